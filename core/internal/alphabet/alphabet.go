@@ -1,0 +1,100 @@
+// Package alphabet reduces 128-bit runs to 32-bit letters.
+//
+// The letters are a dictionary's distinct runs, numbered from 1 in order of
+// symbol and then length. For one symbol, comparing letters is comparing
+// lengths, so later structures never look at a length again.
+package alphabet
+
+import (
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/predecessor"
+	"github.com/rlematch/rlematch/core/internal/radix"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+// Alphabet is a set of letters.
+type Alphabet struct {
+	Symbols  *Symbols
+	SymbolOf []uint32 // by letter: the rank of its symbol
+	Lengths  []uint64 // by letter
+
+	firstLetter []uint32 // by symbol rank, and one more
+	lengthSets  predecessor.Sets[uint64]
+}
+
+// Class is all that a dictionary can tell about a run of text.
+type Class struct {
+	Symbol uint32 // rank
+	Letter uint32 // the longest letter that fits in the run; 0 if none does
+	Exact  bool   // whether the run is that letter
+}
+
+// New returns the alphabet of the runs, and each run's letter.
+func New(runs []rle.Run, meter *pace.Meter) (*Alphabet, []uint32) {
+	items := make([]radix.Item, len(runs))
+	for i, run := range runs {
+		meter.Step(1)
+		items[i] = radix.Item{Key: run.Symbol, Value: uint32(i)}
+	}
+	sorter := radix.Sorter{Meter: meter}
+	sorter.Sort(items)
+
+	a := &Alphabet{SymbolOf: []uint32{Absent}, Lengths: []uint64{0}}
+	letters := make([]uint32, len(runs))
+	var symbols []uint64
+	for len(items) > 0 {
+		same := items[:radix.EqualKeys(items)]
+		items = items[len(same):]
+		symbols = append(symbols, same[0].Key)
+		a.firstLetter = append(a.firstLetter, uint32(len(a.Lengths)))
+		for i := range same {
+			meter.Step(1)
+			same[i].Key = runs[same[i].Value].Length
+		}
+		sorter.Sort(same)
+		for i, item := range same {
+			meter.Step(1)
+			if i == 0 || item.Key != same[i-1].Key {
+				a.Lengths = append(a.Lengths, item.Key)
+				a.SymbolOf = append(a.SymbolOf, uint32(len(symbols)-1))
+			}
+			letters[item.Value] = uint32(len(a.Lengths) - 1)
+		}
+	}
+	a.firstLetter = rle.Trim(append(a.firstLetter, uint32(len(a.Lengths))))
+	a.SymbolOf = rle.Trim(a.SymbolOf)
+	a.Symbols = NewSymbols(rle.Trim(symbols))
+	a.lengthSets.Keys = a.Lengths
+	a.lengthSets.IndexAll(a.firstLetter)
+	a.Lengths = a.lengthSets.Keys
+	return a, letters
+}
+
+// Classify places a run of text among the letters.
+func (a *Alphabet) Classify(symbol, length uint64) Class {
+	rank := a.Symbols.Rank(symbol)
+	if rank == Absent {
+		return Class{Symbol: Absent}
+	}
+	lo, hi := a.LettersOf(rank)
+	after := a.lengthSets.Rank(lo, hi, length)
+	if after == lo {
+		return Class{Symbol: rank}
+	}
+	return Class{rank, after - 1, a.Lengths[after-1] == length}
+}
+
+// LettersOf returns the range of letters that have a symbol rank.
+func (a *Alphabet) LettersOf(rank uint32) (lo, hi uint32) {
+	return a.firstLetter[rank], a.firstLetter[rank+1]
+}
+
+// Run returns the run that a letter stands for.
+func (a *Alphabet) Run(letter uint32) rle.Run {
+	return rle.Run{Symbol: a.Symbols.List()[a.SymbolOf[letter]], Length: a.Lengths[letter]}
+}
+
+// Bytes is the memory held.
+func (a *Alphabet) Bytes() int {
+	return a.Symbols.Bytes() + rle.Bytes(a.SymbolOf) + rle.Bytes(a.firstLetter) + a.lengthSets.Bytes()
+}

@@ -1,0 +1,51 @@
+package alphabet
+
+import (
+	"github.com/rlematch/rlematch/core/internal/predecessor"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+// Absent is the rank of a symbol that is not in the set.
+const Absent = ^uint32(0)
+
+// Most alphabets are small numbers, which a table ranks in one step.
+const directSymbols = 256
+
+// Symbols ranks 64-bit symbols among a fixed set. This is the paper's rank
+// reduction (section 7), done one symbol at a time so that it streams.
+type Symbols struct {
+	direct [directSymbols]uint32
+	sorted predecessor.Sets[uint64]
+}
+
+// NewSymbols takes over a sorted list of distinct symbols.
+func NewSymbols(sorted []uint64) *Symbols {
+	s := &Symbols{}
+	s.sorted.Keys = sorted
+	s.sorted.IndexAll([]uint32{0, uint32(len(sorted))})
+	for symbol := range s.direct {
+		s.direct[symbol] = s.search(uint64(symbol))
+	}
+	return s
+}
+
+// Rank is the number of smaller symbols in the set, or Absent.
+func (s *Symbols) Rank(symbol uint64) uint32 {
+	if symbol < directSymbols {
+		return s.direct[symbol]
+	}
+	return s.search(symbol)
+}
+
+func (s *Symbols) search(symbol uint64) uint32 {
+	if rank, ok := s.sorted.Find(0, uint32(len(s.sorted.Keys)), symbol); ok {
+		return rank
+	}
+	return Absent
+}
+
+// List returns the symbols by rank.
+func (s *Symbols) List() []uint64 { return s.sorted.Keys }
+
+// Bytes is the memory held.
+func (s *Symbols) Bytes() int { return rle.Bytes(s.direct[:]) + s.sorted.Bytes() }

@@ -1,0 +1,128 @@
+package ancestor
+
+// segment is a stretch of one heavy path, with its lightest mark.
+type segment struct {
+	first, last      uint32
+	lightest, weight uint32
+}
+
+func (x *Index) segment(first, last uint32) segment {
+	lightest := x.minima.lightest(first, last)
+	return segment{first, last, lightest, x.minima.weights[lightest]}
+}
+
+// downTo is the part of a place's path from the top down to that place.
+func (x *Index) downTo(place uint32) segment {
+	return x.segment(x.paths[x.pathOf[place]].top, place)
+}
+
+func (x *Index) joinsAbove(place uint32) []uint32 {
+	p := x.pathOf[place]
+	return x.joins[x.paths[p].firstJoin:x.paths[p+1].firstJoin]
+}
+
+// firstColored is the place of the nearest mark of a color at or above a node.
+func (x *Index) firstColored(node, color uint32) uint32 {
+	lo := x.firstChange[color]
+	if after := x.changes.Rank(lo, x.firstChange[color+1], node); after > lo {
+		return x.nearest[after-1]
+	}
+	return none
+}
+
+// Report appends tag|mark for each mark of the color, at or above the node,
+// that weighs at most limit. The order is unspecified.
+func (x *Index) Report(out []uint64, tag uint64, node, color, limit uint32) []uint64 {
+	place := x.firstColored(node, color)
+	if place == none {
+		return out
+	}
+	out = x.report(out, tag, x.downTo(place), limit)
+	for _, join := range x.joinsAbove(place) {
+		s := x.downTo(join)
+		if s.weight > limit {
+			break
+		}
+		out = x.report(out, tag, s, limit)
+	}
+	return out
+}
+
+// report recurses into the shorter side only, so at most 32 deep.
+func (x *Index) report(out []uint64, tag uint64, s segment, limit uint32) []uint64 {
+	for s.weight <= limit {
+		out = append(out, tag|uint64(x.markAt[s.lightest]))
+		above, below := s.lightest-s.first, s.last-s.lightest
+		switch {
+		case above == 0 && below == 0:
+			return out
+		case above < below:
+			if above > 0 {
+				out = x.report(out, tag, x.segment(s.first, s.lightest-1), limit)
+			}
+			s = x.segment(s.lightest+1, s.last)
+		default:
+			if below > 0 {
+				out = x.report(out, tag, x.segment(s.lightest+1, s.last), limit)
+			}
+			s = x.segment(s.first, s.lightest-1)
+		}
+	}
+	return out
+}
+
+// Rising is a query whose limit goes up in steps. Each mark is reported once,
+// however many steps there are. It is a binary heap of segments, written out
+// because container/heap would allocate for each one.
+type Rising []segment
+
+// Start begins a query, reusing r's space.
+func (x *Index) Start(r *Rising, node, color uint32) {
+	*r = (*r)[:0]
+	if place := x.firstColored(node, color); place != none {
+		r.push(x.downTo(place))
+		for _, join := range x.joinsAbove(place) {
+			r.push(x.downTo(join))
+		}
+	}
+}
+
+// Raise is Report for the marks that the query has not reported yet.
+func (x *Index) Raise(out []uint64, tag uint64, r *Rising, limit uint32) []uint64 {
+	for len(*r) > 0 && (*r)[0].weight <= limit {
+		s := r.pop()
+		out = append(out, tag|uint64(x.markAt[s.lightest]))
+		if s.first < s.lightest {
+			r.push(x.segment(s.first, s.lightest-1))
+		}
+		if s.lightest < s.last {
+			r.push(x.segment(s.lightest+1, s.last))
+		}
+	}
+	return out
+}
+
+func (r *Rising) push(s segment) {
+	heap := append(*r, s)
+	i := len(heap) - 1
+	for ; i > 0 && heap[(i-1)/2].weight > s.weight; i = (i - 1) / 2 {
+		heap[i] = heap[(i-1)/2]
+	}
+	heap[i], *r = s, heap
+}
+
+func (r *Rising) pop() segment {
+	heap, n := *r, len(*r)-1
+	top, moved, i := heap[0], heap[n], 0
+	for child := 1; child < n; child = 2*i + 1 {
+		if child+1 < n && heap[child+1].weight < heap[child].weight {
+			child++
+		}
+		if heap[child].weight >= moved.weight {
+			break
+		}
+		heap[i], i = heap[child], child
+	}
+	heap[i], *r = moved, heap[:n]
+	return top
+}

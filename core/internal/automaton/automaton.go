@@ -1,0 +1,133 @@
+// Package automaton is the paper's full algorithm (section 6): Aho-Corasick
+// on runs, at a few predecessor searches for each run of text, whatever the
+// text is.
+//
+// The trie holds the truncated patterns: each without its last run. Nodes that
+// differ only in the length of their first run form a group, and share their
+// edges and one failure link. A State is a group together with the first run
+// as the text has it, which stands for the group's longest node that fits.
+//
+//	paper          here
+//	G              group
+//	D_G            edges, and group.shortestFirst of the child
+//	F_v            group.failure
+//	Z_v            State.first, a letter
+//	i_v            Automaton.longestTruncated
+//	Lemma 6        the package ancestor, over the trie of reversed truncated patterns
+package automaton
+
+import (
+	"github.com/rlematch/rlematch/core/internal/alphabet"
+	"github.com/rlematch/rlematch/core/internal/ancestor"
+	"github.com/rlematch/rlematch/core/internal/literal"
+	"github.com/rlematch/rlematch/core/internal/predecessor"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+const (
+	root = 0
+
+	// noNode is the node of the reversed trie that no truncated pattern has.
+	noNode = 1<<31 - 1
+	// listed marks an output that is an index into Automaton.lists.
+	listed = 1 << 31
+)
+
+// State is the longest suffix of the text that begins some truncated pattern.
+// The zero value is the state before any text.
+type State struct {
+	group, first uint32
+}
+
+// Automaton is immutable.
+type Automaton struct {
+	patterns *literal.Set
+
+	groups     []group                  // breadth first, and one more
+	edges      predecessor.Sets[uint32] // by group: the letter that leads to it
+	rootGroups []uint32                 // by symbol rank
+
+	lists     []list                   // and one more
+	firstRuns predecessor.Sets[uint32] // of the truncated patterns that end in a group
+	listNodes []uint32                 // beside firstRuns
+	reporter  *ancestor.Index
+
+	// Only for Unfinished.
+	members []membership // by group
+	sorted  []uint32
+}
+
+type group struct {
+	firstChild    uint32
+	shortestFirst uint32 // the least first letter of its nodes
+	failure       State
+	output        uint32 // a node of the reversed trie, or listed|list
+}
+
+// list names the truncated patterns that end in one group.
+type list struct {
+	first    uint32
+	fallback uint32 // the node to use if the first run is too short for all
+}
+
+// Step takes the state past one whole run.
+func (a *Automaton) Step(s State, run alphabet.Class) State {
+	if run.Letter == 0 {
+		return State{}
+	}
+	for run.Exact && s.group != root {
+		g := &a.groups[s.group]
+		child, ok := a.edges.Find(g.firstChild, a.groups[s.group+1].firstChild, run.Letter)
+		if ok && a.groups[child].shortestFirst <= s.first {
+			return State{child, s.first}
+		}
+		s = g.failure
+	}
+	// A pattern may begin inside the run, so any letter that fits will do.
+	if child := a.rootGroups[run.Symbol]; child != root && a.groups[child].shortestFirst <= run.Letter {
+		return State{child, run.Letter}
+	}
+	return State{}
+}
+
+// longestTruncated is the node of the longest truncated pattern that ends the text.
+func (a *Automaton) longestTruncated(s State) uint32 {
+	output := a.groups[s.group].output
+	if output&listed == 0 {
+		return output
+	}
+	l := output &^ listed
+	if after := a.firstRuns.Rank(a.lists[l].first, a.lists[l+1].first, s.first); after > a.lists[l].first {
+		return a.listNodes[after-1]
+	}
+	return a.lists[l].fallback
+}
+
+// Report appends, in no order, the hits of the patterns that end inside a
+// run, given the state before it and its index.
+func (a *Automaton) Report(hits []rle.Hit, s State, run alphabet.Class, index int) []rle.Hit {
+	node := a.longestTruncated(s)
+	if node == noNode || run.Letter == 0 {
+		return hits
+	}
+	return a.reporter.Report(hits, rle.NewHit(index, 0), node, run.Symbol, run.Letter)
+}
+
+// Watch starts to follow a run that may still grow.
+func (a *Automaton) Watch(watch *ancestor.Rising, s State, symbol uint32) {
+	*watch = (*watch)[:0]
+	if node := a.longestTruncated(s); node != noNode && symbol != alphabet.Absent {
+		a.reporter.Start(watch, node, symbol)
+	}
+}
+
+// Grown is Report for the patterns that the watched run has newly reached.
+func (a *Automaton) Grown(hits []rle.Hit, watch *ancestor.Rising, run alphabet.Class, index int) []rle.Hit {
+	return a.reporter.Raise(hits, rle.NewHit(index, 0), watch, run.Letter)
+}
+
+// Bytes is the memory held, the patterns aside.
+func (a *Automaton) Bytes() int {
+	return rle.Bytes(a.groups) + a.edges.Bytes() + rle.Bytes(a.rootGroups) + rle.Bytes(a.lists) +
+		a.firstRuns.Bytes() + rle.Bytes(a.listNodes) + a.reporter.Bytes() + rle.Bytes(a.members) + rle.Bytes(a.sorted)
+}

@@ -1,0 +1,81 @@
+// Package pace lets long work be watched and stopped at little cost.
+package pace
+
+import (
+	"context"
+	"time"
+)
+
+// Interval is the least time between two progress reports.
+const Interval = 20 * time.Millisecond
+
+// workPerCheck is well under a millisecond of ordinary work.
+const workPerCheck = 1 << 15
+
+// Meter counts work, and now and then consults a context and a progress
+// function. A nil Meter never stops anything.
+type Meter struct {
+	Context     context.Context
+	Progress    func(done, total uint64) error
+	Done, Total uint64
+
+	work     int
+	reported time.Time
+}
+
+// Spend records work, in units of about one run or one match.
+func (m *Meter) Spend(work int) error {
+	if m == nil {
+		return nil
+	}
+	if m.work += work; m.work < workPerCheck {
+		return nil
+	}
+	return m.Check()
+}
+
+// Check consults the context, and the progress function if it is due.
+func (m *Meter) Check() error {
+	m.work = 0
+	if err := m.Context.Err(); err != nil || m.Progress == nil {
+		return err
+	}
+	now := time.Now()
+	if m.reported.IsZero() {
+		m.reported = now
+	}
+	if now.Sub(m.reported) < Interval {
+		return nil
+	}
+	m.reported = now
+	return m.Progress(m.Done, m.Total)
+}
+
+// Finish makes the last report.
+func (m *Meter) Finish() error {
+	if m.Progress == nil {
+		return nil
+	}
+	return m.Progress(m.Total, m.Total)
+}
+
+type stop struct{ err error }
+
+// Step is Spend for construction code, where the only thing to do on
+// cancellation is to drop everything: it unwinds to a deferred Catch.
+func (m *Meter) Step(work int) {
+	if err := m.Spend(work); err != nil {
+		panic(stop{err})
+	}
+}
+
+// Catch, when deferred, stores the reason for which Step unwound.
+func Catch(err *error) {
+	switch r := recover().(type) {
+	case nil:
+	case stop:
+		*err = r.err
+	default:
+		panic(r)
+	}
+}

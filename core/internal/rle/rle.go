@@ -1,0 +1,98 @@
+// Package rle holds the values that every other package speaks in.
+package rle
+
+import (
+	"errors"
+	"math"
+	"unsafe"
+)
+
+// MaxLength is the most symbols that a text or pattern may decode to.
+const MaxLength = math.MaxInt64
+
+// Unbounded, as the Max of a RangeRun, allows any length.
+const Unbounded = math.MaxUint64
+
+// Errors that arise below the public package, which documents them.
+var (
+	ErrOverflow    = errors.New("decoded length exceeds 2^63-1")
+	ErrInvalidText = errors.New("invalid text")
+)
+
+// Run is Length copies of Symbol.
+type Run struct {
+	Symbol, Length uint64
+}
+
+// RangeRun accepts one whole maximal run whose length is from Min to Max and
+// whose symbol is Symbol, or anything if Any is set.
+type RangeRun struct {
+	Symbol   uint64
+	Min, Max uint64
+	Any      bool
+}
+
+// Accepts reports whether the run lies within r.
+func (r *RangeRun) Accepts(symbol, length uint64) bool {
+	return length-r.Min <= r.Max-r.Min && (symbol == r.Symbol || r.Any)
+}
+
+// Match says that a pattern occupies the decoded positions [Start, End).
+type Match struct {
+	Pattern    int
+	Start, End uint64
+}
+
+// Precedes orders matches by end, then start, then pattern.
+func Precedes(a, b Match) bool {
+	if a.End != b.End {
+		return a.End < b.End
+	}
+	if a.Start != b.Start {
+		return a.Start < b.Start
+	}
+	return a.Pattern < b.Pattern
+}
+
+// Hit is an engine's finding: the window index of the run in which a pattern
+// ends, above the pattern's rank. Ranks are given out so that hits in numeric
+// order are matches in reporting order.
+type Hit = uint64
+
+// NewHit packs a hit.
+func NewHit(run int, rank uint32) Hit { return uint64(run)<<32 | uint64(rank) }
+
+// Append adds a run to maximal runs and keeps them maximal. The caller has
+// ruled out overflow.
+func Append(runs []Run, run Run) []Run {
+	if run.Length == 0 {
+		return runs
+	}
+	if last := len(runs) - 1; last >= 0 && runs[last].Symbol == run.Symbol {
+		runs[last].Length += run.Length
+		return runs
+	}
+	return append(runs, run)
+}
+
+// Bytes is the memory that a slice holds on to.
+func Bytes[T any](s []T) int {
+	var element T
+	return cap(s) * int(unsafe.Sizeof(element))
+}
+
+// Trim returns s without the spare capacity that appending left behind.
+func Trim[T any](s []T) []T {
+	if cap(s)-len(s) <= len(s)/64 {
+		return s
+	}
+	return append(make([]T, 0, len(s)), s...)
+}
+
+// Bit is 1 for true and 0 for false. It compiles without a branch.
+func Bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
