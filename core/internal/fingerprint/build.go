@@ -1,0 +1,130 @@
+package fingerprint
+
+import (
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/literal"
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/radix"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+const (
+	// A filter has at least slotsPerKey slots for each key, and up to
+	// sparseSlotsPerKey while it stays within sparseSlots and so in the L1 cache.
+	slotsPerKey       = 3
+	sparseSlotsPerKey = 24
+	sparseSlots       = 2048
+)
+
+// builder holds the two hash words of every letter.
+type builder struct {
+	*Engine
+	inner, edge []uint32
+	meter       *pace.Meter
+}
+
+// New builds an engine, with fresh seeds, for the patterns with the given
+// ranks, which ascend.
+func New(patterns *literal.Set, ranks []uint32, meter *pace.Meter) *Engine {
+	b := builder{Engine: &Engine{patterns: patterns, seeds: newSeeds()}, meter: meter}
+	letters := len(patterns.Alphabet.Lengths)
+	b.inner, b.edge = make([]uint32, letters), make([]uint32, letters)
+	for letter := 1; letter < letters; letter++ {
+		meter.Step(1)
+		run := patterns.Alphabet.Run(uint32(letter))
+		b.inner[letter], b.edge[letter] = b.seeds.HashRun(run.Symbol, run.Length)
+	}
+	widths := b.chooseWidths(ranks)
+	members, words := make([][]uint32, len(widths)), 0
+	for _, rank := range ranks {
+		innerRuns := len(patterns.At(rank)) - 2
+		wider, _ := slices.BinarySearch(widths, innerRuns+1)
+		members[wider-1] = append(members[wider-1], rank)
+		words += headerWords + innerRuns + entryWords
+	}
+	b.bodies = make([]uint32, 0, words)
+	for c, width := range widths {
+		b.addClass(width, members[c])
+	}
+	b.bodies = rle.Trim(b.bodies)
+	return b.Engine
+}
+
+func newSeeds() kernel.Seeds {
+	// Small values are hashed by multiplying with the seed's high half, so that is odd too.
+	const odd = 1 << 32
+	return kernel.Seeds{
+		Symbol: rand.Uint64() | odd, Length: rand.Uint64() | odd,
+		Roll: rand.Uint32()&^7 | 5, Print: rand.Uint32() | 1, Tag: rand.Uint32() | 1,
+	}
+}
+
+// key is the fingerprint and probe of the end of a string of letters.
+func (b *builder) key(letters []uint32, width int) (print, probe uint32) {
+	last := len(letters) - 1
+	var sum uint32
+	for back := 1; back <= width; back++ {
+		sum = sum*b.seeds.Roll + b.inner[letters[last-back]]
+	}
+	return b.seeds.Key(sum, b.edge[letters[last-width-1]], b.edge[letters[last]])
+}
+
+func (b *builder) addClass(width int, ranks []uint32) {
+	// Sorting by a hash of the whole body, too, brings equal bodies together.
+	sorter := radix.Sorter{Meter: b.meter}
+	items := sorter.By(ranks, func(rank uint32) uint64 {
+		letters := b.patterns.At(rank)
+		b.meter.Step(len(letters))
+		print, _ := b.key(letters, width)
+		whole, _ := b.key(letters, len(letters)-2)
+		return uint64(print)<<32 | uint64(whole)
+	})
+	keys := 1
+	for i := 1; i < len(items); i++ {
+		keys += rle.Bit(items[i].Key>>32 != items[i-1].Key>>32)
+	}
+	slotBits := bits.Len(uint(max(slotsPerKey*keys, min(sparseSlotsPerKey*keys, sparseSlots), 256) - 1))
+	bucketBits := bits.Len(uint(keys - 1))
+	c := class{
+		filter:      kernel.Filter{Slots: make([]uint32, 1<<slotBits), Shift: 32 - slotBits, Width: width},
+		buckets:     make([]uint32, 0, 1<<bucketBits+1),
+		bucketShift: uint8(32 - bucketBits),
+	}
+	for i := range c.filter.Slots {
+		c.filter.Slots[i] = kernel.EmptySlot
+	}
+	var body int
+	var previous []uint32
+	for _, item := range items {
+		letters := b.patterns.At(item.Value)
+		b.meter.Step(8 + len(letters))
+		print, probe := b.key(letters, width)
+		slot := &c.filter.Slots[print>>c.filter.Shift]
+		*slot = kernel.Admit(*slot, probe)
+		for uint64(len(c.buckets)) <= uint64(print)>>c.bucketShift {
+			c.buckets = append(c.buckets, uint32(len(b.bodies)))
+		}
+		last := len(letters) - 1
+		if !b.sameBody(previous, letters) {
+			body = len(b.bodies)
+			b.bodies = append(append(b.bodies, print, uint32(last-1), 0), letters[1:last]...)
+		}
+		b.bodies[body+bodyEntries]++
+		b.bodies = append(b.bodies, item.Value, letters[0], letters[last])
+		previous = letters
+	}
+	for len(c.buckets) < cap(c.buckets) {
+		c.buckets = append(c.buckets, uint32(len(b.bodies)))
+	}
+	b.classes = append(b.classes, c)
+}
+
+func (b *builder) sameBody(x, y []uint32) bool {
+	symbolOf, last := b.patterns.Alphabet.SymbolOf, len(y)-1
+	return len(x) == len(y) && symbolOf[x[0]] == symbolOf[y[0]] && symbolOf[x[last]] == symbolOf[y[last]] &&
+		slices.Equal(x[1:last], y[1:last])
+}

@@ -1,0 +1,114 @@
+package kernel
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+// Split copies runs into a column of symbols and a column of lengths.
+func Split(symbols, lengths []uint64, runs []rle.Run) {
+	symbols, lengths = symbols[:len(runs)], lengths[:len(runs)]
+	done := whole(len(runs), 4)
+	if done > 0 {
+		splitAVX2(&symbols[0], &lengths[0], &runs[0], done)
+	}
+	for i := done; i < len(runs); i++ {
+		symbols[i], lengths[i] = runs[i].Symbol, runs[i].Length
+	}
+}
+
+// Element reads the native integer of 1<<size bytes at the front of data.
+func Element(data []byte, size uint8, signed bool) uint64 {
+	var value uint64
+	switch size {
+	case 0:
+		value = uint64(data[0])
+	case 1:
+		value = uint64(binary.NativeEndian.Uint16(data))
+	case 2:
+		value = uint64(binary.NativeEndian.Uint32(data))
+	default:
+		return binary.NativeEndian.Uint64(data)
+	}
+	if signed {
+		spare := (64 - 8<<size) & 63
+		return uint64(int64(value<<spare) >> spare)
+	}
+	return value
+}
+
+// Widen fills out with the integers at the front of data.
+func Widen(out []uint64, data []byte, size uint8, signed bool) {
+	data = data[:len(out)<<size]
+	done := whole(len(out), 4)
+	if done > 0 {
+		widenAVX2(&out[0], &data[0], done, 2*int(size)+rle.Bit(signed))
+	}
+	for i := done; i < len(out); i++ {
+		out[i] = Element(data[i<<size:], size, signed)
+	}
+}
+
+// Differences sets lengths[i] to ends[i+1] - ends[i].
+func Differences(lengths, ends []uint64) {
+	ends = ends[:len(lengths)+1]
+	done := whole(len(lengths), 4)
+	if done > 0 {
+		differencesAVX2(&lengths[0], &ends[0], done)
+	}
+	for i := done; i < len(lengths); i++ {
+		lengths[i] = ends[i+1] - ends[i]
+	}
+}
+
+// Accumulate takes columns whose entry 0 is a run already accepted, and fills
+// in the ends of the others. It returns their lengths ORed together, and
+// whether each is nonempty and differs in symbol from the one before.
+func Accumulate(symbols, lengths, ends []uint64) (allBits uint64, maximal bool) {
+	lengths, ends = lengths[:len(symbols)], ends[:len(symbols)]
+	done, flaws := whole(len(symbols)-1, 4), 0
+	if done > 0 {
+		allBits, flaws = accumulateAVX2(&symbols[1], &lengths[1], &ends[1], done)
+	}
+	end := ends[done]
+	for i := done + 1; i < len(symbols); i++ {
+		end += lengths[i]
+		ends[i] = end
+		allBits |= lengths[i]
+		flaws |= rle.Bit(lengths[i] == 0) | rle.Bit(symbols[i] == symbols[i-1])
+	}
+	return allBits, flaws == 0
+}
+
+// Changes lists the indexes of the elements of data, of 1<<size bytes each,
+// that differ from the one before. It stops when out is full, or nearly, and
+// returns how many it listed and how many elements it has dealt with.
+func Changes(out []uint32, data []byte, size uint8) (n, elements int) {
+	width := 1 << size
+	at := width
+	if span := whole(len(data)-at, 64); span > 0 && len(out) >= 64 {
+		n, at = changesAVX2(&out[0], len(out), &data[0], at+span, int(size))
+		if at < width+span {
+			return n, at >> size
+		}
+	}
+	for at < len(data) && n < len(out) {
+		if at+8 <= len(data) {
+			differing := binary.LittleEndian.Uint64(data[at:]) ^ binary.LittleEndian.Uint64(data[at-width:])
+			if differing == 0 {
+				at += 8
+				continue
+			}
+			at += bits.TrailingZeros64(differing) / 8 &^ (width - 1)
+		} else if Element(data[at:], size, false) == Element(data[at-width:], size, false) {
+			at += width
+			continue
+		}
+		out[n] = uint32(at >> size)
+		n++
+		at += width
+	}
+	return n, at >> size
+}

@@ -1,0 +1,221 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// The twins of load.go. Every count is a positive multiple of the step.
+
+// func splitAVX2(symbols, lengths *uint64, runs *rle.Run, n int)
+TEXT ·splitAVX2(SB), NOSPLIT, $0-32
+	MOVQ symbols+0(FP), DI
+	MOVQ lengths+8(FP), DX
+	MOVQ runs+16(FP), SI
+	MOVQ n+24(FP), CX
+	XORQ AX, AX
+
+loop:
+	VMOVDQU     (SI), X0
+	VMOVDQU     16(SI), X1
+	VINSERTI128 $1, 32(SI), Y0, Y0 // runs 0 and 2
+	VINSERTI128 $1, 48(SI), Y1, Y1 // runs 1 and 3
+	VPUNPCKLQDQ Y1, Y0, Y2
+	VPUNPCKHQDQ Y1, Y0, Y3
+	VMOVDQU     Y2, (DI)(AX*8)
+	VMOVDQU     Y3, (DX)(AX*8)
+	ADDQ        $64, SI
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JB          loop
+	VZEROUPPER
+	RET
+
+#define WIDEN(label, load, step) \
+label:                  \
+	load    (SI), Y0    \
+	VMOVDQU Y0, (DI)    \
+	ADDQ    $step, SI   \
+	ADDQ    $32, DI     \
+	SUBQ    $4, CX      \
+	JNZ     label       \
+	VZEROUPPER          \
+	RET
+
+// func widenAVX2(out *uint64, data *byte, n, form int)
+// form is twice the size, plus 1 if signed.
+TEXT ·widenAVX2(SB), NOSPLIT, $0-32
+	MOVQ out+0(FP), DI
+	MOVQ data+8(FP), SI
+	MOVQ n+16(FP), CX
+	MOVQ form+24(FP), AX
+	CMPQ AX, $1
+	JB   uint8
+	JEQ  int8
+	CMPQ AX, $3
+	JB   uint16
+	JEQ  int16
+	CMPQ AX, $5
+	JB   uint32
+	JEQ  int32
+	WIDEN(word, VMOVDQU, 32)
+	WIDEN(uint8, VPMOVZXBQ, 4)
+	WIDEN(int8, VPMOVSXBQ, 4)
+	WIDEN(uint16, VPMOVZXWQ, 8)
+	WIDEN(int16, VPMOVSXWQ, 8)
+	WIDEN(uint32, VPMOVZXDQ, 16)
+	WIDEN(int32, VPMOVSXDQ, 16)
+
+// func differencesAVX2(lengths, ends *uint64, n int)
+TEXT ·differencesAVX2(SB), NOSPLIT, $0-24
+	MOVQ lengths+0(FP), DI
+	MOVQ ends+8(FP), SI
+	MOVQ n+16(FP), CX
+	XORQ AX, AX
+
+loop:
+	VMOVDQU 8(SI)(AX*8), Y0
+	VPSUBQ  (SI)(AX*8), Y0, Y0
+	VMOVDQU Y0, (DI)(AX*8)
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JB      loop
+	VZEROUPPER
+	RET
+
+// func accumulateAVX2(symbols, lengths, ends *uint64, n int) (allBits uint64, flaws int)
+TEXT ·accumulateAVX2(SB), NOSPLIT, $0-48
+	MOVQ         symbols+0(FP), SI
+	MOVQ         lengths+8(FP), DX
+	MOVQ         ends+16(FP), DI
+	MOVQ         n+24(FP), CX
+	XORQ         AX, AX
+	VPXOR        Y12, Y12, Y12 // zero
+	VPXOR        Y13, Y13, Y13 // all bits
+	VPXOR        Y14, Y14, Y14 // flaws
+	VPBROADCASTQ -8(DI), Y11   // the end so far
+
+loop:
+	VMOVDQU  (SI)(AX*8), Y0
+	VMOVDQU  (DX)(AX*8), Y1
+	VPCMPEQQ -8(SI)(AX*8), Y0, Y0
+	VPCMPEQQ Y12, Y1, Y2
+	VPOR     Y1, Y13, Y13
+	VPOR     Y0, Y2, Y0
+	VPOR     Y0, Y14, Y14
+
+	VPSLLDQ    $8, Y1, Y2
+	VPADDQ     Y2, Y1, Y1       // a, a+b, c, c+d
+	VPSHUFD    $0xEE, Y1, Y2    // a+b, a+b, c+d, c+d
+	VPERM2I128 $0x01, Y2, Y2, Y3
+	VPADDQ     Y3, Y2, Y2       // the sum, in every lane
+	VPBLENDD   $0x0F, Y12, Y3, Y3
+	VPADDQ     Y3, Y1, Y1
+	VPADDQ     Y11, Y1, Y1
+	VPADDQ     Y2, Y11, Y11
+	VMOVDQU    Y1, (DI)(AX*8)
+	ADDQ       $4, AX
+	CMPQ       AX, CX
+	JB         loop
+
+	VEXTRACTI128 $1, Y13, X0
+	VPOR         X0, X13, X0
+	VPSHUFD      $0xEE, X0, X1
+	VPOR         X1, X0, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, allBits+32(FP)
+	VPMOVMSKB    Y14, AX
+	MOVQ         AX, flaws+40(FP)
+	VZEROUPPER
+	RET
+
+// By size: the bits of a byte mask at which elements begin.
+DATA elementStarts<>+0(SB)/8, $0xFFFFFFFFFFFFFFFF
+DATA elementStarts<>+8(SB)/8, $0x5555555555555555
+DATA elementStarts<>+16(SB)/8, $0x1111111111111111
+DATA elementStarts<>+24(SB)/8, $0x0101010101010101
+GLOBL elementStarts<>(SB), RODATA|NOPTR, $32
+
+#define LIST(offset) \
+	TZCNTQ AX, DX                \
+	BLSRQ  AX, AX                \
+	ADDL   R11, DX               \
+	MOVL   DX, offset(DI)(BX*4)
+
+// func changesAVX2(out *uint32, room int, data *byte, end, size int) (n, at int)
+TEXT ·changesAVX2(SB), NOSPLIT, $0-56
+	MOVQ  out+0(FP), DI
+	MOVQ  room+8(FP), R8
+	MOVQ  data+16(FP), SI
+	MOVQ  end+24(FP), R9
+	MOVQ  size+32(FP), CX
+	SUBQ  $64, R8
+	MOVQ  $1, R10
+	SHLQ  CX, R10              // at
+	MOVQ  SI, R12
+	SUBQ  R10, R12             // data, one element earlier
+	LEAQ  elementStarts<>(SB), AX
+	MOVQ  (AX)(CX*8), R13
+	XORQ  BX, BX               // n
+
+loop:
+	PREFETCHT0 1024(SI)(R10*1)
+	VMOVDQU    (SI)(R10*1), Y0
+	VMOVDQU    32(SI)(R10*1), Y1
+	VPCMPEQB   (R12)(R10*1), Y0, Y0
+	VPCMPEQB   32(R12)(R10*1), Y1, Y1
+	VPAND      Y0, Y1, Y2
+	VPMOVMSKB  Y2, AX
+	INCL       AX
+	JNZ        changed
+	ADDQ       $64, R10
+	CMPQ       R10, R9
+	JB         loop
+	JMP        done
+
+changed:
+	VPMOVMSKB Y0, AX
+	VPMOVMSKB Y1, DX
+	SHLQ      $32, DX
+	ORQ       DX, AX
+	NOTQ      AX
+	TESTQ     CX, CX
+	JZ        list
+
+	// Gather each element's bits into its first, then keep one bit an element.
+	MOVQ $1, R11
+	MOVQ CX, R14
+
+gather:
+	SHRXQ R11, AX, DX
+	ORQ   DX, AX
+	ADDQ  R11, R11
+	DECQ  R14
+	JNZ   gather
+
+	// PEXT is slow on early Zen, but only wide elements that change come here.
+	PEXTQ R13, AX, AX
+
+list:
+	SHRXQ   CX, R10, R11
+	POPCNTQ AX, R14
+	ADDQ    BX, R14
+
+	// Writing four at a time, wanted or not, saves mispredicted branches.
+four:
+	LIST(0)
+	LIST(4)
+	LIST(8)
+	LIST(12)
+	ADDQ  $4, BX
+	TESTQ AX, AX
+	JNZ   four
+	MOVQ  R14, BX
+	ADDQ  $64, R10
+	CMPQ  BX, R8
+	JA    done
+	CMPQ  R10, R9
+	JB    loop
+
+done:
+	MOVQ BX, n+40(FP)
+	MOVQ R10, at+48(FP)
+	VZEROUPPER
+	RET

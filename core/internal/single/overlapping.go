@@ -1,0 +1,78 @@
+package single
+
+import "github.com/rlematch/rlematch/core/internal/rle"
+
+// Cursor walks over all matches in one stretch, in order, in constant space.
+type Cursor struct {
+	set     *Set
+	stretch Stretch
+	end     uint64 // of the current match
+	fitting uint32 // the place after the last pattern that fits before end
+	place   uint32 // the place after the current match's pattern
+}
+
+// Open returns a cursor at the stretch's first match that comes after a given one.
+func (s *Set) Open(stretch Stretch, after rle.Match) Cursor {
+	c := Cursor{set: s, stretch: stretch}
+	c.end = max(stretch.Start+s.Lengths.Keys[s.First[stretch.Symbol]], after.End)
+	c.fitting = s.Fitting(stretch.Symbol, c.end-stretch.Start)
+	c.place = c.fitting
+	for c.Valid() && !rle.Precedes(after, c.Match()) {
+		c.Next()
+	}
+	return c
+}
+
+// Valid reports whether the cursor is at a match. The zero Cursor is not.
+func (c *Cursor) Valid() bool { return c.place > 0 && c.end <= c.stretch.End }
+
+// Match is the current match.
+func (c *Cursor) Match() rle.Match {
+	return rle.Match{Pattern: int(c.set.Indexes[c.place-1]), Start: c.end - c.set.Lengths.Keys[c.place-1], End: c.end}
+}
+
+// Next moves on.
+func (c *Cursor) Next() {
+	s := c.set
+	if c.place--; c.place > s.First[c.stretch.Symbol] {
+		return
+	}
+	c.end++
+	for c.fitting < s.First[c.stretch.Symbol+1] && s.Lengths.Keys[c.fitting] <= c.end-c.stretch.Start {
+		c.fitting++
+	}
+	c.place = c.fitting
+}
+
+// Tally counts overlapping matches at one search for each stretch, however
+// many patterns fit: a stretch is booked to the longest, and shared out at the end.
+type Tally struct {
+	set    *Set
+	booked []struct{ stretches, symbols uint64 }
+}
+
+// NewTally returns an empty tally.
+func (s *Set) NewTally() *Tally {
+	return &Tally{s, make([]struct{ stretches, symbols uint64 }, len(s.Indexes))}
+}
+
+// Add books a stretch.
+func (t *Tally) Add(stretch Stretch) {
+	length := stretch.End - stretch.Start
+	entry := &t.booked[t.set.Fitting(stretch.Symbol, length)-1]
+	entry.stretches++
+	entry.symbols += length
+}
+
+// AddTo adds each pattern's count to counts.
+func (t *Tally) AddTo(counts []uint64) {
+	s := t.set
+	for symbol := range len(s.First) - 1 {
+		var stretches, symbols uint64
+		for place := s.First[symbol+1]; place > s.First[symbol]; place-- {
+			stretches += t.booked[place-1].stretches
+			symbols += t.booked[place-1].symbols
+			counts[s.Indexes[place-1]] += symbols - stretches*(s.Lengths.Keys[place-1]-1)
+		}
+	}
+}

@@ -1,0 +1,166 @@
+package text
+
+import (
+	"fmt"
+
+	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+const (
+	// Below this many elements, setting up the kernels costs more than it saves.
+	fewElements = 6
+	// denseBytes is the most dense input read at once, so that callers get to check in.
+	denseBytes = 1 << 18
+)
+
+// Reader walks over the elements [At, End) of a text.
+type Reader struct {
+	Text    Text
+	At, End int
+	// Origin is the element that error messages call number 0.
+	Origin int
+}
+
+// More reports whether any element is left.
+func (r *Reader) More() bool { return r.At < r.End }
+
+// Fill adds at most a block of runs to the window, and reads at least one element.
+func (r *Reader) Fill(w *Window) error {
+	p, i := r.Text.partOf(r.At)
+	n := min(r.End-r.At, p.len()-i)
+	w.reserve(min(n, Block) + 1)
+	// The first run comes alone, so that the kernels never meet the empty margin.
+	if w.Lengths[w.N-1] == 0 {
+		if err := r.readSlowly(w, p, i, 1); err != nil || w.Lengths[w.N-1] == 0 {
+			return err
+		}
+		i, n = i+1, n-1
+	}
+	if p.Layout == Dense {
+		n = min(n, denseBytes>>p.Symbols.Size)
+	} else {
+		n = min(n, Block)
+	}
+	if n > fewElements {
+		if runs, elements := p.load(w, i, n); runs > 0 && w.accept(runs) {
+			r.At += elements
+			return nil
+		}
+	}
+	return r.readSlowly(w, p, i, min(n, Block))
+}
+
+// readSlowly takes what load or accept would not, and names what is wrong with it.
+func (r *Reader) readSlowly(w *Window, p *Part, from, n int) error {
+	for i := from; i < from+n; i++ {
+		run, err := p.run(i)
+		if err == nil {
+			err = w.push(run)
+		}
+		if err != nil {
+			if p.Layout == Dense {
+				return fmt.Errorf("element %d: %w", r.At-r.Origin, err)
+			}
+			return fmt.Errorf("run %d: %w", r.At-r.Origin, err)
+		}
+		r.At++
+	}
+	return nil
+}
+
+// load writes up to n elements as runs after the window's last, unchecked.
+// It returns no runs if they need a closer look.
+func (p *Part) load(w *Window, from, n int) (runs, elements int) {
+	symbols, lengths := w.Symbols[w.N:], w.Lengths[w.N:]
+	runs, elements = n, n
+	switch p.Layout {
+	case Pairs:
+		kernel.Split(symbols, lengths, p.Runs[from:from+n])
+	case Lengths:
+		p.Symbols.widen(symbols[:n], from)
+		p.Extents.widen(lengths[:n], from)
+	case Ends:
+		ends := w.Ends[w.N : w.N+n+1]
+		ends[0] = p.endBefore(from)
+		p.Extents.widen(ends[1:], from)
+		if ends[0] < p.From || ends[0] > rle.MaxLength || ends[n] > min(p.To, rle.MaxLength) {
+			return 0, 0
+		}
+		p.Symbols.widen(symbols[:n], from)
+		kernel.Differences(lengths[:n], ends)
+	case Dense:
+		runs, elements = p.loadDense(w, from, n)
+	}
+	if table := p.Table; table != nil {
+		for i, code := range symbols[:runs] {
+			if code >= uint64(len(table)) {
+				return 0, 0
+			}
+			symbols[i] = table[code]
+		}
+	}
+	return runs, elements
+}
+
+func (p *Part) loadDense(w *Window, from, n int) (runs, elements int) {
+	var starts [Block + 1]uint32
+	c := &p.Symbols
+	data := c.Data[from<<c.Size : (from+n)<<c.Size]
+	changes, elements := kernel.Changes(starts[1:Block], data, c.Size)
+	// A last run that may go on is left for the next block, which then needs no merging.
+	if runs = changes; runs == 0 || elements == n {
+		runs++
+		starts[runs] = uint32(elements)
+	}
+	symbols, lengths := w.Symbols[w.N:][:runs], w.Lengths[w.N:][:runs]
+	for i := range lengths {
+		lengths[i] = uint64(starts[i+1] - starts[i])
+	}
+	if c.Size == 0 && !c.Signed {
+		for i := range symbols {
+			symbols[i] = uint64(data[starts[i]])
+		}
+	} else {
+		for i := range symbols {
+			symbols[i] = c.At(from + int(starts[i]))
+		}
+	}
+	return runs, int(starts[runs])
+}
+
+// AppendTo appends the maximal runs of the rest of the text, read as if it
+// came at a position. It returns the position after it. The window is scratch.
+func (r *Reader) AppendTo(runs []rle.Run, w *Window, position uint64, meter *pace.Meter) ([]rle.Run, uint64, error) {
+	w.Reset(position)
+	old := len(runs)
+	for r.More() {
+		w.CopyTail(w, 1)
+		if err := r.Fill(w); err != nil {
+			return runs[:old], position, err
+		}
+		if meter != nil {
+			meter.Done = uint64(r.At)
+		}
+		if err := meter.Spend(Block); err != nil {
+			return runs[:old], position, err
+		}
+		runs = w.AppendRuns(runs, 0, w.N-1)
+	}
+	return w.AppendRuns(runs, w.N-1, w.N), w.End(), nil
+}
+
+// Check reads the rest of the text only to find its first fault.
+func (r *Reader) Check(meter *pace.Meter) error {
+	var w Window
+	for w.Reset(0); r.More(); w.CopyTail(&w, 1) {
+		if err := r.Fill(&w); err != nil {
+			return err
+		}
+		if err := meter.Spend(Block); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,174 @@
+// Package text reads a text in any of its layouts, a block at a time, into a
+// window of maximal runs. It is the only package that knows about layouts.
+package text
+
+import (
+	"fmt"
+	"math"
+	"sort"
+
+	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+// Layout says what the elements of a part are.
+type Layout uint8
+
+// The layouts.
+const (
+	Pairs   Layout = iota // Runs
+	Lengths               // Symbols, and their lengths in Extents
+	Ends                  // Symbols, and where they end in Extents
+	Dense                 // Symbols, each of length 1
+)
+
+// Column is an array of native integers of 1<<Size bytes.
+type Column struct {
+	Data   []byte
+	Size   uint8
+	Signed bool
+}
+
+// Len is the number of integers.
+func (c *Column) Len() int { return len(c.Data) >> c.Size }
+
+// At returns an integer, extended by its sign if it has one.
+func (c *Column) At(i int) uint64 { return kernel.Element(c.Data[i<<c.Size:], c.Size, c.Signed) }
+
+func (c *Column) widen(out []uint64, from int) {
+	kernel.Widen(out, c.Data[from<<c.Size:], c.Size, c.Signed)
+}
+
+// Part is a stretch of text in one layout.
+type Part struct {
+	Layout           Layout
+	Runs             []rle.Run
+	Symbols, Extents Column
+	From, To         uint64   // Ends only: the positions to keep
+	Table            []uint64 // if not nil, Symbols holds indexes into it
+
+	first int // the index in the text of its first element
+}
+
+func (p *Part) len() int {
+	if p.Layout == Pairs {
+		return len(p.Runs)
+	}
+	return p.Symbols.Len()
+}
+
+// run reads one element, with every check that it can fail by itself.
+func (p *Part) run(i int) (rle.Run, error) {
+	if p.Layout == Pairs {
+		return p.Runs[i], nil
+	}
+	run := rle.Run{Symbol: p.Symbols.At(i), Length: 1}
+	if p.Table != nil {
+		if run.Symbol >= uint64(len(p.Table)) {
+			return run, fmt.Errorf("%w: code %d is not in a table of %d symbols", rle.ErrInvalidText, int64(run.Symbol), len(p.Table))
+		}
+		run.Symbol = p.Table[run.Symbol]
+	}
+	if p.Layout == Dense {
+		return run, nil
+	}
+	extent := p.Extents.At(i)
+	if p.Extents.Signed && extent > math.MaxInt64 {
+		what := map[Layout]string{Lengths: "length", Ends: "run end"}[p.Layout]
+		return run, fmt.Errorf("%w: %s %d is negative", rle.ErrInvalidText, what, int64(extent))
+	}
+	run.Length = extent
+	if p.Layout == Ends {
+		before := p.endBefore(i)
+		if extent < before {
+			return run, fmt.Errorf("%w: run end %d is less than the one before, %d", rle.ErrInvalidText, extent, before)
+		}
+		run.Length = min(max(extent, p.From), p.To) - min(max(before, p.From), p.To)
+	}
+	return run, nil
+}
+
+func (p *Part) endBefore(i int) uint64 {
+	if i == 0 {
+		return 0
+	}
+	return p.Extents.At(i - 1)
+}
+
+// Text is a sequence of parts. The zero value is empty.
+type Text struct {
+	only  Part   // held inline so that the usual text costs no allocation
+	parts []Part // if not nil, replaces only
+	Err   error  // why it cannot be read
+}
+
+// New returns the text of one part.
+func New(p Part) Text {
+	t := Text{only: p}
+	if (p.Layout == Lengths || p.Layout == Ends) && p.Symbols.Len() != p.Extents.Len() {
+		t.Err = fmt.Errorf("%w: %d symbols but %d lengths or ends", rle.ErrInvalidText, p.Symbols.Len(), p.Extents.Len())
+	}
+	return t
+}
+
+// Concat joins texts.
+func Concat(texts []Text) Text {
+	joined, elements := Text{}, 0
+	for i := range texts {
+		if texts[i].Err != nil {
+			return Text{Err: fmt.Errorf("chunk %d: %w", i, texts[i].Err)}
+		}
+		parts := texts[i].parts
+		if parts == nil {
+			parts = []Part{texts[i].only}
+		}
+		for _, p := range parts {
+			p.first = elements
+			elements += p.len()
+			joined.parts = append(joined.parts, p)
+		}
+	}
+	return joined
+}
+
+// Len is the number of elements: runs as given, or symbols of a dense part.
+func (t *Text) Len() int {
+	last := &t.only
+	if t.parts != nil {
+		last = &t.parts[len(t.parts)-1]
+	}
+	return last.first + last.len()
+}
+
+// partOf returns the part that holds an element, and its index there.
+func (t *Text) partOf(element int) (*Part, int) {
+	if t.parts == nil {
+		return &t.only, element
+	}
+	p := &t.parts[sort.Search(len(t.parts), func(i int) bool { return t.parts[i].first > element })-1]
+	return p, element - p.first
+}
+
+// Dense reports whether the text begins with a dense part.
+func (t *Text) Dense() bool {
+	if t.parts != nil {
+		return t.parts[0].Layout == Dense
+	}
+	return t.only.Layout == Dense
+}
+
+// At reads one element as a run, and if it is dense, the equal ones that follow
+// it before limit. It returns the element after them.
+func (t *Text) At(element, limit int) (run rle.Run, next int, err error) {
+	p, i := t.partOf(element)
+	if run, err = p.run(i); err != nil || p.Layout != Dense {
+		return run, element + 1, err
+	}
+	var change [1]uint32
+	c, n := &p.Symbols, min(limit-element, p.len()-i, denseBytes)
+	if found, _ := kernel.Changes(change[:], c.Data[i<<c.Size:(i+n)<<c.Size], c.Size); found > 0 {
+		n = int(change[0])
+	}
+	run.Length = uint64(n)
+	return run, element + n, nil
+}

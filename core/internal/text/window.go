@@ -1,0 +1,133 @@
+package text
+
+import (
+	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+const (
+	// Block is the most runs read at once: few enough to stay in the L1 cache.
+	Block = 512
+	// Margin is how many entries always come before the newest run, so that
+	// engines may look back without checking.
+	Margin = kernel.Lookback
+	// overrun is how far past N the kernels may read.
+	overrun = 8
+)
+
+// Window holds the latest maximal runs of a text, as columns. Entries of
+// length 0 stand before the first run. Only the last run can still grow.
+type Window struct {
+	Symbols, Lengths, Ends []uint64
+	N                      int // entries in use
+	Dropped                int // entries that have left at the front
+}
+
+// Reset empties the window for a text that starts at a position.
+func (w *Window) Reset(position uint64) {
+	w.N, w.Dropped = 0, 0
+	w.reserve(Margin)
+	w.N = Margin
+	clear(w.Symbols[:Margin])
+	clear(w.Lengths[:Margin])
+	for i := range w.Ends[:Margin] {
+		w.Ends[i] = position
+	}
+}
+
+// End is the position after the last run.
+func (w *Window) End() uint64 { return w.Ends[w.N-1] }
+
+// Start is the position at which a run starts.
+func (w *Window) Start(i int) uint64 { return w.Ends[i] - w.Lengths[i] }
+
+func (w *Window) reserve(more int) {
+	need := w.N + more + overrun
+	if need <= len(w.Symbols) {
+		return
+	}
+	size := max(need, 2*w.N, 2*Margin+overrun)
+	columns := make([]uint64, 3*size)
+	for i, column := range []*[]uint64{&w.Symbols, &w.Lengths, &w.Ends} {
+		grown := columns[i*size : (i+1)*size : (i+1)*size]
+		copy(grown, (*column)[:w.N])
+		*column = grown
+	}
+}
+
+// Slide drops all but the last keep entries, if that frees at least as many
+// as it moves. It returns how many it dropped.
+func (w *Window) Slide(keep int) int {
+	if w.N < 2*keep {
+		return 0
+	}
+	return w.CopyTail(w, keep)
+}
+
+// CopyTail makes w the last keep entries of from, which may be w itself. It
+// returns how many it left out.
+func (w *Window) CopyTail(from *Window, keep int) int {
+	keep = min(keep, from.N)
+	dropped := from.N - keep
+	if w != from {
+		w.N = 0
+		w.reserve(keep)
+	}
+	copy(w.Symbols, from.Symbols[dropped:from.N])
+	copy(w.Lengths, from.Lengths[dropped:from.N])
+	copy(w.Ends, from.Ends[dropped:from.N])
+	w.N, w.Dropped = keep, from.Dropped+dropped
+	return dropped
+}
+
+// push adds one run, for which there is room.
+func (w *Window) push(run rle.Run) error {
+	last := w.N - 1
+	switch {
+	case run.Length > rle.MaxLength-w.Ends[last]:
+		return rle.ErrOverflow
+	case run.Length == 0:
+	case run.Symbol == w.Symbols[last] && w.Lengths[last] > 0:
+		w.Lengths[last] += run.Length
+		w.Ends[last] += run.Length
+	default:
+		w.Symbols[w.N], w.Lengths[w.N], w.Ends[w.N] = run.Symbol, run.Length, w.Ends[last]+run.Length
+		w.N++
+	}
+	return nil
+}
+
+// accept takes in n runs that were written after the last one, which is not
+// empty. If a length is so great that a block of them could wrap, or the total
+// is too great, it returns false and takes none.
+func (w *Window) accept(n int) bool {
+	symbols, lengths, ends := w.Symbols[w.N-1:w.N+n], w.Lengths[w.N-1:w.N+n], w.Ends[w.N-1:w.N+n]
+	allBits, maximal := kernel.Accumulate(symbols, lengths, ends)
+	if allBits > rle.MaxLength/Block || ends[n] > rle.MaxLength {
+		return false
+	}
+	if maximal {
+		w.N += n
+		return true
+	}
+	last, symbol, start := 0, symbols[0], w.Start(w.N-1)
+	for i := 1; i <= n; i++ {
+		if lengths[i] != 0 && symbols[i] != symbol {
+			last, symbol, start = last+1, symbols[i], ends[i]-lengths[i]
+		}
+		end := ends[i]
+		symbols[last], lengths[last], ends[last] = symbol, end-start, end
+	}
+	w.N += last
+	return true
+}
+
+// AppendRuns appends the runs among the entries [from, to).
+func (w *Window) AppendRuns(runs []rle.Run, from, to int) []rle.Run {
+	for i := from; i < to; i++ {
+		if w.Lengths[i] > 0 {
+			runs = append(runs, rle.Run{Symbol: w.Symbols[i], Length: w.Lengths[i]})
+		}
+	}
+	return runs
+}
