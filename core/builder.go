@@ -1,0 +1,177 @@
+package core
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/scan"
+)
+
+// What compiling may need at its peak, the builder's copy of the patterns included.
+const (
+	compileBytesPerRun = 3 * scan.BytesPerRun
+	compileFixedBytes  = 2 * scan.FixedBytes
+	rangeFixedBytes    = 8 << 20
+)
+
+// Builder gathers patterns. A pattern that is refused leaves it as it was.
+type Builder struct {
+	source   scan.Source
+	settings settings
+}
+
+// NewBuilder returns an empty builder.
+func NewBuilder(options ...Option) (*Builder, error) {
+	b := &Builder{settings: settings{memoryLimit: DefaultMemoryLimit, tuning: scan.DefaultTuning}}
+	if err := b.Configure(options...); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+// Compile builds a dictionary of literal patterns.
+func Compile(patterns [][]Run, options ...Option) (*Dictionary, error) {
+	b, err := NewBuilder(options...)
+	if err != nil {
+		return nil, err
+	}
+	if err := b.Add(patterns...); err != nil {
+		return nil, err
+	}
+	return b.Compile(context.Background())
+}
+
+// Configure applies further options: all of them or, on an error, none.
+func (b *Builder) Configure(options ...Option) error {
+	changed := b.settings
+	for _, option := range options {
+		if err := option(&changed); err != nil {
+			return err
+		}
+	}
+	b.settings = changed
+	return nil
+}
+
+// Len is the number of patterns, and so the index of the next.
+func (b *Builder) Len() int { return b.source.Len() }
+
+// Add copies in literal patterns: all of them or, on an error, none.
+func (b *Builder) Add(patterns ...[]Run) error {
+	total := 0
+	for i, runs := range patterns {
+		n, err := countMaximalRuns(runs)
+		if err != nil {
+			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
+		}
+		if n == 0 {
+			return fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, b.Len()+i)
+		}
+		total += n
+		if err := b.checkRoom(i+1, total, false); err != nil {
+			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
+		}
+	}
+	for _, runs := range patterns {
+		n, _ := countMaximalRuns(runs)
+		b.source.AddLiteral(runs, n)
+	}
+	return nil
+}
+
+// AddRange copies in range patterns: all of them or, on an error, none.
+func (b *Builder) AddRange(patterns ...[]RangeRun) error {
+	total := 0
+	for i, runs := range patterns {
+		total += len(runs)
+		if err := b.checkRoom(i+1, total, true); err != nil {
+			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
+		}
+		if err := checkRange(b.Len()+i, runs); err != nil {
+			return err
+		}
+	}
+	for _, runs := range patterns {
+		b.source.AddRange(runs)
+	}
+	return nil
+}
+
+// Compile builds a dictionary of the patterns so far, in time linear in their
+// runs. The builder stays as it is, and may take more.
+func (b *Builder) Compile(ctx context.Context) (*Dictionary, error) {
+	if err := b.checkRoom(0, 0, false); err != nil {
+		return nil, err
+	}
+	s := b.settings
+	meter := &pace.Meter{Context: ctx, Progress: s.progress}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	program, err := scan.Compile(&b.source, scan.Kind(s.kind), s.deterministic, s.tuning, meter)
+	if err == nil {
+		err = meter.Finish()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Dictionary{program: program, deterministic: s.deterministic, metadata: s.metadata}, nil
+}
+
+// checkRoom says whether so many more patterns and runs would pass a limit.
+func (b *Builder) checkRoom(patterns, runs int, ranges bool) error {
+	patterns, runs = patterns+b.source.Len(), runs+b.source.Runs()
+	need := compileFixedBytes + compileBytesPerRun*uint64(runs)
+	if ranges || b.source.RangeRuns() > 0 {
+		need += rangeFixedBytes
+	}
+	switch {
+	case patterns > MaxPatterns:
+		return fmt.Errorf("%w: a dictionary holds at most %d patterns", ErrLimit, MaxPatterns)
+	case runs > MaxPatternRuns:
+		return fmt.Errorf("%w: a dictionary holds at most %d runs", ErrLimit, MaxPatternRuns)
+	case need > b.settings.memoryLimit:
+		return fmt.Errorf("%w: compiling %d runs may need %d bytes, and the memory limit is %d", ErrLimit, runs, need, b.settings.memoryLimit)
+	}
+	return nil
+}
+
+func countMaximalRuns(runs []Run) (n int, err error) {
+	var length, symbol uint64
+	for i, run := range runs {
+		if run.Length > MaxLength-length {
+			return 0, fmt.Errorf("run %d: %w", i, ErrOverflow)
+		}
+		if run.Length > 0 && (n == 0 || run.Symbol != symbol) {
+			n, symbol = n+1, run.Symbol
+		}
+		length += run.Length
+	}
+	return n, nil
+}
+
+func checkRange(index int, runs []RangeRun) error {
+	if len(runs) == 0 {
+		return fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, index)
+	}
+	var least uint64
+	for i, run := range runs {
+		var why string
+		switch {
+		case run.Min == 0:
+			why = "the minimum is 0, and no run is that short"
+		case run.Min > run.Max:
+			why = fmt.Sprintf("the minimum %d is above the maximum %d", run.Min, run.Max)
+		case i > 0 && !run.Any && !runs[i-1].Any && run.Symbol == runs[i-1].Symbol:
+			why = "it has the symbol of the run before, and whole runs never do"
+		case run.Min > MaxLength-least:
+			return fmt.Errorf("pattern %d: run %d: %w", index, i, ErrOverflow)
+		default:
+			least += run.Min
+			continue
+		}
+		return fmt.Errorf("%w: pattern %d, run %d: %s", ErrInvalidPattern, index, i, why)
+	}
+	return nil
+}

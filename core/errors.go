@@ -1,0 +1,41 @@
+package core
+
+import (
+	"errors"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/wire"
+)
+
+// Errors are wrapped with their cause and place; test for them with [errors.Is].
+// Work that is stopped returns the error of its context or progress function.
+var (
+	// ErrInvalidPattern is for a pattern that is empty or can never match.
+	ErrInvalidPattern = errors.New("invalid pattern")
+	// ErrInvalidText is for negative lengths, falling run ends, columns of
+	// different sizes, codes outside their table and bad offsets.
+	ErrInvalidText = rle.ErrInvalidText
+	// ErrInvalidArgument is for a bad option or other argument.
+	ErrInvalidArgument = errors.New("invalid argument")
+	// ErrOverflow is for a text or pattern longer than MaxLength.
+	ErrOverflow = rle.ErrOverflow
+	// ErrLimit is for a dictionary, or a decoded text, past a limit on its size.
+	ErrLimit = errors.New("limit exceeded")
+	// ErrTooManyMatches is for a result past the limit of WithMaxMatches.
+	ErrTooManyMatches = errors.New("too many matches")
+	// ErrFinished is for input to a stream or replacer after Finish.
+	ErrFinished = errors.New("the text has been finished")
+	// ErrInternal is for a fault in this package that a worker goroutine caught.
+	ErrInternal = errors.New("internal error")
+
+	// ErrTruncated is for saved data that ends early.
+	ErrTruncated = wire.ErrTruncated
+	// ErrCorrupt is for saved data that has been altered.
+	ErrCorrupt = wire.ErrCorrupt
+	// ErrForeign is for data that is not in the format asked for.
+	ErrForeign = wire.ErrForeign
+	// ErrNewer is for data saved in a later version of the format.
+	ErrNewer = wire.ErrNewer
+	// ErrWrongDictionary is for a snapshot of another dictionary's stream.
+	ErrWrongDictionary = errors.New("the snapshot belongs to another dictionary")
+)

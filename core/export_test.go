@@ -1,0 +1,25 @@
+package core
+
+import (
+	"testing"
+
+	"github.com/rlematch/rlematch/core/internal/scan"
+)
+
+// WithTuning forces an engine, or lowers the thresholds of the rare paths.
+func WithTuning(tuning scan.Tuning) Option {
+	return func(s *settings) error {
+		s.tuning = tuning
+		return nil
+	}
+}
+
+// UseTinyPieces makes threads split even short texts.
+func UseTinyPieces(t testing.TB) {
+	usual := leastPiece
+	leastPiece = 4
+	t.Cleanup(func() { leastPiece = usual })
+}
+
+// HandOvers is how often the stream's fast path has given way to the automaton.
+func (s *Stream) HandOvers() int { return s.scanner.HandOvers() }

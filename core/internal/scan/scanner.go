@@ -1,0 +1,255 @@
+package scan
+
+import (
+	"github.com/rlematch/rlematch/core/internal/fingerprint"
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/radix"
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/sieve"
+	"github.com/rlematch/rlematch/core/internal/single"
+	"github.com/rlematch/rlematch/core/internal/text"
+)
+
+// Scanner finds a program's matches in one text. It reads only as far as it
+// is asked for matches, and keeps one block and the runs that the longest
+// pattern looks back at.
+//
+// The window's last run is open until the text is final: it may still grow.
+// An open run is looked at only when the input has run out.
+type Scanner struct {
+	Input text.Reader
+	// Final says that no input will follow Input.
+	Final bool
+
+	program *Program
+	window  text.Window
+	progress
+
+	// What has been found and not yet handed over.
+	batch     []rle.Match // of patterns other than one-run literals, in order
+	stretches []single.Stretch
+	barriers  []rle.Match // range matches that hold if the open run ends as it is
+	chain     chain
+
+	literals literalState
+	scratch
+}
+
+// progress is the part of a scanner's state that can be copied by assignment.
+type progress struct {
+	kind    Kind
+	next    int    // the first run of the window that is not done with
+	seen    uint64 // its length when it was last looked at; 0 if never
+	step    int    // how many runs to try for in the next batch
+	drained bool   // whether all that the input settles has been handed over
+
+	last      rle.Match // the latest handed over
+	batchAt   int
+	stretchAt int
+	cursor    single.Cursor
+	witness   witness
+}
+
+// scratch holds nothing that outlives a batch.
+type scratch struct {
+	hits, briefHits, rangeHits []rle.Hit
+	spare                      []rle.Match
+	sorter                     radix.Sorter
+	printScratch               *fingerprint.Scratch
+	sieveScratch               *sieve.Scratch
+}
+
+// NewScanner returns a scanner that must be Reset before use.
+func NewScanner(p *Program) *Scanner { return &Scanner{program: p} }
+
+// Reset starts a text at a position. The kind is the program's, or Overlapping.
+func (s *Scanner) Reset(kind Kind, position uint64) {
+	s.Input, s.Final = text.Reader{}, false
+	s.window.Reset(position)
+	s.progress = progress{kind: kind, next: s.window.N, step: text.Block, drained: true}
+	s.batch, s.stretches, s.barriers = s.batch[:0], s.stretches[:0], s.barriers[:0]
+	s.chain = chain{spans: s.chain.spans[:0], longest: kind == LeftmostLongest}
+	s.literals = literalState{watch: s.literals.watch[:0], credit: s.program.tuning.CreditCap / 64}
+}
+
+// ResumeAfter makes a scanner that was just reset go on as if it had handed
+// over a match.
+func (s *Scanner) ResumeAfter(m rle.Match) { s.last, s.chain.floor = m, m.End }
+
+// history is how many entries of the window must stay.
+func (s *Scanner) history() int { return max(s.program.MaxRuns, text.Margin) + 2 }
+
+// CopyFrom gives s the state of another scanner of the same program. If that
+// one is drained, it costs no more than the longest pattern.
+func (s *Scanner) CopyFrom(other *Scanner) {
+	s.Input, s.Final, s.progress = other.Input, other.Final, other.progress
+	keep := other.window.N
+	if other.drained {
+		keep = s.history()
+	}
+	s.next -= s.window.CopyTail(&other.window, keep)
+	s.batch, s.batchAt = append(s.batch[:0], other.batch[other.batchAt:]...), 0
+	s.stretches, s.stretchAt = append(s.stretches[:0], other.stretches[other.stretchAt:]...), 0
+	s.barriers = append(s.barriers[:0], other.barriers...)
+	s.chain.copyFrom(&other.chain)
+	watch := s.literals.watch[:0]
+	s.literals = other.literals
+	s.literals.watch, s.literals.watched = watch, 0
+}
+
+// Drained reports whether the last Read ran out of input.
+func (s *Scanner) Drained() bool { return s.drained }
+
+// End is the position up to which the input has been read.
+func (s *Scanner) End() uint64 { return s.window.End() }
+
+// Read fills out with the next matches. It returns fewer only on an error, or
+// if the input settles no more.
+func (s *Scanner) Read(out []rle.Match, meter *pace.Meter) (int, error) {
+	n := 0
+	for {
+		if s.kind == Overlapping {
+			n += s.emitOverlapping(out[n:])
+		} else {
+			n += s.chain.emit(out[n:])
+		}
+		if n > 0 {
+			s.last = out[n-1]
+		}
+		if n == len(out) {
+			return n, nil
+		}
+		if more, err := s.advance(meter); !more {
+			return n, err
+		}
+	}
+}
+
+// advance loads the next batch, reading input as needed. All that could be
+// handed over from the last one has been.
+func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
+	w := &s.window
+	for {
+		closed := w.N - 1
+		if s.Final && !s.Input.More() {
+			closed = w.N
+		}
+		switch {
+		case s.next < closed:
+			return s.load(min(closed, s.next+s.step), false, meter)
+		case s.Input.More():
+			s.drained = false
+			s.next -= w.Slide(s.history())
+			if err := s.Input.Fill(w); err != nil {
+				return false, err
+			}
+			if meter != nil {
+				meter.Done = uint64(s.Input.At)
+			}
+			if err := meter.Spend(text.Block); err != nil {
+				return false, err
+			}
+		case s.next < w.N && w.Lengths[s.next] > s.seen:
+			return s.load(s.next+1, true, meter)
+		case s.chain.holding() && s.settleAtFrontier():
+			return true, nil
+		default:
+			s.drained = true
+			return false, nil
+		}
+	}
+}
+
+// load looks at the runs from s.next up to at most to. Its results are those of advance.
+func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
+	p, w, from := s.program, &s.window, s.next
+	if s.seen > 0 {
+		to = from + 1
+	}
+	s.drained = false
+	s.batch, s.batchAt = append(s.batch[:0], s.batch[s.batchAt:]...), 0
+	s.stretches, s.stretchAt, s.cursor = s.stretches[:0], 0, single.Cursor{}
+	s.barriers = s.barriers[:0]
+
+	reached := to
+	if p.rangeSieve != nil {
+		s.rangeHits, reached = p.rangeSieve.Scan(s.rangeHits[:0], s.sieveSpace(), w, from, to, p.tuning.MaxHits)
+	}
+	if p.literals != nil {
+		reached = s.findLiterals(from, reached, open)
+		s.batch = p.appendLiterals(s.batch, s.hits, w)
+	}
+	if p.rangeSieve != nil {
+		s.addRanges(hitsBefore(s.rangeHits, reached), open)
+	}
+	if p.singles != nil {
+		s.stretches = p.singles.Scan(s.stretches, w, from, reached)
+	}
+
+	// What an engine did past reached is lost, so the next batch aims no further.
+	if reached < to {
+		s.step = reached - from
+	} else {
+		s.step = min(2*s.step, text.Block)
+	}
+	if open {
+		s.seen = w.Lengths[from]
+	} else {
+		s.next, s.seen = reached, 0
+	}
+	s.selectMatches(w.Start(from))
+
+	work := 8 + len(s.batch)
+	if s.sieveScratch != nil {
+		work += s.sieveScratch.Work
+		s.sieveScratch.Work = 0
+	}
+	err := meter.Spend(work)
+	return err == nil, err
+}
+
+func (s *Scanner) sieveSpace() *sieve.Scratch {
+	if s.sieveScratch == nil {
+		s.sieveScratch = new(sieve.Scratch)
+	}
+	return s.sieveScratch
+}
+
+// addRanges merges range matches into the batch, or makes them barriers.
+func (s *Scanner) addRanges(hits []rle.Hit, open bool) {
+	switch {
+	case open:
+		s.barriers = s.program.appendRanges(s.barriers, hits, &s.window)
+	case len(s.batch) == 0:
+		s.batch = s.program.appendRanges(s.batch, hits, &s.window)
+	default:
+		s.spare = s.program.appendRanges(s.spare[:0], hits, &s.window)
+		s.batch = mergeInto(s.batch, s.spare, rle.Precedes)
+	}
+}
+
+// Horizon is a position before which no match that is yet to be found can start.
+func (s *Scanner) Horizon() uint64 {
+	if s.Final && !s.Input.More() && s.next == s.window.N {
+		return s.window.End()
+	}
+	return s.window.Ends[max(s.next-s.program.MaxRuns, 0)]
+}
+
+// Tail returns the runs that, followed by the rest of the input, let a scanner
+// reset to position and resumed after last go on from here. They depend on the
+// text and on what was handed over, and not on where engines ended batches.
+func (s *Scanner) Tail() (runs []rle.Run, position uint64, last rle.Match) {
+	w := &s.window
+	pivot := w.N - 1
+	if !s.drained {
+		for pivot > 0 && w.Ends[pivot-1] >= s.last.End {
+			pivot--
+		}
+	}
+	first := pivot
+	if s.drained || s.kind == Overlapping {
+		first = max(pivot-s.program.MaxRuns+1, 0)
+	}
+	return w.AppendRuns(nil, first, w.N), w.Start(first), s.last
+}

@@ -1,0 +1,84 @@
+package scan
+
+import (
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/single"
+)
+
+// These take the place of Read where matches need not be spelled out.
+
+// Spans hands over all non-overlapping matches that the input settles. The
+// slices are valid until visit returns.
+func (s *Scanner) Spans(visit func([]Span) error, meter *pace.Meter) error {
+	for c := &s.chain; ; {
+		if spans := c.spans[c.head:c.firm]; len(spans) > 0 {
+			c.head = c.firm
+			if err := visit(spans); err != nil {
+				return err
+			}
+		}
+		if more, err := s.advance(meter); !more {
+			return err
+		}
+	}
+}
+
+// Count adds the matches of a final input to counts. If the scanner was
+// resumed, it was at the end of a run.
+func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {
+	if s.kind != Overlapping {
+		return s.Spans(func(spans []Span) error {
+			for _, span := range spans {
+				counts[span.Pattern] += span.Count
+			}
+			return nil
+		}, meter)
+	}
+	var tally *single.Tally
+	if s.program.singles != nil {
+		tally = s.program.singles.NewTally()
+		defer tally.AddTo(counts)
+	}
+	for {
+		if more, err := s.advance(meter); !more {
+			return err
+		}
+		for _, m := range s.batch[s.batchAt:] {
+			counts[m.Pattern]++
+		}
+		s.batchAt = len(s.batch)
+		for _, stretch := range s.stretches {
+			if stretch.End > s.last.End {
+				tally.Add(stretch)
+			}
+		}
+	}
+}
+
+// Any reports whether an overlapping scanner finds a match in a final input.
+// It reads no further than the block that has one.
+func (s *Scanner) Any(meter *pace.Meter) (bool, error) {
+	for {
+		if more, err := s.advance(meter); !more {
+			return false, err
+		}
+		if s.batchAt < len(s.batch) || len(s.stretches) > 0 {
+			return true, nil
+		}
+	}
+}
+
+// Visit shows all that an overlapping scanner finds in a final input, but for
+// the matches of one-run literals.
+func (s *Scanner) Visit(visit func(rle.Match), meter *pace.Meter) error {
+	for {
+		if more, err := s.advance(meter); !more {
+			return err
+		}
+		for _, m := range s.batch {
+			visit(m)
+		}
+		s.batchAt = len(s.batch)
+	}
+}

@@ -1,0 +1,157 @@
+package core
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/scan"
+)
+
+// Kind says which matches a dictionary reports.
+type Kind int
+
+const (
+	// Overlapping reports every match, ordered by end, then start, then pattern.
+	Overlapping Kind = iota
+	// Earliest reports the match with the smallest end, then smallest start,
+	// then lowest pattern, and goes on from its end.
+	Earliest
+	// LeftmostFirst reports the match with the smallest start, then lowest
+	// pattern, and goes on from its end.
+	LeftmostFirst
+	// LeftmostLongest reports the match with the smallest start, then greatest
+	// length, then lowest pattern, and goes on from its end.
+	LeftmostLongest
+)
+
+var kindNames = [...]string{"overlapping", "earliest", "leftmost-first", "leftmost-longest"}
+
+func (k Kind) valid() bool { return k >= 0 && int(k) < len(kindNames) }
+
+// String returns the kind's name, such as "leftmost-first".
+func (k Kind) String() string {
+	if !k.valid() {
+		return fmt.Sprintf("Kind(%d)", int(k))
+	}
+	return kindNames[k]
+}
+
+// Progress is told how much of the work is done. It is called on the goroutine
+// that started the work: at most every 20 ms, and once at the end. An error
+// stops the work and is returned from it.
+type Progress func(done, total uint64) error
+
+// Option changes how a dictionary is compiled.
+type Option func(*settings) error
+
+type settings struct {
+	kind          Kind
+	deterministic bool
+	metadata      []byte
+	memoryLimit   uint64
+	progress      Progress
+	tuning        scan.Tuning
+}
+
+// WithKind sets the kind of match. The default is [Overlapping].
+func WithKind(kind Kind) Option {
+	return func(s *settings) error {
+		if !kind.valid() {
+			return fmt.Errorf("%w: there is no kind %d", ErrInvalidArgument, int(kind))
+		}
+		s.kind = kind
+		return nil
+	}
+}
+
+// WithDeterministic compiles and searches with no randomness and no hashing.
+// The matches are the same and so is the worst case, but ordinary text is
+// searched many times more slowly.
+func WithDeterministic(deterministic bool) Option {
+	return func(s *settings) error {
+		s.deterministic = deterministic
+		return nil
+	}
+}
+
+// WithMetadata attaches bytes that are saved and loaded with the dictionary,
+// such as the names of its patterns.
+func WithMetadata(metadata []byte) Option {
+	return func(s *settings) error {
+		s.metadata = slices.Clone(metadata)
+		return nil
+	}
+}
+
+// WithMemoryLimit refuses patterns whose compilation could need more than so
+// many bytes. The default is [DefaultMemoryLimit].
+func WithMemoryLimit(bytes uint64) Option {
+	return func(s *settings) error {
+		s.memoryLimit = bytes
+		return nil
+	}
+}
+
+// WithCompileProgress reports on compiling, in runs of the patterns.
+func WithCompileProgress(progress Progress) Option {
+	return func(s *settings) error {
+		s.progress = progress
+		return nil
+	}
+}
+
+// SearchOption changes one call. A call ignores the options that it has no use for.
+type SearchOption func(*search) error
+
+type search struct {
+	threads    int
+	maxMatches int
+	meter      pace.Meter
+}
+
+func (s *search) configure(ctx context.Context, total int, options []SearchOption) error {
+	*s = search{threads: 1, maxMatches: DefaultMaxMatches, meter: pace.Meter{Context: ctx, Total: uint64(total)}}
+	for _, option := range options {
+		if err := option(s); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// WithThreads shares a long text, or many texts, among up to n goroutines, or
+// one for each processor if n is 0. The default is 1.
+func WithThreads(n int) SearchOption {
+	return func(s *search) error {
+		if n < 0 || n > MaxThreads {
+			return fmt.Errorf("%w: %d threads; give 1 to %d, or 0 for one a processor", ErrInvalidArgument, n, MaxThreads)
+		}
+		if s.threads = n; n == 0 {
+			s.threads = runtime.GOMAXPROCS(0)
+		}
+		return nil
+	}
+}
+
+// WithMaxMatches limits the matches that a call may gather in memory, and the
+// runs that replacing may return. The default is [DefaultMaxMatches].
+func WithMaxMatches(n int) SearchOption {
+	return func(s *search) error {
+		if n < 0 {
+			return fmt.Errorf("%w: a limit of %d matches", ErrInvalidArgument, n)
+		}
+		s.maxMatches = n
+		return nil
+	}
+}
+
+// WithProgress reports on a search, in elements of the text: see [Text.Len].
+func WithProgress(progress Progress) SearchOption {
+	return func(s *search) error {
+		s.meter.Progress = progress
+		return nil
+	}
+}

@@ -1,0 +1,143 @@
+package core
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/rlematch/rlematch/core/internal/alphabet"
+	"github.com/rlematch/rlematch/core/internal/order"
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+// Encode returns the maximal runs of dense data.
+func Encode[T Integer](dense []T) []Run {
+	runs, _ := FromDense(ColumnOf(dense)).Runs(context.Background()) // a slice cannot be too long
+	return runs
+}
+
+// Decode expands runs. It returns [ErrLimit], before allocating, if they decode
+// to more than limit symbols, and [ErrInvalidText] if T cannot hold a symbol.
+func Decode[T Integer](runs []Run, limit int) ([]T, error) {
+	length := 0
+	for i, run := range runs {
+		if run.Length > uint64(max(limit, 0)-length) {
+			return nil, fmt.Errorf("%w: run %d takes the decoded length past %d", ErrLimit, i, limit)
+		}
+		if run.Length > 0 && uint64(T(run.Symbol)) != run.Symbol {
+			return nil, fmt.Errorf("%w: run %d: symbol %d does not fit %T", ErrInvalidText, i, run.Symbol, T(0))
+		}
+		length += int(run.Length)
+	}
+	dense := make([]T, 0, length)
+	for _, run := range runs {
+		for range run.Length {
+			dense = append(dense, T(run.Symbol))
+		}
+	}
+	return dense, nil
+}
+
+// Compare returns -1, 0 or +1 as the string that a decodes to comes before, is
+// equal to, or comes after that of b. It takes time linear in the runs.
+func Compare(a, b []Run) int {
+	var x, y Run
+	for {
+		for ; x.Length == 0 && len(a) > 0; a = a[1:] {
+			x = a[0]
+		}
+		for ; y.Length == 0 && len(b) > 0; b = b[1:] {
+			y = b[0]
+		}
+		if x.Length == 0 || y.Length == 0 {
+			return cmp.Compare(x.Length, y.Length)
+		}
+		if x.Symbol != y.Symbol {
+			return cmp.Compare(x.Symbol, y.Symbol)
+		}
+		both := min(x.Length, y.Length)
+		x.Length, y.Length = x.Length-both, y.Length-both
+	}
+}
+
+// Sort puts strings in the order of [Compare], stably, in time linear in their runs.
+func Sort(strings [][]Run) error {
+	sorted, err := SortedOrder(context.Background(), strings)
+	if err != nil {
+		return err
+	}
+	unsorted := slices.Clone(strings)
+	for place, i := range sorted {
+		strings[place] = unsorted[i]
+	}
+	return nil
+}
+
+// SortedOrder returns the indexes of the strings in the order that [Sort] would
+// leave them in. A dictionary's limits on patterns and runs apply.
+func SortedOrder(ctx context.Context, strings [][]Run, options ...SearchOption) (indexes []int, err error) {
+	total := 0
+	for i, runs := range strings {
+		n, err := countMaximalRuns(runs)
+		if err != nil {
+			return nil, fmt.Errorf("string %d: %w", i, err)
+		}
+		if total += n; total > MaxPatternRuns || i >= MaxPatterns {
+			return nil, fmt.Errorf("%w: at most %d strings and %d runs can be sorted", ErrLimit, MaxPatterns, MaxPatternRuns)
+		}
+	}
+	var s search
+	if err := s.configure(ctx, total, options); err != nil {
+		return nil, err
+	}
+	defer pace.Catch(&err)
+	all := make([]Run, 0, total)
+	list := order.Strings{Offsets: make([]uint32, 1, len(strings)+1)}
+	for _, runs := range strings {
+		own := all[len(all):]
+		for _, run := range runs {
+			own = rle.Append(own, run)
+		}
+		all = all[:len(all)+len(own)]
+		list.Offsets = append(list.Offsets, uint32(len(all)))
+	}
+	list.Alphabet, list.Letters = alphabet.New(all, &s.meter)
+	for _, i := range order.Sort(&list, &s.meter) {
+		indexes = append(indexes, int(i))
+	}
+	return indexes, s.meter.Finish()
+}
+
+// Widen turns a literal into a range pattern whose runs may be shorter or
+// longer by a share of their length: 0.25 allows ±25%. Bounds are rounded
+// outwards, and no minimum is below 1. The tolerance counts to nine decimal
+// places, and may be from 0 to 10^9.
+func Widen(literal []Run, tolerance float64) ([]RangeRun, error) {
+	const billion = 1_000_000_000
+	if !(tolerance >= 0 && tolerance <= billion) {
+		return nil, fmt.Errorf("%w: tolerance %v is not from 0 to 10^9", ErrInvalidArgument, tolerance)
+	}
+	runs, err := FromRuns(literal).Runs(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	// Whole billionths, because in floating point 10% of 100 rounds up to 11.
+	share := uint64(math.Round(tolerance * billion))
+	widened := make([]RangeRun, len(runs))
+	for i, run := range runs {
+		slack := uint64(MaxLength)
+		if high, low := bits.Mul64(run.Length, share); high < billion/2 {
+			quotient, remainder := bits.Div64(high, low, billion)
+			slack = min(quotient+min(remainder, 1), MaxLength)
+		}
+		widened[i] = RangeRun{Symbol: run.Symbol, Min: run.Length - min(slack, run.Length-1), Max: run.Length + slack}
+		if widened[i].Max >= MaxLength {
+			widened[i].Max = Unbounded
+		}
+	}
+	return widened, nil
+}

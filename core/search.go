@@ -1,0 +1,145 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"sync"
+
+	"github.com/rlematch/rlematch/core/internal/scan"
+)
+
+// errStop ends a search that has its answer.
+var errStop = errors.New("stopped")
+
+// run does what all whole-text searches do before and after the search itself.
+func (d *Dictionary) run(ctx context.Context, t *Text, options []SearchOption, body func(*worker) error) error {
+	w := d.acquire()
+	defer d.release(w)
+	if err := w.begin(ctx, t, options); err != nil {
+		return err
+	}
+	if err := body(w); err != nil {
+		return err
+	}
+	return w.meter.Finish()
+}
+
+// Scan hands all matches to visit, in order, in batches that are valid until it
+// returns. An error from visit ends the scan and is returned. This is the
+// fastest way to see every match, and its memory does not grow with them.
+func (d *Dictionary) Scan(ctx context.Context, t Text, visit func([]Match) error, options ...SearchOption) error {
+	return d.run(ctx, &t, options, func(w *worker) error { return d.scan(w, &t, visit) })
+}
+
+func (d *Dictionary) scan(w *worker, t *Text, visit func([]Match) error) error {
+	if split := d.split(t, d.program.Kind, w.threads); split != nil {
+		return scanInParallel(split, w, (*worker).batches, func(m *Match, base uint64) uint64 {
+			m.Start, m.End = m.Start+base, m.End+base
+			return m.End
+		}, visit)
+	}
+	w.start(d.program.Kind, t, 0, t.Len())
+	return w.batches(visit)
+}
+
+// FindAll returns all matches, in order. Past the limit of [WithMaxMatches] it
+// returns [ErrTooManyMatches].
+func (d *Dictionary) FindAll(ctx context.Context, t Text, options ...SearchOption) ([]Match, error) {
+	var matches []Match
+	err := d.run(ctx, &t, options, func(w *worker) error {
+		return d.scan(w, &t, func(batch []Match) (err error) {
+			matches, err = gather(matches, batch, w.maxMatches)
+			return err
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return matches, nil
+}
+
+func gather(matches, batch []Match, limit int) ([]Match, error) {
+	if len(batch) > limit-len(matches) {
+		return nil, fmt.Errorf("%w: more than %d; use Matches, Scan or Count, or raise WithMaxMatches", ErrTooManyMatches, limit)
+	}
+	if len(batch) > cap(matches)-len(matches) {
+		matches = slices.Grow(matches, min(len(matches)+len(batch), limit-len(matches)))
+	}
+	return append(matches, batch...), nil
+}
+
+// Matches yields the matches in order, reading the text only as far as it has
+// to. If there is an error, it is yielded last, with a zero Match.
+func (d *Dictionary) Matches(ctx context.Context, t Text, options ...SearchOption) iter.Seq2[Match, error] {
+	return func(yield func(Match, error) bool) {
+		err := d.Scan(ctx, t, func(batch []Match) error {
+			for _, m := range batch {
+				if !yield(m, nil) {
+					return errStop
+				}
+			}
+			return nil
+		}, options...)
+		if err != nil && err != errStop {
+			yield(Match{}, err)
+		}
+	}
+}
+
+// Count returns the number of matches of each pattern. Matches of one-run
+// literals are worked out, so any number of them takes no time.
+func (d *Dictionary) Count(ctx context.Context, t Text, options ...SearchOption) ([]uint64, error) {
+	counts := make([]uint64, d.Len())
+	err := d.run(ctx, &t, options, func(w *worker) error {
+		split := d.split(&t, d.program.Kind, w.threads)
+		if split == nil {
+			w.start(d.program.Kind, &t, 0, t.Len())
+			return w.Count(counts, &w.meter)
+		}
+		var shares sync.Map // by worker
+		err := scanInParallel(split, w, func(helper *worker, _ func([]struct{}) error) error {
+			share, ok := shares.Load(helper)
+			if !ok {
+				share = make([]uint64, len(counts))
+				shares.Store(helper, share)
+			}
+			return helper.Count(share.([]uint64), &helper.meter)
+		}, nil, nil)
+		for _, share := range shares.Range {
+			for pattern, n := range share.([]uint64) {
+				counts[pattern] += n
+			}
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return counts, nil
+}
+
+// Contains reports whether any pattern matches. It stops at the first match,
+// so it may not notice a fault later in the text.
+func (d *Dictionary) Contains(ctx context.Context, t Text, options ...SearchOption) (bool, error) {
+	look := func(w *worker, _ func([]struct{}) error) error {
+		found, err := w.Any(&w.meter)
+		if found {
+			return errStop
+		}
+		return err
+	}
+	err := d.run(ctx, &t, options, func(w *worker) error {
+		if split := d.split(&t, scan.Overlapping, w.threads); split != nil {
+			return scanInParallel(split, w, look, nil, nil)
+		}
+		w.start(scan.Overlapping, &t, 0, t.Len())
+		return look(w, nil)
+	})
+	if err == errStop {
+		return true, nil
+	}
+	return false, err
+}

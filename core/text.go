@@ -1,0 +1,114 @@
+package core
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/bits"
+	"unsafe"
+
+	"github.com/rlematch/rlematch/core/internal/text"
+)
+
+// Text is a view of the caller's data as something to search. Making one copies
+// nothing and checks little; a fault is reported by the call that reads it.
+// The zero Text is empty.
+type Text struct{ text text.Text }
+
+// Integer is any type that a column may have. A negative symbol is the same
+// symbol at every width: -1 is 2^64-1.
+type Integer interface {
+	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64
+}
+
+// Column is a view of a slice of integers of any width.
+type Column struct {
+	column text.Column
+	table  []uint64
+}
+
+// ColumnOf views values as a column.
+func ColumnOf[T Integer](values []T) Column {
+	width := unsafe.Sizeof(T(0))
+	data := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(width))
+	return Column{column: text.Column{Data: data, Size: uint8(bits.TrailingZeros(uint(width))), Signed: ^T(0) < 0}}
+}
+
+// Through makes a column of symbols hold indexes into a table of symbols, as a
+// categorical or dictionary-encoded array does. It has no effect on lengths or ends.
+func (c Column) Through(table []uint64) Column {
+	if c.table = table; table == nil {
+		c.table = []uint64{}
+	}
+	return c
+}
+
+func (c Column) part(layout text.Layout, extents Column) text.Part {
+	return text.Part{Layout: layout, Symbols: c.column, Table: c.table, Extents: extents.column}
+}
+
+// FromRuns views a slice of runs.
+func FromRuns(runs []Run) Text { return Text{text.New(text.Part{Layout: text.Pairs, Runs: runs})} }
+
+// FromColumns views the runs' symbols and lengths in separate columns.
+func FromColumns(symbols, lengths Column) Text {
+	return Text{text.New(symbols.part(text.Lengths, lengths))}
+}
+
+// FromRunEnds views the runs' symbols, and the positions at which they end. The
+// first run starts at 0.
+func FromRunEnds(symbols, ends Column) Text {
+	return FromRunEndsSlice(symbols, ends, 0, math.MaxUint64)
+}
+
+// FromRunEndsSlice is [FromRunEnds] for only the positions from start up to
+// end, as in a sliced Arrow array. The text's position 0 is start.
+func FromRunEndsSlice(symbols, ends Column, start, end uint64) Text {
+	if end < start {
+		return Text{text.Text{Err: fmt.Errorf("%w: a slice from %d to %d", ErrInvalidText, start, end)}}
+	}
+	part := symbols.part(text.Ends, ends)
+	part.From, part.To = start, end
+	return Text{text.New(part)}
+}
+
+// FromDense views decoded symbols, which are turned into runs as they are read.
+func FromDense(symbols Column) Text { return Text{text.New(symbols.part(text.Dense, Column{}))} }
+
+// FromBytes is [FromDense] for bytes.
+func FromBytes(data []byte) Text { return FromDense(ColumnOf(data)) }
+
+// Concat views texts, in any layouts, one after another.
+func Concat(texts ...Text) Text {
+	inner := make([]text.Text, len(texts))
+	for i := range texts {
+		inner[i] = texts[i].text
+	}
+	return Text{text.Concat(inner)}
+}
+
+// Len is the number of elements: the runs as given, or the symbols of dense data.
+func (t Text) Len() int { return t.text.Len() }
+
+func (t *Text) reader() text.Reader { return text.Reader{Text: t.text, End: t.text.Len()} }
+
+// Runs returns a copy of the text as maximal runs.
+func (t Text) Runs(ctx context.Context, options ...SearchOption) ([]Run, error) {
+	var s search
+	if err := s.begin(ctx, &t, options); err != nil {
+		return nil, err
+	}
+	reader := t.reader()
+	runs, _, err := reader.AppendTo(nil, new(text.Window), 0, &s.meter)
+	if err != nil {
+		return nil, err
+	}
+	return runs, s.meter.Finish()
+}
+
+func (s *search) begin(ctx context.Context, t *Text, options []SearchOption) error {
+	if t.text.Err != nil {
+		return t.text.Err
+	}
+	return s.configure(ctx, t.text.Len(), options)
+}
