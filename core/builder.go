@@ -6,6 +6,7 @@ import (
 
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/scan"
+	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 // What compiling may need at its peak, the builder's copy of the patterns included.
@@ -59,23 +60,52 @@ func (b *Builder) Len() int { return b.source.Len() }
 
 // Add copies in literal patterns: all of them or, on an error, none.
 func (b *Builder) Add(patterns ...[]Run) error {
-	total := 0
-	for i, runs := range patterns {
-		n, err := countMaximalRuns(runs)
-		if err != nil {
-			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
-		}
-		if n == 0 {
-			return fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, b.Len()+i)
-		}
-		total += n
-		if err := b.checkRoom(i+1, total, false); err != nil {
-			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
-		}
+	if err := b.admit(len(patterns), func(i int) (int, error) { return countMaximalRuns(patterns[i]) }); err != nil {
+		return err
 	}
 	for _, runs := range patterns {
 		n, _ := countMaximalRuns(runs)
 		b.source.AddLiteral(runs, n)
+	}
+	return nil
+}
+
+// AddMany is [Builder.Add] for patterns that lie end to end in a text: pattern i
+// is the elements from offsets[i] up to offsets[i+1].
+func (b *Builder) AddMany(t Text, offsets []int) error {
+	if err := t.checkOffsets(offsets); err != nil {
+		return err
+	}
+	patterns, window := max(len(offsets)-1, 0), new(text.Window)
+	err := b.admit(patterns, func(i int) (int, error) {
+		reader := t.between(offsets[i], offsets[i+1])
+		runs, _, err := reader.Measure(window, nil)
+		return runs, err
+	})
+	var runs []Run
+	for i := 0; i < patterns && err == nil; i++ {
+		reader := t.between(offsets[i], offsets[i+1])
+		// Only a text that is changed meanwhile can fail now.
+		if runs, _, err = reader.AppendTo(runs[:0], window, 0, nil); len(runs) > 0 {
+			b.source.AddLiteral(runs, len(runs))
+		}
+	}
+	return err
+}
+
+// admit checks literals, given a way to count the maximal runs of each.
+func (b *Builder) admit(patterns int, count func(i int) (int, error)) error {
+	for i, total := 0, 0; i < patterns; i++ {
+		n, err := count(i)
+		if err == nil && n == 0 {
+			return fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, b.Len()+i)
+		}
+		if total += n; err == nil {
+			err = b.checkRoom(i+1, total, false)
+		}
+		if err != nil {
+			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
+		}
 	}
 	return nil
 }

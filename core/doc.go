@@ -21,8 +21,8 @@
 //
 // # Concurrency
 //
-// A Dictionary is immutable and may be shared. A Builder, Stream or Replacer
-// serves one goroutine at a time.
+// A Dictionary is immutable and may be shared. A Builder, Cursor, Stream or
+// Replacer serves one goroutine at a time.
 package core
 
 import "github.com/rlematch/rlematch/core/internal/rle"

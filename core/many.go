@@ -2,7 +2,6 @@ package core
 
 import (
 	"context"
-	"fmt"
 	"sort"
 )
 
@@ -37,10 +36,8 @@ func (d *Dictionary) FindMany(ctx context.Context, t Text, offsets []int, option
 }
 
 func (d *Dictionary) scanMany(w *worker, t *Text, offsets []int, visit func(int, []Match) error) error {
-	for i, offset := range offsets {
-		if offset < 0 || offset > t.Len() || i > 0 && offset < offsets[i-1] {
-			return fmt.Errorf("%w: offset %d is %d; offsets must not fall, and lie from 0 to %d", ErrInvalidText, i, offset, t.Len())
-		}
+	if err := t.checkOffsets(offsets); err != nil {
+		return err
 	}
 	texts := len(offsets) - 1
 	if texts <= 0 {
@@ -85,9 +82,9 @@ func (d *Dictionary) scanEach(w *worker, t *Text, offsets []int, from, to int, v
 		w.start(d.program.Kind, t, offsets[i], offsets[i+1])
 		w.Input.Origin = offsets[i]
 		if err := w.batches(func(batch []Match) error { return visit(i, batch) }); err != nil {
-			if isTextFault(err) {
-				return fmt.Errorf("text %d: %w", i, err)
-			}
+			return placeFault(err, "text", i)
+		}
+		if err := w.meter.Spend(8); err != nil {
 			return err
 		}
 	}

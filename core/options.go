@@ -40,7 +40,7 @@ func (k Kind) String() string {
 }
 
 // Progress is told how much of the work is done. It is called on the goroutine
-// that started the work: at most every 20 ms, and once at the end. An error
+// that started the work: at most every 50 ms, and once at the end. An error
 // stops the work and is returned from it.
 type Progress func(done, total uint64) error
 

@@ -47,6 +47,13 @@ func TestWholeTextsAgreeWithTheOracle(t *testing.T) {
 		threads := core.WithThreads(pick(c.dice, 1, 1, 2, 5))
 		same(t, must(c.dictionary.FindAll(background, c.layout(c.text), threads)), c.want, c)
 
+		var read []core.Match
+		cursor, some := must(c.dictionary.NewCursor(c.layout(c.text))), make([]core.Match, pick(c.dice, 1, 7, 500))
+		for n := 1; n > 0; read = append(read, some[:n]...) {
+			n = must(cursor.Read(background, some))
+		}
+		same(t, read, c.want, c)
+
 		counts := make([]uint64, len(c.patterns))
 		for _, m := range c.want {
 			counts[m.Pattern]++

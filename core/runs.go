@@ -23,23 +23,42 @@ func Encode[T Integer](dense []T) []Run {
 // Decode expands runs. It returns [ErrLimit], before allocating, if they decode
 // to more than limit symbols, and [ErrInvalidText] if T cannot hold a symbol.
 func Decode[T Integer](runs []Run, limit int) ([]T, error) {
-	length := 0
+	length, err := decodedLength[T](runs, limit)
+	if err != nil {
+		return nil, err
+	}
+	dense := make([]T, length)
+	_, err = DecodeInto(dense, runs)
+	return dense, err
+}
+
+// DecodeInto is [Decode] into a slice, whose length is the limit. It returns the
+// number of symbols written.
+func DecodeInto[T Integer](dense []T, runs []Run) (int, error) {
+	length, err := decodedLength[T](runs, len(dense))
+	if err != nil {
+		return 0, err
+	}
+	for _, run := range runs {
+		for i := range dense[:run.Length] {
+			dense[i] = T(run.Symbol)
+		}
+		dense = dense[run.Length:]
+	}
+	return length, nil
+}
+
+func decodedLength[T Integer](runs []Run, limit int) (length int, err error) {
 	for i, run := range runs {
 		if run.Length > uint64(max(limit, 0)-length) {
-			return nil, fmt.Errorf("%w: run %d takes the decoded length past %d", ErrLimit, i, limit)
+			return 0, fmt.Errorf("%w: run %d takes the decoded length past %d", ErrLimit, i, limit)
 		}
 		if run.Length > 0 && uint64(T(run.Symbol)) != run.Symbol {
-			return nil, fmt.Errorf("%w: run %d: symbol %d does not fit %T", ErrInvalidText, i, run.Symbol, T(0))
+			return 0, fmt.Errorf("%w: run %d: symbol %d does not fit %T", ErrInvalidText, i, run.Symbol, T(0))
 		}
 		length += int(run.Length)
 	}
-	dense := make([]T, 0, length)
-	for _, run := range runs {
-		for range run.Length {
-			dense = append(dense, T(run.Symbol))
-		}
-	}
-	return dense, nil
+	return length, nil
 }
 
 // Compare returns -1, 0 or +1 as the string that a decodes to comes before, is

@@ -1,11 +1,11 @@
 package core
 
 import (
-	"errors"
 	"math"
 	"sort"
 
 	"github.com/rlematch/rlematch/core/internal/scan"
+	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 // Piece sizes in elements. Tests lower leastPiece.
@@ -170,13 +170,9 @@ func scanInParallel[T any](s *split, lead *worker, produce func(*worker, func([]
 	if consumeErr == nil && isTextFault(err) {
 		// A piece does not know its position, so only a reading from the start names the first fault.
 		reader := s.text.reader()
-		if first := reader.Check(&lead.meter); first != nil {
+		if _, _, first := reader.Measure(new(text.Window), &lead.meter); first != nil {
 			return first
 		}
 	}
 	return err
-}
-
-func isTextFault(err error) bool {
-	return errors.Is(err, ErrOverflow) || errors.Is(err, ErrInvalidText)
 }

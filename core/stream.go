@@ -159,13 +159,10 @@ func (s *Stream) fillQueue(want int) error {
 			s.queue = slices.Grow(s.queue, min(max(len(s.queue), 64), want-s.queued()))
 		}
 		room := s.queue[len(s.queue):cap(s.queue)]
-		room = room[:min(len(room), want-s.queued(), 16*batchSize)]
-		n, err := s.scanner.Read(room, &s.meter)
+		room = room[:min(len(room), want-s.queued())]
+		n, err := s.read(s.scanner, room)
 		s.queue = s.queue[:len(s.queue)+n]
 		if err != nil || n < len(room) {
-			return err
-		}
-		if err := s.meter.Spend(n); err != nil {
 			return err
 		}
 	}
@@ -194,20 +191,13 @@ func (s *Stream) PollContext(ctx context.Context, out []Match, options ...Search
 	if s.queueAt += n; s.queued() == 0 {
 		s.queue, s.queueAt = emptied(s.queue), 0
 	}
-	for n < len(out) {
-		room := out[n:min(len(out), n+16*batchSize)]
-		read, err := s.scanner.Read(room, &s.meter)
-		if n += read; err == nil {
-			err = s.meter.Spend(read)
-		}
-		if err != nil {
-			s.queue = append(s.queue, out[:n]...)
-			return 0, err
-		}
-		if read < len(room) {
-			s.setPending(emptied(s.pending))
-			break
-		}
+	read, err := s.read(s.scanner, out[n:])
+	if n += read; err != nil {
+		s.queue = append(s.queue, out[:n]...)
+		return 0, err
+	}
+	if n < len(out) {
+		s.setPending(emptied(s.pending))
 	}
 	return n, nil
 }

@@ -2,11 +2,13 @@ package core
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
 	"unsafe"
 
+	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
@@ -104,6 +106,66 @@ func (t Text) Runs(ctx context.Context, options ...SearchOption) ([]Run, error) 
 		return nil, err
 	}
 	return runs, s.meter.Finish()
+}
+
+// Length checks the text, and returns the number of symbols that it decodes to.
+func (t Text) Length(ctx context.Context, options ...SearchOption) (uint64, error) {
+	var s search
+	if err := s.begin(ctx, &t, options); err != nil {
+		return 0, err
+	}
+	reader := t.reader()
+	_, length, err := reader.Measure(new(text.Window), &s.meter)
+	if err != nil {
+		return 0, err
+	}
+	return length, s.meter.Finish()
+}
+
+// Split returns copies, as maximal runs, of strings that lie end to end in the
+// text: string i is the elements from offsets[i] up to offsets[i+1].
+func (t Text) Split(ctx context.Context, offsets []int) ([][]Run, error) {
+	if err := t.checkOffsets(offsets); err != nil {
+		return nil, err
+	}
+	strings := make([][]Run, max(len(offsets)-1, 0))
+	meter, window := &pace.Meter{Context: ctx}, new(text.Window)
+	for i := range strings {
+		var err error
+		reader := t.between(offsets[i], offsets[i+1])
+		if strings[i], _, err = reader.AppendTo(nil, window, 0, meter); err != nil {
+			return nil, placeFault(err, "string", i)
+		}
+	}
+	return strings, nil
+}
+
+func (t *Text) between(from, to int) text.Reader {
+	return text.Reader{Text: t.text, At: from, End: to, Origin: from}
+}
+
+func (t *Text) checkOffsets(offsets []int) error {
+	if t.text.Err != nil {
+		return t.text.Err
+	}
+	for i, offset := range offsets {
+		if offset < 0 || offset > t.Len() || i > 0 && offset < offsets[i-1] {
+			return fmt.Errorf("%w: offset %d is %d; offsets must not fall, and lie from 0 to %d", ErrInvalidText, i, offset, t.Len())
+		}
+	}
+	return nil
+}
+
+func isTextFault(err error) bool {
+	return errors.Is(err, ErrOverflow) || errors.Is(err, ErrInvalidText)
+}
+
+// placeFault says which of many texts has a fault, and leaves other errors as they are.
+func placeFault(err error, what string, index int) error {
+	if isTextFault(err) {
+		return fmt.Errorf("%s %d: %w", what, index, err)
+	}
+	return err
 }
 
 func (s *search) begin(ctx context.Context, t *Text, options []SearchOption) error {

@@ -7,7 +7,7 @@ import (
 )
 
 // Interval is the least time between two progress reports.
-const Interval = 20 * time.Millisecond
+const Interval = 50 * time.Millisecond
 
 // workPerCheck is well under a millisecond of ordinary work.
 const workPerCheck = 1 << 15

@@ -151,16 +151,16 @@ func (r *Reader) AppendTo(runs []rle.Run, w *Window, position uint64, meter *pac
 	return w.AppendRuns(runs, w.N-1, w.N), w.End(), nil
 }
 
-// Check reads the rest of the text only to find its first fault.
-func (r *Reader) Check(meter *pace.Meter) error {
-	var w Window
-	for w.Reset(0); r.More(); w.CopyTail(&w, 1) {
-		if err := r.Fill(&w); err != nil {
-			return err
+// Measure reads the rest of the text only to check it, and to count its maximal
+// runs and its symbols. The window is scratch.
+func (r *Reader) Measure(w *Window, meter *pace.Meter) (runs int, length uint64, err error) {
+	for w.Reset(0); r.More(); w.CopyTail(w, 1) {
+		if err := r.Fill(w); err != nil {
+			return 0, 0, err
 		}
 		if err := meter.Spend(Block); err != nil {
-			return err
+			return 0, 0, err
 		}
 	}
-	return nil
+	return w.Dropped + w.N - Margin, w.End(), nil
 }

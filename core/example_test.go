@@ -1,0 +1,62 @@
+package core_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/rlematch/rlematch/core"
+)
+
+func Example() {
+	const idle, busy, fault = 0, 1, 2
+	dictionary, err := core.Compile([][]core.Run{
+		{{Symbol: busy, Length: 1000}, {Symbol: fault, Length: 3}, {Symbol: idle, Length: 1}},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	timeline := []core.Run{{Symbol: busy, Length: 5e12}, {Symbol: fault, Length: 3}, {Symbol: idle, Length: 40}}
+	for match, err := range dictionary.Matches(context.Background(), core.FromRuns(timeline)) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(match.Pattern, match.Start, match.End)
+	}
+	// Output: 0 4999999999000 5000000000004
+}
+
+func ExampleBuilder_AddRange() {
+	const wake, n2, rem = 0, 2, 4
+	builder, _ := core.NewBuilder()
+	err := builder.AddRange([]core.RangeRun{
+		{Symbol: n2, Min: 10, Max: core.Unbounded}, {Symbol: wake, Min: 1, Max: 3}, {Symbol: rem, Min: 4, Max: core.Unbounded},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	dictionary, _ := builder.Compile(context.Background())
+	night := core.FromColumns(core.ColumnOf([]int8{wake, n2, wake, rem}), core.ColumnOf([]int32{20, 31, 2, 17}))
+	fmt.Println(dictionary.FindAll(context.Background(), night))
+	// Output: [{0 20 70}] <nil>
+}
+
+func ExampleStream() {
+	dictionary, _ := core.Compile([][]core.Run{core.Encode([]byte("abb"))})
+	stream, found := dictionary.NewStream(), make([]core.Match, 16)
+	for _, chunk := range []string{"aaab", "bba"} {
+		if err := stream.Feed(core.Encode([]byte(chunk))); err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(chunk, found[:stream.Poll(found)])
+	}
+	// Output:
+	// aaab []
+	// bba [{0 2 5}]
+}
+
+func ExampleDictionary_Replace() {
+	dictionary, _ := core.Compile([][]core.Run{core.Encode([]byte("aba"))}, core.WithKind(core.LeftmostFirst))
+	fmt.Println(dictionary.Replace(context.Background(), core.FromBytes([]byte("aabaa")), [][]core.Run{{{Symbol: 'a', Length: 3}}}))
+	// Output: [{97 5}] <nil>
+}

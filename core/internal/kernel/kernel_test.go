@@ -1,0 +1,157 @@
+package kernel
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+// twins runs a kernel in both forms, on the same random input.
+func twins(t *testing.T, kernel func(r *rand.Rand, n int) any) {
+	t.Helper()
+	if !hasAVX2 {
+		t.Skip("there is only the portable form here")
+	}
+	defer func() { Vectorized = true }()
+	for seed := range uint64(600) {
+		var results [2]any
+		for i := range results {
+			Vectorized = i == 1
+			results[i] = kernel(rand.New(rand.NewPCG(seed, 0)), int(seed%150))
+		}
+		if !reflect.DeepEqual(results[0], results[1]) {
+			t.Fatalf("seed %d:\nportable %v\n    AVX2 %v", seed, results[0], results[1])
+		}
+	}
+}
+
+// words have every magnitude, and some repeats and zeros.
+func words(r *rand.Rand, n int) []uint64 {
+	values, least := make([]uint64, n), r.IntN(64)
+	for i := range values {
+		values[i] = r.Uint64() >> (least + r.IntN(64-least))
+	}
+	return values
+}
+
+func halves(r *rand.Rand, n int) []uint32 {
+	values := make([]uint32, n)
+	for i := range values {
+		values[i] = r.Uint32()
+	}
+	return values
+}
+
+func seeds(r *rand.Rand) *Seeds {
+	return &Seeds{r.Uint64(), r.Uint64(), r.Uint32(), r.Uint32(), r.Uint32()}
+}
+
+func TestSplit(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		runs, symbols, lengths := make([]rle.Run, n), make([]uint64, n+4), make([]uint64, n+4)
+		for i := range runs {
+			runs[i] = rle.Run{Symbol: r.Uint64(), Length: r.Uint64()}
+		}
+		Split(symbols, lengths, runs)
+		return slices.Concat(symbols, lengths)
+	})
+}
+
+func TestWiden(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		data, _ := binary.Append(nil, binary.NativeEndian, halves(r, 2*n))
+		out := make([]uint64, n)
+		Widen(out, data, uint8(r.IntN(4)), r.IntN(2) == 0)
+		return out
+	})
+}
+
+func TestDifferences(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		lengths := make([]uint64, n)
+		Differences(lengths, words(r, n+1))
+		return lengths
+	})
+}
+
+func TestAccumulate(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		ends := words(r, n+1)
+		allBits, maximal := Accumulate(words(r, n+1), words(r, n+1), ends)
+		return []any{ends, allBits, maximal}
+	})
+}
+
+func TestChanges(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		size, rarity := uint8(r.IntN(4)), 1+r.IntN(200)
+		data := make([]byte, (1+5*n)<<size)
+		for i := range data {
+			data[i] = byte(rle.Bit(r.IntN(rarity) == 0))
+		}
+		out := make([]uint32, len(data)+64)
+		found, elements := Changes(out, data, size)
+		return []any{out[:found], elements}
+	})
+}
+
+func TestHash(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		inner, edge, lengths := make([]uint32, n), make([]uint32, n), words(r, n)
+		for i := range lengths {
+			lengths[i] &= rle.MaxLength
+		}
+		seeds(r).Hash(inner, edge, words(r, n), lengths)
+		return slices.Concat(inner, edge)
+	})
+}
+
+func TestSift(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		n &^= 7
+		f := Filter{Slots: halves(r, 256), Shift: 24, Width: r.IntN(17)}
+		for i := range f.Slots {
+			f.Slots[i] &= 0x0101FFFF // so that many pass
+		}
+		passed, prints, sums := make([]byte, n/8), make([]uint32, n), halves(r, n)
+		f.Sift(seeds(r), passed, prints, sums, halves(r, Lookback+n), halves(r, Lookback+n), r.IntN(f.Width+1))
+		return []any{passed, prints, sums}
+	})
+}
+
+func TestIntersect(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		depth, table := 4<<r.IntN(2), make([]Bits, 64)
+		for i := range table {
+			table[i] = Bits(words(r, 4))
+		}
+		rows := halves(r, n+depth-1)
+		for i := range rows {
+			rows[i] %= uint32(len(table) - depth)
+		}
+		sets, places := make([]Bits, n), make([]uint32, n)
+		found := Intersect(sets, places, table, rows, depth)
+		return []any{sets[:found], places[:found]}
+	})
+}
+
+// The filter would lose matches if a longer run could have a lesser magnitude.
+func TestMagnitudeNeverFalls(t *testing.T) {
+	lengths := words(rand.New(rand.NewPCG(1, 1)), 5000)
+	for shift := range 64 {
+		for near := range uint64(600) {
+			lengths = append(lengths, 1<<shift+near-300)
+		}
+	}
+	lengths = slices.DeleteFunc(lengths, func(length uint64) bool { return length == 0 || length > rle.MaxLength })
+	slices.Sort(lengths)
+	for i := 1; i < len(lengths); i++ {
+		if magnitude(lengths[i]) < magnitude(lengths[i-1]) || magnitude(lengths[i]) >= 255 {
+			t.Fatalf("%d has %d, and %d has %d", lengths[i-1], magnitude(lengths[i-1]), lengths[i], magnitude(lengths[i]))
+		}
+	}
+}
