@@ -90,6 +90,9 @@ func TestHugeRunsAreArithmetic(t *testing.T) {
 		same(t, []core.Match{match}, first[:1])
 		break
 	}
+	check(t, s.Skip(background))
+	check(t, s.Feed(runsOf("a")))
+	same(t, drain(s), matches([3]uint64{1, length - 2, length + 1}, [3]uint64{0, length, length + 1}))
 
 	for _, kind := range kinds[1:] {
 		same(t, must(compile(t, literals("aa"), core.WithKind(kind)).Count(background, core.FromRuns(text))), []uint64{length / 2})

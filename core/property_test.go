@@ -83,6 +83,9 @@ func TestStreamsAgreeWithTheOracle(t *testing.T) {
 			case 2:
 				must(s.Ready(background, c.IntN(9)))
 			case 3:
+				got = append(got, drain(s.Clone())...)
+				check(t, s.Skip(background))
+			case 4:
 				bad := append(c.runs(pick(c.dice, 0, 5, 600)), core.Run{Length: core.MaxLength}, core.Run{Length: 1})
 				if s.Feed(bad) == nil {
 					t.Fatalf("took a chunk that is too long\n%v", c)

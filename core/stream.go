@@ -202,6 +202,21 @@ func (s *Stream) PollContext(ctx context.Context, out []Match, options ...Search
 	return n, nil
 }
 
+// Skip drops the matches that Poll could hand over now, in time that does not
+// grow with those of one-run literals. It suits text that is fed only as the
+// context of what follows. If it is stopped, it has dropped some of them.
+func (s *Stream) Skip(ctx context.Context, options ...SearchOption) error {
+	if err := s.configure(ctx, len(s.pending), options); err != nil {
+		return err
+	}
+	s.queue, s.queueAt = emptied(s.queue), 0
+	if err := s.scanner.Skip(s.position, &s.meter); err != nil {
+		return err
+	}
+	s.setPending(emptied(s.pending))
+	return nil
+}
+
 // Ready finds up to limit matches ahead of Poll, and returns how many Poll can
 // then hand over at once. It lets a caller size a buffer. If that number would
 // pass the limit of [WithMaxMatches], it returns [ErrTooManyMatches]. No error

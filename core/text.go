@@ -96,16 +96,33 @@ func (t *Text) reader() text.Reader { return text.Reader{Text: t.text, End: t.te
 
 // Runs returns a copy of the text as maximal runs.
 func (t Text) Runs(ctx context.Context, options ...SearchOption) ([]Run, error) {
-	var s search
-	if err := s.begin(ctx, &t, options); err != nil {
-		return nil, err
-	}
-	reader := t.reader()
-	runs, _, err := reader.AppendTo(nil, new(text.Window), 0, &s.meter)
+	var runs []Run
+	err := t.Visit(ctx, func(batch []Run) error { runs = append(runs, batch...); return nil }, options...)
 	if err != nil {
 		return nil, err
 	}
-	return runs, s.meter.Finish()
+	return runs, nil
+}
+
+// Visit hands the text's maximal runs to visit, in batches that are valid until
+// it returns. An error from visit ends the walk and is returned.
+func (t Text) Visit(ctx context.Context, visit func([]Run) error, options ...SearchOption) error {
+	var s search
+	if err := s.begin(ctx, &t, options); err != nil {
+		return err
+	}
+	var batch []Run
+	reader := t.reader()
+	err := reader.Walk(new(text.Window), 0, &s.meter, func(w *text.Window, closed int) error {
+		if batch = w.AppendRuns(batch[:0], 0, closed); len(batch) == 0 {
+			return nil
+		}
+		return visit(batch)
+	})
+	if err != nil {
+		return err
+	}
+	return s.meter.Finish()
 }
 
 // Length checks the text, and returns the number of symbols that it decodes to.

@@ -24,6 +24,29 @@ func (s *Scanner) Spans(visit func([]Span) error, meter *pace.Meter) error {
 	}
 }
 
+// Skip drops all matches that the input settles, given the position at which it
+// ends. Only those that end just there are spelled out, since they may be barred.
+func (s *Scanner) Skip(end uint64, meter *pace.Meter) error {
+	if s.kind != Overlapping {
+		return s.Spans(func(spans []Span) error {
+			span := spans[len(spans)-1]
+			s.last = rle.Match{Pattern: span.Pattern, Start: span.End() - span.Length, End: span.End()}
+			return nil
+		}, meter)
+	}
+	if s.last.End < end {
+		s.last = rle.Match{Start: end - 1, End: end - 1}
+		s.cursor.SkipPast(s.last)
+		s.selectMatches(0)
+	}
+	var dropped [64]rle.Match
+	for {
+		if n, err := s.Read(dropped[:], meter); n < len(dropped) {
+			return err
+		}
+	}
+}
+
 // Count adds the matches of a final input to counts. If the scanner was
 // resumed, it was at the end of a run.
 func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {

@@ -23,6 +23,13 @@ func (s *Set) Open(stretch Stretch, after rle.Match) Cursor {
 	return c
 }
 
+// SkipPast moves to the first match after a given one, which is not behind the cursor.
+func (c *Cursor) SkipPast(m rle.Match) {
+	if c.Valid() {
+		*c = c.set.Open(c.stretch, m)
+	}
+}
+
 // Valid reports whether the cursor is at a match. The zero Cursor is not.
 func (c *Cursor) Valid() bool { return c.place > 0 && c.end <= c.stretch.End }
 

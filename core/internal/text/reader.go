@@ -130,37 +130,43 @@ func (p *Part) loadDense(w *Window, from, n int) (runs, elements int) {
 	return runs, int(starts[runs])
 }
 
-// AppendTo appends the maximal runs of the rest of the text, read as if it
-// came at a position. It returns the position after it. The window is scratch.
-func (r *Reader) AppendTo(runs []rle.Run, w *Window, position uint64, meter *pace.Meter) ([]rle.Run, uint64, error) {
-	w.Reset(position)
-	old := len(runs)
-	for r.More() {
+// Walk reads the rest of the text as if it came at a position. After each block
+// it calls visit with the number of the window's entries that will not grow;
+// they are then dropped. The window is scratch, and is left with the last run.
+func (r *Reader) Walk(w *Window, position uint64, meter *pace.Meter, visit func(w *Window, closed int) error) error {
+	for w.Reset(position); r.More(); {
 		w.CopyTail(w, 1)
 		if err := r.Fill(w); err != nil {
-			return runs[:old], position, err
+			return err
 		}
 		if meter != nil {
 			meter.Done = uint64(r.At)
 		}
 		if err := meter.Spend(Block); err != nil {
-			return runs[:old], position, err
+			return err
 		}
-		runs = w.AppendRuns(runs, 0, w.N-1)
+		if err := visit(w, w.N-rle.Bit(r.More())); err != nil {
+			return err
+		}
 	}
-	return w.AppendRuns(runs, w.N-1, w.N), w.End(), nil
+	return nil
 }
 
-// Measure reads the rest of the text only to check it, and to count its maximal
-// runs and its symbols. The window is scratch.
-func (r *Reader) Measure(w *Window, meter *pace.Meter) (runs int, length uint64, err error) {
-	for w.Reset(0); r.More(); w.CopyTail(w, 1) {
-		if err := r.Fill(w); err != nil {
-			return 0, 0, err
-		}
-		if err := meter.Spend(Block); err != nil {
-			return 0, 0, err
-		}
+// AppendTo appends the maximal runs that Walk reads, and returns the position after them.
+func (r *Reader) AppendTo(runs []rle.Run, w *Window, position uint64, meter *pace.Meter) ([]rle.Run, uint64, error) {
+	old := len(runs)
+	err := r.Walk(w, position, meter, func(w *Window, closed int) error {
+		runs = w.AppendRuns(runs, 0, closed)
+		return nil
+	})
+	if err != nil {
+		return runs[:old], position, err
 	}
-	return w.Dropped + w.N - Margin, w.End(), nil
+	return runs, w.End(), nil
+}
+
+// Measure only checks the rest of the text, and counts its maximal runs and its symbols.
+func (r *Reader) Measure(w *Window, meter *pace.Meter) (runs int, length uint64, err error) {
+	err = r.Walk(w, 0, meter, func(*Window, int) error { return nil })
+	return w.Dropped + w.N - Margin, w.End(), err
 }

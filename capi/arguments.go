@@ -1,0 +1,125 @@
+package main
+
+// #include "shim.h"
+import "C"
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/rlematch/rlematch/core"
+)
+
+// No process has an array of more bytes than this.
+const greatestArray = 1 << 47
+
+func need[T any](argument *T, name string) *T {
+	if argument == nil {
+		refuse(core.ErrInvalidArgument, "%s is NULL", name)
+	}
+	return argument
+}
+
+// view is the caller's array as a slice of a Go type with the same layout.
+func view[T, CType any](data *CType, n C.size_t, name string) []T {
+	var element T
+	if n == 0 {
+		return nil
+	}
+	if uintptr(n) > greatestArray/unsafe.Sizeof(element) {
+		refuse(core.ErrInvalidArgument, "%s cannot have %d elements", name, n)
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(need(data, name))), n)
+}
+
+func matchBuffer(out *C.rlem_match, room C.size_t) []core.Match {
+	if room == 0 {
+		refuse(core.ErrInvalidArgument, "cap is 0, so the result could not be told from the end")
+	}
+	return view[core.Match](out, room, "out")
+}
+
+func clamped(n C.size_t) int { return int(min(n, math.MaxInt)) }
+
+func flag(b bool) C.int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// offsetsOf views the n+1 offsets of n strings.
+func offsetsOf(offsets *C.size_t, n C.size_t, name string) []int {
+	if n == 0 && offsets == nil {
+		return nil
+	}
+	return view[int](offsets, max(n+1, n), name)
+}
+
+// integerType is what can be done with an array whose type is known only at run time.
+type integerType struct {
+	column func(data *byte, n C.size_t, name string) core.Column
+	decode func(out *byte, room C.size_t, runs []core.Run) (int, error)
+}
+
+func typeFor[T core.Integer]() integerType {
+	return integerType{
+		func(data *byte, n C.size_t, name string) core.Column { return core.ColumnOf(view[T](data, n, name)) },
+		func(out *byte, room C.size_t, runs []core.Run) (int, error) {
+			return core.DecodeInto(view[T](out, room, "out"), runs)
+		},
+	}
+}
+
+var integerTypes = [...]integerType{
+	C.RLEM_U8: typeFor[uint8](), C.RLEM_U16: typeFor[uint16](), C.RLEM_U32: typeFor[uint32](), C.RLEM_U64: typeFor[uint64](),
+	C.RLEM_I8: typeFor[int8](), C.RLEM_I16: typeFor[int16](), C.RLEM_I32: typeFor[int32](), C.RLEM_I64: typeFor[int64](),
+}
+
+func typeOf(t C.rlem_type) *integerType {
+	if t < C.RLEM_U8 || t > C.RLEM_I64 {
+		refuse(core.ErrInvalidArgument, "there is no integer type %d", t)
+	}
+	return &integerTypes[t]
+}
+
+func textOf(t *C.rlem_text) core.Text {
+	switch need(t, "the text"); {
+	case t.reserved != 0:
+		refuse(core.ErrInvalidArgument, "the text's reserved field is not 0")
+	case t.layout < C.RLEM_RUNS || t.layout > C.RLEM_CHUNKS:
+		refuse(core.ErrInvalidArgument, "there is no layout %d", t.layout)
+	case t.count == 0:
+		return core.Text{}
+	case t.layout == C.RLEM_RUNS:
+		return core.FromRuns(view[core.Run]((*byte)(t.data), t.count, "the text's data"))
+	case t.layout == C.RLEM_CHUNKS:
+		return chunksOf(view[C.rlem_text]((*byte)(t.data), t.count, "the text's data"))
+	}
+	symbols := typeOf(t.symbol_type).column((*byte)(t.data), t.count, "the text's data")
+	if t.table != nil {
+		symbols = symbols.Through(view[uint64](t.table, t.table_size, "the text's table"))
+	}
+	if t.layout == C.RLEM_DENSE {
+		return core.FromDense(symbols)
+	}
+	extents := typeOf(t.extent_type).column((*byte)(t.extents), t.count, "the text's extents")
+	switch t.layout {
+	case C.RLEM_COLUMNS:
+		return core.FromColumns(symbols, extents)
+	case C.RLEM_RUN_ENDS:
+		return core.FromRunEnds(symbols, extents)
+	}
+	return core.FromRunEndsSlice(symbols, extents, uint64(t.start), uint64(t.end))
+}
+
+func chunksOf(chunks []C.rlem_text) core.Text {
+	var texts []core.Text
+	for i := range chunks {
+		if chunks[i].layout == C.RLEM_CHUNKS {
+			refuse(core.ErrInvalidArgument, "chunk %d is made of chunks itself", i)
+		}
+		texts = append(texts, textOf(&chunks[i]))
+	}
+	return core.Concat(texts...)
+}

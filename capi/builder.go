@@ -1,0 +1,95 @@
+package main
+
+// #include "shim.h"
+import "C"
+
+import "github.com/rlematch/rlematch/core"
+
+type builder struct {
+	exclusive
+	*core.Builder
+	control *control
+}
+
+func (*builder) typeName() string { return "builder" }
+
+func configure(h handle, option core.Option) C.rlem_status {
+	return using(h, func(b *builder) error { return b.Configure(option) })
+}
+
+//export goBuilderCreate
+func goBuilderCreate(out *handle) C.rlem_status {
+	return guard(func() error {
+		return deliver(out, func() (*builder, error) {
+			b, err := core.NewBuilder()
+			return &builder{Builder: b}, err
+		})
+	})
+}
+
+//export goBuilderSetKind
+func goBuilderSetKind(h handle, kind C.rlem_kind) C.rlem_status {
+	return configure(h, core.WithKind(core.Kind(kind)))
+}
+
+//export goBuilderSetDeterministic
+func goBuilderSetDeterministic(h handle, deterministic C.int) C.rlem_status {
+	return configure(h, core.WithDeterministic(deterministic != 0))
+}
+
+//export goBuilderSetMemoryLimit
+func goBuilderSetMemoryLimit(h handle, bytes C.uint64_t) C.rlem_status {
+	return configure(h, core.WithMemoryLimit(uint64(bytes)))
+}
+
+//export goBuilderSetMetadata
+func goBuilderSetMetadata(h handle, data *C.const_char, size C.size_t) C.rlem_status {
+	return using(h, func(b *builder) error { return b.Configure(core.WithMetadata(view[byte](data, size, "data"))) })
+}
+
+//export goBuilderSetControl
+func goBuilderSetControl(h, c handle) C.rlem_status {
+	return using(h, func(b *builder) error {
+		b.control = optionalControl(c)
+		return nil
+	})
+}
+
+//export goBuilderAdd
+func goBuilderAdd(h handle, runs *C.const_run, n C.size_t) C.rlem_status {
+	return using(h, func(b *builder) error { return b.Add(view[core.Run](runs, n, "runs")) })
+}
+
+//export goBuilderAddMany
+func goBuilderAddMany(h handle, patterns *C.const_text, offsets *C.const_size, n C.size_t) C.rlem_status {
+	return using(h, func(b *builder) error { return b.AddMany(textOf(patterns), offsetsOf(offsets, n, "offsets")) })
+}
+
+//export goBuilderAddRange
+func goBuilderAddRange(h handle, ranges *C.const_range, n C.size_t) C.rlem_status {
+	return using(h, func(b *builder) error {
+		given := view[C.rlem_range](ranges, n, "ranges")
+		if len(given) > core.MaxPatternRuns {
+			refuse(core.ErrLimit, "pattern %d has more than %d runs", b.Len(), core.MaxPatternRuns)
+		}
+		pattern := make([]core.RangeRun, len(given))
+		for i, r := range given {
+			pattern[i] = core.RangeRun{Symbol: uint64(r.symbol), Min: uint64(r.min), Max: uint64(r.max), Any: r.any != 0}
+		}
+		return b.AddRange(pattern)
+	})
+}
+
+//export goBuilderCompile
+func goBuilderCompile(h handle, out *handle) C.rlem_status {
+	return using(h, func(b *builder) error {
+		call := b.control.begin()
+		if err := b.Configure(core.WithCompileProgress(call.progress)); err != nil {
+			return err
+		}
+		return deliver(out, func() (dictionary, error) { return wrapDictionary(b.Compile(call.ctx)) })
+	})
+}
+
+//export goBuilderFree
+func goBuilderFree(h handle) C.rlem_status { return freeHandle[*builder](h) }

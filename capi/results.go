@@ -1,0 +1,63 @@
+package main
+
+// #include "shim.h"
+import "C"
+
+import (
+	"fmt"
+	"unsafe"
+)
+
+// result gathers items in memory from malloc, which the caller will free. Unlike
+// Go's allocator, malloc can refuse without ending the process.
+type result[T any] struct{ items []T }
+
+func (r *result[T]) memory() unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(r.items)) }
+
+func (r *result[T]) add(items []T) error {
+	if n := len(r.items) + len(items); n > cap(r.items) {
+		n = max(n, 2*len(r.items))
+		size := C.size_t(n) * C.size_t(unsafe.Sizeof(items[0]))
+		grown := C.realloc(r.memory(), size)
+		if grown == nil {
+			return fmt.Errorf("%w: a result needs %d bytes", errMemory, size)
+		}
+		r.items = unsafe.Slice((*T)(grown), n)[:len(r.items)]
+	}
+	r.items = append(r.items, items...)
+	return nil
+}
+
+// gather gives the caller what fill has added, or nothing if it fails or panics.
+func gather[T any](out *unsafe.Pointer, fill func(*result[T]) error) (int, error) {
+	need(out, "the place for the result")
+	var r result[T]
+	defer func() { C.free(r.memory()) }()
+	if err := fill(&r); err != nil {
+		return 0, err
+	}
+	n := len(r.items)
+	// Stored as a number: Go's write barrier would look at what the caller had there.
+	*(*uintptr)(unsafe.Pointer(out)), r.items = uintptr(r.memory()), nil
+	return n, nil
+}
+
+// export gives the caller a copy of what produce returns.
+func export[T any](out *unsafe.Pointer, n *C.size_t, produce func() ([]T, error)) error {
+	need(n, "the place for the result's size")
+	count, err := gather(out, func(r *result[T]) error {
+		items, err := produce()
+		if err != nil {
+			return err
+		}
+		return r.add(items)
+	})
+	*n = C.size_t(count)
+	return err
+}
+
+func untyped[T any](out **T) *unsafe.Pointer { return (*unsafe.Pointer)(unsafe.Pointer(out)) }
+
+func infallible(produce func() []byte) func() ([]byte, error) {
+	return func() ([]byte, error) { return produce(), nil }
+}

@@ -1,0 +1,124 @@
+package main
+
+// #include "shim.h"
+import "C"
+
+import (
+	"fmt"
+	"unsafe"
+
+	"github.com/rlematch/rlematch/core"
+)
+
+//export goDictScan
+func goDictScan(h handle, text *C.const_text, c handle, callback C.rlem_match_fn, user C.uintptr_t) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		if callback == nil {
+			refuse(core.ErrInvalidArgument, "callback is NULL")
+		}
+		call := begin(c)
+		return d.Scan(call.ctx, textOf(text), func(batch []core.Match) error {
+			if C.shim_call_matches(callback, user, (*C.rlem_match)(unsafe.Pointer(&batch[0])), C.size_t(len(batch))) != 0 {
+				return errCancelled
+			}
+			return nil
+		}, call.options...)
+	})
+}
+
+func (c call) keep(r *result[core.Match], batch []core.Match) error {
+	if len(batch) > c.maxMatches-len(r.items) {
+		return fmt.Errorf("%w: more than %d; use rlem_dict_scan, a cursor or rlem_dict_count, or raise rlem_control_set_max_matches",
+			core.ErrTooManyMatches, c.maxMatches)
+	}
+	return r.add(batch)
+}
+
+//export goDictFind
+func goDictFind(h handle, text *C.const_text, c handle, matches **C.rlem_match, n *C.size_t) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		need(n, "n")
+		call := begin(c)
+		count, err := gather(untyped(matches), func(r *result[core.Match]) error {
+			return d.Scan(call.ctx, textOf(text), func(batch []core.Match) error { return call.keep(r, batch) }, call.options...)
+		})
+		*n = C.size_t(count)
+		return err
+	})
+}
+
+//export goDictFindMany
+func goDictFindMany(h handle, texts *C.const_text, offsets *C.const_size, n C.size_t, c handle, matches **C.rlem_match, matchOffsets *C.size_t) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		call, bounds, firsts := begin(c), offsetsOf(offsets, n, "offsets"), offsetsOf(matchOffsets, n, "match_offsets")
+		clear(firsts)
+		_, err := gather(untyped(matches), func(r *result[core.Match]) error {
+			return d.ScanMany(call.ctx, textOf(texts), bounds, func(text int, batch []core.Match) error {
+				firsts[text+1] += len(batch)
+				return call.keep(r, batch)
+			}, call.options...)
+		})
+		if err != nil {
+			clear(firsts)
+		}
+		for i := 1; i < len(firsts); i++ {
+			firsts[i] += firsts[i-1]
+		}
+		return err
+	})
+}
+
+//export goDictCount
+func goDictCount(h handle, text *C.const_text, c handle, counts *C.uint64_t, room C.size_t) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		call, out := begin(c), view[uint64](counts, room, "counts")
+		if len(out) < d.Len() {
+			refuse(core.ErrInvalidArgument, "cap is %d, and there are %d patterns", room, d.Len())
+		}
+		found, err := d.Count(call.ctx, textOf(text), call.options...)
+		copy(out, found)
+		return err
+	})
+}
+
+//export goDictContains
+func goDictContains(h handle, text *C.const_text, c handle, found *C.int) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		need(found, "found")
+		call := begin(c)
+		contains, err := d.Contains(call.ctx, textOf(text), call.options...)
+		*found = flag(contains)
+		return err
+	})
+}
+
+type cursor struct {
+	exclusive
+	*core.Cursor
+}
+
+func (*cursor) typeName() string { return "cursor" }
+
+//export goCursorCreate
+func goCursorCreate(h handle, text *C.const_text, out *handle) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		return deliver(out, func() (*cursor, error) {
+			c, err := d.NewCursor(textOf(text))
+			return &cursor{Cursor: c}, err
+		})
+	})
+}
+
+//export goCursorRead
+func goCursorRead(h, c handle, out *C.rlem_match, room C.size_t, n *C.size_t) C.rlem_status {
+	return using(h, func(cur *cursor) error {
+		need(n, "n")
+		call := begin(c)
+		read, err := cur.Read(call.ctx, matchBuffer(out, room), call.options...)
+		*n = C.size_t(read)
+		return err
+	})
+}
+
+//export goCursorFree
+func goCursorFree(h handle) C.rlem_status { return freeHandle[*cursor](h) }

@@ -1,0 +1,25 @@
+/* What the Go side needs of C, beyond the public header. */
+#ifndef RLEMATCH_SHIM_H
+#define RLEMATCH_SHIM_H
+
+#include <stdlib.h>
+
+#include "rlematch.h"
+
+/* A handle is no address, so Go must never hold it as a pointer. */
+typedef uintptr_t shim_handle;
+
+/* cgo drops const unless it is inside a typedef. */
+typedef const rlem_run const_run;
+typedef const rlem_range const_range;
+typedef const rlem_text const_text;
+typedef const size_t const_size;
+typedef const char const_char;
+
+void shim_set_error(const char *message, size_t size, int error_number);
+
+/* Go cannot call a C function pointer. user may be any value, hence its type. */
+int shim_call_progress(rlem_progress_fn callback, uintptr_t user);
+int shim_call_matches(rlem_match_fn callback, uintptr_t user, const rlem_match *matches, size_t n);
+
+#endif

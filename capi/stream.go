@@ -1,0 +1,130 @@
+package main
+
+// #include "shim.h"
+import "C"
+
+import (
+	"unsafe"
+
+	"github.com/rlematch/rlematch/core"
+)
+
+type stream struct {
+	exclusive
+	*core.Stream
+	control *control
+}
+
+func (*stream) typeName() string { return "stream" }
+
+func withStream(h handle, body func(*stream)) C.rlem_status {
+	return using(h, func(s *stream) error {
+		body(s)
+		return nil
+	})
+}
+
+func (s *stream) feed(chunk core.Text) error {
+	call := s.control.begin()
+	return s.FeedText(call.ctx, chunk, call.options...)
+}
+
+//export goStreamCreate
+func goStreamCreate(h handle, out *handle) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		return deliver(out, func() (*stream, error) { return &stream{Stream: d.NewStream()}, nil })
+	})
+}
+
+//export goStreamSetControl
+func goStreamSetControl(h, c handle) C.rlem_status {
+	return withStream(h, func(s *stream) { s.control = optionalControl(c) })
+}
+
+//export goStreamFeed
+func goStreamFeed(h handle, runs *C.const_run, n C.size_t) C.rlem_status {
+	return using(h, func(s *stream) error { return s.feed(core.FromRuns(view[core.Run](runs, n, "runs"))) })
+}
+
+//export goStreamFeedText
+func goStreamFeedText(h handle, chunk *C.const_text) C.rlem_status {
+	return using(h, func(s *stream) error { return s.feed(textOf(chunk)) })
+}
+
+//export goStreamPoll
+func goStreamPoll(h handle, out *C.rlem_match, room C.size_t, n *C.size_t) C.rlem_status {
+	return using(h, func(s *stream) error {
+		need(n, "n")
+		call := s.control.begin()
+		polled, err := s.PollContext(call.ctx, matchBuffer(out, room), call.options...)
+		*n = C.size_t(polled)
+		return err
+	})
+}
+
+//export goStreamReady
+func goStreamReady(h handle, limit C.size_t, n *C.size_t) C.rlem_status {
+	return using(h, func(s *stream) error {
+		need(n, "n")
+		call := s.control.begin()
+		ready, err := s.Ready(call.ctx, clamped(limit), call.options...)
+		*n = C.size_t(ready)
+		return err
+	})
+}
+
+//export goStreamSkip
+func goStreamSkip(h handle) C.rlem_status {
+	return using(h, func(s *stream) error {
+		call := s.control.begin()
+		return s.Skip(call.ctx, call.options...)
+	})
+}
+
+//export goStreamFinish
+func goStreamFinish(h handle) C.rlem_status { return withStream(h, (*stream).Finish) }
+
+//export goStreamReset
+func goStreamReset(h handle) C.rlem_status { return withStream(h, (*stream).Reset) }
+
+//export goStreamPosition
+func goStreamPosition(h handle, position *C.uint64_t, finished *C.int) C.rlem_status {
+	return withStream(h, func(s *stream) {
+		*need(position, "position"), *need(finished, "finished") = C.uint64_t(s.Position()), flag(s.Finished())
+	})
+}
+
+//export goStreamSetMetadata
+func goStreamSetMetadata(h handle, data *C.const_char, size C.size_t) C.rlem_status {
+	return withStream(h, func(s *stream) { s.SetMetadata(view[byte](data, size, "data")) })
+}
+
+//export goStreamMetadata
+func goStreamMetadata(h handle, data *unsafe.Pointer, size *C.size_t) C.rlem_status {
+	return using(h, func(s *stream) error { return export(data, size, infallible(s.Metadata)) })
+}
+
+//export goStreamClone
+func goStreamClone(h handle, out *handle) C.rlem_status {
+	return using(h, func(s *stream) error {
+		return deliver(out, func() (*stream, error) { return &stream{Stream: s.Clone()}, nil })
+	})
+}
+
+//export goStreamSnapshot
+func goStreamSnapshot(h handle, data *unsafe.Pointer, size *C.size_t) C.rlem_status {
+	return using(h, func(s *stream) error { return export(data, size, infallible(s.Snapshot)) })
+}
+
+//export goStreamResume
+func goStreamResume(h handle, data *C.const_char, size C.size_t, out *handle) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		return deliver(out, func() (*stream, error) {
+			s, err := d.Resume(view[byte](data, size, "data"))
+			return &stream{Stream: s}, err
+		})
+	})
+}
+
+//export goStreamFree
+func goStreamFree(h handle) C.rlem_status { return freeHandle[*stream](h) }
