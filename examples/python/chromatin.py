@@ -1,0 +1,57 @@
+"""Finds motifs in a BED file of chromatin states, and prints them as BED."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import itertools
+import random
+import sys
+from pathlib import Path
+
+import pandas as pd
+from text_files import read_text, reporting
+
+import rlematch
+
+COLUMNS = ["chromosome", "start", "end", "state"]
+
+# States of the Roadmap 18-state model: E1 active promoter, E2 to E4 its flanks,
+# E9 active enhancer, E11 weak enhancer, E18 quiescent. Lengths are base pairs.
+MOTIFS = {
+    "flanked_promoter": [("E2", 200, 1000), ("E1", 400, None), ("E2", 200, 1000)],
+    "enhancer_core": [("E11", 200, None), ("E9", 400, 3000), ("E11", 200, None)],
+    "island": [("E18", 20_000, None), (rlematch.ANY, 200, 600), ("E18", 20_000, None)],
+}
+
+
+def read_bed(path: Path) -> pd.DataFrame:
+    lines = [line for line in read_text(path).split("\n") if not line.startswith(("#", "track", "browser"))]
+    segments = pd.read_csv(io.StringIO("\n".join(lines)), sep=r"\s+", header=None, dtype={0: str})
+    if segments.shape[1] < len(COLUMNS):
+        raise ValueError(f"there must be four columns: {', '.join(COLUMNS)}")
+    return segments.iloc[:, : len(COLUMNS)].set_axis(COLUMNS, axis="columns")
+
+
+def generate_bed() -> pd.DataFrame:
+    dice, rows = random.Random(1), []
+    for chromosome in ("chr1", "chr2"):
+        edges = itertools.accumulate((200 * dice.choice([1, 2, 3, 5, 150]) for _ in range(400)), initial=10_000)
+        rows += [(chromosome, *span, f"E{dice.choice([1, 2, 9, 11, 18])}") for span in itertools.pairwise(edges)]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("bed", nargs="?", type=Path, help="chromosome, start, end and state; generated if absent")
+    path = parser.parse_args().bed
+
+    with reporting(path):
+        segments = read_bed(path) if path else generate_bed()
+        found = rlematch.Dictionary(MOTIFS).find_records(segments, "chromosome", "state", start="start", end="end")
+    table = found.to_pandas().sort_values(["chromosome", "start"])
+    table[["chromosome", "start", "end", "name"]].to_csv(sys.stdout, sep="\t", header=False, index=False)
+
+
+if __name__ == "__main__":
+    main()

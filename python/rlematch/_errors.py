@@ -1,0 +1,102 @@
+"""The exceptions."""
+
+from __future__ import annotations
+
+import importlib
+import operator
+from typing import Any
+
+
+class Error(Exception):
+    """The base of every exception of this package."""
+
+
+class InvalidValueError(Error, ValueError):
+    """A bad pattern, text or argument. The message names the cause and the place."""
+
+
+class InvalidTypeError(Error, TypeError):
+    """Input of the wrong type, or a text whose labels cannot equal the patterns'."""
+
+
+class LimitError(InvalidValueError):
+    """Input past a stated limit."""
+
+
+class TooManyMatchesError(LimitError):
+    """A result past ``max_matches``."""
+
+
+class SavedDataError(InvalidValueError):
+    """A saved dictionary or snapshot that cannot be opened."""
+
+
+class TruncatedDataError(SavedDataError):
+    """Saved data ends early."""
+
+
+class CorruptDataError(SavedDataError):
+    """Saved data has been altered."""
+
+
+class ForeignDataError(SavedDataError):
+    """Data is not in the format asked for."""
+
+
+class NewerDataError(SavedDataError):
+    """Data was saved in a later format."""
+
+
+class WrongDictionaryError(SavedDataError):
+    """A snapshot belongs to another dictionary."""
+
+
+class StateError(Error, ValueError):
+    """An object is closed, or its text is finished."""
+
+
+class BusyError(Error, RuntimeError):
+    """Another call is using the stream or replacer."""
+
+
+class ForkError(Error, RuntimeError):
+    """Something that cannot cross a fork was used in the child."""
+
+
+class FileError(Error, OSError):
+    """A file cannot be read or written. An absent one is also a ``FileNotFoundError``."""
+
+
+class AbsentFileError(FileError, FileNotFoundError):
+    pass
+
+
+class OutOfMemoryError(Error, MemoryError):
+    pass
+
+
+class MissingExtraError(Error, ImportError):
+    """An optional library is needed and not installed."""
+
+
+def require(module: str) -> Any:
+    """Import an optional library."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        extra = {"pyarrow": "arrow", "matplotlib": "plot"}.get(package := module.partition(".")[0], package)
+        raise MissingExtraError(f"this needs {module}: pip install 'rlematch[{extra}]'") from error
+
+
+def whole_number(value: Any, name: str) -> int:
+    """Check an argument that goes to C unsigned, where ctypes would wrap it silently."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        if not (isinstance(value, float) and value.is_integer()):
+            kind = InvalidValueError if isinstance(value, float) else InvalidTypeError
+            raise kind(f"{name} must be a whole number, not {value!r}") from None
+        number = int(value)
+    if number < 0:
+        raise InvalidValueError(f"{name} is negative: {number}")
+    return min(number, 2**64 - 1)

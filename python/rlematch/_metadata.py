@@ -1,0 +1,128 @@
+"""Labels and names, as saved in the metadata of dictionaries and snapshots. See docs/formats.md."""
+
+from __future__ import annotations
+
+import datetime
+import decimal
+import enum
+import fractions
+import functools
+import json
+import pickle
+import sys
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ._errors import CorruptDataError, Error, InvalidTypeError, NewerDataError, SavedDataError
+
+_MAGIC = b"rlematch.python\0"
+_VERSION = 1
+_MICROSECOND = datetime.timedelta(microseconds=1)
+
+# By tag: the type, and how it is written as a string and read from one.
+_AS_STRINGS: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Any]]] = {
+    "float": (float, repr, float),
+    "complex": (complex, repr, complex),
+    "bytes": (bytes, bytes.hex, bytes.fromhex),
+    "decimal": (decimal.Decimal, str, decimal.Decimal),
+    "fraction": (fractions.Fraction, str, lambda text: fractions.Fraction(*map(int, text.split("/")))),
+    "uuid": (uuid.UUID, str, uuid.UUID),
+    "date": (datetime.date, datetime.date.isoformat, datetime.date.fromisoformat),
+    "time": (datetime.time, datetime.time.isoformat, datetime.time.fromisoformat),
+    "datetime": (datetime.datetime, datetime.datetime.isoformat, datetime.datetime.fromisoformat),
+    "timedelta": (datetime.timedelta, lambda span: str(span // _MICROSECOND), lambda text: int(text) * _MICROSECOND),
+}
+_TAGS = {kind: tag for tag, (kind, _, _) in _AS_STRINGS.items()}
+
+
+class Writer:
+    """Turns labels into JSON. One that cannot be saved is an error only if saving is asked for."""
+
+    def __init__(self) -> None:
+        self.unsavable: list[str] = []
+
+    def label(self, label: Any) -> Any:
+        kind = type(label)
+        if label is None or kind in (str, int, bool):
+            return label
+        if kind in _TAGS:
+            return [_TAGS[kind], _AS_STRINGS[_TAGS[kind]][1](label)]
+        if isinstance(label, tuple):
+            return ["tuple", *map(self.label, label)]
+        if isinstance(label, frozenset):
+            return ["frozenset", *sorted(map(self.label, label), key=json.dumps)]
+        if isinstance(label, enum.Enum) and "<locals>" not in kind.__qualname__:
+            return ["enum", kind.__module__, kind.__qualname__, self.label(label.value)]
+        if (numpy := sys.modules.get("numpy")) and isinstance(label, numpy.generic) and label.dtype.kind in "biufSU":
+            return self.label(label.item())
+        try:
+            return ["pickle", pickle.dumps(label, protocol=4).hex()]
+        except Exception:
+            self.unsavable.append(repr(label))
+            return ["unsavable"]
+
+    def insist(self) -> None:
+        if self.unsavable:
+            raise InvalidTypeError(f"the label or name {self.unsavable[0]} cannot be pickled, so it cannot be saved")
+
+
+def read_label(data: Any, allow_pickle: bool) -> Any:
+    if not isinstance(data, list):
+        hash(data)
+        return data
+    tag, *rest = data
+    if tag in ("tuple", "frozenset"):
+        items = tuple(read_label(item, allow_pickle) for item in rest)
+        return items if tag == "tuple" else frozenset(items)
+    if tag == "enum":
+        return _find_enum(rest[0], rest[1])(read_label(rest[2], allow_pickle))
+    if tag != "pickle":
+        return _AS_STRINGS[tag][2](rest[0])
+    if not allow_pickle:
+        raise SavedDataError("a label is a pickled object; if you trust the data, pass allow_pickle=True")
+    try:
+        return pickle.loads(bytes.fromhex(rest[0]))
+    except Exception as error:
+        raise SavedDataError(f"a label cannot be unpickled: {error}") from error
+
+
+def _find_enum(module: str, name: str) -> Any:
+    """Look only among modules already imported, so that opening a file runs no code."""
+    found = functools.reduce(lambda owner, part: getattr(owner, part, None), name.split("."), sys.modules.get(module))
+    if not isinstance(found, enum.EnumMeta):
+        raise SavedDataError(f"a label is a member of {module}.{name}; import that first")
+    return found
+
+
+def pack(fields: dict[str, Any], own: bytes) -> bytes:
+    """Join this package's fields and the user's own metadata."""
+    if not fields and not own.startswith(_MAGIC):
+        return own
+    return _MAGIC + json.dumps({"version": _VERSION, **fields}, separators=(",", ":")).encode() + b"\0" + own
+
+
+@contextmanager
+def unpacked(data: bytes) -> Iterator[tuple[dict[str, Any], bytes]]:
+    """Undo ``pack``. Whatever goes wrong in making sense of the fields is damage."""
+    try:
+        if not data.startswith(_MAGIC):
+            yield {}, data
+            return
+        text, _, own = data[len(_MAGIC) :].partition(b"\0")
+        fields = json.loads(text)
+        if fields["version"] > _VERSION:
+            raise NewerDataError(f"labels are in format {fields['version']}, and this rlematch reads up to {_VERSION}")
+        yield fields, own
+    except Error:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError) as error:
+        raise CorruptDataError(f"the saved labels have been altered: {error!r}") from error
+
+
+def as_bytes(data: Any, name: str) -> bytes:
+    try:
+        return data if type(data) is bytes else memoryview(data).tobytes()
+    except TypeError:
+        raise InvalidTypeError(f"{name} must be bytes, not {type(data).__name__}") from None

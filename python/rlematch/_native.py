@@ -1,0 +1,240 @@
+"""Loading the C library, calling it, and owning what it returns."""
+
+from __future__ import annotations
+
+import ctypes
+import errno
+import os
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+from . import _errors
+
+# The arguments of each function that returns a status: pointer, number of 64 bits, int, double.
+_ARGUMENT_TYPES: dict[str, Any] = {
+    "p": ctypes.c_void_p,
+    "n": ctypes.c_uint64,
+    "i": ctypes.c_int32,
+    "d": ctypes.c_double,
+}
+SIGNATURES = {
+    "live_handles": "p",
+    "control_create": "p",
+    "control_set_threads": "pn",
+    "control_set_max_matches": "pn",
+    "control_set_progress": "ppp",
+    "control_progress": "ppp",
+    "control_free": "p",
+    "builder_create": "p",
+    "builder_set_kind": "pi",
+    "builder_set_deterministic": "pi",
+    "builder_set_memory_limit": "pn",
+    "builder_set_metadata": "ppn",
+    "builder_set_control": "pp",
+    "builder_add_many": "pppn",
+    "builder_add_range": "ppn",
+    "builder_compile": "pp",
+    "builder_free": "p",
+    "dict_patterns": "pp",
+    "dict_max_runs": "pp",
+    "dict_memory": "pp",
+    "dict_options": "ppp",
+    "dict_metadata": "ppp",
+    "dict_find": "ppppp",
+    "dict_find_many": "pppnppp",
+    "dict_count": "ppppn",
+    "dict_contains": "pppp",
+    "dict_replace": "ppppnppp",
+    "dict_save": "ppp",
+    "dict_save_file": "pp",
+    "dict_load": "pnnpp",
+    "dict_load_file": "pnpp",
+    "dict_free": "p",
+    "stream_create": "pp",
+    "stream_set_control": "pp",
+    "stream_feed_text": "pp",
+    "stream_poll": "ppnp",
+    "stream_ready": "pnp",
+    "stream_skip": "p",
+    "stream_finish": "p",
+    "stream_reset": "p",
+    "stream_position": "ppp",
+    "stream_set_metadata": "ppn",
+    "stream_metadata": "ppp",
+    "stream_clone": "pp",
+    "stream_snapshot": "ppp",
+    "stream_resume": "ppnp",
+    "stream_free": "p",
+    "cursor_create": "ppp",
+    "cursor_read": "pppnp",
+    "cursor_free": "p",
+    "replacer_create": "pppnp",
+    "replacer_feed": "ppppp",
+    "replacer_finish": "pppp",
+    "replacer_free": "p",
+    "encode": "pppp",
+    "length": "ppp",
+    "decode": "pnipnp",
+    "compare": "pnpnp",
+    "sort": "ppnpp",
+    "widen": "pndpp",
+}
+
+_IO_STATUS = 13
+ERRORS: dict[int, type[_errors.Error]] = {
+    1: _errors.StateError,
+    2: _errors.InvalidValueError,
+    3: _errors.InvalidValueError,
+    4: _errors.InvalidValueError,
+    5: _errors.LimitError,
+    6: _errors.LimitError,
+    7: _errors.TooManyMatchesError,
+    8: _errors.StateError,
+    9: _errors.BusyError,
+    11: _errors.ForkError,
+    12: _errors.OutOfMemoryError,
+    14: _errors.TruncatedDataError,
+    15: _errors.CorruptDataError,
+    16: _errors.ForeignDataError,
+    17: _errors.NewerDataError,
+    18: _errors.WrongDictionaryError,
+}
+
+_PATH = Path(__file__).with_name("librlematch.dylib" if sys.platform == "darwin" else "librlematch.so")
+
+
+class Library:
+    """One loaded copy of the library. ctypes releases the GIL during each call."""
+
+    def __init__(self, path: str) -> None:
+        try:
+            self._dll = ctypes.CDLL(path)
+        except OSError as error:
+            raise _errors.Error(f"cannot load the rlematch library ({error}); install it with pip") from error
+        self._dll.rlem_last_error.restype = ctypes.c_char_p
+        self.free = self._dll.rlem_free
+        self.free.argtypes, self.free.restype = [ctypes.c_void_p], None
+        self.functions = {name: self._dll[f"rlem_{name}"] for name in SIGNATURES}
+        for name, function in self.functions.items():
+            function.argtypes = [_ARGUMENT_TYPES[letter] for letter in SIGNATURES[name]]
+
+    def call(self, name: str, *arguments: object) -> None:
+        status = self.functions[name](*arguments)
+        if not status:
+            return
+        message = self._dll.rlem_last_error().decode(errors="replace")
+        if status != _IO_STATUS:
+            raise ERRORS.get(status, _errors.Error)(message)
+        number = self._dll.rlem_last_errno() or errno.EINVAL
+        raise (_errors.AbsentFileError if number == errno.ENOENT else _errors.FileError)(number, message)
+
+
+_library: Library | None = None
+_inherited = False
+_loading = threading.Lock()
+
+
+def library() -> Library:
+    """Return the copy that works in this process."""
+    global _library
+    if _library is None:
+        with _loading:
+            if _library is None:
+                _library = Library(_fresh_copy() if _inherited else str(_PATH))
+    return _library
+
+
+def _fresh_copy() -> str:
+    """Give a forked child, whose inherited Go runtime has lost its threads, a path to a new one."""
+    try:
+        # It stays open: the loader would answer a reused path with an older, dead copy.
+        descriptor = os.memfd_create("librlematch")
+        with open(descriptor, "wb", closefd=False) as copy:
+            copy.write(_PATH.read_bytes())
+    except (AttributeError, OSError) as error:
+        raise _errors.ForkError(
+            "rlematch was used before this process forked, and cannot be loaded afresh here; "
+            "use the 'spawn' or 'forkserver' start method"
+        ) from error
+    return f"/proc/self/fd/{descriptor}"
+
+
+def _forget_library() -> None:
+    global _library, _inherited, _loading
+    _inherited = _inherited or _library is not None or _loading.locked()
+    _library, _loading = None, threading.Lock()
+
+
+os.register_at_fork(after_in_child=_forget_library)
+
+
+class Handle:
+    """Owns a handle. It exists before the call that fills it, so an interrupt leaks nothing."""
+
+    def __init__(self, prefix: str, noun: str = "") -> None:
+        self._value = ctypes.c_void_p()
+        self._prefix, self._noun = prefix, noun or prefix
+        self.out = ctypes.byref(self._value)
+        self.library = library()
+
+    @property
+    def inherited(self) -> bool:
+        return self.library is not _library
+
+    @property
+    def value(self) -> int:
+        if not (value := self._value.value):
+            raise _errors.StateError(f"the {self._noun} is closed")
+        if self.library is not _library:
+            raise _errors.ForkError(
+                f"a {self._noun} cannot cross a fork; make it in the child, or resume a stream there from a snapshot"
+            )
+        return value
+
+    def call(self, name: str, *arguments: object) -> None:
+        self.library.call(f"{self._prefix}_{name}", self.value, *arguments)
+
+    def number(self, name: str, *arguments: object) -> int:
+        out = ctypes.c_uint64()
+        self.call(name, *arguments, ctypes.byref(out))
+        return out.value
+
+    def data(self, name: str) -> bytes:
+        result = Result()
+        self.call(name, result.out, result.count_out)
+        return result.view(1).tobytes()
+
+    def close(self) -> None:
+        value, self._value.value = self._value.value, None
+        if value:
+            # An inherited copy refuses harmlessly. Callers keep other calls out, so none is busy.
+            self.library.functions[f"{self._prefix}_free"](value)
+
+    __del__ = close
+
+
+class Result:
+    """Owns memory that the library returns."""
+
+    def __init__(self) -> None:
+        self._address, self.count = ctypes.c_void_p(), ctypes.c_uint64()
+        self.out, self.count_out = ctypes.byref(self._address), ctypes.byref(self.count)
+        self._free = library().free
+
+    def view(self, item_size: int) -> memoryview:
+        """Return the bytes, which live as long as any view of them."""
+        if not self._address.value:
+            return memoryview(b"")
+        owner: Any = _ANY_SIZE.from_address(self._address.value)
+        owner.result = self
+        return memoryview(owner).cast("B")[: self.count.value * item_size]
+
+    def __del__(self) -> None:
+        if self._address:
+            self._free(self._address)
+
+
+# ctypes makes a class for each array size, so one huge size serves all, sliced at once.
+_ANY_SIZE = ctypes.c_char * (1 << 47)

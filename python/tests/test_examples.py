@@ -1,0 +1,91 @@
+import gzip
+import random
+import subprocess
+
+import pytest
+from support import NATIVE, ROOT, needs_native, python, run
+
+EXAMPLES, SCAN = ROOT / "examples", ROOT / "build/scan"
+
+
+def scan(folder, patterns, text, status=0):
+    (folder / "patterns").write_bytes(patterns)
+    (folder / "text").write_bytes(text)
+    return run(SCAN, "patterns", "text", cwd=folder, status=status)
+
+
+@pytest.mark.parametrize("newline", [b"\n", b"\r\n", b"\r", b" \n\n\t"])
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_scan_reads_files_as_people_save_them(tmp_path, newline, mark):
+    patterns = mark + newline.join([b"0:2 18446744073709551615:1", b"0:3-5000000000", b""])
+    text = mark + newline.join([b"0:4294967296 7:0", b"0:4 18446744073709551615:1"])
+    assert scan(tmp_path, patterns, text).stdout == "1 0 4294967300\n0 4294967298 4294967301\n"
+
+
+@pytest.mark.parametrize(
+    ("patterns", "text", "message"),
+    [
+        (b"1:1\r\n\r\n1:x", b"", "patterns:3: expected a length, not 'x'"),
+        (b"1:1\n1:0\n", b"", "patterns:2: invalid pattern: pattern 1 is empty"),
+        (b"1:1 2:1-2", b"", "patterns:1: a pattern mixes lengths and ranges"),
+        (b"1:1", b"2:1\n3", "text:2: expected ':' after the symbol, and the line ends"),
+        (b"1:1", b"2:18446744073709551616", "text:1: a number exceeds 2^64-1"),
+        (b"1:1", b"2:9223372036854775807\n3:1\n", "text:2: the text decodes to more than 2^63-1 symbols"),
+        (b"1:1", "1:1".encode("utf-16"), "text:1: the file is UTF-16 or binary; save it as UTF-8"),
+        (b"1:1", gzip.compress(b"1:1"), "text:1: the file is compressed; gunzip it first"),
+    ],
+)
+def test_scan_names_the_file_the_line_and_the_cause(tmp_path, patterns, text, message):
+    assert scan(tmp_path, patterns, text, status=1).stderr == message + "\n"
+
+
+def test_scan_reads_or_refuses_anything(tmp_path):
+    dice, pieces = random.Random(1), [b"1:2 ", b"2:1 ", b"3:1-2 ", b"\n", b"\r", b":", b"-", b"\0", b"\xef", b"0"]
+    (tmp_path / "good").write_bytes(b"1:1 2:1")
+    for _ in range(150):
+        garbage, files = b"".join(dice.choices(pieces, k=dice.randrange(8))), dice.sample(["good", "-"], 2)
+        done = subprocess.run([SCAN, *files], input=garbage, capture_output=True, cwd=tmp_path, timeout=60)
+        assert (done.returncode, done.stderr[:15]) in [(0, b""), (1, b"standard input:")]
+
+
+def test_go():
+    assert run("go", "run", "./examples/go", cwd=ROOT).stdout == "left open: from 86400000 to 86477900 ms\n"
+
+
+def test_demo():
+    printed = python(EXAMPLES / "python/demo.py").stdout
+    assert all(words in printed for words in ("double retry", "jam soon", "overheated", "31,536,"))
+
+
+@pytest.mark.parametrize(
+    ("example", "file", "words"),
+    [
+        ("sleep", None, "brief waking before REM"),
+        ("chromatin", None, "\tisland\n"),
+        ("masks", None, "pinhole: "),
+        pytest.param("sleep", "dreem-dodo.csv", "interrupted REM", marks=needs_native),
+        pytest.param("chromatin", "E003_chr22_core_K27ac_segments.bed.gz", "\tflanked_promoter\n", marks=needs_native),
+        pytest.param("masks", "instances_val2014_100.json", "pinhole: ", marks=needs_native),
+        pytest.param("masks", "stuff_examples.json", "speck: ", marks=needs_native),
+    ],
+)
+def test_python(tmp_path, example, file, words):
+    assert words in python(EXAMPLES / f"python/{example}.py", *([NATIVE / file] if file else []), cwd=tmp_path).stdout
+    assert (tmp_path / "sleep.png").exists() == (example == "sleep")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_bed_to_bed(tmp_path, encoding):
+    bed = tmp_path / "states.bed"
+    bed.write_bytes(
+        "track name=x\r\n\r\n1\t1000\t1200\tE2\r\n1\t1200\t1600\tE1\r\n1\t1600\t1800\tE2\r\n".encode(encoding)
+    )
+    assert python(EXAMPLES / "python/chromatin.py", bed).stdout == "1\t1000\t1800\tflanked_promoter\n"
+
+
+def test_a_bad_file_gets_one_line(tmp_path):
+    (bed := tmp_path / "states.bed").write_text("1\t0\t9\tE2\n1\t5\t12\tE1\n")
+    assert (
+        python(EXAMPLES / "python/chromatin.py", bed, status=1).stderr
+        == f"{bed}: row 1: it overlaps the row before it\n"
+    )
