@@ -3,7 +3,11 @@ package main
 // #include "shim.h"
 import "C"
 
-import "github.com/rlematch/rlematch/core"
+import (
+	"context"
+
+	"github.com/rlematch/rlematch/core"
+)
 
 type builder struct {
 	exclusive
@@ -12,6 +16,13 @@ type builder struct {
 }
 
 func (*builder) typeName() string { return "builder" }
+
+// begin starts a call under the builder's control.
+func (b *builder) begin() context.Context {
+	call := b.control.begin()
+	_ = b.Configure(core.WithCompileProgress(call.progress)) // this option refuses nothing
+	return call.ctx
+}
 
 func configure(h handle, option core.Option) C.rlem_status {
 	return using(h, func(b *builder) error { return b.Configure(option) })
@@ -62,7 +73,9 @@ func goBuilderAdd(h handle, runs *C.const_run, n C.size_t) C.rlem_status {
 
 //export goBuilderAddMany
 func goBuilderAddMany(h handle, patterns *C.const_text, offsets *C.const_size, n C.size_t) C.rlem_status {
-	return using(h, func(b *builder) error { return b.AddMany(textOf(patterns), offsetsOf(offsets, n, "offsets")) })
+	return using(h, func(b *builder) error {
+		return b.AddMany(b.begin(), textOf(patterns), offsetsOf(offsets, n, "offsets"))
+	})
 }
 
 //export goBuilderAddRange
@@ -83,11 +96,7 @@ func goBuilderAddRange(h handle, ranges *C.const_range, n C.size_t) C.rlem_statu
 //export goBuilderCompile
 func goBuilderCompile(h handle, out *handle) C.rlem_status {
 	return using(h, func(b *builder) error {
-		call := b.control.begin()
-		if err := b.Configure(core.WithCompileProgress(call.progress)); err != nil {
-			return err
-		}
-		return deliver(out, func() (dictionary, error) { return wrapDictionary(b.Compile(call.ctx)) })
+		return deliver(out, func() (dictionary, error) { return wrapDictionary(b.Compile(b.begin())) })
 	})
 }
 

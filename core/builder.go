@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/scan"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -15,6 +16,9 @@ const (
 	compileFixedBytes  = 2 * scan.FixedBytes
 	rangeFixedBytes    = 8 << 20
 )
+
+// From this many runs on, one step of compiling may take too long to wait for.
+const runsCompiledAside = 1 << 18
 
 // Builder gathers patterns. A pattern that is refused leaves it as it was.
 type Builder struct {
@@ -60,42 +64,50 @@ func (b *Builder) Len() int { return b.source.Len() }
 
 // Add copies in literal patterns: all of them or, on an error, none.
 func (b *Builder) Add(patterns ...[]Run) error {
-	if err := b.admit(len(patterns), func(i int) (int, error) { return countMaximalRuns(patterns[i]) }); err != nil {
+	if err := b.admit(len(patterns), nil, func(i int) (int, error) { return countMaximalRuns(patterns[i]) }); err != nil {
 		return err
 	}
-	for _, runs := range patterns {
-		n, _ := countMaximalRuns(runs)
-		b.source.AddLiteral(runs, n)
+	for _, pattern := range patterns {
+		runs := b.source.Room()
+		for _, run := range pattern {
+			runs = rle.Append(runs, run)
+		}
+		b.source.AddLiteral(runs)
 	}
 	return nil
 }
 
 // AddMany is [Builder.Add] for patterns that lie end to end in a text: pattern i
 // is the elements from offsets[i] up to offsets[i+1].
-func (b *Builder) AddMany(t Text, offsets []int) error {
+func (b *Builder) AddMany(ctx context.Context, t Text, offsets []int) error {
 	if err := t.checkOffsets(offsets); err != nil {
 		return err
 	}
 	patterns, window := max(len(offsets)-1, 0), new(text.Window)
-	err := b.admit(patterns, func(i int) (int, error) {
+	meter := &pace.Meter{Context: ctx, Progress: b.settings.progress, Total: uint64(t.Len())}
+	err := b.admit(patterns, meter, func(i int) (int, error) {
 		reader := t.between(offsets[i], offsets[i+1])
-		runs, _, err := reader.Measure(window, nil)
+		runs, _, err := reader.Measure(window, meter)
 		return runs, err
 	})
-	var runs []Run
+	source := b.source
 	for i := 0; i < patterns && err == nil; i++ {
+		var runs []Run
 		reader := t.between(offsets[i], offsets[i+1])
-		// Only a text that is changed meanwhile can fail now.
-		if runs, _, err = reader.AppendTo(runs[:0], window, 0, nil); len(runs) > 0 {
-			b.source.AddLiteral(runs, len(runs))
+		if runs, _, err = reader.AppendTo(source.Room(), window, 0, meter); err == nil {
+			source.AddLiteral(runs)
 		}
+	}
+	if err == nil {
+		b.source = source
 	}
 	return err
 }
 
-// admit checks literals, given a way to count the maximal runs of each.
-func (b *Builder) admit(patterns int, count func(i int) (int, error)) error {
-	for i, total := 0, 0; i < patterns; i++ {
+// admit checks literals and makes room for them, given a way to count the maximal runs of each.
+func (b *Builder) admit(patterns int, meter *pace.Meter, count func(i int) (int, error)) error {
+	total := 0
+	for i := range patterns {
 		n, err := count(i)
 		if err == nil && n == 0 {
 			return fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, b.Len()+i)
@@ -107,7 +119,7 @@ func (b *Builder) admit(patterns int, count func(i int) (int, error)) error {
 			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
 		}
 	}
-	return nil
+	return b.source.Reserve(total, meter)
 }
 
 // AddRange copies in range patterns: all of them or, on an error, none.
@@ -134,12 +146,21 @@ func (b *Builder) Compile(ctx context.Context) (*Dictionary, error) {
 	if err := b.checkRoom(0, 0, false); err != nil {
 		return nil, err
 	}
-	s := b.settings
-	meter := &pace.Meter{Context: ctx, Progress: s.progress}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	program, err := scan.Compile(&b.source, scan.Kind(s.kind), s.deterministic, s.tuning, meter)
+	s, source := b.settings, b.source
+	meter := &pace.Meter{Context: ctx, Progress: s.progress, Total: uint64(source.Runs())}
+	compile := func(meter *pace.Meter) (*scan.Program, error) {
+		return scan.Compile(&source, scan.Kind(s.kind), s.deterministic, s.tuning, meter)
+	}
+	var program *scan.Program
+	var err error
+	if source.Runs() < runsCompiledAside {
+		program, err = compile(meter)
+	} else {
+		program, err = pace.Aside(meter, compile)
+	}
 	if err == nil {
 		err = meter.Finish()
 	}

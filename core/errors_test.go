@@ -27,7 +27,7 @@ func TestBadPatternsAreNamedAndChangeNothing(t *testing.T) {
 	good := between('a', 1, 2)
 	wantError(t, b.Add(runsOf("c"), []core.Run{run('a', 0)}), core.ErrInvalidPattern, "pattern 2 is empty")
 	wantError(t, b.Add([]core.Run{run('a', core.MaxLength), run('b', 1)}), core.ErrOverflow, "pattern 1: run 1")
-	wantError(t, b.AddMany(core.FromBytes([]byte("cc")), []int{0, 2, 2}), core.ErrInvalidPattern, "pattern 2 is empty")
+	wantError(t, b.AddMany(background, core.FromBytes([]byte("cc")), []int{0, 2, 2}), core.ErrInvalidPattern, "pattern 2 is empty")
 	wantError(t, b.AddRange(nil), core.ErrInvalidPattern, "pattern 1 is empty")
 	wantError(t, b.AddRange([]core.RangeRun{good, between('b', 0, 2)}), core.ErrInvalidPattern, "pattern 1, run 1: the minimum is 0")
 	wantError(t, b.AddRange([]core.RangeRun{between('b', 3, 2)}), core.ErrInvalidPattern, "run 0: the minimum 3 is above")
@@ -111,6 +111,7 @@ func TestWorkThatHasBegunCanBeStopped(t *testing.T) {
 	text, silent := core.FromRuns(w.Text), compile(t, literals("xyz"))
 	for name, err := range map[string]error{
 		"compile":  errorOf(must(w.Dictionaries[1].Builder()).Compile(later())),
+		"aside":    errorOf(must(workload.Dictionary{Literals: [][]core.Run{w.Text, w.Text}}.Builder()).Compile(&stopsLater{background, 1})),
 		"load":     errorOf(core.Load(later(), must(compileWorkload(w.Dictionaries[1]).MarshalBinary()))),
 		"find":     errorOf(silent.FindAll(later(), text)),
 		"count":    errorOf(silent.Count(later(), text)),
@@ -129,6 +130,18 @@ func TestWorkThatHasBegunCanBeStopped(t *testing.T) {
 	flood := core.FromRuns(slices.Repeat([]core.Run{run('a', 1e9), run('b', 1)}, 1<<16))
 	err := compile(t, literals("a")).Scan(ctx, flood, func([]core.Match) error { cancel(); return nil }, core.WithThreads(2))
 	wantError(t, err, context.Canceled, "")
+}
+
+func TestAStoppedBuilderGainsNothing(t *testing.T) {
+	text := workload.Generate(1<<18, 3).Text
+	// The first stops while the patterns are checked, the second while they are copied.
+	for _, checks := range []int{2, 12} {
+		b := must(core.NewBuilder())
+		err := b.AddMany(&stopsLater{background, checks}, core.FromRuns(text), []int{0, 1, 9, len(text)})
+		wantError(t, err, context.Canceled, "")
+		check(t, b.Add(runsOf("ab")))
+		same(t, must(must(b.Compile(background)).Count(background, core.FromBytes([]byte("abab")))), []uint64{2})
+	}
 }
 
 func TestAStoppedStreamLosesNothing(t *testing.T) {

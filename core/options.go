@@ -95,7 +95,8 @@ func WithMemoryLimit(bytes uint64) Option {
 	}
 }
 
-// WithCompileProgress reports on compiling, in runs of the patterns.
+// WithCompileProgress reports on compiling, in runs of the patterns, and on a
+// long [Builder.AddMany], in elements of its text.
 func WithCompileProgress(progress Progress) Option {
 	return func(s *settings) error {
 		s.progress = progress

@@ -92,7 +92,7 @@ func TestStringsThatLieEndToEnd(t *testing.T) {
 	text, offsets := core.FromBytes([]byte("aabbbbbbbbbcccd")), []int{1, 3, 13, 15}
 	pieces := must(text.Split(background, offsets))
 	b := must(core.NewBuilder())
-	check(t, b.AddMany(text, offsets))
+	check(t, b.AddMany(background, text, offsets))
 	for i, want := range []string{"ab", "bbbbbbbbcc", "cd"} {
 		same(t, pieces[i], runsOf(want))
 	}

@@ -239,7 +239,7 @@ rlem_status rlem_builder_set_memory_limit(rlem_builder b, uint64_t bytes);
 /* Copies bytes that are saved and loaded with the dictionary. Exclusive. */
 rlem_status rlem_builder_set_metadata(rlem_builder b, const void *data, size_t size);
 
-/* Sets the control for rlem_builder_compile. Exclusive. */
+/* Sets the control for rlem_builder_add_many and rlem_builder_compile. Exclusive. */
 rlem_status rlem_builder_set_control(rlem_builder b, rlem_control c);
 
 /* Copies in a literal pattern. A dictionary holds at most 2^27 patterns and 2^28

@@ -75,7 +75,9 @@ class Dictionary:
             builder.call("set_deterministic", bool(deterministic))
             builder.call("set_memory_limit", whole_number(memory_limit, "memory_limit"))
             builder.call("set_metadata", packed, len(packed))
-            converted.add_to(builder)
+            with control() as c:
+                builder.call("set_control", c)
+                converted.add_to(builder)
             with control(progress=progress) as c:
                 builder.call("set_control", c)
                 builder.call("compile", handle.out)

@@ -90,7 +90,6 @@ type Program struct {
 func Compile(source *Source, kind Kind, deterministic bool, tuning Tuning, meter *pace.Meter) (p *Program, err error) {
 	defer pace.Catch(&err)
 	built := &Program{Kind: kind, Patterns: source.Len(), MaxRuns: 1, tuning: tuning}
-	meter.Total = uint64(source.Runs())
 	if len(source.literalIndexes) > 0 {
 		built.compileLiterals(source, deterministic, meter)
 	}

@@ -2,12 +2,15 @@ package scan
 
 import (
 	"iter"
+	"slices"
 
+	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/sieve"
 )
 
-// Source is a list of valid patterns, filed by the engine that they need.
+// Source is a list of valid patterns, filed by the engine that they need. It
+// only ever appends, so a copy stays as it was.
 type Source struct {
 	literalRuns    []rle.Run
 	literalOffsets []uint32
@@ -29,34 +32,40 @@ func (s *Source) Runs() int { return len(s.literalRuns) + len(s.singles) + len(s
 // RangeRuns is the number of runs in range patterns.
 func (s *Source) RangeRuns() int { return len(s.ranges.Runs) }
 
-// AddLiteral adds a pattern that has so many maximal runs.
-func (s *Source) AddLiteral(runs []rle.Run, maximalRuns int) {
-	index := uint32(s.Len())
-	into := &s.literalRuns
-	if maximalRuns == 1 {
-		into, s.singleIndexes = &s.singles, append(s.singleIndexes, index)
+// Reserve makes room for so many more runs of literals. It doubles, where
+// append would copy a large array many more times.
+func (s *Source) Reserve(more int, meter *pace.Meter) error {
+	old := s.literalRuns
+	if len(old)+more <= cap(old) {
+		return nil
 	}
-	all := grow(*into, maximalRuns)
-	added := all[len(all):]
-	for _, run := range runs {
-		added = rle.Append(added, run)
-	}
-	*into = all[:len(all)+maximalRuns]
-	if maximalRuns > 1 {
-		if s.literalOffsets == nil {
-			s.literalOffsets = []uint32{0}
+	grown := make([]rle.Run, 0, max(len(old)+more, 2*len(old)))
+	for chunk := range slices.Chunk(old, 1<<15) {
+		if err := meter.Spend(len(chunk)); err != nil {
+			return err
 		}
-		s.literalOffsets = append(s.literalOffsets, uint32(len(s.literalRuns)))
-		s.literalIndexes = append(s.literalIndexes, index)
+		grown = append(grown, chunk...)
 	}
+	s.literalRuns = grown
+	return nil
 }
 
-// grow doubles, where append would copy a large array many more times.
-func grow(runs []rle.Run, more int) []rle.Run {
-	if len(runs)+more <= cap(runs) {
-		return runs
+// Room is an empty slice of the space that was reserved.
+func (s *Source) Room() []rle.Run { return s.literalRuns[len(s.literalRuns):] }
+
+// AddLiteral adds a pattern of maximal runs, which lie at the start of Room.
+func (s *Source) AddLiteral(runs []rle.Run) {
+	index := uint32(s.Len())
+	if len(runs) == 1 {
+		s.singles, s.singleIndexes = append(s.singles, runs[0]), append(s.singleIndexes, index)
+		return
 	}
-	return append(make([]rle.Run, 0, max(len(runs)+more, 2*len(runs))), runs...)
+	if s.literalOffsets == nil {
+		s.literalOffsets = []uint32{0}
+	}
+	s.literalRuns = s.literalRuns[:len(s.literalRuns)+len(runs)]
+	s.literalOffsets = append(s.literalOffsets, uint32(len(s.literalRuns)))
+	s.literalIndexes = append(s.literalIndexes, index)
 }
 
 // AddRange adds a range pattern.

@@ -142,7 +142,7 @@ func (r *Reader) Walk(w *Window, position uint64, meter *pace.Meter, visit func(
 		if meter != nil {
 			meter.Done = uint64(r.At)
 		}
-		if err := meter.Spend(Block); err != nil {
+		if err := meter.Spend(w.N); err != nil {
 			return err
 		}
 		if err := visit(w, w.N-rle.Bit(r.More())); err != nil {

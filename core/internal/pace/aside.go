@@ -1,0 +1,52 @@
+package pace
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+)
+
+// Aside runs work on another goroutine while this one watches the meter, so
+// that stopping does not wait for a long step. Work that is stopped goes on to
+// its next check unwatched: it must touch nothing that the caller may change.
+func Aside[T any](m *Meter, work func(*Meter) (T, error)) (T, error) {
+	type outcome struct {
+		result T
+		err    error
+		fault  any
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	var done atomic.Uint64
+	own := &Meter{Context: ctx, Progress: func(n, _ uint64) error {
+		done.Store(n)
+		return nil
+	}}
+	finished := make(chan outcome, 1)
+	go func() {
+		var o outcome
+		defer func() {
+			o.fault = recover()
+			finished <- o
+		}()
+		o.result, o.err = work(own)
+	}()
+
+	ticker := time.NewTicker(Interval / 4)
+	defer ticker.Stop()
+	for {
+		select {
+		case o := <-finished:
+			if o.fault != nil {
+				panic(o.fault)
+			}
+			return o.result, o.err
+		case <-ticker.C:
+			m.Done = done.Load()
+			if err := m.Check(); err != nil {
+				var none T
+				return none, err
+			}
+		}
+	}
+}
