@@ -1,0 +1,32 @@
+# Run through the Makefile above: make bench, make bench-scaling.
+# BENCH_FLAGS go to compare.py, which explains them under --help.
+
+OUT := $(abspath ../build/bench)
+PYTHON ?= python3
+C := $(CC) -std=c99 -Wall -Wextra -pedantic -Werror -O3 -march=native -I../include
+
+.PHONY: compare scaling contenders
+.DELETE_ON_ERROR:
+
+compare: contenders $(OUT)/venv/ready
+	$(OUT)/venv/bin/python compare.py --workloads "$(RLEMATCH_WORKLOADS)" $(BENCH_FLAGS)
+
+scaling:
+	go build -o $(OUT)/ ./scaling
+	$(OUT)/scaling > $(OUT)/scaling.md
+	$(PYTHON) splice.py scaling < $(OUT)/scaling.md
+
+contenders:
+	@command -v cargo > /dev/null || { echo "make bench needs Rust's cargo"; exit 1; }
+	@pkg-config --exists libhs || { echo "make bench needs Vectorscan: apt-get install libvectorscan-dev pkg-config"; exit 1; }
+	go build -o $(OUT)/ ./export ./contenders/go
+	$(C) contenders/c/floor.c -o $(OUT)/floor
+	$(C) contenders/c/rlematch.c -L../build -lrlematch -Wl,-rpath,'$$ORIGIN/..' -o $(OUT)/rlematch
+	$(C) contenders/c/vectorscan.c $$(pkg-config --cflags --libs libhs) -o $(OUT)/vectorscan
+	RUSTFLAGS='-C target-cpu=native' cargo build --quiet --release --locked \
+		--manifest-path contenders/rust/Cargo.toml --target-dir $(OUT)/cargo
+
+$(OUT)/venv/ready: requirements.txt
+	$(PYTHON) -m venv $(OUT)/venv
+	$(OUT)/venv/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
