@@ -136,7 +136,7 @@ fuzz: | $(TOOLCHAIN)
 	"$(GO)" test ./core -run '^$$' -fuzz FuzzLoad -fuzztime 60s
 	"$(GO)" test ./core -run '^$$' -fuzz FuzzResume -fuzztime 60s
 
-check-packages: $(VENV)/ready | $(TOOLCHAIN)
+check-packages: all $(VENV)/ready | $(TOOLCHAIN)
 	scripts/check-packages $(CURDIR)/$(VENV)/bin/python
 
 check-platforms: | $(TOOLCHAIN)
@@ -144,6 +144,10 @@ check-platforms: | $(TOOLCHAIN)
 
 build/bin/staticcheck: | $(TOOLCHAIN)
 	GOBIN="$(CURDIR)/build/bin" "$(GO)" install honnef.co/go/tools/cmd/staticcheck@v0.7.0
+
+# One contender needs Vectorscan's header, and is left out where that is missing.
+BENCH_C = bench/contenders/c/floor.c bench/contenders/c/rlematch.c \
+	$(shell pkg-config --exists libhs && echo bench/contenders/c/vectorscan.c $$(pkg-config --cflags libhs))
 
 lint: build/bin/staticcheck $(VENV)/ready
 	@unformatted=$$(gofmt -l bench capi core examples internal) && [ -z "$$unformatted" ] || { echo "gofmt: $$unformatted"; exit 1; }
@@ -153,6 +157,7 @@ lint: build/bin/staticcheck $(VENV)/ready
 	mkdir -p build/cgo && cd capi && "$(GO)" tool cgo -objdir ../build/cgo -- -I../include -I. *.go
 	$(CC) -std=c99 -D_POSIX_C_SOURCE=200809L $(WARNINGS) -fsyntax-only -Iinclude -Icapi -Ibuild/cgo capi/*.c
 	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude include/rlematch.h capi/tests/*.c examples/c/*.c
+	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude $(BENCH_C)
 	$(CXX) -std=c++17 $(WARNINGS) -fsyntax-only -Iinclude -Ibindings/cpp -Icapi/tests bindings/cpp/*.cpp examples/cpp/*.cpp
 	$(VENV)/bin/ruff format --check --quiet . && $(VENV)/bin/ruff check --quiet .
 	$(VENV)/bin/mypy

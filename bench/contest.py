@@ -20,6 +20,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILT = ROOT / "build/bench"
 MEMORY_LIMIT = 5 << 30
+_KEEP_FREE = 2 << 30
 ROUNDS = 9
 TURN_SECONDS = 0.03
 # A contender that has scanned for this long in all has shown its speed.
@@ -63,6 +64,11 @@ class Result:
     failure: str = ""
 
 
+def _kibibytes(file: Path, field: str) -> int:
+    _, found, rest = file.read_text().partition(field + ":")
+    return int(rest.split()[0]) if found else 0
+
+
 class _Contender:
     def __init__(self, name: str, folder: Path, dictionary: str, time_limit: float) -> None:
         program, variant = COMMANDS[name]
@@ -83,8 +89,7 @@ class _Contender:
             self._at_rest = self._memory("VmRSS")
 
     def _memory(self, field: str) -> int:
-        _, found, rest = (self._files / "status").read_text().partition(field + ":")
-        return int(rest.split()[0]) * 1024 if found else 0
+        return _kibibytes(self._files / "status", field) * 1024
 
     def _reply(self, doing: str, fields: int) -> list[str]:
         assert self._process.stdout
@@ -94,6 +99,8 @@ class _Contender:
                 return self._fail(f"over {self._time_limit:g} s {doing}")
             if self._memory("VmRSS") > MEMORY_LIMIT:
                 return self._fail(f"over {MEMORY_LIMIT >> 30} GiB {doing}")
+            if _kibibytes(Path("/proc/meminfo"), "MemAvailable") * 1024 < _KEEP_FREE:
+                return self._fail(f"out of memory {doing}")
         line: str = self._process.stdout.readline()
         if len(line.split()) != fields or not line[0].isdigit():
             return self._fail(f"failed {doing}: {line.strip()[:60]}")
