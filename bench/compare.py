@@ -13,7 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from contest import BUILT, KINDS, PEERS, ROOT, compete
-from report import Case, publish
+from cases import Case
+from report import publish
 
 SWEEP = (1, 2, 4, 10, 30, 100, 1000, 10_000)
 LARGE = (10**6, 10**7)

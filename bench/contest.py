@@ -22,6 +22,7 @@ BUILT = ROOT / "build/bench"
 MEMORY_LIMIT = 5 << 30
 _KEEP_FREE = 2 << 30
 ROUNDS = 9
+RUNS_PER_TEXT = 100  # for find_many
 TURN_SECONDS = 0.03
 # A contender that has scanned for this long in all has shown its speed.
 ENOUGH_SECONDS = 2.0
@@ -76,7 +77,7 @@ class _Contender:
         self._process = subprocess.Popen(
             [*program, dictionary, *filter(None, [variant])],
             cwd=folder,
-            env={**os.environ, "PYTHONPATH": str(ROOT / "python")},
+            env={**os.environ, "PYTHONPATH": f"{ROOT}/python:{ROOT}/bench"},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

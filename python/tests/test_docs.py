@@ -1,0 +1,73 @@
+"""Runs every snippet of the README and the docs."""
+
+import doctest
+import os
+import re
+import shlex
+import subprocess
+
+import pytest
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMPILERS = {"c": ["cc", "-std=c99"], "cpp": ["c++", "-std=c++17"]}
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def output(command, folder, **options):
+    return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True, check=True, **options).stdout
+
+
+def run_program(language, source, folder):
+    file = folder / f"snippet.{language}"
+    file.write_text(source)
+    if language == "go":
+        return output(["go", "run", file], ROOT)
+    flags = ["-Wall", "-Wextra", "-pedantic", "-Werror", "-Iinclude", "-Ibindings/cpp", "-Lbuild", "-lrlematch"]
+    output([*COMPILERS[language], file, *flags, f"-Wl,-rpath,{ROOT / 'build'}", "-o", folder / "snippet"], ROOT)
+    return output([folder / "snippet"], folder)
+
+
+def check_command(line):
+    """CI runs these for real; inside the tests, that would recurse."""
+    words = shlex.split(line, comments=True)
+    if words != ["pip", "install", "."]:
+        assert words[0] == "make"
+        output([*words, "--dry-run"], ROOT, env={**os.environ, "MAKEFLAGS": ""})
+
+
+@each_page
+def test_snippets(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    (tmp_path / "build").symlink_to(ROOT / "build")
+    names, found = {}, blocks(page)
+    for at, (language, text) in enumerate(found):
+        if language == "pycon":
+            session = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+            result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session, clear_globs=False)
+            assert result.attempted and not result.failed
+            names = session.globs
+        elif language in ("c", "cpp", "go"):
+            assert found[at + 1] == ("text", run_program(language, text, tmp_path))
+        elif language == "console":
+            for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
+                assert output(command, tmp_path, shell=True) == shown
+        elif language == "sh":
+            for line in text.splitlines():
+                check_command(line)
+        else:
+            assert language in ("", "text", "mermaid")
+
+
+@each_page
+def test_links(page):
+    for target, heading in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
+        if heading:
+            assert f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
