@@ -12,8 +12,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from contest import BUILT, KINDS, PEERS, ROOT, compete
 from cases import Case
+from contest import BUILT, KINDS, PEERS, ROOT, compete
 from report import publish
 
 SWEEP = (1, 2, 4, 10, 30, 100, 1000, 10_000)

@@ -21,7 +21,15 @@ def number(value: float | None) -> str:
     """Keep three digits."""
     if value is None:
         return ABSENT
-    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}" if value >= 0.1 else f"{value:.2g}"
+    return (
+        f"{value:,.0f}"
+        if value >= 100
+        else f"{value:.1f}"
+        if value >= 10
+        else f"{value:.2f}"
+        if value >= 0.1
+        else f"{value:.2g}"
+    )
 
 
 def ratio(above: float | None, below: float | None) -> str:
@@ -42,7 +50,11 @@ def table(heading: str, about: str, columns: Sequence[str], rows: Iterable[Seque
 def multiple(case: Case | None) -> str:
     if case is None:
         return ABSENT
-    return ratio(case.fastest(PEERS), case.scan("rlematch")) if case.fastest(PEERS) or not case.raced else "no peer finished"
+    return (
+        ratio(case.fastest(PEERS), case.scan("rlematch"))
+        if case.fastest(PEERS) or not case.raced
+        else "no peer finished"
+    )
 
 
 def multiples(cases: list[Case]) -> str:
@@ -95,7 +107,15 @@ def layers(cases: list[Case]) -> str:
         "The first three and the last are ratios of times, so lower is better; the other two are speed-ups. Python is\n"
         "held against the C call that it makes, `rlem_dict_find`. Dense input starts from the bytes that the peers get."
     )
-    columns = ["", "C ÷ floor", "C ÷ Go", "Python ÷ C", "two threads", "dense, against peers", "slowest kind ÷ overlapping"]
+    columns = [
+        "",
+        "C ÷ floor",
+        "C ÷ Go",
+        "Python ÷ C",
+        "two threads",
+        "dense, against peers",
+        "slowest kind ÷ overlapping",
+    ]
     rows = (
         [
             case.title,

@@ -41,6 +41,17 @@ static void pad_text(void) {
     text = padded, padding = 2, text_size += 2;
 }
 
+/* The literal interface takes a pattern that begins with a zero byte for an empty one,
+ * so all bytes are XORed with one that begins no pattern. */
+static void avoid_leading_zero(char *literals, size_t n_bytes, const uint64_t *offsets, unsigned count) {
+    char begins[256] = {0};
+    for (unsigned i = 0; i < count; i++) begins[(unsigned char)literals[offsets[i]]] = 1;
+    const char *unused = memchr(begins, 0, sizeof begins);
+    char flip = unused ? (char)(unused - begins) : 0;
+    for (size_t i = 0; i < n_bytes; i++) literals[i] ^= flip;
+    for (size_t i = 0; i < text_size; i++) text[i] ^= flip;
+}
+
 int main(int argc, char **argv) {
     if (argc != 2) fail("usage: vectorscan DICTIONARY");
     size_t n_ranges, n_bytes, n, bytes;
@@ -48,9 +59,10 @@ int main(int argc, char **argv) {
     char *literals = load(argv[1], "bytes", 1, &n_bytes);
     uint64_t *offsets = load(argv[1], n_ranges ? "offsets" : "byte-offsets", sizeof *offsets, &n);
     text = load("text", "bytes", 1, &text_size);
-    if (n_ranges) pad_text();
-
     unsigned count = (unsigned)n - 1, *ids = allocate(n * sizeof *ids);
+    if (n_ranges) pad_text();
+    else avoid_leading_zero(literals, n_bytes, offsets, count);
+
     const char **patterns = allocate(n * sizeof *patterns);
     size_t *lengths = allocate(n * sizeof *lengths);
     for (unsigned i = 0; i < count; i++) {

@@ -15,8 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-
-RUNS_PER_TEXT = 100
+from contest import RUNS_PER_TEXT
 
 
 def load(path: str) -> Any:
@@ -116,4 +115,7 @@ def peer(dictionary: str, variant: str) -> None:
 
 
 if __name__ == "__main__":
-    (peer if sys.argv[2] in ("pyahocorasick", "dfa", "nfa") else ours)(*sys.argv[1:])
+    try:
+        (peer if sys.argv[2] in ("pyahocorasick", "dfa", "nfa") else ours)(*sys.argv[1:])
+    except ValueError as refusal:
+        sys.exit(str(refusal))
