@@ -83,7 +83,9 @@ def interruptions() -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workloads", default="", help="a folder of workloads")
-    parser.add_argument("--time-limit", type=float, default=60, help="seconds for one compile or scan")
+    parser.add_argument(
+        "--time-limit", type=float, default=15, help="seconds for a scan; compiling gets four times that"
+    )
     parser.add_argument("--only", default="", help="a regular expression for workload/dictionary; writes no docs")
     parser.add_argument("--without-peers", action="store_true", help="writes no docs")
     options = parser.parse_args()

@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILT = ROOT / "build/bench"
 MEMORY_LIMIT = 5 << 30
 _KEEP_FREE = 2 << 30
+COMPILE_ALLOWANCE = 4  # times the limit on a scan
 ROUNDS = 9
 RUNS_PER_TEXT = 100  # for find_many
 TURN_SECONDS = 0.03
@@ -63,6 +64,7 @@ class Result:
     matches: int = 0
     checksum: int = 0
     failure: str = ""
+    waited: float = 0  # for a scan that never ended
 
 
 def _kibibytes(file: Path, field: str) -> int:
@@ -94,17 +96,19 @@ class _Contender:
 
     def _reply(self, doing: str, fields: int) -> list[str]:
         assert self._process.stdout
-        deadline = time.monotonic() + self._time_limit
+        limit = self._time_limit * (COMPILE_ALLOWANCE if doing == "compiling" else 1)
+        deadline = time.monotonic() + limit
         while not select.select([self._process.stdout], [], [], 0.1)[0]:
             if time.monotonic() > deadline:
-                return self._fail(f"over {self._time_limit:g} s {doing}")
+                self.result.waited = limit if doing == "scanning" else 0
+                return self._fail(f"over {limit:g} s {doing}")
             if self._memory("VmRSS") > MEMORY_LIMIT:
                 return self._fail(f"over {MEMORY_LIMIT >> 30} GiB {doing}")
             if _kibibytes(Path("/proc/meminfo"), "MemAvailable") * 1024 < _KEEP_FREE:
                 return self._fail(f"out of memory {doing}")
         line: str = self._process.stdout.readline()
         if len(line.split()) != fields or not line[0].isdigit():
-            return self._fail(f"failed {doing}: {line.strip()[:60]}")
+            return self._fail(f"failed {doing}: {line.strip()[:80]}")
         return line.split()
 
     def _fail(self, why: str) -> list[str]:

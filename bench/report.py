@@ -18,18 +18,9 @@ TIMES = "\N{MULTIPLICATION SIGN}"
 
 
 def number(value: float | None) -> str:
-    """Keep three digits."""
     if value is None:
         return ABSENT
-    return (
-        f"{value:,.0f}"
-        if value >= 100
-        else f"{value:.1f}"
-        if value >= 10
-        else f"{value:.2f}"
-        if value >= 0.1
-        else f"{value:.2g}"
-    )
+    return format(value, ",.0f" if value >= 100 else ".1f" if value >= 10 else ".2f" if value >= 0.1 else ".2g")
 
 
 def ratio(above: float | None, below: float | None) -> str:
@@ -50,11 +41,10 @@ def table(heading: str, about: str, columns: Sequence[str], rows: Iterable[Seque
 def multiple(case: Case | None) -> str:
     if case is None:
         return ABSENT
-    return (
-        ratio(case.fastest(PEERS), case.scan("rlematch"))
-        if case.fastest(PEERS) or not case.raced
-        else "no peer finished"
-    )
+    peer, ours = case.fastest(PEERS), case.scan("rlematch")
+    if peer is None and (waited := max(result.waited for result in case.results.values())):
+        return "over " + ratio(waited, ours)
+    return ratio(peer, ours)
 
 
 def multiples(cases: list[Case]) -> str:
@@ -161,10 +151,11 @@ def from_python(cases: list[Case]) -> str:
 def publish(cases: list[Case], interruptions: dict[str, float]) -> None:
     real, sweep, large = ([case for case in cases if case.group == group] for group in ("folder", "sweep", "large"))
     raced = [case for case in real + sweep if case.raced]
+    few, many = break_even(sweep, "few"), break_even(sweep, "many")
     headline = (
-        f"On generated text, rlematch is ahead from a mean run length of **{break_even(sweep, 'few')}** with 100 patterns"
-        f" (`few`), and of **{break_even(sweep, 'many')}** with\n10,000 (`many`). The peers get the text decoded for free."
-        f" Measured by `make bench` on {machine()}.\n\n{multiples(real)}"
+        f"On generated text, rlematch is ahead from a mean run length of **{few}** with 100 patterns (`few`), and of\n"
+        f"**{many}** with 10,000 (`many`). The peers get the text decoded for free. Measured by `make bench` on\n"
+        f"{machine()}.\n\n{multiples(real)}"
     )
     stopping = ", ".join(f"{work} {seconds * 1e3:.0f} ms" for work, seconds in interruptions.items())
     sections = [

@@ -55,7 +55,11 @@ fn main() -> Outcome {
 
     let start = Instant::now();
     match variant.as_str() {
-        "dfa" => serve_automaton(start, dfa::DFA::new(patterns)?, &text),
+        "dfa" => serve_automaton(
+            start,
+            dfa::DFA::new(patterns).map_err(|_| "too many states")?,
+            &text,
+        ),
         "nfa" => serve_automaton(start, nfa::contiguous::NFA::new(patterns)?, &text),
         _ => {
             let automaton =
