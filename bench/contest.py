@@ -129,8 +129,9 @@ class _Contender:
             self._spent += seconds * repeats
 
     def stop(self) -> None:
-        self._process.kill()
-        self._process.communicate()
+        if self._process.returncode is None:
+            self._process.kill()
+            self._process.communicate()
 
 
 def compete(folder: Path, dictionary: str, names: list[str], time_limit: float) -> dict[str, Result]:
@@ -139,7 +140,7 @@ def compete(folder: Path, dictionary: str, names: list[str], time_limit: float) 
     with contextlib.ExitStack() as stack:
         for name in names:
             contenders[name] = _Contender(name, folder, dictionary, time_limit)
-            stack.callback(lambda c: c.result.failure or c.stop(), contenders[name])
+            stack.callback(contenders[name].stop)
         for _ in range(ROUNDS):
             for contender in contenders.values():
                 contender.take_turn()

@@ -20,23 +20,22 @@ const (
 	sparseSlots       = 2048
 )
 
-// builder holds the two hash words of every letter.
 type builder struct {
 	*Engine
-	inner, edge []uint32
-	meter       *pace.Meter
+	hashed []kernel.Hashed // by letter
+	meter  *pace.Meter
 }
 
 // New builds an engine, with fresh seeds, for the patterns with the given
 // ranks, which ascend.
 func New(patterns *literal.Set, ranks []uint32, meter *pace.Meter) *Engine {
-	b := builder{Engine: &Engine{patterns: patterns, seeds: newSeeds()}, meter: meter}
+	b := builder{Engine: &Engine{patterns: patterns, seeds: kernel.NewSeeds(rand.Uint64)}, meter: meter}
 	letters := len(patterns.Alphabet.Lengths)
-	b.inner, b.edge = make([]uint32, letters), make([]uint32, letters)
+	b.hashed = make([]kernel.Hashed, letters)
 	for letter := 1; letter < letters; letter++ {
 		meter.Step(1)
 		run := patterns.Alphabet.Run(uint32(letter))
-		b.inner[letter], b.edge[letter] = b.seeds.HashRun(run.Symbol, run.Length)
+		b.hashed[letter] = b.seeds.HashRun(run.Symbol, run.Length)
 	}
 	widths := b.chooseWidths(ranks)
 	members, words := make([][]uint32, len(widths)), 0
@@ -54,23 +53,14 @@ func New(patterns *literal.Set, ranks []uint32, meter *pace.Meter) *Engine {
 	return b.Engine
 }
 
-func newSeeds() kernel.Seeds {
-	// Small values are hashed by multiplying with the seed's high half, so that is odd too.
-	const odd = 1 << 32
-	return kernel.Seeds{
-		Symbol: rand.Uint64() | odd, Length: rand.Uint64() | odd,
-		Roll: rand.Uint32()&^7 | 5, Print: rand.Uint32() | 1, Tag: rand.Uint32() | 1,
-	}
-}
-
 // key is the fingerprint and probe of the end of a string of letters.
 func (b *builder) key(letters []uint32, width int) (print, probe uint32) {
 	last := len(letters) - 1
 	var sum uint32
-	for back := 1; back <= width; back++ {
-		sum = sum*b.seeds.Roll + b.inner[letters[last-back]]
+	for _, letter := range letters[last-width : last] {
+		sum = b.seeds.Roll(sum, b.hashed[letter].Whole)
 	}
-	return b.seeds.Key(sum, b.edge[letters[last-width-1]], b.edge[letters[last]])
+	return b.seeds.Key(sum, b.hashed[letters[last-width-1]], b.hashed[letters[last]])
 }
 
 func (b *builder) addClass(width int, ranks []uint32) {

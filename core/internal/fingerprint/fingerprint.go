@@ -63,11 +63,10 @@ type class struct {
 
 // Scratch is the working space of one scan.
 type Scratch struct {
-	inner, edge [kernel.Lookback + text.Block]uint32
-	sums        [text.Block]uint32
-	passed      [maxClasses][text.Block / 8]byte
-	prints      [][text.Block]uint32
-	sorter      radix.Sorter
+	hashes kernel.Hashes
+	passed [maxClasses][text.Block / 8]byte
+	prints [][text.Block]uint32
+	sorter radix.Sorter
 }
 
 // Scan appends, in order, the hits in the runs [from, to), at most a block. It
@@ -116,14 +115,10 @@ func (e *Engine) sift(s *Scratch, w *text.Window, from, to int) {
 	}
 	n := (to - from + 7) &^ 7
 	// Only the runs that the widest class looks back at need hashing.
-	skip := (kernel.Lookback - e.classes[len(e.classes)-1].filter.Width - 1) &^ 7
-	first := from - kernel.Lookback + skip
-	e.seeds.Hash(s.inner[skip:], s.edge[skip:], w.Symbols[first:from+n], w.Lengths[first:from+n])
-	rolled := 0
+	lead := (e.classes[len(e.classes)-1].filter.Width + 8) &^ 7
+	e.seeds.Hash(&s.hashes, w.Symbols[from-lead:from+n], w.Lengths[from-lead:from+n])
 	for c := range e.classes {
-		f := &e.classes[c].filter
-		f.Sift(&e.seeds, s.passed[c][:], s.prints[c][:n], s.sums[:], s.inner[:], s.edge[:], rolled)
-		rolled = f.Width
+		e.classes[c].filter.Sift(&e.seeds, s.passed[c][:], s.prints[c][:n], &s.hashes, lead)
 	}
 }
 

@@ -6,10 +6,38 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Seeds are the random parameters of the fingerprints. The multipliers are odd.
+// Lookback is how many runs before the first Sift may read.
+const Lookback = 24
+
+// Seeds are the random parameters of the fingerprints.
 type Seeds struct {
-	Symbol, Length   uint64
-	Roll, Print, Tag uint32
+	symbol, length uint64
+	first, tag     uint32
+	// The powers of an odd base, and of its inverse modulo 2^32.
+	rising  [9]uint32
+	falling [Lookback + 8]uint32
+}
+
+// NewSeeds draws them from a source of random words.
+func NewSeeds(random func() uint64) Seeds {
+	// Small values are hashed by multiplying with a seed's high half, so that is odd too.
+	const oddHigh = 1 << 32
+	s := Seeds{symbol: random() | oddHigh, length: random() | oddHigh, first: uint32(random()) | 1, tag: uint32(random()) | 1}
+	base := uint32(random())&^7 | 5
+	inverse := base
+	for inverse*base != 1 {
+		inverse *= 2 - base*inverse // Newton's step, which doubles the bits that are right
+	}
+	fillWithPowers(s.rising[:], base)
+	fillWithPowers(s.falling[:], inverse)
+	return s
+}
+
+func fillWithPowers(powers []uint32, base uint32) {
+	powers[0] = 1
+	for i := range powers[1:] {
+		powers[i+1] = powers[i] * base
+	}
 }
 
 // mix is the NH hash of one word, folded to 32 bits.
@@ -23,35 +51,56 @@ func mix(word, seed uint64) uint32 {
 func magnitude(length uint64) uint32 {
 	low := math.Float32bits(float32(int32(min(uint32(length), math.MaxInt32))))
 	high := math.Float32bits(float32(int32(length>>32)) * (1 << 32))
-	return (max(low, high)>>21 - 127*4) & 0xFF
+	return max(max(low, high)>>21, 127*4) - 127*4
 }
 
-// HashRun gives the two words that stand for a run. The inner word is for
-// where the run must match exactly. The edge word, a hash of the symbol above
-// the magnitude of the length, is for where it need only be long enough.
-func (s *Seeds) HashRun(symbol, length uint64) (inner, edge uint32) {
-	hash := mix(symbol, s.Symbol)
-	return hash + mix(length, s.Length), hash<<8 | magnitude(length)
+// Hashed is what the filters need of one run.
+type Hashed struct {
+	Whole             uint32 // for where it must match exactly
+	Symbol, Magnitude uint32 // for where it need only be long enough
 }
 
-// Hash is HashRun for each run of two columns.
-func (s *Seeds) Hash(inner, edge []uint32, symbols, lengths []uint64) {
-	inner, edge, lengths = inner[:len(symbols)], edge[:len(symbols)], lengths[:len(symbols)]
-	done := whole(len(symbols), 8)
-	if done > 0 {
-		hashAVX2(s, &inner[0], &edge[0], &symbols[0], &lengths[0], done)
+// HashRun hashes one run.
+func (s *Seeds) HashRun(symbol, length uint64) Hashed {
+	hash := mix(symbol, s.symbol)
+	return Hashed{hash + mix(length, s.length), hash, magnitude(length)}
+}
+
+// Roll adds the next of a pattern's inner runs to their sum, which starts at 0.
+func (s *Seeds) Roll(sum, whole uint32) uint32 { return (sum + whole) * s.falling[1] }
+
+// Key returns the fingerprint of some inner runs together with the symbols on
+// both sides of them, and the probe that goes with it: 16 more bits of hash
+// above the magnitudes of the first and last runs.
+func (s *Seeds) Key(sum uint32, first, last Hashed) (print, probe uint32) {
+	print = sum + first.Symbol*s.first + last.Symbol
+	return print, print*s.tag&0xFFFF0000 | first.Magnitude<<8 | last.Magnitude
+}
+
+// Block is the most runs that Sift takes at once.
+const Block = 512
+
+// Hashes holds a stretch of hashed runs. totals[i] sums the runs up to i, each
+// times the power of its index, so any stretch's sum is one difference, scaled back.
+type Hashes struct {
+	totals, symbols, magnitudes [Lookback + Block]uint32
+}
+
+// Hash fills h from two columns, of a multiple of 8 runs.
+func (s *Seeds) Hash(h *Hashes, symbols, lengths []uint64) {
+	lengths = lengths[:len(symbols)]
+	totals := h.totals[:len(symbols)]
+	if whole(len(symbols), 8) > 0 {
+		hashAVX2(s, h, &symbols[0], &lengths[0], len(symbols))
+		return
 	}
-	for i := done; i < len(symbols); i++ {
-		inner[i], edge[i] = s.HashRun(symbols[i], lengths[i])
+	total, power := uint32(0), uint32(1)
+	for i := range totals {
+		hash := mix(symbols[i], s.symbol)
+		total += (hash + mix(lengths[i], s.length)) * power
+		totals[i], h.symbols[i], h.magnitudes[i] = total, hash, magnitude(lengths[i])
+		power *= s.rising[1]
 	}
-}
-
-// Key returns the fingerprint of the inner runs rolled into sum together with
-// the symbols on both sides of them, and the probe that goes with it: 16 more
-// bits of hash above the magnitudes of the first and last runs.
-func (s *Seeds) Key(sum, firstEdge, lastEdge uint32) (print, probe uint32) {
-	sum = (sum*s.Roll+firstEdge>>8)*s.Roll + lastEdge>>8
-	return sum * s.Print, sum*s.Tag&0xFFFF0000 | firstEdge&0xFF<<8 | lastEdge&0xFF
 }
 
 // EmptySlot admits no probe.
@@ -70,37 +119,27 @@ type Filter struct {
 	Width int
 }
 
-// Lookback is how many runs before the first Sift may read.
-const Lookback = 24
-
-// Sift tries len(prints) runs, a multiple of 8, whose words follow Lookback
-// others in inner and edge. It stores their fingerprints, and a bit in passed
-// for each. sums carries the rolled inner runs from one filter to a wider one:
-// it comes in with the nearest rolled of them and leaves with f.Width.
-func (f *Filter) Sift(s *Seeds, passed []byte, prints, sums, inner, edge []uint32, rolled int) {
-	n := len(prints)
-	passed, sums, inner, edge = passed[:n/8], sums[:n], inner[:Lookback+n], edge[:Lookback+n]
+// Sift tries len(prints) runs, a multiple of 8, that follow lead others in h,
+// where f.Width < lead <= Lookback. It stores their fingerprints, and a bit in
+// passed for each.
+func (f *Filter) Sift(s *Seeds, passed []byte, prints []uint32, h *Hashes, lead int) {
+	n, first := len(prints), lead-f.Width-1
+	passed = passed[:n/8]
+	before, through := h.totals[first:][:n], h.totals[lead-1:][:n]
 	if whole(n, 8) > 0 {
-		siftAVX2(f, s, &passed[0], &prints[0], &sums[0], &inner[Lookback], &edge[Lookback], n, rolled)
+		siftAVX2(f, s, &passed[0], &prints[0], h, lead, n)
 		return
 	}
-	if rolled == 0 {
-		clear(sums)
-	}
-	seeds := *s
-	for back := rolled + 1; back <= f.Width; back++ {
-		for i, word := range inner[Lookback-back:][:len(sums)] {
-			sums[i] = sums[i]*seeds.Roll + word
-		}
-	}
 	clear(passed)
-	first, last := edge[Lookback-f.Width-1:][:n], edge[Lookback:][:n]
-	slots, shift := f.Slots, f.Shift&31
-	for i, sum := range sums {
-		print, probe := seeds.Key(sum, first[i], last[i])
+	firstSymbols, lastSymbols := h.symbols[first:][:n], h.symbols[lead:][:n]
+	slots, shift, power := f.Slots, f.Shift&31, s.falling[lead]
+	for i := range prints {
+		print, probe := s.Key((through[i]-before[i])*power, Hashed{Symbol: firstSymbols[i]}, Hashed{Symbol: lastSymbols[i]})
 		prints[i] = print
 		if slot := slots[print>>shift]; slot&^probe>>16 == 0 {
+			probe |= h.magnitudes[first+i]<<8 | h.magnitudes[lead+i]
 			passed[i/8] |= byte(rle.Bit(Admit(slot, probe) == slot)) << (i % 8)
 		}
+		power *= s.falling[1]
 	}
 }

@@ -27,20 +27,21 @@
 	HIGH_HALVES(a, b, Y7)  \
 	VPXOR    Y6, Y7, out
 
-// func hashAVX2(s *Seeds, inner, edge *uint32, symbols, lengths *uint64, n int)
-TEXT ·hashAVX2(SB), NOSPLIT, $0-48
+// func hashAVX2(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
+TEXT ·hashAVX2(SB), NOSPLIT, $0-40
 	MOVQ         s+0(FP), BX
-	MOVQ         inner+8(FP), DI
-	MOVQ         edge+16(FP), R8
-	MOVQ         symbols+24(FP), SI
-	MOVQ         lengths+32(FP), DX
-	MOVQ         n+40(FP), CX
-	VPBROADCASTQ Seeds_Symbol(BX), Y8
-	VPBROADCASTQ Seeds_Length(BX), Y9
+	MOVQ         h+8(FP), DI
+	MOVQ         symbols+16(FP), SI
+	MOVQ         lengths+24(FP), DX
+	MOVQ         n+32(FP), CX
+	VPBROADCASTQ Seeds_symbol(BX), Y8
+	VPBROADCASTQ Seeds_length(BX), Y9
 	CONSTANT(0x7FFFFFFF, X10, Y10)
-	CONSTANT(0x4F800000, X11, Y11) // 2^32 as a float
+	CONSTANT(0x4F800000, X11, Y11)     // 2^32 as a float
 	CONSTANT(508, X12, Y12)
-	CONSTANT(0xFF, X13, Y13)
+	VMOVDQU      Seeds_rising(BX), Y13 // the powers
+	VPXOR        Y14, Y14, Y14         // the total so far
+	VPBROADCASTD Seeds_rising+32(BX), Y15
 	XORQ         AX, AX
 
 loop:
@@ -58,100 +59,116 @@ loop:
 	VMULPS    Y11, Y5, Y5
 	VPMAXUD   Y5, Y4, Y4
 	VPSRLD    $21, Y4, Y4
-	VPSUBD    Y12, Y4, Y4
-	VPAND     Y13, Y4, Y4
+	VPSUBUSW  Y12, Y4, Y4
+	REORDER(Y4)
+	VMOVDQU   Y4, Hashes_magnitudes(DI)(AX*4)
 
 	MIX(Y0, Y1, Y8, Y0)
 	MIX(Y2, Y3, Y9, Y2)
 	VPADDD  Y0, Y2, Y2
-	VPSLLD  $8, Y0, Y0
-	VPOR    Y4, Y0, Y0
-	REORDER(Y2)
 	REORDER(Y0)
-	VMOVDQU Y2, (DI)(AX*4)
-	VMOVDQU Y0, (R8)(AX*4)
-	ADDQ    $8, AX
-	CMPQ    AX, CX
-	JB      loop
+	REORDER(Y2)
+	VMOVDQU Y0, Hashes_symbols(DI)(AX*4)
+
+	VPMULLD    Y13, Y2, Y2
+	VPMULLD    Y15, Y13, Y13
+	VPSLLQ     $32, Y2, Y3
+	VPADDD     Y3, Y2, Y2
+	VPSHUFB    secondToUpper<>(SB), Y2, Y3
+	VPADDD     Y3, Y2, Y2        // running sums in each half
+	VPSHUFD    $0xFF, Y2, Y3
+	VPERM2I128 $0x08, Y3, Y3, Y4 // the lower half's sum, in the upper half
+	VPADDD     Y4, Y2, Y2
+	VPADDD     Y14, Y2, Y3
+	VMOVDQU    Y3, Hashes_totals(DI)(AX*4)
+	VPSHUFD    $0xFF, Y2, Y2
+	VPERM2I128 $0x11, Y2, Y2, Y2
+	VPADDD     Y2, Y14, Y14
+	ADDQ       $8, AX
+	CMPQ       AX, CX
+	JB         loop
 	VZEROUPPER
 	RET
 
-// func siftAVX2(f *Filter, s *Seeds, passed *byte, prints, sums, inner, edge *uint32, n, rolled int)
-TEXT ·siftAVX2(SB), NOSPLIT, $0-72
+// In each half: zeros, and then the second word twice.
+DATA secondToUpper<>+0(SB)/8, $0x8080808080808080
+DATA secondToUpper<>+8(SB)/8, $0x0706050407060504
+DATA secondToUpper<>+16(SB)/8, $0x8080808080808080
+DATA secondToUpper<>+24(SB)/8, $0x0706050407060504
+GLOBL secondToUpper<>(SB), RODATA|NOPTR, $32
+
+// Two slots, each in every lane. Plain loads measure faster than VPGATHERDD.
+#define TWO_SLOTS(offset, a, b) \
+	MOVL         offset(R12)(AX*4), BX    \
+	MOVL         offset+4(R12)(AX*4), R10 \
+	VPBROADCASTD (R8)(BX*4), a            \
+	VPBROADCASTD (R8)(R10*4), b
+
+// func siftAVX2(f *Filter, s *Seeds, passed *byte, prints *uint32, h *Hashes, lead, n int)
+TEXT ·siftAVX2(SB), 0, $2048-56
 	MOVQ         s+8(FP), BX
-	VPBROADCASTD Seeds_Roll(BX), Y8
-	VPBROADCASTD Seeds_Print(BX), Y9
-	VPBROADCASTD Seeds_Tag(BX), Y10
-	CONSTANT(0xFF, X11, Y11)
+	MOVQ         lead+40(FP), AX
+	VMOVDQU      Seeds_falling(BX)(AX*4), Y7 // the powers
+	VPBROADCASTD Seeds_falling+32(BX), Y8
+	VPBROADCASTD Seeds_first(BX), Y9
+	VPBROADCASTD Seeds_tag(BX), Y10
 	VPXOR        Y12, Y12, Y12
 	MOVQ         f+0(FP), BX
-	VMOVQ        Filter_Shift(BX), X13
+	VPBROADCASTD Filter_Shift(BX), Y13
 	MOVQ         Filter_Slots(BX), R8
 	MOVQ         Filter_Width(BX), R9
-	NEGQ         R9                      // the furthest inner run
-	MOVQ         rolled+64(FP), R10
-	NEGQ         R10                     // the furthest already rolled
+	NOTQ         R9
+	MOVQ         h+32(FP), SI
+	LEAQ         (SI)(AX*4), SI              // last runs
+	LEAQ         (SI)(R9*4), DX              // first runs
 	MOVQ         passed+16(FP), DI
 	MOVQ         prints+24(FP), R11
-	MOVQ         sums+32(FP), R12
-	MOVQ         inner+40(FP), SI
-	MOVQ         edge+48(FP), DX
-	LEAQ         -4(DX)(R9*4), R13       // the edges of first runs
-	MOVQ         n+56(FP), CX
+	MOVQ         n+48(FP), CX
+	LEAQ         indexes-2048(SP), R12
 	XORQ         AX, AX
 
-loop:
-	VPXOR   Y0, Y0, Y0
-	MOVQ    R10, BX
-	TESTQ   BX, BX
-	JZ      rolling
-	VMOVDQU (R12)(AX*4), Y0
-
-rolling:
-	CMPQ BX, R9
-	JEQ  rolled
-
-roll:
-	DECQ    BX
-	VPMULLD Y8, Y0, Y0
-	VPADDD  (SI)(BX*4), Y0, Y0
-	CMPQ    BX, R9
-	JNE     roll
-
-rolled:
+key:
+	VMOVDQU Hashes_totals-4(SI)(AX*4), Y0
+	VPSUBD  Hashes_totals(DX)(AX*4), Y0, Y0
+	VPMULLD Y7, Y0, Y0
+	VPMULLD Y8, Y7, Y7
+	VPMULLD Hashes_symbols(DX)(AX*4), Y9, Y1
+	VPADDD  Hashes_symbols(SI)(AX*4), Y0, Y0
+	VPADDD  Y1, Y0, Y0
+	VMOVDQU Y0, (R11)(AX*4)
+	VPSRLVD Y13, Y0, Y0
 	VMOVDQU Y0, (R12)(AX*4)
+	ADDQ    $8, AX
+	CMPQ    AX, CX
+	JB      key
+	XORQ    AX, AX
 
-	// Key
-	VMOVDQU (R13)(AX*4), Y1
-	VMOVDQU (DX)(AX*4), Y2
-	VPSRLD  $8, Y1, Y3
-	VPSRLD  $8, Y2, Y4
-	VPMULLD Y8, Y0, Y0
-	VPADDD  Y3, Y0, Y0
-	VPMULLD Y8, Y0, Y0
-	VPADDD  Y4, Y0, Y0
-	VPMULLD Y9, Y0, Y3   // print
-	VPMULLD Y10, Y0, Y4  // the probe's high half
-	VPSLLD  $8, Y1, Y1
-	VPAND   Y11, Y2, Y2
-	VPOR    Y2, Y1, Y1   // the probe's low half
-	VMOVDQU Y3, (R11)(AX*4)
+probe:
+	TWO_SLOTS(0, Y0, Y1)
+	TWO_SLOTS(8, Y2, Y3)
+	VPBLENDD $0xAA, Y1, Y0, Y0
+	VPBLENDD $0xAA, Y3, Y2, Y2
+	VPBLENDD $0xCC, Y2, Y0, Y6
+	TWO_SLOTS(16, Y0, Y1)
+	TWO_SLOTS(24, Y2, Y3)
+	VPBLENDD $0xAA, Y1, Y0, Y0
+	VPBLENDD $0xAA, Y3, Y2, Y2
+	VPBLENDD $0xCC, Y2, Y0, Y0
+	VPBLENDD $0xF0, Y0, Y6, Y6
 
-	VPSRLD     X13, Y3, Y3
-	VPCMPEQD   Y5, Y5, Y5
-	VPXOR      Y6, Y6, Y6
-	VPGATHERDD Y5, (R8)(Y3*4), Y6
-
-	VPSUBUSB  Y1, Y6, Y1 // not zero where a run is too short
-	VPANDN    Y6, Y4, Y4 // not zero where the hash is wrong
+	VPMULLD   (R11)(AX*4), Y10, Y4                 // the probe's high half
+	VMOVDQU   Hashes_magnitudes(DX)(AX*4), Y1
+	VPSLLD    $8, Y1, Y1
+	VPOR      Hashes_magnitudes(SI)(AX*4), Y1, Y1  // its low half
+	VPSUBUSB  Y1, Y6, Y1                           // not zero where a run is too short
+	VPANDN    Y6, Y4, Y4                           // not zero where the hash is wrong
 	VPBLENDW  $0xAA, Y4, Y1, Y1
 	VPCMPEQD  Y12, Y1, Y1
 	VMOVMSKPS Y1, BX
 	MOVB      BX, (DI)
 	INCQ      DI
-	ADDQ      $32, SI
 	ADDQ      $8, AX
 	CMPQ      AX, CX
-	JB        loop
+	JB        probe
 	VZEROUPPER
 	RET

@@ -46,18 +46,15 @@ func halves(r *rand.Rand, n int) []uint32 {
 	return values
 }
 
-func seeds(r *rand.Rand) *Seeds {
-	return &Seeds{r.Uint64(), r.Uint64(), r.Uint32(), r.Uint32(), r.Uint32()}
-}
-
 func TestSplit(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		runs, symbols, lengths := make([]rle.Run, n), make([]uint64, n+4), make([]uint64, n+4)
-		for i := range runs {
-			runs[i] = rle.Run{Symbol: r.Uint64(), Length: r.Uint64()}
+		runs, symbols, lengths, ends := make([]rle.Run, n), words(r, n+4), words(r, n+4), words(r, n+4)
+		for i, length := range words(r, n) {
+			runs[i] = rle.Run{Symbol: r.Uint64N(200), Length: length}
 		}
-		Split(symbols, lengths, runs)
-		return slices.Concat(symbols, lengths)
+		symbols[0] = r.Uint64N(200)
+		allBits, maximal := Split(symbols, lengths, ends, runs)
+		return []any{symbols, lengths, ends, allBits, maximal}
 	})
 }
 
@@ -99,14 +96,19 @@ func TestChanges(t *testing.T) {
 	})
 }
 
+func hashed(r *rand.Rand, n int) (s Seeds, h *Hashes, symbols, lengths []uint64) {
+	s, h, symbols, lengths = NewSeeds(r.Uint64), new(Hashes), words(r, n), words(r, n)
+	for i := range lengths {
+		lengths[i] &= rle.MaxLength
+	}
+	s.Hash(h, symbols, lengths)
+	return s, h, symbols, lengths
+}
+
 func TestHash(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		inner, edge, lengths := make([]uint32, n), make([]uint32, n), words(r, n)
-		for i := range lengths {
-			lengths[i] &= rle.MaxLength
-		}
-		seeds(r).Hash(inner, edge, words(r, n), lengths)
-		return slices.Concat(inner, edge)
+		_, h, _, _ := hashed(r, n&^7)
+		return h
 	})
 }
 
@@ -115,11 +117,23 @@ func TestSift(t *testing.T) {
 		n &^= 7
 		f := Filter{Slots: halves(r, 256), Shift: 24, Width: r.IntN(17)}
 		for i := range f.Slots {
-			f.Slots[i] &= 0x0101FFFF // so that many pass
+			f.Slots[i] &= 0x01017F7F // so that many pass
 		}
-		passed, prints, sums := make([]byte, n/8), make([]uint32, n), halves(r, n)
-		f.Sift(seeds(r), passed, prints, sums, halves(r, Lookback+n), halves(r, Lookback+n), r.IntN(f.Width+1))
-		return []any{passed, prints, sums}
+		lead := (f.Width + 8) &^ 7
+		s, h, symbols, lengths := hashed(r, lead+n)
+		passed, prints := make([]byte, n/8), make([]uint32, n)
+		f.Sift(&s, passed, prints, h, lead)
+		for i, got := range prints {
+			run := func(back int) Hashed { return s.HashRun(symbols[lead+i-back], lengths[lead+i-back]) }
+			var sum uint32
+			for back := f.Width; back > 0; back-- {
+				sum = s.Roll(sum, run(back).Whole)
+			}
+			if want, _ := s.Key(sum, run(f.Width+1), run(0)); got != want {
+				t.Fatalf("run %d has the fingerprint %x, and a pattern would have %x", i, got, want)
+			}
+		}
+		return []any{passed, prints}
 	})
 }
 

@@ -7,16 +7,24 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Split copies runs into a column of symbols and a column of lengths.
-func Split(symbols, lengths []uint64, runs []rle.Run) {
-	symbols, lengths = symbols[:len(runs)], lengths[:len(runs)]
-	done := whole(len(runs), 4)
+// Split copies runs into the columns, after entry 0, and does what Accumulate
+// does on the way, while it waits for memory.
+func Split(symbols, lengths, ends []uint64, runs []rle.Run) (allBits uint64, maximal bool) {
+	n := len(runs) + 1
+	symbols, lengths, ends = symbols[:n], lengths[:n], ends[:n]
+	done, flaws := whole(len(runs), 4), 0
 	if done > 0 {
-		splitAVX2(&symbols[0], &lengths[0], &runs[0], done)
+		allBits, flaws = splitAVX2(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
 	}
-	for i := done; i < len(runs); i++ {
-		symbols[i], lengths[i] = runs[i].Symbol, runs[i].Length
+	symbol, end := symbols[done], ends[done]
+	for i := done + 1; i < n; i++ {
+		run := runs[i-1]
+		allBits |= run.Length
+		flaws |= rle.Bit(run.Length == 0) | rle.Bit(run.Symbol == symbol)
+		symbol, end = run.Symbol, end+run.Length
+		symbols[i], lengths[i], ends[i] = symbol, run.Length, end
 	}
+	return allBits, flaws == 0
 }
 
 // Element reads the native integer of 1<<size bytes at the front of data.

@@ -4,15 +4,32 @@
 
 // The twins of load.go. Every count is a positive multiple of the step.
 
-// func splitAVX2(symbols, lengths *uint64, runs *rle.Run, n int)
-TEXT ·splitAVX2(SB), NOSPLIT, $0-32
-	MOVQ symbols+0(FP), DI
-	MOVQ lengths+8(FP), DX
-	MOVQ runs+16(FP), SI
-	MOVQ n+24(FP), CX
-	XORQ AX, AX
+// Folds the lengths' bits in Y13 into AX, and the flaws in Y14 into BX.
+#define VERDICT \
+	VEXTRACTI128 $1, Y13, X0 \
+	VPOR         X0, X13, X0 \
+	VPSHUFD      $0xEE, X0, X1 \
+	VPOR         X1, X0, X0  \
+	VMOVQ        X0, AX      \
+	VPMOVMSKB    Y14, BX     \
+	VZEROUPPER
+
+// func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, flaws int)
+TEXT ·splitAVX2(SB), NOSPLIT, $0-56
+	MOVQ         symbols+0(FP), DI
+	MOVQ         lengths+8(FP), DX
+	MOVQ         ends+16(FP), R8
+	MOVQ         runs+24(FP), SI
+	MOVQ         n+32(FP), CX
+	XORQ         AX, AX
+	MOVQ         -8(R8), BX    // the end so far
+	VPBROADCASTQ -8(DI), Y11   // in lane 0, the symbol before
+	VPXOR        Y12, Y12, Y12 // zero
+	VPXOR        Y13, Y13, Y13 // all bits
+	VPXOR        Y14, Y14, Y14 // flaws
 
 loop:
+	PREFETCHT0  2048(SI)
 	VMOVDQU     (SI), X0
 	VMOVDQU     16(SI), X1
 	VINSERTI128 $1, 32(SI), Y0, Y0 // runs 0 and 2
@@ -21,11 +38,33 @@ loop:
 	VPUNPCKHQDQ Y1, Y0, Y3
 	VMOVDQU     Y2, (DI)(AX*8)
 	VMOVDQU     Y3, (DX)(AX*8)
-	ADDQ        $64, SI
-	ADDQ        $4, AX
-	CMPQ        AX, CX
-	JB          loop
-	VZEROUPPER
+
+	VPERMQ   $0x93, Y2, Y0
+	VPBLENDD $0x03, Y11, Y0, Y1
+	VMOVDQA  Y0, Y11
+	VPCMPEQQ Y1, Y2, Y0
+	VPCMPEQQ Y12, Y3, Y2
+	VPOR     Y3, Y13, Y13
+	VPOR     Y0, Y2, Y0
+	VPOR     Y0, Y14, Y14
+
+	// The integer units are idle, so they do the sums.
+	ADDQ 8(SI), BX
+	MOVQ BX, (R8)(AX*8)
+	ADDQ 24(SI), BX
+	MOVQ BX, 8(R8)(AX*8)
+	ADDQ 40(SI), BX
+	MOVQ BX, 16(R8)(AX*8)
+	ADDQ 56(SI), BX
+	MOVQ BX, 24(R8)(AX*8)
+	ADDQ $64, SI
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JB   loop
+
+	VERDICT
+	MOVQ AX, allBits+40(FP)
+	MOVQ BX, flaws+48(FP)
 	RET
 
 #define WIDEN(label, load, step) \
@@ -115,15 +154,9 @@ loop:
 	CMPQ       AX, CX
 	JB         loop
 
-	VEXTRACTI128 $1, Y13, X0
-	VPOR         X0, X13, X0
-	VPSHUFD      $0xEE, X0, X1
-	VPOR         X1, X0, X0
-	VMOVQ        X0, AX
-	MOVQ         AX, allBits+32(FP)
-	VPMOVMSKB    Y14, AX
-	MOVQ         AX, flaws+40(FP)
-	VZEROUPPER
+	VERDICT
+	MOVQ AX, allBits+32(FP)
+	MOVQ BX, flaws+40(FP)
 	RET
 
 // By size: the bits of a byte mask at which elements begin.

@@ -11,7 +11,7 @@ import (
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 
 //go:noescape
-func splitAVX2(symbols, lengths *uint64, runs *rle.Run, n int)
+func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, flaws int)
 
 //go:noescape
 func widenAVX2(out *uint64, data *byte, n, form int)
@@ -26,10 +26,10 @@ func accumulateAVX2(symbols, lengths, ends *uint64, n int) (allBits uint64, flaw
 func changesAVX2(out *uint32, room int, data *byte, end, size int) (n, at int)
 
 //go:noescape
-func hashAVX2(s *Seeds, inner, edge *uint32, symbols, lengths *uint64, n int)
+func hashAVX2(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
 
 //go:noescape
-func siftAVX2(f *Filter, s *Seeds, passed *byte, prints, sums, inner, edge *uint32, n, rolled int)
+func siftAVX2(f *Filter, s *Seeds, passed *byte, prints *uint32, h *Hashes, lead, n int)
 
 //go:noescape
 func intersectAVX2(sets *Bits, places *uint32, table *Bits, rows *uint32, n, depth int) int

@@ -9,11 +9,11 @@ const hasAVX2 = false
 // Vectorized is false in this build, so nothing calls these.
 const absent = "kernel: built without assembly"
 
-func splitAVX2(_, _ *uint64, _ *rle.Run, _ int)                           { panic(absent) }
-func widenAVX2(_ *uint64, _ *byte, _, _ int)                              { panic(absent) }
-func differencesAVX2(_, _ *uint64, _ int)                                 { panic(absent) }
-func accumulateAVX2(_, _, _ *uint64, _ int) (uint64, int)                 { panic(absent) }
-func changesAVX2(_ *uint32, _ int, _ *byte, _, _ int) (int, int)          { panic(absent) }
-func hashAVX2(_ *Seeds, _, _ *uint32, _, _ *uint64, _ int)                { panic(absent) }
-func siftAVX2(_ *Filter, _ *Seeds, _ *byte, _, _, _, _ *uint32, _, _ int) { panic(absent) }
-func intersectAVX2(_ *Bits, _ *uint32, _ *Bits, _ *uint32, _, _ int) int  { panic(absent) }
+func splitAVX2(_, _, _ *uint64, _ *rle.Run, _ int) (uint64, int)            { panic(absent) }
+func widenAVX2(_ *uint64, _ *byte, _, _ int)                                { panic(absent) }
+func differencesAVX2(_, _ *uint64, _ int)                                   { panic(absent) }
+func accumulateAVX2(_, _, _ *uint64, _ int) (uint64, int)                   { panic(absent) }
+func changesAVX2(_ *uint32, _ int, _ *byte, _, _ int) (int, int)            { panic(absent) }
+func hashAVX2(_ *Seeds, _ *Hashes, _, _ *uint64, _ int)                     { panic(absent) }
+func siftAVX2(_ *Filter, _ *Seeds, _ *byte, _ *uint32, _ *Hashes, _, _ int) { panic(absent) }
+func intersectAVX2(_ *Bits, _ *uint32, _ *Bits, _ *uint32, _, _ int) int    { panic(absent) }

@@ -44,7 +44,7 @@ func (r *Reader) Fill(w *Window) error {
 		n = min(n, Block)
 	}
 	if n > fewElements {
-		if runs, elements := p.load(w, i, n); runs > 0 && w.accept(runs) {
+		if elements, ok := p.readQuickly(w, i, n); ok {
 			r.At += elements
 			return nil
 		}
@@ -52,7 +52,19 @@ func (r *Reader) Fill(w *Window) error {
 	return r.readSlowly(w, p, i, min(n, Block))
 }
 
-// readSlowly takes what load or accept would not, and names what is wrong with it.
+// readQuickly adds up to n elements to the window, or none if they need a closer look.
+func (p *Part) readQuickly(w *Window, from, n int) (elements int, ok bool) {
+	symbols, lengths, ends := w.Symbols[w.N-1:], w.Lengths[w.N-1:], w.Ends[w.N-1:]
+	if p.Layout == Pairs {
+		allBits, maximal := kernel.Split(symbols, lengths, ends, p.Runs[from:from+n])
+		return n, w.accept(n, allBits, maximal)
+	}
+	runs, elements := p.load(w, from, n)
+	allBits, maximal := kernel.Accumulate(symbols[:1+runs], lengths, ends)
+	return elements, runs > 0 && w.accept(runs, allBits, maximal)
+}
+
+// readSlowly takes what readQuickly would not, and names what is wrong with it.
 func (r *Reader) readSlowly(w *Window, p *Part, from, n int) error {
 	for i := from; i < from+n; i++ {
 		run, err := p.run(i)
@@ -70,14 +82,12 @@ func (r *Reader) readSlowly(w *Window, p *Part, from, n int) error {
 	return nil
 }
 
-// load writes up to n elements as runs after the window's last, unchecked.
+// load writes up to n elements of columns as runs after the window's last, unchecked.
 // It returns no runs if they need a closer look.
 func (p *Part) load(w *Window, from, n int) (runs, elements int) {
 	symbols, lengths := w.Symbols[w.N:], w.Lengths[w.N:]
 	runs, elements = n, n
 	switch p.Layout {
-	case Pairs:
-		kernel.Split(symbols, lengths, p.Runs[from:from+n])
 	case Lengths:
 		p.Symbols.widen(symbols[:n], from)
 		p.Extents.widen(lengths[:n], from)

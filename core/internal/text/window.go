@@ -7,7 +7,7 @@ import (
 
 const (
 	// Block is the most runs read at once: few enough to stay in the L1 cache.
-	Block = 512
+	Block = kernel.Block
 	// Margin is how many entries always come before the newest run, so that
 	// engines may look back without checking.
 	Margin = kernel.Lookback
@@ -97,12 +97,11 @@ func (w *Window) push(run rle.Run) error {
 	return nil
 }
 
-// accept takes in n runs that were written after the last one, which is not
+// accept takes in n runs that were accumulated after the last one, which is not
 // empty. If a length is so great that a block of them could wrap, or the total
 // is too great, it returns false and takes none.
-func (w *Window) accept(n int) bool {
+func (w *Window) accept(n int, allBits uint64, maximal bool) bool {
 	symbols, lengths, ends := w.Symbols[w.N-1:w.N+n], w.Lengths[w.N-1:w.N+n], w.Ends[w.N-1:w.N+n]
-	allBits, maximal := kernel.Accumulate(symbols, lengths, ends)
 	if allBits > rle.MaxLength/Block || ends[n] > rle.MaxLength {
 		return false
 	}
