@@ -94,6 +94,18 @@ func (a *Alphabet) Run(letter uint32) rle.Run {
 	return rle.Run{Symbol: a.Symbols.List()[a.SymbolOf[letter]], Length: a.Lengths[letter]}
 }
 
+// Spell reports whether the columns begin with the runs that the letters stand for.
+func (a *Alphabet) Spell(letters []uint32, symbols, lengths []uint64) bool {
+	symbols, lengths = symbols[:len(letters)], lengths[:len(letters)]
+	ownSymbols, ownLengths := a.Symbols.List(), a.Lengths
+	symbolOf := a.SymbolOf[:len(ownLengths)]
+	var differences uint64
+	for i, letter := range letters {
+		differences |= (ownLengths[letter] ^ lengths[i]) | (ownSymbols[symbolOf[letter]] ^ symbols[i])
+	}
+	return differences == 0
+}
+
 // Bytes is the memory held.
 func (a *Alphabet) Bytes() int {
 	return a.Symbols.Bytes() + rle.Bytes(a.SymbolOf) + rle.Bytes(a.firstLetter) + a.lengthSets.Bytes()

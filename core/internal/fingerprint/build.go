@@ -78,7 +78,7 @@ func (b *builder) addClass(width int, ranks []uint32) {
 		keys += rle.Bit(items[i].Key>>32 != items[i-1].Key>>32)
 	}
 	slotBits := bits.Len(uint(max(slotsPerKey*keys, min(sparseSlotsPerKey*keys, sparseSlots), 256) - 1))
-	bucketBits := bits.Len(uint(keys - 1))
+	bucketBits := bits.Len(uint(2*keys - 1))
 	c := class{
 		filter:      kernel.Filter{Slots: make([]uint32, 1<<slotBits), Shift: 32 - slotBits, Width: width},
 		buckets:     make([]uint32, 0, 1<<bucketBits+1),

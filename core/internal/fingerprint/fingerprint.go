@@ -28,6 +28,8 @@ const (
 
 	// refundPerHit makes work that leads to matches free, within a constant.
 	refundPerHit = 16
+	// stride is how many runs are compared without a branch.
+	stride = 16
 )
 
 // A body is the patterns that differ only in the lengths of their first and
@@ -63,10 +65,18 @@ type class struct {
 
 // Scratch is the working space of one scan.
 type Scratch struct {
-	hashes kernel.Hashes
-	passed [maxClasses][text.Block / 8]byte
-	prints [][text.Block]uint32
-	sorter radix.Sorter
+	hashes     kernel.Hashes
+	passed     [maxClasses][text.Block / 8]byte
+	prints     [][text.Block]uint32
+	candidates []candidate
+	sorter     radix.Sorter
+}
+
+// candidate is a run that passed a filter, and the bodies of its bucket.
+type candidate struct {
+	run, print uint32
+	from, to   uint32
+	firstPrint uint32 // loaded only to bring the bodies into the cache
 }
 
 // Scan appends, in order, the hits in the runs [from, to), at most a block. It
@@ -74,39 +84,59 @@ type Scratch struct {
 // or if it has left the credit negative.
 func (e *Engine) Scan(hits []rle.Hit, s *Scratch, w *text.Window, from, to, maxHits int, credit *int) ([]rle.Hit, int) {
 	e.sift(s, w, from, to)
+	candidates, before := e.listCandidates(s, from, to), len(hits)
+	for i := range candidates {
+		run := candidates[i].run
+		if hits = e.verify(hits, &candidates[i], w, credit); *credit < 0 {
+			return hits[:before], int(run)
+		}
+		if i+1 < len(candidates) && candidates[i+1].run == run {
+			continue
+		}
+		if len(hits) > before+1 {
+			s.sorter.Words(hits[before:])
+		}
+		if before = len(hits); before >= maxHits {
+			return hits, int(run) + 1
+		}
+	}
+	return hits, to
+}
+
+// listCandidates looks up all the buckets before any is compared, so that their
+// cache misses overlap.
+func (e *Engine) listCandidates(s *Scratch, from, to int) []candidate {
+	candidates := s.candidates[:0]
 	for base := 0; base < to-from; base += 64 {
 		var passed [maxClasses]uint64
-		var candidates uint64
+		var runs uint64
 		for c := range e.classes {
 			passed[c] = binary.LittleEndian.Uint64(s.passed[c][base/8:])
-			candidates |= passed[c]
+			runs |= passed[c]
 		}
 		if left := to - from - base; left < 64 {
-			candidates &= 1<<left - 1
+			runs &= 1<<left - 1
 		}
-		for ; candidates != 0; candidates &= candidates - 1 {
-			bit := bits.TrailingZeros64(candidates)
-			run, before := from+base+bit, len(hits)
+		for ; runs != 0; runs &= runs - 1 {
+			bit := bits.TrailingZeros64(runs)
 			var classes uint
 			for c := range e.classes {
 				classes |= uint(passed[c]>>bit&1) << c
 			}
 			for ; classes != 0; classes &= classes - 1 {
 				c := bits.TrailingZeros(classes)
-				hits = e.verify(hits, &e.classes[c], s.prints[c][base+bit], w, run, credit)
-				if *credit < 0 {
-					return hits[:before], run
-				}
-			}
-			if len(hits) > before+1 {
-				s.sorter.Words(hits[before:])
-			}
-			if len(hits) >= maxHits {
-				return hits, run + 1
+				class, print := &e.classes[c], s.prints[c][base+bit]
+				bucket := class.buckets[uint64(print)>>(class.bucketShift&63):][:2]
+				candidates = append(candidates, candidate{run: uint32(from + base + bit), print: print, from: bucket[0], to: bucket[1]})
 			}
 		}
 	}
-	return hits, to
+	for i := range candidates {
+		c := &candidates[i]
+		c.firstPrint = e.bodies[min(int(c.from), len(e.bodies)-1)]
+	}
+	s.candidates = candidates
+	return candidates
 }
 
 func (e *Engine) sift(s *Scratch, w *text.Window, from, to int) {
@@ -122,10 +152,9 @@ func (e *Engine) sift(s *Scratch, w *text.Window, from, to int) {
 	}
 }
 
-// verify appends the hits of one class in one run.
-func (e *Engine) verify(hits []rle.Hit, c *class, print uint32, w *text.Window, run int, credit *int) []rle.Hit {
-	bucket := uint64(print) >> (c.bucketShift & 63)
-	bodies := e.bodies[c.buckets[bucket]:c.buckets[bucket+1]]
+// verify appends the hits of one candidate.
+func (e *Engine) verify(hits []rle.Hit, c *candidate, w *text.Window, credit *int) []rle.Hit {
+	bodies, run, print := e.bodies[c.from:c.to], int(c.run), c.print
 	letters := e.patterns.Alphabet
 	symbols, symbolOf, lengths := letters.Symbols.List(), letters.SymbolOf, letters.Lengths
 	left := *credit
@@ -138,10 +167,9 @@ nextBody:
 		if body[bodyPrint] != print || first < 0 {
 			continue
 		}
-		inner := body[headerWords:][:innerRuns]
-		textSymbols, textLengths := w.Symbols[first+1:][:innerRuns], w.Lengths[first+1:][:innerRuns]
-		for i, letter := range inner {
-			if left--; lengths[letter] != textLengths[i] || symbols[symbolOf[letter]] != textSymbols[i] || left < 0 {
+		for done := 0; done < innerRuns; done += stride {
+			inner := body[headerWords:][done:min(done+stride, innerRuns)]
+			if left -= len(inner); left < 0 || !letters.Spell(inner, w.Symbols[first+1+done:], w.Lengths[first+1+done:]) {
 				continue nextBody
 			}
 		}

@@ -1,6 +1,10 @@
 package kernel
 
-import "github.com/rlematch/rlematch/core/internal/rle"
+import (
+	"math/bits"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
 
 // Bits is a set of up to 256 things.
 type Bits [4]uint64
@@ -31,4 +35,32 @@ func Intersect(sets []Bits, places []uint32, table []Bits, rows []uint32, depth 
 		found += rle.Bit(a|b|c|d != 0)
 	}
 	return found
+}
+
+// Ranks names the members of a set. The twin may read the entry after the last.
+type Ranks [256 + 1]uint32
+
+// MembersSlack is how many hits past its limit Members may write.
+const MembersSlack = 256 + 3
+
+// Members writes a hit for each member of the sets, none of which is empty, at
+// the run from+places[i]. It stops after the set that brings it to limit hits,
+// and returns how many it wrote and how many sets it took.
+func Members(hits []rle.Hit, limit int, sets []Bits, places []uint32, from int, ranks *Ranks) (n, taken int) {
+	hits, places = hits[:limit+MembersSlack], places[:len(sets)]
+	if whole(len(sets), 1) > 0 {
+		return membersAVX2(&hits[0], limit, &sets[0], &places[0], len(sets), from, ranks)
+	}
+	for i := range sets {
+		for word, set := range &sets[i] {
+			for ; set != 0; set &= set - 1 {
+				hits[n] = rle.NewHit(from+int(places[i]), ranks[word*64+bits.TrailingZeros64(set)])
+				n++
+			}
+		}
+		if n >= limit {
+			return n, i + 1
+		}
+	}
+	return n, len(sets)
 }

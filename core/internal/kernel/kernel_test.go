@@ -153,6 +153,20 @@ func TestIntersect(t *testing.T) {
 	})
 }
 
+func TestMembers(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		sets, limit := make([]Bits, n), 1+r.IntN(4000)
+		for i := range sets {
+			sets[i] = Bits(words(r, 4))
+			sets[i][r.IntN(4)] = 0
+			sets[i][r.IntN(4)] |= 1 << r.IntN(64)
+		}
+		hits := make([]rle.Hit, limit+MembersSlack)
+		found, taken := Members(hits, limit, sets, halves(r, n), r.IntN(1000), (*Ranks)(halves(r, len(Ranks{}))))
+		return []any{hits[:found], taken}
+	})
+}
+
 // The filter would lose matches if a longer run could have a lesser magnitude.
 func TestMagnitudeNeverFalls(t *testing.T) {
 	lengths := words(rand.New(rand.NewPCG(1, 1)), 5000)

@@ -29,7 +29,7 @@ TEXT ·splitAVX2(SB), NOSPLIT, $0-56
 	VPXOR        Y14, Y14, Y14 // flaws
 
 loop:
-	PREFETCHT0  2048(SI)
+	PREFETCHT1  8192(SI)           // the next block
 	VMOVDQU     (SI), X0
 	VMOVDQU     16(SI), X1
 	VINSERTI128 $1, 32(SI), Y0, Y0 // runs 0 and 2

@@ -33,3 +33,6 @@ func siftAVX2(f *Filter, s *Seeds, passed *byte, prints *uint32, h *Hashes, lead
 
 //go:noescape
 func intersectAVX2(sets *Bits, places *uint32, table *Bits, rows *uint32, n, depth int) int
+
+//go:noescape
+func membersAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, from int, ranks *Ranks) (n, taken int)

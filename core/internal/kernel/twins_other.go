@@ -17,3 +17,5 @@ func changesAVX2(_ *uint32, _ int, _ *byte, _, _ int) (int, int)            { pa
 func hashAVX2(_ *Seeds, _ *Hashes, _, _ *uint64, _ int)                     { panic(absent) }
 func siftAVX2(_ *Filter, _ *Seeds, _ *byte, _ *uint32, _ *Hashes, _, _ int) { panic(absent) }
 func intersectAVX2(_ *Bits, _ *uint32, _ *Bits, _ *uint32, _, _ int) int    { panic(absent) }
+
+func membersAVX2(_ *uint64, _ int, _ *Bits, _ *uint32, _, _ int, _ *Ranks) (int, int) { panic(absent) }

@@ -44,6 +44,9 @@ func New(patterns Patterns, ranks []uint32, meter *pace.Meter) *Engine {
 	sets := e.fillSets(&patterns, order, meter)
 	if len(ranks) > VectorPatterns {
 		e.sets, e.patternAt, e.perBit = sets, order, (e.words+VectorPatterns-1)/VectorPatterns
+	} else if e.exact {
+		e.members = new(kernel.Ranks)
+		copy(e.members[:], ranks)
 	}
 	e.fillVectors(sets, meter)
 	return e

@@ -19,9 +19,9 @@ const noRun = 0
 // touches. So the cost does not depend on how great the lengths are.
 type classifier struct {
 	symbols *alphabet.Symbols
-	slotOf  []uint16    // by symbol rank
-	direct  [256]uint16 // by symbol
-	slots   []slot      // slots[0] is for symbols that no pattern names
+	slotOf  []uint16  // by symbol rank
+	direct  [256]slot // by symbol
+	slots   []slot    // slots[0] is for symbols that no pattern names
 	cells   []uint16
 	longest []uint64 // by row: the greatest length in it
 	exact   bool     // whether every pattern treats all runs of a row alike
@@ -50,23 +50,40 @@ func (c *classifier) search(s *slot, length uint64) uint32 {
 	return uint32(s.firstRow) + uint32(at)
 }
 
+// row is right, and says so, unless the length's cell touches more than two rows.
+func (s *slot) row(cells []uint16, longest []uint64, length uint64) (uint32, bool) {
+	row := uint32(cells[s.offset+min(max(logarithm(length, s.shift), s.lowest), s.highest)])
+	row += uint32(rle.Bit(length > longest[row]))
+	return row, length <= longest[row]
+}
+
+// classifyPlain goes on from run i up to the first that needs a search. With no
+// call in it, the loop keeps everything in registers.
+func (c *classifier) classifyPlain(rows []uint32, symbols, lengths []uint64, scale uint32, i int) int {
+	symbols, lengths = symbols[:len(rows)], lengths[:len(rows)]
+	cells, longest := c.cells, c.longest
+	for ; uint(i) < uint(len(rows)) && symbols[i] < uint64(len(c.direct)); i++ {
+		row, ok := c.direct[symbols[i]].row(cells, longest, lengths[i])
+		if !ok {
+			break
+		}
+		rows[i] = row * scale
+	}
+	return i
+}
+
 // classify stores each run's row, times scale.
 func (c *classifier) classify(rows []uint32, symbols, lengths []uint64, scale uint32) {
 	symbols, lengths = symbols[:len(rows)], lengths[:len(rows)]
-	slots, cells, longest := c.slots, c.cells, c.longest
-	for i, length := range lengths {
-		var s *slot
-		if symbol := symbols[i]; symbol < uint64(len(c.direct)) {
-			s = &slots[c.direct[symbol]]
-		} else {
-			s = &slots[c.slotFor(symbol)]
+	for i := 0; i < len(rows); i++ {
+		if i = c.classifyPlain(rows, symbols, lengths, scale, i); i < len(rows) {
+			s := &c.slots[c.slotFor(symbols[i])]
+			row, ok := s.row(c.cells, c.longest, lengths[i])
+			if !ok {
+				row = c.search(s, lengths[i])
+			}
+			rows[i] = row * scale
 		}
-		row := uint32(cells[s.offset+min(max(logarithm(length, s.shift), s.lowest), s.highest)])
-		row += uint32(rle.Bit(length > longest[row]))
-		if length > longest[row] {
-			row = c.search(s, length)
-		}
-		rows[i] = row * scale
 	}
 	for i := 0; i < len(rows) && lengths[i] == 0; i++ {
 		rows[i] = noRun
@@ -91,9 +108,6 @@ func newClassifier(runs []rle.RangeRun, maxRows int, meter *pace.Meter) classifi
 	c.slotOf = make([]uint16, len(symbols))
 	for rank := range c.slotOf {
 		c.slotOf[rank] = uint16(1 + rank*named/len(symbols))
-	}
-	for symbol := range c.direct {
-		c.direct[symbol] = c.slotFor(uint64(symbol))
 	}
 
 	// A cut is the last length of a row. Those of any symbol go into every slot.
@@ -128,6 +142,9 @@ func newClassifier(runs []rle.RangeRun, maxRows int, meter *pace.Meter) classifi
 			quota = int(int64(len(own)) * int64(spare) / int64(all))
 		}
 		c.addSlot(c.thin(own, quota))
+	}
+	for symbol := range c.direct {
+		c.direct[symbol] = c.slots[c.slotFor(uint64(symbol))]
 	}
 	c.cells, c.longest = rle.Trim(c.cells), rle.Trim(c.longest)
 	return c

@@ -15,6 +15,7 @@ package sieve
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/radix"
@@ -64,6 +65,7 @@ type Engine struct {
 	vectors  []kernel.Bits // by row*depth + level
 	ranks    []uint32      // by pattern
 	exact    bool
+	members  *kernel.Ranks // the ranks again, if the vectors alone decide
 
 	// Only with a summary.
 	sets      []uint64 // by (row*levels + level)*words + word
@@ -92,19 +94,20 @@ func (e *Engine) Scan(hits []rle.Hit, s *Scratch, w *text.Window, from, to, maxH
 	rows := s.rows[:to-first]
 	e.rows.classify(rows, w.Symbols[first:to], w.Lengths[first:to], uint32(e.depth))
 	found := kernel.Intersect(s.sets[:], s.places[:], e.vectors, rows, e.depth)
+	if e.members != nil && found > 0 {
+		limit := min(maxHits-len(hits), found*len(e.ranks)+1)
+		hits = slices.Grow(hits, limit+kernel.MembersSlack)
+		n, taken := kernel.Members(hits[len(hits):cap(hits)], limit, s.sets[:found], s.places[:], from, e.members)
+		if taken < found {
+			to = from + int(s.places[taken])
+		}
+		return hits[:len(hits)+n], to
+	}
 	for i, place := range s.places[:found] {
 		run := from + int(place)
-		switch {
-		case e.sets != nil:
+		if e.sets != nil {
 			hits = e.refine(hits, s, &s.sets[i], rows[place:][:e.depth], w, run)
-		case e.exact:
-			tag := rle.NewHit(run, 0)
-			for word, set := range s.sets[i][:(len(e.ranks)+63)/64] {
-				for ; set != 0; set &= set - 1 {
-					hits = append(hits, tag|uint64(e.ranks[word*64+bits.TrailingZeros64(set)]))
-				}
-			}
-		default:
+		} else {
 			for word, set := range &s.sets[i] {
 				for ; set != 0; set &= set - 1 {
 					hits = e.compare(hits, s, uint32(word*64+bits.TrailingZeros64(set)), w, run)
@@ -176,5 +179,5 @@ func Agreeing(bounds []rle.RangeRun, w *text.Window, first int) int {
 
 // Bytes is the memory held, the patterns aside.
 func (e *Engine) Bytes() int {
-	return e.rows.bytes() + rle.Bytes(e.vectors) + rle.Bytes(e.ranks) + rle.Bytes(e.sets) + rle.Bytes(e.patternAt)
+	return rle.Bit(e.members != nil)*4*len(e.members) + e.rows.bytes() + rle.Bytes(e.vectors) + rle.Bytes(e.ranks) + rle.Bytes(e.sets) + rle.Bytes(e.patternAt)
 }
