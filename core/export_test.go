@@ -14,11 +14,11 @@ func WithTuning(tuning scan.Tuning) Option {
 	}
 }
 
-// UseTinyPieces makes threads split even short texts.
+// UseTinyPieces makes threads split even short texts, and wait for their reader.
 func UseTinyPieces(t testing.TB) {
-	usual := leastPiece
-	leastPiece = 4
-	t.Cleanup(func() { leastPiece = usual })
+	piece, size, parcels := leastPiece, parcelSize, parcelsPerPiece
+	leastPiece, parcelSize, parcelsPerPiece = 4, 3, 1
+	t.Cleanup(func() { leastPiece, parcelSize, parcelsPerPiece = piece, size, parcels })
 }
 
 // HandOvers is how often the stream's fast path has given way to the automaton.

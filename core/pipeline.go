@@ -10,143 +10,167 @@ import (
 	"github.com/rlematch/rlematch/core/internal/pace"
 )
 
-const (
-	// A piece's results travel in parcels, and its worker waits once so many
-	// are unread. That bounds memory however many matches there are.
-	parcelSize, parcelsPerPiece = 1 << 13, 64
-	// piecesAhead is how many pieces, for each thread, may be under way or unread.
-	piecesAhead = 4
-)
+// piecesAhead is how many pieces, for each thread, may be under way or unread.
+const piecesAhead = 4
 
-// outbox carries one piece's results. err is set before parcels is closed.
-type outbox[T any] struct {
-	parcels chan []T
-	err     error
-}
-
-// inOrder runs produce for each piece on the lead's number of goroutines. It
-// calls consume with the results, and then pieceDone, in the order of the
-// pieces and on the calling goroutine. No worker outlives it.
+// inOrder runs produce for each piece on the lead's number of goroutines, the
+// calling one among them. It calls consume with the results, which that may
+// change, and then pieceDone, in the order of the pieces and on the calling
+// goroutine. No goroutine outlives it.
 func inOrder[T any](d *Dictionary, lead *worker, pieces, pieceSize int,
 	produce func(w *worker, piece int, emit func([]T) error) error,
 	consume func([]T) error, pieceDone func(piece int) error,
 ) error {
-	ctx, cancel := context.WithCancel(lead.meter.Context)
+	threads := min(lead.threads, pieces)
+	p := pipeline[T]{
+		produce: produce, outboxes: newOutboxes[T](pieces), ahead: make(chan struct{}, threads*piecesAhead),
+		consume: consume, pieceDone: pieceDone, meter: &lead.meter, pieceSize: pieceSize, ticker: time.NewTicker(pace.Interval),
+	}
+	defer p.ticker.Stop()
+	p.ctx, p.cancel = context.WithCancel(lead.meter.Context)
 	var running sync.WaitGroup
 	defer running.Wait()
-	defer cancel()
+	defer p.cancel()
 
-	threads := min(lead.threads, pieces)
-	p := pipeline[T]{ctx: ctx, outboxes: make([]outbox[T], pieces), produce: produce}
-	p.spare, p.ahead = make(chan []T, threads*parcelsPerPiece), make(chan struct{}, threads*piecesAhead)
-	for i := range p.outboxes {
-		p.outboxes[i].parcels = make(chan []T, parcelsPerPiece)
-	}
-	running.Add(threads)
-	for range threads {
+	running.Add(threads - 1)
+	for range threads - 1 {
 		go func() {
 			defer running.Done()
-			p.work(d)
+			p.help(d)
 		}()
 	}
-
-	ticker := time.NewTicker(pace.Interval)
-	defer ticker.Stop()
-	for piece := 0; piece < pieces; {
-		var err error
-		select {
-		case parcel, open := <-p.outboxes[piece].parcels:
-			if open {
-				err = consume(parcel)
-				p.recycle(parcel)
-				break
-			}
-			if err = p.outboxes[piece].err; err == nil && pieceDone != nil {
-				err = pieceDone(piece)
-			}
-			<-p.ahead
-			piece++
-			lead.meter.Done = min(uint64(piece)*uint64(pieceSize), lead.meter.Total)
-		case <-ticker.C:
-			err = lead.meter.Check()
-		case <-ctx.Done():
-			err = ctx.Err()
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	p.lead(d)
+	return p.err
 }
 
 type pipeline[T any] struct {
 	ctx      context.Context
+	cancel   func()
 	produce  func(w *worker, piece int, emit func([]T) error) error
 	outboxes []outbox[T]
-	spare    chan []T
 	ahead    chan struct{} // holds a token for each piece that is taken and not yet read
 	taken    atomic.Int64
+
+	// Only the calling goroutine uses these.
+	consume   func([]T) error
+	pieceDone func(piece int) error
+	meter     *pace.Meter
+	pieceSize int
+	ticker    *time.Ticker
+	reading   int // the piece whose results come next
+	err       error
 }
 
-func (p *pipeline[T]) work(d *Dictionary) {
+func (p *pipeline[T]) take() (piece int, ok bool) {
+	piece = int(p.taken.Add(1) - 1)
+	return piece, piece < len(p.outboxes)
+}
+
+func (p *pipeline[T]) help(d *Dictionary) {
 	w := d.acquire()
 	defer d.release(w)
 	w.meter = pace.Meter{Context: p.ctx}
-	for {
+	for p.ctx.Err() == nil {
 		select {
 		case p.ahead <- struct{}{}:
 		case <-p.ctx.Done():
 			return
 		}
-		piece := int(p.taken.Add(1) - 1)
-		if piece >= len(p.outboxes) {
+		piece, ok := p.take()
+		if !ok {
 			return
 		}
-		p.fill(w, piece)
+		p.outboxes[piece].close(p.ctx, p.fill(w, piece))
 	}
 }
 
-func (p *pipeline[T]) fill(w *worker, piece int) {
-	out := &p.outboxes[piece]
-	defer close(out.parcels)
+func (p *pipeline[T]) fill(w *worker, piece int) (err error) {
 	// A panic on this goroutine would be out of the caller's reach, and end the process.
 	defer func() {
 		if fault := recover(); fault != nil {
-			out.err = fmt.Errorf("%w: %v", ErrInternal, fault)
+			err = fmt.Errorf("%w: %v", ErrInternal, fault)
 		}
 	}()
-	var parcel []T
-	send := func() error {
+	return p.produce(w, piece, func(results []T) error { return p.outboxes[piece].add(p.ctx, results) })
+}
+
+// lead reads whatever is ready, and takes a piece itself rather than wait.
+func (p *pipeline[T]) lead(d *Dictionary) {
+	w := d.acquire()
+	defer d.release(w)
+	w.meter = pace.Meter{Context: p.ctx, Progress: func(_, _ uint64) error { return p.stopOn(p.meter.Check()) }}
+	for p.err == nil && p.reading < len(p.outboxes) {
+		if p.read(false) {
+			continue
+		}
 		select {
-		case out.parcels <- parcel:
-			parcel = nil
-			return nil
-		case <-p.ctx.Done():
-			return p.ctx.Err()
-		}
-	}
-	out.err = p.produce(w, piece, func(results []T) error {
-		if parcel == nil {
-			select {
-			case parcel = <-p.spare:
-			default:
+		case p.ahead <- struct{}{}:
+			if piece, ok := p.take(); ok {
+				p.outboxes[piece].close(p.ctx, p.produce(w, piece, func(results []T) error { return p.pass(piece, results) }))
+				continue
 			}
+		default:
 		}
-		if parcel = append(parcel, results...); len(parcel) < parcelSize {
-			return nil
-		}
-		return send()
-	})
-	if len(parcel) > 0 {
-		if err := send(); out.err == nil {
-			out.err = err
-		}
+		p.read(true)
 	}
 }
 
-func (p *pipeline[T]) recycle(parcel []T) {
-	select {
-	case p.spare <- parcel[:0]:
-	default:
+// pass takes the results of the lead's own piece. Once its turn has come, they need no parcel.
+func (p *pipeline[T]) pass(piece int, results []T) error {
+	out := &p.outboxes[piece]
+	for p.read(out.full()) {
 	}
+	if p.err != nil {
+		return p.err
+	}
+	if p.reading < piece {
+		return out.add(p.ctx, results)
+	}
+	if err := p.stopOn(out.unpack(out.detach(), p.consume)); err != nil || len(results) == 0 {
+		return err
+	}
+	return p.stopOn(p.consume(results))
+}
+
+// read deals with the next parcel or the end of a piece, and reports whether to try again.
+func (p *pipeline[T]) read(wait bool) bool {
+	if p.err != nil {
+		return false
+	}
+	out := &p.outboxes[p.reading]
+	if !wait && !out.ready() {
+		return false
+	}
+	var err error
+	select {
+	case parcel, open := <-out.parcels:
+		if open {
+			err = out.unpack(parcel, p.consume)
+			break
+		}
+		if err = out.err; err == nil && p.pieceDone != nil {
+			err = p.pieceDone(p.reading)
+		}
+		<-p.ahead
+		p.reading++
+		p.meter.Done = min(uint64(p.reading)*uint64(p.pieceSize), p.meter.Total)
+		if err == nil {
+			err = p.meter.Check()
+		}
+	case <-p.ticker.C:
+		err = p.meter.Check()
+	case <-p.ctx.Done():
+		err = p.ctx.Err()
+	}
+	p.stopOn(err)
+	return true
+}
+
+// stopOn keeps the first error, and stops every worker for good.
+func (p *pipeline[T]) stopOn(err error) error {
+	if err != nil && p.err == nil {
+		p.err = err
+		p.cancel()
+	}
+	return p.err
 }

@@ -23,9 +23,11 @@ func (d *Dictionary) Replace(ctx context.Context, t Text, replacements [][]Run, 
 		r.source = t.reader()
 		spans := func(w *worker, visit func([]scan.Span) error) error { return w.Spans(visit, &w.meter) }
 		if split := d.split(&t, d.program.Kind, w.threads); split != nil {
-			err = scanInParallel(split, w, spans, func(span *scan.Span, base uint64) uint64 {
-				span.Start += base
-				return span.End()
+			err = scanInParallel(split, w, spans, func(spans []scan.Span, base uint64) uint64 {
+				for i := range spans {
+					spans[i].Start += base
+				}
+				return spans[len(spans)-1].End()
 			}, r.rewrite)
 		} else {
 			w.start(d.program.Kind, &t, 0, t.Len())

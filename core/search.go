@@ -36,9 +36,12 @@ func (d *Dictionary) Scan(ctx context.Context, t Text, visit func([]Match) error
 
 func (d *Dictionary) scan(w *worker, t *Text, visit func([]Match) error) error {
 	if split := d.split(t, d.program.Kind, w.threads); split != nil {
-		return scanInParallel(split, w, (*worker).batches, func(m *Match, base uint64) uint64 {
-			m.Start, m.End = m.Start+base, m.End+base
-			return m.End
+		return scanInParallel(split, w, (*worker).batches, func(matches []Match, base uint64) uint64 {
+			for i := range matches {
+				matches[i].Start += base
+				matches[i].End += base
+			}
+			return matches[len(matches)-1].End
 		}, visit)
 	}
 	w.start(d.program.Kind, t, 0, t.Len())

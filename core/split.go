@@ -9,10 +9,10 @@ import (
 )
 
 // Piece sizes in elements. Tests lower leastPiece.
-var leastPiece = 1 << 15
+var leastPiece = 1 << 13
 
 const (
-	greatestPiece = 1 << 18
+	greatestPiece = 1 << 16
 	// Dense elements are this much quicker to read than runs, or thereabouts.
 	denseFactor = 32
 	// quietSearch is how many run boundaries are tried for one that no match crosses.
@@ -24,7 +24,7 @@ func pieceSize(t *Text, threads int) int {
 	if t.text.Dense() {
 		greatest *= denseFactor
 	}
-	return max(min(t.Len()/(4*threads), greatest), leastPiece)
+	return max(min(t.Len()/(8*threads), greatest), leastPiece)
 }
 
 // split cuts one text into pieces that can be searched on their own.
@@ -127,10 +127,10 @@ func (s *split) boundaries(from, n int) []boundary {
 }
 
 // scanInParallel runs produce on a worker that is set to each piece. Results
-// are positioned within their piece: shift moves one by the piece's position
-// and returns its end, and then they go to consume, in order.
+// are positioned within their piece: shift moves some by the piece's position
+// and returns the last end, and then they go to consume, in order.
 func scanInParallel[T any](s *split, lead *worker, produce func(*worker, func([]T) error) error,
-	shift func(result *T, base uint64) uint64, consume func([]T) error,
+	shift func(results []T, base uint64) uint64, consume func([]T) error,
 ) error {
 	advances, base := make([]uint64, s.pieces), uint64(0)
 	var consumeErr error
@@ -152,11 +152,7 @@ func scanInParallel[T any](s *split, lead *worker, produce func(*worker, func([]
 		advances[piece] = w.End() - end.overlap
 		return err
 	}, func(results []T) error {
-		var ends uint64
-		for i := range results {
-			ends |= shift(&results[i], base)
-		}
-		if ends > MaxLength {
+		if shift(results, base) > MaxLength {
 			return ErrOverflow
 		}
 		consumeErr = consume(results)

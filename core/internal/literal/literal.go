@@ -21,7 +21,6 @@ type Set struct {
 // Record is what it takes to turn a hit into a match.
 type Record struct {
 	Length     uint64 // decoded
-	LastLength uint64 // of its last run
 	LastLetter uint32
 	Index      uint32 // in the dictionary
 }
@@ -32,7 +31,7 @@ func New(runs []rle.Run, offsets, indexes []uint32, meter *pace.Meter) *Set {
 	letterSet, letters := alphabet.New(runs, meter)
 	records := make([]Record, len(indexes))
 	for i, index := range indexes {
-		records[i] = Record{LastLength: runs[offsets[i+1]-1].Length, LastLetter: letters[offsets[i+1]-1], Index: index}
+		records[i] = Record{LastLetter: letters[offsets[i+1]-1], Index: index}
 		for _, run := range runs[offsets[i]:offsets[i+1]] {
 			records[i].Length += run.Length
 		}

@@ -152,10 +152,10 @@ func (s *Scanner) findInGrowth(run int) {
 func (p *Program) appendLiterals(matches []rle.Match, hits []rle.Hit, w *text.Window) []rle.Match {
 	matches = slices.Grow(matches, len(hits))
 	added := matches[len(matches):][:len(hits)]
-	records, ends := p.literals.Records, w.Ends
+	records, lengths, ends := p.literals.Records, p.literals.Alphabet.Lengths, w.Ends
 	for i, hit := range hits {
 		record := &records[uint32(hit)]
-		end := ends[hit>>32-1] + record.LastLength
+		end := ends[hit>>32-1] + lengths[record.LastLetter]
 		added[i] = rle.Match{Pattern: int(record.Index), Start: end - record.Length, End: end}
 	}
 	return matches[:len(matches)+len(hits)]
