@@ -18,7 +18,7 @@ func (r *result[T]) add(items []T) error {
 	if n := len(r.items) + len(items); n > cap(r.items) {
 		n = max(n, 2*len(r.items))
 		size := C.size_t(n) * C.size_t(unsafe.Sizeof(items[0]))
-		grown := C.realloc(r.memory(), size)
+		grown := C.shim_grow(r.memory(), size)
 		if grown == nil {
 			return fmt.Errorf("%w: a result needs %d bytes", errMemory, size)
 		}

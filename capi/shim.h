@@ -18,6 +18,9 @@ typedef const char const_char;
 
 void shim_set_error(const char *message, size_t size, int error_number);
 
+/* realloc, for results. */
+void *shim_grow(void *memory, size_t size);
+
 /* Go cannot call a C function pointer. user may be any value, hence its type. */
 int shim_call_progress(rlem_progress_fn callback, uintptr_t user);
 int shim_call_matches(rlem_match_fn callback, uintptr_t user, const rlem_match *matches, size_t n);

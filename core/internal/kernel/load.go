@@ -50,7 +50,7 @@ func Element(data []byte, size uint8, signed bool) uint64 {
 // Widen fills out with the integers at the front of data.
 func Widen(out []uint64, data []byte, size uint8, signed bool) {
 	data = data[:len(out)<<size]
-	done := whole(len(out), 4)
+	done := whole(len(out), 8)
 	if done > 0 {
 		widenAVX2(&out[0], &data[0], done, 2*int(size)+rle.Bit(signed))
 	}

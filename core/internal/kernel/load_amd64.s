@@ -4,6 +4,11 @@
 
 // The twins of load.go. Every count is a positive multiple of the step.
 
+// The integer units are idle, so they do the running sum, in BX.
+#define SUM(offset, length, ends) \
+	ADDQ length, BX \
+	MOVQ BX, offset(ends)(AX*8)
+
 // Folds the lengths' bits in Y13 into AX, and the flaws in Y14 into BX.
 #define VERDICT \
 	VEXTRACTI128 $1, Y13, X0 \
@@ -48,15 +53,10 @@ loop:
 	VPOR     Y0, Y2, Y0
 	VPOR     Y0, Y14, Y14
 
-	// The integer units are idle, so they do the sums.
-	ADDQ 8(SI), BX
-	MOVQ BX, (R8)(AX*8)
-	ADDQ 24(SI), BX
-	MOVQ BX, 8(R8)(AX*8)
-	ADDQ 40(SI), BX
-	MOVQ BX, 16(R8)(AX*8)
-	ADDQ 56(SI), BX
-	MOVQ BX, 24(R8)(AX*8)
+	SUM(0, 8(SI), R8)
+	SUM(8, 24(SI), R8)
+	SUM(16, 40(SI), R8)
+	SUM(24, 56(SI), R8)
 	ADDQ $64, SI
 	ADDQ $4, AX
 	CMPQ AX, CX
@@ -67,15 +67,19 @@ loop:
 	MOVQ BX, flaws+48(FP)
 	RET
 
-#define WIDEN(label, load, step) \
-label:                  \
-	load    (SI), Y0    \
-	VMOVDQU Y0, (DI)    \
-	ADDQ    $step, SI   \
-	ADDQ    $32, DI     \
-	SUBQ    $4, CX      \
-	JNZ     label       \
-	VZEROUPPER          \
+// Eight integers a step, fetching those of the next block.
+#define WIDEN(label, load, half) \
+label:                        \
+	PREFETCHT1 (128*half)(SI) \
+	load       (SI), Y0       \
+	load       half(SI), Y1   \
+	VMOVDQU    Y0, (DI)       \
+	VMOVDQU    Y1, 32(DI)     \
+	ADDQ       $(2*half), SI  \
+	ADDQ       $64, DI        \
+	SUBQ       $8, CX         \
+	JNZ        label          \
+	VZEROUPPER                \
 	RET
 
 // func widenAVX2(out *uint64, data *byte, n, form int)
@@ -129,7 +133,7 @@ TEXT ·accumulateAVX2(SB), NOSPLIT, $0-48
 	VPXOR        Y12, Y12, Y12 // zero
 	VPXOR        Y13, Y13, Y13 // all bits
 	VPXOR        Y14, Y14, Y14 // flaws
-	VPBROADCASTQ -8(DI), Y11   // the end so far
+	MOVQ         -8(DI), BX    // the end so far
 
 loop:
 	VMOVDQU  (SI)(AX*8), Y0
@@ -140,19 +144,13 @@ loop:
 	VPOR     Y0, Y2, Y0
 	VPOR     Y0, Y14, Y14
 
-	VPSLLDQ    $8, Y1, Y2
-	VPADDQ     Y2, Y1, Y1       // a, a+b, c, c+d
-	VPSHUFD    $0xEE, Y1, Y2    // a+b, a+b, c+d, c+d
-	VPERM2I128 $0x01, Y2, Y2, Y3
-	VPADDQ     Y3, Y2, Y2       // the sum, in every lane
-	VPBLENDD   $0x0F, Y12, Y3, Y3
-	VPADDQ     Y3, Y1, Y1
-	VPADDQ     Y11, Y1, Y1
-	VPADDQ     Y2, Y11, Y11
-	VMOVDQU    Y1, (DI)(AX*8)
-	ADDQ       $4, AX
-	CMPQ       AX, CX
-	JB         loop
+	SUM(0, (DX)(AX*8), DI)
+	SUM(8, 8(DX)(AX*8), DI)
+	SUM(16, 16(DX)(AX*8), DI)
+	SUM(24, 24(DX)(AX*8), DI)
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JB   loop
 
 	VERDICT
 	MOVQ AX, allBits+32(FP)
