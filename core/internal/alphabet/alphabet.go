@@ -6,11 +6,16 @@
 package alphabet
 
 import (
+	"runtime"
+
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/predecessor"
 	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
+
+// cachedLetters is about as many as stay in a processor's nearer caches.
+const cachedLetters = 1 << 16
 
 // Alphabet is a set of letters.
 type Alphabet struct {
@@ -72,7 +77,34 @@ func New(runs []rle.Run, meter *pace.Meter) (*Alphabet, []uint32) {
 
 // Classify places a run of text among the letters.
 func (a *Alphabet) Classify(symbol, length uint64) Class {
-	rank := a.Symbols.Rank(symbol)
+	return a.classifyRanked(a.Symbols.Rank(symbol), length)
+}
+
+// ClassifyAll is Classify for each run of two columns. In a large alphabet it
+// works in passes, so that cache misses overlap.
+func (a *Alphabet) ClassifyAll(classes []Class, symbols, lengths []uint64) {
+	symbols, lengths = symbols[:len(classes)], lengths[:len(classes)]
+	var sink uint64
+	large, all := len(a.Lengths) > cachedLetters, &a.Symbols.sorted
+	for i := 0; large && i < len(symbols); i++ {
+		sink += all.Touch(0, uint32(len(all.Keys)), symbols[i])
+	}
+	for i, symbol := range symbols {
+		classes[i].Symbol = a.Symbols.Rank(symbol)
+	}
+	for i := 0; large && i < len(classes); i++ {
+		if classes[i].Symbol != Absent {
+			lo, hi := a.LettersOf(classes[i].Symbol)
+			sink += a.lengthSets.Touch(lo, hi, lengths[i])
+		}
+	}
+	for i, length := range lengths {
+		classes[i] = a.classifyRanked(classes[i].Symbol, length)
+	}
+	runtime.KeepAlive(sink)
+}
+
+func (a *Alphabet) classifyRanked(rank uint32, length uint64) Class {
 	if rank == Absent {
 		return Class{Symbol: Absent}
 	}

@@ -12,13 +12,12 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-const (
-	// A filter has at least slotsPerKey slots for each key, and up to
-	// sparseSlotsPerKey while it stays within sparseSlots and so in the L1 cache.
-	slotsPerKey       = 3
-	sparseSlotsPerKey = 24
-	sparseSlots       = 2048
-)
+// slotsFor sizes a filter: sparse while it fits the L1 cache, and dense once it
+// outgrows the L2 cache, when every probe waits for memory.
+func slotsFor(keys int) int {
+	const least, inL1, inL2 = 256, 2048, 1 << 18
+	return max(least, min(24*keys, inL1), min(3*keys, inL2), keys+keys/4)
+}
 
 type builder struct {
 	*Engine
@@ -77,7 +76,7 @@ func (b *builder) addClass(width int, ranks []uint32) {
 	for i := 1; i < len(items); i++ {
 		keys += rle.Bit(items[i].Key>>32 != items[i-1].Key>>32)
 	}
-	slotBits := bits.Len(uint(max(slotsPerKey*keys, min(sparseSlotsPerKey*keys, sparseSlots), 256) - 1))
+	slotBits := bits.Len(uint(slotsFor(keys) - 1))
 	bucketBits := bits.Len(uint(2*keys - 1))
 	c := class{
 		filter:      kernel.Filter{Slots: make([]uint32, 1<<slotBits), Shift: 32 - slotBits, Width: width},

@@ -67,23 +67,40 @@ func (s *Sets[K]) index(lo, hi uint32, depth int) {
 	}
 }
 
-// Rank returns the place after the last key of Keys[lo:hi] that is at most
-// key: lo if there is none.
-func (s *Sets[K]) Rank(lo, hi uint32, key K) uint32 {
+// narrow follows the cuts down to a range for plain search, with the same Rank.
+func (s *Sets[K]) narrow(lo, hi uint32, key K) (uint32, uint32) {
 	for depth := 0; hi-lo > plainSearchLimit; depth++ {
 		c := &s.cuts[s.levels[depth][lo/plainSearchLimit]]
 		if uint64(key) < c.least {
-			return lo
+			return lo, lo
 		}
 		slice := (uint64(key) - c.least) >> (c.sliceWidth2 & 63)
 		if slice >= uint64(c.sliceCount) {
-			return hi
+			return hi, hi
 		}
 		b := c.firstBound + uint32(slice)
 		lo, hi = s.bounds[b], s.bounds[b+1]
 		if c.sliceWidth2 == 0 {
-			return hi
+			return hi, hi
 		}
+	}
+	return lo, hi
+}
+
+// Touch loads the keys that Rank would compare, and does not branch on them, so
+// that the cache misses of many calls overlap. The result means nothing.
+func (s *Sets[K]) Touch(lo, hi uint32, key K) K {
+	if hi-lo > plainSearchLimit {
+		lo, hi = s.narrow(lo, hi, key)
+	}
+	return s.Keys[max(lo, 1)-1] + s.Keys[max(hi, 1)-1]
+}
+
+// Rank returns the place after the last key of Keys[lo:hi] that is at most
+// key: lo if there is none.
+func (s *Sets[K]) Rank(lo, hi uint32, key K) uint32 {
+	if hi-lo > plainSearchLimit {
+		lo, hi = s.narrow(lo, hi, key)
 	}
 	n := hi - lo
 	for ; n > 1; n -= n / 2 {

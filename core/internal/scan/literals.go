@@ -119,18 +119,32 @@ func (s *Scanner) stateBefore(run int) automaton.State {
 func (s *Scanner) runAutomaton(from, to int, open bool) int {
 	a, hits, maxHits := s.program.automaton, s.hits, s.program.tuning.MaxHits
 	state, run := s.stateBefore(from), from
+	var classes []alphabet.Class
 	for ; run < to && len(hits) < maxHits; run++ {
-		class, before := s.classify(run), len(hits)
+		if len(classes) == 0 {
+			classes = s.classifyAhead(run, to)
+		}
+		class, before := classes[0], len(hits)
 		if hits = a.Report(hits, state, class, run); len(hits) > before+1 {
 			s.sorter.Words(hits[before:])
 		}
-		state = a.Step(state, class)
+		state, classes = a.Step(state, class), classes[1:]
 	}
 	if !open {
 		s.literals.state, s.literals.stateAt = state, s.window.Dropped+run
 	}
 	s.hits = hits
 	return run
+}
+
+// classifyAhead prepares some of the runs [from, to) for the automaton.
+func (s *Scanner) classifyAhead(from, to int) []alphabet.Class {
+	classes := s.classes[:min(to-from, len(s.classes))]
+	s.program.literals.Alphabet.ClassifyAll(classes, s.window.Symbols[from:], s.window.Lengths[from:])
+	if a := s.program.automaton; a.Large() {
+		a.Warm(classes)
+	}
+	return classes
 }
 
 // findInGrowth finds what ends in the part of a run that came after it was last seen.

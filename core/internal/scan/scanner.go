@@ -1,6 +1,8 @@
 package scan
 
 import (
+	"github.com/rlematch/rlematch/core/internal/alphabet"
+	"github.com/rlematch/rlematch/core/internal/automaton"
 	"github.com/rlematch/rlematch/core/internal/fingerprint"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/radix"
@@ -55,6 +57,7 @@ type scratch struct {
 	hits, briefHits, rangeHits []rle.Hit
 	spare                      []rle.Match
 	sorter                     radix.Sorter
+	classes                    [automaton.Batch]alphabet.Class
 	printScratch               *fingerprint.Scratch
 	sieveScratch               *sieve.Scratch
 }

@@ -1,0 +1,50 @@
+package automaton
+
+import "github.com/rlematch/rlematch/core/internal/alphabet"
+
+const (
+	// Batch is the most runs that Warm takes.
+	Batch = 128
+	// Few walks get deeper than this, and the cost must stay constant.
+	warmDepth = 6
+	// cachedGroups is about as many as stay in a processor's nearer caches.
+	cachedGroups = 1 << 18
+)
+
+// Large reports whether steps are likely to wait for memory, so that Warm pays.
+func (a *Automaton) Large() bool { return len(a.groups) > cachedGroups }
+
+// Warm brings into the cache what stepping over the runs will read. Each step
+// must wait for the one before, but the walks from the root that begin at each
+// run reach the same groups, and their cache misses can overlap. The result
+// means nothing; it keeps the loads from being optimized away.
+//
+//go:noinline
+func (a *Automaton) Warm(runs []alphabet.Class) (sink uint32) {
+	type walk struct{ group, next, lo, hi uint32 }
+	var space [Batch]walk
+	walks := space[:0]
+	for i, run := range runs {
+		if run.Letter != 0 {
+			walks = append(walks, walk{group: a.rootGroups[run.Symbol], next: uint32(i + 1)})
+		}
+	}
+	for range warmDepth {
+		going := walks[:0]
+		for _, w := range walks {
+			if w.group != root && int(w.next) < len(runs) {
+				going = append(going, walk{w.group, w.next, a.groups[w.group].firstChild, a.groups[w.group+1].firstChild})
+			}
+		}
+		for _, w := range going {
+			sink += a.edges.Touch(w.lo, w.hi, runs[w.next].Letter)
+		}
+		walks = going[:0]
+		for _, w := range going {
+			if child, ok := a.edges.Find(w.lo, w.hi, runs[w.next].Letter); ok && runs[w.next].Exact {
+				walks = append(walks, walk{group: child, next: w.next + 1})
+			}
+		}
+	}
+	return sink
+}
