@@ -4,30 +4,23 @@
 
 // The twins of intersect.go.
 
-#define LEVEL(back, offset) \
-	MOVL  back(SI)(AX*4), BX \
-	SHLQ  $5, BX             \
-	VPAND offset(R8)(BX*1), Y0, Y0
-
-#define FIRST_FOUR \
-	MOVL    (SI)(AX*4), BX   \
-	SHLQ    $5, BX           \
-	VMOVDQU (R8)(BX*1), Y0   \
-	LEVEL(-4, 32)            \
-	LEVEL(-8, 64)            \
-	LEVEL(-12, 96)
+// Yk is what survives of the patterns that end k runs on. It starts empty, so
+// the rows before the first run give no result.
+#define FIRST_THREE \
+	MOVL  (SI)(AX*4), BX         \
+	SHLQ  $5, BX                 \
+	VPAND (R8)(BX*1), Y1, Y0     \
+	VPAND 32(R8)(BX*1), Y2, Y1   \
+	VPAND 64(R8)(BX*1), Y3, Y2
 
 // Store always, and advance only past a set that is not empty.
 #define KEEP \
-	MOVQ    R10, BX        \
-	SHLQ    $5, BX         \
-	VMOVDQU Y0, (DI)(BX*1) \
-	MOVL    AX, (DX)(R10*4) \
-	XORL    BX, BX         \
-	VPTEST  Y0, Y0         \
-	SETNE   BX             \
-	ADDQ    BX, R10        \
-	INCQ    AX             \
+	VMOVDQU Y0, (DI)(R10*8) \
+	MOVL    AX, (DX)(R10*1) \
+	LEAQ    4(R10), BX      \
+	VPTEST  Y0, Y0          \
+	CMOVQNE BX, R10         \
+	INCQ    AX              \
 	CMPQ    AX, CX
 
 // func intersectAVX2(sets *Bits, places *uint32, table *Bits, rows *uint32, n, depth int) int
@@ -37,27 +30,32 @@ TEXT ·intersectAVX2(SB), NOSPLIT, $0-56
 	MOVQ table+16(FP), R8
 	MOVQ rows+24(FP), SI
 	MOVQ n+32(FP), CX
-	XORQ AX, AX
-	XORQ R10, R10
+	MOVQ $1, AX
+	SUBQ depth+40(FP), AX
+	XORQ R10, R10         // four times the results
+	VZEROALL
 	CMPQ depth+40(FP), $4
 	JNE  eight
 
 four:
-	FIRST_FOUR
+	FIRST_THREE
+	VMOVDQU 96(R8)(BX*1), Y3
 	KEEP
-	JB  four
-	JMP done
+	JLT     four
+	JMP     done
 
 eight:
-	FIRST_FOUR
-	LEVEL(-16, 128)
-	LEVEL(-20, 160)
-	LEVEL(-24, 192)
-	LEVEL(-28, 224)
+	FIRST_THREE
+	VPAND   96(R8)(BX*1), Y4, Y3
+	VPAND   128(R8)(BX*1), Y5, Y4
+	VPAND   160(R8)(BX*1), Y6, Y5
+	VPAND   192(R8)(BX*1), Y7, Y6
+	VMOVDQU 224(R8)(BX*1), Y7
 	KEEP
-	JB eight
+	JLT     eight
 
 done:
+	SHRQ $2, R10
 	MOVQ R10, ret+48(FP)
 	VZEROUPPER
 	RET
