@@ -168,6 +168,21 @@ func TestHostileFamilies(t *testing.T) {
 	}
 }
 
+func TestADictionaryThatOutgrowsTheCache(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs time")
+	}
+	patterns, text := workload.ManySymbols.Make(400_000, 1000)
+	text = slices.Concat(append([][]core.Run{text}, patterns[:500]...)...)
+	want := simple.New(patterns).Find(text)
+	if len(want) < 500 {
+		t.Fatalf("only %d matches", len(want))
+	}
+	for _, deterministic := range []bool{false, true} {
+		same(t, find(must(core.Compile(patterns, core.WithDeterministic(deterministic))), text), want, deterministic)
+	}
+}
+
 func TestDictionariesStayWithinTheirBytesPerRun(t *testing.T) {
 	const n = 60_000
 	shapes := map[string][][]core.Run{}

@@ -8,13 +8,15 @@ import (
 // Absent is the rank of a symbol that is not in the set.
 const Absent = ^uint32(0)
 
-// Most alphabets are small numbers, which a table ranks in one step.
-const directSymbols = 256
+// DirectSymbols is the size of a table that ranks in one step. Most alphabets
+// are small numbers, or neighbouring ones.
+const DirectSymbols = 256
 
 // Symbols ranks 64-bit symbols among a fixed set. This is the paper's rank
 // reduction (section 7), done one symbol at a time so that it streams.
 type Symbols struct {
-	direct [directSymbols]uint32
+	Base   uint64 // the first symbol of the table
+	direct [DirectSymbols]uint32
 	sorted predecessor.Sets[uint64]
 }
 
@@ -23,16 +25,19 @@ func NewSymbols(sorted []uint64) *Symbols {
 	s := &Symbols{}
 	s.sorted.Keys = sorted
 	s.sorted.IndexAll([]uint32{0, uint32(len(sorted))})
-	for symbol := range s.direct {
-		s.direct[symbol] = s.search(uint64(symbol))
+	if len(sorted) > 0 {
+		s.Base = sorted[(len(sorted)-1)/2] &^ (DirectSymbols - 1)
+	}
+	for i := range s.direct {
+		s.direct[i] = s.search(s.Base + uint64(i))
 	}
 	return s
 }
 
 // Rank is the number of smaller symbols in the set, or Absent.
 func (s *Symbols) Rank(symbol uint64) uint32 {
-	if symbol < directSymbols {
-		return s.direct[symbol]
+	if i := symbol - s.Base; i < DirectSymbols {
+		return s.direct[i]
 	}
 	return s.search(symbol)
 }

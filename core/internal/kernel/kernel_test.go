@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"encoding/binary"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -150,6 +151,30 @@ func TestIntersect(t *testing.T) {
 		sets, places := make([]Bits, n), make([]uint32, n)
 		found := Intersect(sets, places, table, rows, depth)
 		return []any{sets[:found], places[:found]}
+	})
+}
+
+func TestFindRows(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		var rows Rows
+		for row := range 63 {
+			rows.Longest = append(rows.Longest, 1<<row)
+		}
+		rows.Longest = append(rows.Longest, math.MaxUint64)
+		for range 3 {
+			s := Scale{Shift: 52 - r.Uint32N(3)}
+			s.Lowest, s.Highest = s.Logarithm(1+r.Uint64N(8)), s.Logarithm(1<<(55+r.IntN(8)))
+			s.Offset = int32(len(rows.Cells)) - s.Lowest
+			for cell := s.Lowest; cell <= s.Highest; cell++ {
+				rows.Cells = append(rows.Cells, uint16(cell>>(52-s.Shift)-1023))
+			}
+			rows.Scales = append(rows.Scales, s)
+		}
+		items, lengths := halves(r, n), words(r, n)
+		for i := range items {
+			items[i], lengths[i] = items[i]%3, lengths[i]&rle.MaxLength
+		}
+		return []any{rows.Find(items, lengths, 4<<r.IntN(2)), items}
 	})
 }
 

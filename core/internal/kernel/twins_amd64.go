@@ -36,3 +36,6 @@ func intersectAVX2(sets *Bits, places *uint32, table *Bits, rows *uint32, n, dep
 
 //go:noescape
 func membersAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, from int, ranks *Ranks) (n, taken int)
+
+//go:noescape
+func findRowsAVX2(r *Rows, items *uint32, lengths *uint64, n int, step uint32) int

@@ -19,3 +19,4 @@ func siftAVX2(_ *Filter, _ *Seeds, _ *byte, _ *uint32, _ *Hashes, _, _ int) { pa
 func intersectAVX2(_ *Bits, _ *uint32, _ *Bits, _ *uint32, _, _ int) int    { panic(absent) }
 
 func membersAVX2(_ *uint64, _ int, _ *Bits, _ *uint32, _, _ int, _ *Ranks) (int, int) { panic(absent) }
+func findRowsAVX2(_ *Rows, _ *uint32, _ *uint64, _ int, _ uint32) int                 { panic(absent) }

@@ -64,7 +64,7 @@ func (e *Engine) cluster(patterns *Patterns, order []uint32, meter *pace.Meter) 
 			if !run.Any {
 				slot = e.rows.slotFor(run.Symbol)
 			}
-			keys[i][level], keys[i][deep+level] = 1+slot, uint16(e.rows.search(&e.rows.slots[slot], run.Min))
+			keys[i][level], keys[i][deep+level] = 1+slot, uint16(e.rows.search(slot, run.Min))
 		}
 	}
 	slices.SortFunc(order, func(a, b uint32) int {
@@ -76,7 +76,7 @@ func (e *Engine) cluster(patterns *Patterns, order []uint32, meter *pace.Meter) 
 // fillSets flips each pattern's bit where its rows begin and after they end,
 // then carries the flips down, so that wide bounds cost no more than narrow.
 func (e *Engine) fillSets(patterns *Patterns, order []uint32, meter *pace.Meter) []uint64 {
-	rows, stride := len(e.rows.longest), e.levels*e.words
+	rows, stride := len(e.rows.Longest), e.levels*e.words
 	sets := make([]uint64, (rows+1)*stride)
 	for bit, pattern := range order {
 		runs := patterns.At(pattern)
@@ -86,14 +86,14 @@ func (e *Engine) fillSets(patterns *Patterns, order []uint32, meter *pace.Meter)
 				flip(noRun)
 				continue
 			}
-			run, slots := runs[len(runs)-1-level], e.rows.slots
+			run, first, slots := runs[len(runs)-1-level], uint16(0), uint16(len(e.rows.Scales))
 			if !run.Any {
-				slots = slots[e.rows.slotFor(run.Symbol):][:1]
+				first, slots = e.rows.slotFor(run.Symbol), 1
 			}
-			meter.Step(4 * len(slots))
-			for s := range slots {
-				flip(e.rows.search(&slots[s], run.Min))
-				flip(e.rows.search(&slots[s], run.Max) + 1)
+			meter.Step(4 * int(slots))
+			for slot := first; slot < first+slots; slot++ {
+				flip(e.rows.search(slot, run.Min))
+				flip(e.rows.search(slot, run.Max) + 1)
 			}
 		}
 	}
@@ -108,7 +108,7 @@ func (e *Engine) fillSets(patterns *Patterns, order []uint32, meter *pace.Meter)
 
 // fillVectors copies or summarizes the sets.
 func (e *Engine) fillVectors(sets []uint64, meter *pace.Meter) {
-	e.vectors = make([]kernel.Bits, len(e.rows.longest)*e.depth)
+	e.vectors = make([]kernel.Bits, len(e.rows.Longest)*e.depth)
 	for i := range e.vectors {
 		meter.Step(e.words)
 		row, level, vector := i/e.depth, i%e.depth, &e.vectors[i]

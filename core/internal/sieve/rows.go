@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/alphabet"
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -14,28 +15,15 @@ import (
 // noRun is the row of the empty entries before a text.
 const noRun = 0
 
-// classifier finds a run's row. Its symbol picks a slot, the logarithm of its
-// length picks a cell of that slot, and the cell has the first row that it
-// touches. So the cost does not depend on how great the lengths are.
+// classifier finds a run's row. Its symbol picks a slot, which has its own
+// scale and rows. Slot 0 is for symbols that no pattern names.
 type classifier struct {
-	symbols *alphabet.Symbols
-	slotOf  []uint16  // by symbol rank
-	direct  [256]slot // by symbol
-	slots   []slot    // slots[0] is for symbols that no pattern names
-	cells   []uint16
-	longest []uint64 // by row: the greatest length in it
-	exact   bool     // whether every pattern treats all runs of a row alike
-}
-
-type slot struct {
-	lowest, highest  int32 // logarithms of the first and last cell
-	offset           int32 // from a logarithm to its cell
-	shift            uint8
-	firstRow, endRow uint16
-}
-
-func logarithm(length uint64, shift uint8) int32 {
-	return int32(math.Float64bits(float64(int64(length))) >> (shift & 63))
+	kernel.Rows
+	symbols   *alphabet.Symbols
+	slotOf    []uint16                       // by symbol rank
+	direct    [alphabet.DirectSymbols]uint16 // by symbol, from symbols.Base
+	firstRows []uint32                       // by slot, and one more
+	exact     bool                           // whether every pattern treats all runs of a row alike
 }
 
 func (c *classifier) slotFor(symbol uint64) uint16 {
@@ -45,44 +33,28 @@ func (c *classifier) slotFor(symbol uint64) uint16 {
 	return 0
 }
 
-func (c *classifier) search(s *slot, length uint64) uint32 {
-	at, _ := slices.BinarySearch(c.longest[s.firstRow:s.endRow], length)
-	return uint32(s.firstRow) + uint32(at)
+func (c *classifier) search(slot uint16, length uint64) uint32 {
+	first := c.firstRows[slot]
+	at, _ := slices.BinarySearch(c.Longest[first:c.firstRows[slot+1]], length)
+	return first + uint32(at)
 }
 
-// row is right, and says so, unless the length's cell touches more than two rows.
-func (s *slot) row(cells []uint16, longest []uint64, length uint64) (uint32, bool) {
-	row := uint32(cells[s.offset+min(max(logarithm(length, s.shift), s.lowest), s.highest)])
-	row += uint32(rle.Bit(length > longest[row]))
-	return row, length <= longest[row]
-}
-
-// classifyPlain goes on from run i up to the first that needs a search. With no
-// call in it, the loop keeps everything in registers.
-func (c *classifier) classifyPlain(rows []uint32, symbols, lengths []uint64, scale uint32, i int) int {
-	symbols, lengths = symbols[:len(rows)], lengths[:len(rows)]
-	cells, longest := c.cells, c.longest
-	for ; uint(i) < uint(len(rows)) && symbols[i] < uint64(len(c.direct)); i++ {
-		row, ok := c.direct[symbols[i]].row(cells, longest, lengths[i])
-		if !ok {
-			break
-		}
-		rows[i] = row * scale
+// classify stores each run's row, times step.
+func (c *classifier) classify(rows []uint32, symbols, lengths []uint64, step uint32) {
+	symbols, base := symbols[:len(rows)], c.symbols.Base
+	var farthest uint64
+	for i, symbol := range symbols {
+		rows[i] = uint32(c.direct[uint8(symbol)])
+		farthest |= symbol ^ base
 	}
-	return i
-}
-
-// classify stores each run's row, times scale.
-func (c *classifier) classify(rows []uint32, symbols, lengths []uint64, scale uint32) {
-	symbols, lengths = symbols[:len(rows)], lengths[:len(rows)]
+	for i := 0; farthest >= alphabet.DirectSymbols && i < len(symbols); i++ {
+		if symbols[i]^base >= alphabet.DirectSymbols {
+			rows[i] = uint32(c.slotFor(symbols[i]))
+		}
+	}
 	for i := 0; i < len(rows); i++ {
-		if i = c.classifyPlain(rows, symbols, lengths, scale, i); i < len(rows) {
-			s := &c.slots[c.slotFor(symbols[i])]
-			row, ok := s.row(c.cells, c.longest, lengths[i])
-			if !ok {
-				row = c.search(s, lengths[i])
-			}
-			rows[i] = row * scale
+		if i += c.Find(rows[i:], lengths[i:], step); i < len(rows) {
+			rows[i] = c.search(uint16(rows[i]), lengths[i]) * step
 		}
 	}
 	for i := 0; i < len(rows) && lengths[i] == 0; i++ {
@@ -92,7 +64,7 @@ func (c *classifier) classify(rows []uint32, symbols, lengths []uint64, scale ui
 
 // newClassifier makes about maxRows rows at most.
 func newClassifier(runs []rle.RangeRun, maxRows int, meter *pace.Meter) classifier {
-	c := classifier{exact: true, longest: []uint64{noRun: 0}}
+	c := classifier{exact: true, Rows: kernel.Rows{Longest: []uint64{noRun: 0}}, firstRows: []uint32{noRun + 1}}
 	sorter := radix.Sorter{Meter: meter}
 	var symbols []uint64
 	for _, run := range runs {
@@ -143,10 +115,10 @@ func newClassifier(runs []rle.RangeRun, maxRows int, meter *pace.Meter) classifi
 		}
 		c.addSlot(c.thin(own, quota))
 	}
-	for symbol := range c.direct {
-		c.direct[symbol] = c.slots[c.slotFor(uint64(symbol))]
+	for i := range c.direct {
+		c.direct[i] = c.slotFor(c.symbols.Base + uint64(i))
 	}
-	c.cells, c.longest = rle.Trim(c.cells), rle.Trim(c.longest)
+	c.Cells, c.Longest = rle.Trim(c.Cells), rle.Trim(c.Longest)
 	return c
 }
 
@@ -166,24 +138,23 @@ func (c *classifier) thin(cuts []uint64, quota int) []uint64 {
 
 func (c *classifier) addSlot(cuts []uint64) {
 	const mantissaBits = 52
-	s := slot{firstRow: uint16(len(c.longest)), shift: uint8(mantissaBits - min(bits.Len(uint(len(cuts))), 7))}
-	c.longest = append(append(c.longest, cuts...), math.MaxUint64)
-	s.endRow = uint16(len(c.longest))
+	s, firstRow := kernel.Scale{Shift: uint32(mantissaBits - min(bits.Len(uint(len(cuts))), 7))}, len(c.Longest)
+	c.Longest = append(append(c.Longest, cuts...), math.MaxUint64)
 	if len(cuts) > 0 {
-		s.lowest, s.highest = logarithm(cuts[0], s.shift), logarithm(cuts[len(cuts)-1], s.shift)
+		s.Lowest, s.Highest = s.Logarithm(cuts[0]), s.Logarithm(cuts[len(cuts)-1])
 	}
-	s.offset = int32(len(c.cells)) - s.lowest
+	s.Offset = int32(len(c.Cells)) - s.Lowest
 	passed := 0
-	for cell := s.lowest; cell <= s.highest; cell++ {
-		for passed < len(cuts) && logarithm(cuts[passed], s.shift) < cell {
+	for cell := s.Lowest; cell <= s.Highest; cell++ {
+		for passed < len(cuts) && s.Logarithm(cuts[passed]) < cell {
 			passed++
 		}
-		c.cells = append(c.cells, s.firstRow+uint16(passed))
+		c.Cells = append(c.Cells, uint16(firstRow+passed))
 	}
-	c.slots = append(c.slots, s)
+	c.Scales, c.firstRows = append(c.Scales, s), append(c.firstRows, uint32(len(c.Longest)))
 }
 
 func (c *classifier) bytes() int {
-	return c.symbols.Bytes() + rle.Bytes(c.slotOf) + rle.Bytes(c.direct[:]) + rle.Bytes(c.slots) +
-		rle.Bytes(c.cells) + rle.Bytes(c.longest)
+	return c.symbols.Bytes() + rle.Bytes(c.slotOf) + rle.Bytes(c.direct[:]) + rle.Bytes(c.firstRows) +
+		rle.Bytes(c.Scales) + rle.Bytes(c.Cells) + rle.Bytes(c.Longest)
 }

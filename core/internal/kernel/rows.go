@@ -1,0 +1,51 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+// Rows cuts lengths into rows. The logarithm of a length picks a cell of some
+// scale, and the cell has the first row that it touches. So the cost does not
+// depend on how great the lengths are.
+type Rows struct {
+	Scales  []Scale
+	Cells   []uint16
+	Longest []uint64 // by row: the greatest length in it
+}
+
+// Scale is one way of cutting.
+type Scale struct {
+	Lowest, Highest int32 // logarithms of the first and last cell
+	Offset          int32 // from a logarithm to its cell
+	Shift           uint32
+}
+
+// Logarithm is the top bits of a length as a float.
+func (s *Scale) Logarithm(length uint64) int32 {
+	return int32(math.Float64bits(float64(int64(length))) >> (s.Shift & 63))
+}
+
+// Find replaces each item, the index of a scale, by its length's row times
+// step. It stops at the first length that is past its cell's second row, and
+// returns how many it has done.
+func (r *Rows) Find(items []uint32, lengths []uint64, step uint32) int {
+	lengths = lengths[:len(items)]
+	if whole(len(items), 1) > 0 {
+		return findRowsAVX2(r, &items[0], &lengths[0], len(items), step)
+	}
+	for i, length := range lengths {
+		s := &r.Scales[items[i]]
+		// Masks, since min and max would compile to branches here.
+		cell := s.Logarithm(length)
+		cell -= (cell - s.Lowest) & ((cell - s.Lowest) >> 31)
+		cell += (s.Highest - cell) & ((s.Highest - cell) >> 31)
+		row := uint32(r.Cells[s.Offset+cell])
+		if row += uint32(rle.Bit(length > r.Longest[row])); length > r.Longest[row] {
+			return i
+		}
+		items[i] = row * step
+	}
+	return len(items)
+}
