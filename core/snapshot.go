@@ -46,6 +46,8 @@ func (d *Dictionary) Resume(snapshot []byte) (*Stream, error) {
 	for i := range s.queue {
 		if s.queue[i] = d.readMatch(r); s.queue[i].End == s.queue[i].Start || d.Len() == 0 {
 			r.Fail("a match is impossible")
+		} else if i > 0 && !d.mayFollow(s.queue[i-1], s.queue[i]) {
+			r.Fail("the matches are out of order")
 		}
 	}
 	last := d.readMatch(r)
@@ -70,6 +72,10 @@ func (d *Dictionary) Resume(snapshot []byte) (*Stream, error) {
 	s.scanner.Final = finished
 	s.setPending(runs)
 	return s, nil
+}
+
+func (d *Dictionary) mayFollow(earlier, later Match) bool {
+	return rle.Precedes(earlier, later) && (d.Kind() == Overlapping || earlier.End <= later.Start)
 }
 
 func writeMatch(w *wire.Writer, m Match) {

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import random
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -24,6 +25,9 @@ QUESTIONS = {
 
 def read_nights(path: Path) -> pd.DataFrame:
     text = read_text(path).strip()
+    # Spreadsheets put titles and "sep=" lines above the header.
+    if found := re.search(r"^(?=.*record)(?=.*state)(?=.*duration)", text, re.IGNORECASE | re.MULTILINE):
+        text = text[found.start() :]
     header = text.partition("\n")[0]
     nights = pd.read_csv(io.StringIO(text), sep=max(",;\t", key=header.count), skipinitialspace=True, dtype=str)
     nights = nights.rename(columns=lambda name: name.strip().lower()).dropna(how="all")

@@ -26,6 +26,8 @@ def read_text(path: Path) -> str:
         try:
             text = data.decode("utf-8-sig")
         except UnicodeDecodeError:
+            if unused := set(data) & set(b"\x81\x8d\x8f\x90\x9d"):
+                raise ValueError(f"byte {min(unused):#x} is neither UTF-8 nor Windows-1252; save it as UTF-8") from None
             text = data.decode("cp1252")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

@@ -83,6 +83,13 @@ def test_bed_to_bed(tmp_path, encoding):
     assert python(EXAMPLES / "python/chromatin.py", bed).stdout == "1\t1000\t1800\tflanked_promoter\n"
 
 
+def test_a_title_above_the_header(tmp_path):
+    csv = tmp_path / "nights.csv"
+    csv.write_text("sep=;\nExported nights\n\nRecord;State;Duration\nmonday;3;25\nmonday;0;2\n")
+    lines = python(EXAMPLES / "python/sleep.py", csv, cwd=tmp_path).stdout.splitlines()
+    assert "waking from deep sleep 1 1" in [" ".join(line.split()) for line in lines]
+
+
 def test_a_bad_file_gets_one_line(tmp_path):
     (bed := tmp_path / "states.bed").write_text("1\t0\t9\tE2\n1\t5\t12\tE1\n")
     assert (
