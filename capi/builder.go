@@ -12,7 +12,8 @@ import (
 type builder struct {
 	exclusive
 	*core.Builder
-	control *control
+	control     *control
+	memoryLimit uint64
 }
 
 func (*builder) typeName() string { return "builder" }
@@ -33,7 +34,7 @@ func goBuilderCreate(out *handle) C.rlem_status {
 	return guard(func() error {
 		return deliver(out, func() (*builder, error) {
 			b, err := core.NewBuilder()
-			return &builder{Builder: b}, err
+			return &builder{Builder: b, memoryLimit: core.DefaultMemoryLimit}, err
 		})
 	})
 }
@@ -50,7 +51,10 @@ func goBuilderSetDeterministic(h handle, deterministic C.int) C.rlem_status {
 
 //export goBuilderSetMemoryLimit
 func goBuilderSetMemoryLimit(h handle, bytes C.uint64_t) C.rlem_status {
-	return configure(h, core.WithMemoryLimit(uint64(bytes)))
+	return using(h, func(b *builder) error {
+		b.memoryLimit = uint64(bytes)
+		return b.Configure(core.WithMemoryLimit(b.memoryLimit))
+	})
 }
 
 //export goBuilderSetMetadata
@@ -84,6 +88,10 @@ func goBuilderAddRange(h handle, ranges *C.const_range, n C.size_t) C.rlem_statu
 		given := view[C.rlem_range](ranges, n, "ranges")
 		if len(given) > core.MaxPatternRuns {
 			refuse(core.ErrLimit, "pattern %d has more than %d runs", b.Len(), core.MaxPatternRuns)
+		}
+		// The core can check only what has been converted, so that copy is checked here.
+		if size := uint64(len(given)) * C.sizeof_rlem_range; size > b.memoryLimit {
+			refuse(core.ErrLimit, "pattern %d takes %d bytes, and the memory limit is %d", b.Len(), size, b.memoryLimit)
 		}
 		pattern := make([]core.RangeRun, len(given))
 		for i, r := range given {

@@ -169,3 +169,44 @@ func TestProgressEndsAtTheTotalAndItsErrorIsReturned(t *testing.T) {
 	wantError(t, errorOf(core.Compile([][]core.Run{runsOf("abc")}, core.WithCompileProgress(progress))), enough, "")
 	same(t, last[:], []uint64{3, 3})
 }
+
+func TestAPollThatWeighsThreatsCanBeStopped(t *testing.T) {
+	const runs = 2000
+	b := must(core.NewBuilder(core.WithKind(core.LeftmostFirst)))
+	check(t, b.AddRange(slices.Repeat([]core.RangeRun{{Any: true, Min: 1, Max: 1}}, runs)))
+	check(t, b.Add(runsOf("z")))
+	s, out := must(b.Compile(background)).NewStream(), make([]core.Match, 4)
+	check(t, s.Feed(runsOf(strings.Repeat("ab", runs/2-10)+"ccz")))
+	check(t, s.Feed(runsOf("a")))
+	n := s.Poll(out)
+
+	check(t, s.Feed(runsOf("b")))
+	_, err := s.PollContext(&cancelledLater{Context: background}, out)
+	if n != 0 || !errors.Is(err, context.Canceled) {
+		t.Fatal(n, err)
+	}
+	s.Finish()
+	same(t, out[:s.Poll(out)], []core.Match{{Pattern: 1, Start: runs - 18, End: runs - 17}})
+}
+
+// cancelledLater lets a call begin, and stops it when it first checks in.
+type cancelledLater struct {
+	context.Context
+	begun bool
+}
+
+func (c *cancelledLater) Err() error {
+	if c.begun {
+		return context.Canceled
+	}
+	c.begun = true
+	return nil
+}
+
+func TestFeedingAFloodKeepsItsRunsAndNotItsMatches(t *testing.T) {
+	s, dense := must(core.Compile([][]core.Run{{run(0, 1)}})).NewStream(), make([]byte, 16<<20)
+	check(t, s.FeedText(background, core.FromBytes(dense)))
+	if size := len(s.Snapshot()); size > 1<<20 {
+		t.Fatalf("the stream holds %d bytes for one run", size)
+	}
+}

@@ -124,7 +124,8 @@ func (s *search) configure(ctx context.Context, total int, options []SearchOptio
 }
 
 // WithThreads shares a long text, or many texts, among up to n goroutines, or
-// one for each processor if n is 0. The default is 1.
+// one for each processor if n is 0. The default is 1. Each may hold some
+// megabytes of matches, so no more than two for each processor are used.
 func WithThreads(n int) SearchOption {
 	return func(s *search) error {
 		if n < 0 || n > MaxThreads {
@@ -132,6 +133,8 @@ func WithThreads(n int) SearchOption {
 		}
 		if s.threads = n; n == 0 {
 			s.threads = runtime.GOMAXPROCS(0)
+		} else if n > 2 {
+			s.threads = min(n, 2*runtime.GOMAXPROCS(0))
 		}
 		return nil
 	}

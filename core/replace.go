@@ -65,7 +65,7 @@ func (d *Dictionary) NewReplacer(replacements [][]Run) (*Replacer, error) {
 	return r, nil
 }
 
-// Feed adds a chunk, and returns the output that is now certain. A run may be
+// Feed adds a chunk, and returns the output that is not held back. A run may be
 // split between two results. An invalid chunk leaves the replacer as it was.
 // After any other error the output is incomplete, and every later call fails.
 func (r *Replacer) Feed(ctx context.Context, chunk Text, options ...SearchOption) ([]Run, error) {

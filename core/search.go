@@ -95,24 +95,28 @@ func (d *Dictionary) Matches(ctx context.Context, t Text, options ...SearchOptio
 // Count returns the number of matches of each pattern. Matches of one-run
 // literals are worked out, so any number of them takes no time.
 func (d *Dictionary) Count(ctx context.Context, t Text, options ...SearchOption) ([]uint64, error) {
-	counts := make([]uint64, d.Len())
+	var counts []uint64
 	err := d.run(ctx, &t, options, func(w *worker) error {
 		split := d.split(&t, d.program.Kind, w.threads)
 		if split == nil {
+			counter := d.program.NewCounter()
 			w.start(d.program.Kind, &t, 0, t.Len())
-			return w.Count(counts, &w.meter)
+			err := w.Count(counter, &w.meter)
+			counts = counter.Finish()
+			return err
 		}
-		var shares sync.Map // by worker
+		var counters sync.Map // by worker
 		err := scanInParallel(split, w, func(helper *worker, _ func([]struct{}) error) error {
-			share, ok := shares.Load(helper)
+			counter, ok := counters.Load(helper)
 			if !ok {
-				share = make([]uint64, len(counts))
-				shares.Store(helper, share)
+				counter = d.program.NewCounter()
+				counters.Store(helper, counter)
 			}
-			return helper.Count(share.([]uint64), &helper.meter)
+			return helper.Count(counter.(*scan.Counter), &helper.meter)
 		}, nil, nil)
-		for _, share := range shares.Range {
-			for pattern, n := range share.([]uint64) {
+		counts = make([]uint64, d.Len())
+		for _, counter := range counters.Range {
+			for pattern, n := range counter.(*scan.Counter).Finish() {
 				counts[pattern] += n
 			}
 		}
@@ -124,8 +128,8 @@ func (d *Dictionary) Count(ctx context.Context, t Text, options ...SearchOption)
 	return counts, nil
 }
 
-// Contains reports whether any pattern matches. It stops at the first match,
-// so it may not notice a fault later in the text.
+// Contains reports whether any pattern matches. It stops soon after the first
+// match, so in a text that has one it may or may not notice a fault.
 func (d *Dictionary) Contains(ctx context.Context, t Text, options ...SearchOption) (bool, error) {
 	look := func(w *worker, _ func([]struct{}) error) error {
 		found, err := w.Any(&w.meter)

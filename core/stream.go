@@ -118,7 +118,7 @@ func (s *Stream) store(rest text.Reader, position uint64) error {
 }
 
 // scanInPlace saves copying a chunk, by queueing its matches instead for as
-// long as they take less room.
+// long as they are few.
 func (s *Stream) scanInPlace(chunk *Text) error {
 	if s.checkpoint == nil {
 		s.checkpoint = scan.NewScanner(s.dictionary.program)
@@ -127,7 +127,7 @@ func (s *Stream) scanInPlace(chunk *Text) error {
 	s.checkpoint.CopyFrom(s.scanner)
 	s.scanner.Input = chunk.reader()
 	queued := s.queued()
-	err := s.fillQueue(queued + chunk.Len()/4)
+	err := s.fillQueue(queued + min(chunk.Len()/4, greatestIdleBuffer/2))
 	rest := s.scanner.Input
 	s.setPending(s.pending[:0])
 	if err == nil {

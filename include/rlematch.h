@@ -193,7 +193,8 @@ rlem_status rlem_live_handles(size_t *out);
 rlem_status rlem_control_create(rlem_control *out);
 
 /* Shares a long text, or many texts, among up to 1024 threads, or one for each
- * processor if 0. The default is 1. The results are the same. */
+ * processor if 0. The default is 1. The matches are the same. Each thread may hold
+ * some megabytes of them, so no more than two for each processor are used. */
 rlem_status rlem_control_set_threads(rlem_control c, size_t threads);
 
 /* Limits the matches that a call may gather in memory, and the runs that
@@ -293,7 +294,8 @@ rlem_status rlem_dict_find(rlem_dict d, const rlem_text *text, rlem_control c, r
 
 /* rlem_dict_find for n texts, with positions that start at 0 in each. The caller
  * provides n+1 match_offsets: text i has the matches from match_offsets[i] up to
- * match_offsets[i+1]. Ownership, sharing and errors are those of rlem_dict_find. */
+ * match_offsets[i+1]; after an error they mean nothing. Ownership, sharing and errors
+ * are those of rlem_dict_find. */
 rlem_status rlem_dict_find_many(rlem_dict d, const rlem_text *texts, const size_t *offsets, size_t n,
                                 rlem_control c, rlem_match **matches, size_t *match_offsets);
 
@@ -302,8 +304,8 @@ rlem_status rlem_dict_find_many(rlem_dict d, const rlem_text *texts, const size_
  * out, so any number takes no time. Shared. Errors: text errors. */
 rlem_status rlem_dict_count(rlem_dict d, const rlem_text *text, rlem_control c, uint64_t *counts, size_t cap);
 
-/* Sets *found to 1 or 0. It stops at the first match. Shared. Errors: text errors
- * before that match. */
+/* Sets *found to 1 or 0. It stops soon after the first match. Shared. Errors: text
+ * errors, which it may miss in a text that has a match. */
 rlem_status rlem_dict_contains(rlem_dict d, const rlem_text *text, rlem_control c, int *found);
 
 /* The text as maximal runs, to release with rlem_free, with each match of pattern i
@@ -413,10 +415,11 @@ rlem_status rlem_cursor_free(rlem_cursor cursor);
 rlem_status rlem_replacer_create(rlem_dict d, const rlem_text *replacements, const size_t *offsets, size_t n,
                                  rlem_replacer *out);
 
-/* Takes a chunk, and returns the output that is now certain, to release with
- * rlem_free. A run may be split between two results. Exclusive. Errors: text
- * errors, RLEM_ERROR_FINISHED, RLEM_ERROR_TOO_MANY_MATCHES. After any error but a
- * bad chunk the output is incomplete, and the replacer can only be freed. */
+/* Takes a chunk, and returns the output so far, to release with rlem_free. It
+ * holds back as many runs as the longest pattern has, and a run may be split
+ * between two results. Exclusive. Errors: text errors, RLEM_ERROR_FINISHED,
+ * RLEM_ERROR_TOO_MANY_MATCHES. After any error but a bad chunk the output is
+ * incomplete, and the replacer can only be freed. */
 rlem_status rlem_replacer_feed(rlem_replacer r, const rlem_text *chunk, rlem_control c, rlem_run **runs, size_t *n);
 
 /* Ends the text, and returns the rest of the output. Ownership, sharing and errors

@@ -53,7 +53,7 @@ class Replacer(Exclusive):
             return output(result, self._translator, self._signed)
 
     def feed(self, chunk: Any, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
-        """Add any text, and return the output that is now certain. A run may be split between two results."""
+        """Add any text, and return the output but for the longest pattern's worth of runs. A run may be split."""
         return self._take("feed", self._parts_of(chunk), max_runs)
 
     def finish(self, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:

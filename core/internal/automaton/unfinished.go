@@ -29,6 +29,9 @@ func (a *Automaton) Prefixes(s State) iter.Seq[Prefix] {
 	}
 }
 
+// Without is the state that has only the prefixes shorter than p.
+func (a *Automaton) Without(p Prefix) State { return a.groups[p.state.group].failure }
+
 // Unfinished yields the ranks of the patterns that begin with the prefix,
 // agree with the open run after it, and have symbols left to match. Those
 // that can take the most of that run come first.

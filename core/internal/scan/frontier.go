@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/sieve"
 )
@@ -24,25 +25,26 @@ type witness struct {
 }
 
 // settleAtFrontier reports whether it made any match firm.
-func (s *Scanner) settleAtFrontier() bool {
+func (s *Scanner) settleAtFrontier(meter *pace.Meter) (settled bool, err error) {
+	defer pace.Catch(&err)
 	c, w, open := &s.chain, &s.window, s.window.N-1
 	held := c.spans[c.firm]
 	if s.witness.held == held && s.witness.openStart == w.Start(open) && w.End() < s.witness.until {
-		return false
+		return false, nil
 	}
 	first := threat{start: s.threatInOpenRun()}
 	if s.program.literals != nil {
-		s.findLiteralThreat(&first)
+		s.findLiteralThreat(&first, meter)
 	}
 	if s.program.rangeSieve != nil {
-		s.findRangeThreat(&first)
+		s.findRangeThreat(&first, meter)
 	}
 	if first.start <= held.Start {
 		s.witness = witness{held, w.Start(open), first.until}
-		return false
+		return false, nil
 	}
 	c.settle(first.start)
-	return true
+	return true, nil
 }
 
 // threatInOpenRun is the first start of a one-run match that a literal
@@ -69,18 +71,20 @@ func (s *Scanner) consider(first *threat, t threat, pattern int, length uint64) 
 	}
 }
 
-func (s *Scanner) findLiteralThreat(first *threat) {
+func (s *Scanner) findLiteralThreat(first *threat, meter *pace.Meter) {
 	p, c, w, open := s.program, &s.chain, &s.window, s.window.N-1
 	class, lengths := s.classify(open), p.literals.Alphabet.Lengths
-	for prefix := range p.automaton.Prefixes(s.stateBefore(open)) {
+	for prefix := range p.automaton.Prefixes(s.stateBefore(&s.literals.frontier, open)) {
 		run := open - prefix.Runs
 		if w.Start(run) >= min(first.start, c.end()) {
 			return
 		}
 		if w.Ends[run] <= c.floor {
+			s.literals.frontier.state = p.automaton.Without(prefix)
 			continue
 		}
 		for rank := range p.automaton.Unfinished(prefix, class) {
+			meter.Step(1)
 			letters, record := p.literals.At(rank), p.literals.Records[rank]
 			t := threat{w.Ends[run] - lengths[letters[0]], w.Start(open) + lengths[letters[prefix.Runs]]}
 			if s.consider(first, t, int(record.Index), record.Length); first.start <= c.spans[c.firm].Start {
@@ -90,7 +94,7 @@ func (s *Scanner) findLiteralThreat(first *threat) {
 	}
 }
 
-func (s *Scanner) findRangeThreat(first *threat) {
+func (s *Scanner) findRangeThreat(first *threat, meter *pace.Meter) {
 	p, c, w, open := s.program, &s.chain, &s.window, s.window.N-1
 	for run := max(open-len(p.ranges.At(0))+1, 0); run <= open && w.Start(run) < min(first.start, c.end()); run++ {
 		start, closed := w.Start(run), open-run
@@ -98,6 +102,7 @@ func (s *Scanner) findRangeThreat(first *threat) {
 			continue
 		}
 		for rank := uint32(0); int(rank) < p.ranges.Len() && len(p.ranges.At(rank)) > closed; rank++ {
+			meter.Step(1 + closed)
 			bounds := p.ranges.At(rank)
 			last := bounds[closed]
 			last.Min = 1 // the open run can still reach the minimum

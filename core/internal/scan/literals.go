@@ -22,13 +22,19 @@ type literalState struct {
 	stay     int // the length of the automaton's last turn
 	resumeAt int // the run at which that turn ends
 
-	state   automaton.State
-	stateAt int // the run before which the automaton is in state
+	whole    walker
+	frontier walker // leaves out the prefixes that start too early to be reported
 
 	watch   ancestor.Rising
 	watched int // the run that watch follows
 
 	handOvers int
+}
+
+// walker is the automaton's state before a run.
+type walker struct {
+	state automaton.State
+	at    int
 }
 
 // HandOvers is how often the fast path has run out of credit.
@@ -101,24 +107,23 @@ func (s *Scanner) classify(run int) alphabet.Class {
 	return s.program.literals.Alphabet.Classify(s.window.Symbols[run], s.window.Lengths[run])
 }
 
-// stateBefore catches the automaton up. It never reads a run twice, nor more
-// runs than the longest pattern has.
-func (s *Scanner) stateBefore(run int) automaton.State {
-	l, w := &s.literals, &s.window
-	from := l.stateAt - w.Dropped
+// stateBefore catches a walker up. It never reads a run twice, nor more runs
+// than the longest pattern has.
+func (s *Scanner) stateBefore(k *walker, run int) automaton.State {
+	from := k.at - s.window.Dropped
 	if earliest := max(run-s.program.literals.MaxRuns, 0); from < earliest {
-		from, l.state = earliest, automaton.State{}
+		from, k.state = earliest, automaton.State{}
 	}
 	for ; from < run; from++ {
-		l.state = s.program.automaton.Step(l.state, s.classify(from))
+		k.state = s.program.automaton.Step(k.state, s.classify(from))
 	}
-	l.stateAt = w.Dropped + run
-	return l.state
+	k.at = s.window.Dropped + run
+	return k.state
 }
 
 func (s *Scanner) runAutomaton(from, to int, open bool) int {
 	a, hits, maxHits := s.program.automaton, s.hits, s.program.tuning.MaxHits
-	state, run := s.stateBefore(from), from
+	state, run := s.stateBefore(&s.literals.whole, from), from
 	var classes []alphabet.Class
 	for ; run < to && len(hits) < maxHits; run++ {
 		if len(classes) == 0 {
@@ -131,7 +136,7 @@ func (s *Scanner) runAutomaton(from, to int, open bool) int {
 		state, classes = a.Step(state, class), classes[1:]
 	}
 	if !open {
-		s.literals.state, s.literals.stateAt = state, s.window.Dropped+run
+		s.literals.whole = walker{state, s.window.Dropped + run}
 	}
 	s.hits = hits
 	return run
@@ -156,7 +161,7 @@ func (s *Scanner) findInGrowth(run int) {
 	if l.watched != w.Dropped+run {
 		l.watched = w.Dropped + run
 		earlier := p.literals.Alphabet.Classify(w.Symbols[run], s.seen)
-		p.automaton.Watch(&l.watch, s.stateBefore(run), earlier.Symbol)
+		p.automaton.Watch(&l.watch, s.stateBefore(&l.whole, run), earlier.Symbol)
 		s.hits = p.automaton.Grown(s.hits, &l.watch, earlier, run)[:0]
 	}
 	s.hits = p.automaton.Grown(s.hits, &l.watch, s.classify(run), run)

@@ -154,9 +154,13 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 			}
 		case s.next < w.N && w.Lengths[s.next] > s.seen:
 			return s.load(s.next+1, true, meter)
-		case s.chain.holding() && s.settleAtFrontier():
-			return true, nil
 		default:
+			if s.chain.holding() {
+				if settled, err := s.settleAtFrontier(meter); settled || err != nil {
+					s.drained = s.drained && err == nil
+					return settled, err
+				}
+			}
 			s.drained = true
 			return false, nil
 		}

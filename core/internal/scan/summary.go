@@ -47,9 +47,33 @@ func (s *Scanner) Skip(end uint64, meter *pace.Meter) error {
 	}
 }
 
-// Count adds the matches of a final input to counts. If the scanner was
-// resumed, it was at the end of a run.
-func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {
+// Counter adds up the matches of any number of inputs.
+type Counter struct {
+	counts []uint64
+	tally  *single.Tally // of overlapping one-run literals
+}
+
+// NewCounter returns a counter at zero.
+func (p *Program) NewCounter() *Counter {
+	c := &Counter{counts: make([]uint64, p.Patterns)}
+	if p.singles != nil && p.Kind == Overlapping {
+		c.tally = p.singles.NewTally()
+	}
+	return c
+}
+
+// Finish returns the number for each pattern. It is the last call.
+func (c *Counter) Finish() []uint64 {
+	if c.tally != nil {
+		c.tally.AddTo(c.counts)
+	}
+	return c.counts
+}
+
+// Count adds the matches of a final input, of the program's kind, to a counter.
+// If the scanner was resumed, it was at the end of a run.
+func (s *Scanner) Count(counter *Counter, meter *pace.Meter) error {
+	counts := counter.counts
 	if s.kind != Overlapping {
 		return s.Spans(func(spans []Span) error {
 			for _, span := range spans {
@@ -57,11 +81,6 @@ func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {
 			}
 			return nil
 		}, meter)
-	}
-	var tally *single.Tally
-	if s.program.singles != nil {
-		tally = s.program.singles.NewTally()
-		defer tally.AddTo(counts)
 	}
 	for {
 		if more, err := s.advance(meter); !more {
@@ -73,7 +92,7 @@ func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {
 		s.batchAt = len(s.batch)
 		for _, stretch := range s.stretches {
 			if stretch.End > s.last.End {
-				tally.Add(stretch)
+				counter.tally.Add(stretch)
 			}
 		}
 	}
