@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 from array import array
 from collections.abc import Iterable, Mapping, Set
@@ -12,7 +13,7 @@ from ._errors import InvalidTypeError, InvalidValueError, LimitError, require
 from ._labels import Values, coded, factorize
 
 # Looking for a negative length costs a pass, so longer columns leave it to the call that reads them.
-_CHECKED_AT_ONCE = 1 << 16
+CHECKED_AT_ONCE = 1 << 16
 
 
 def library_of(value: object) -> str:
@@ -63,6 +64,13 @@ def values_of(column: Any) -> Values:
     return _from_items(list(column))
 
 
+def _refuse_table(column: Any) -> None:
+    if hasattr(type(column), "columns"):
+        raise InvalidTypeError(
+            f"a {type(column).__name__} is not one column; use Runs(symbols, lengths) on two of them, or find_records"
+        )
+
+
 def _insist_on_one_dimension(dimensions: int) -> None:
     if dimensions != 1:
         raise InvalidValueError(
@@ -98,7 +106,7 @@ def numpy_column(values: Any) -> memoryview:
 def _from_numpy(values: Any) -> Values:
     numpy, kind = require("numpy"), values.dtype.kind
     _insist_on_one_dimension(values.ndim)
-    if kind in "OV" or (hasattr(values, "mask") and values.mask.any()):
+    if kind in "OVT" or (hasattr(values, "mask") and values.mask.any()):
         return _from_items(values.tolist())
     values = numpy.asarray(values)
     if kind in "iu":
@@ -118,12 +126,16 @@ def _from_numpy(values: Any) -> Values:
 
 def _from_pandas(column: Any) -> Values:
     numpy = require("numpy")
-    _insist_on_one_dimension(column.ndim)
+    _refuse_table(column)
+    if not hasattr(column, "dtype") or getattr(column, "ndim", 0) != 1:
+        raise InvalidTypeError(f"a {type(column).__name__} is not a sequence of values")
     if isinstance(column.dtype, numpy.dtype):
         return _from_numpy(column.to_numpy())
     held = getattr(column, "array", column)
     if hasattr(held.dtype, "pyarrow_dtype"):
         return values_of(require("pyarrow").array(held))
+    if hasattr(held.dtype, "numpy_dtype") and not held.isna().any():
+        return _from_numpy(held.to_numpy(held.dtype.numpy_dtype))
     codes, distinct = (held.codes, held.categories) if hasattr(held, "categories") else held.factorize()
     if codes.min(initial=0) < 0:
         return coded(numpy_column(codes.astype("i8") + 1), [None, *distinct])
@@ -133,15 +145,28 @@ def _from_pandas(column: Any) -> Values:
 def as_arrow(column: Any) -> Any:
     """Return anything that speaks Arrow as a chunked array."""
     pyarrow = require("pyarrow")
-    if hasattr(column, "columns") or not is_arrow(column):
+    _refuse_table(column)
+    if not is_arrow(column) or (library_of(column) == "polars" and not hasattr(column, "to_arrow")):
         raise InvalidTypeError(f"a {type(column).__name__} is not one Arrow or Polars column")
     if library_of(column) == "polars":
-        column = column.to_arrow()
+        try:
+            column = column.to_arrow()
+        except pyarrow.ArrowException:
+            raise InvalidTypeError(f"Arrow has no type for Polars' {column.dtype}; cast the column") from None
     if isinstance(column, pyarrow.ChunkedArray):
         return column
     if isinstance(column, pyarrow.Array):
         return pyarrow.chunked_array([column])
     return pyarrow.chunked_array([pyarrow.array(column)] if hasattr(column, "__arrow_c_array__") else column)
+
+
+def _used_labels(chunk: Any) -> tuple[list[Any], Any]:
+    """A slice keeps the whole dictionary, which would otherwise be converted again for each."""
+    if len(chunk.dictionary) > max(len(chunk), 256):
+        used = chunk.indices.dictionary_encode()
+        with contextlib.suppress(require("pyarrow").ArrowNotImplementedError):
+            return chunk.dictionary.take(used.dictionary).to_pylist(), used.indices
+    return chunk.dictionary.to_pylist(), chunk.indices
 
 
 def arrow_values(chunk: Any) -> Values:
@@ -152,7 +177,7 @@ def arrow_values(chunk: Any) -> Values:
         data = memoryview(chunk.buffers()[1] or b"")[chunk.offset * kind.bit_width // 8 :]
         return Values(_buffers.cast(data[: len(chunk) * kind.bit_width // 8], form))
     if types.is_dictionary(kind):
-        labels, indexes = chunk.dictionary.to_pylist(), chunk.indices
+        labels, indexes = _used_labels(chunk)
         if indexes.null_count:
             labels, indexes = [*labels, None], indexes.cast(pyarrow.int64()).fill_null(len(labels))
         return coded(arrow_values(indexes).codes, labels)
@@ -172,7 +197,7 @@ def lengths_of(column: Any, what: str = "run") -> memoryview:
         raise InvalidTypeError("lengths must be whole numbers, not a str")
     if values.labels is not None:
         return _lengths_from_labels(values, what)
-    if len(values.codes) <= _CHECKED_AT_ONCE:
+    if len(values.codes) <= CHECKED_AT_ONCE:
         refuse_negative(values.codes, what)
     return values.codes
 

@@ -77,8 +77,11 @@ def find_dask(
     """Search one text that lies in the partitions of a Dask data frame, or a bag of ``(symbol, length)``.
 
     ``symbol`` and ``length`` name the frame's columns. The result is a lazy Dask data frame
-    with the rows of ``dictionary.find(text).to_pandas()``. ``max_matches`` limits each partition's.
+    with the rows of ``dictionary.find(text).to_pandas()``. Its index starts anew in each
+    partition, and ``max_matches`` limits each partition's rows.
     """
+    if not isinstance(dictionary, Dictionary):
+        raise InvalidTypeError(f"the first argument must be a Dictionary, not a {type(dictionary).__name__}")
     if dictionary.kind != "overlapping":
         raise InvalidValueError(
             f"the kind {dictionary.kind!r} cannot be split, since each match depends on all before it; "

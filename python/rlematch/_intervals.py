@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import datetime
 import re
+from collections.abc import Hashable
 from typing import Any
 
 from ._columns import as_arrow, is_arrow, library_of, numpy_column
 from ._coordinates import Coordinates
 from ._errors import InvalidTypeError, InvalidValueError, require
-from ._labels import Values, normalize
+from ._labels import LabelsAndGap, Values, normalize
 from ._text import COLUMNS, Part
 
 _UNITS = {"min": "m", "d": "D"}
@@ -66,7 +67,11 @@ def _unit_for(points: Any, unit: Any) -> Any:
     elif isinstance(unit, (datetime.timedelta, numpy.timedelta64)):
         unit = unit.to_timedelta64() if hasattr(unit, "to_timedelta64") else numpy.timedelta64(unit)
     else:
-        raise InvalidValueError(f"times need a unit, such as 'ms', '30s' or a timedelta; got {unit!r}")
+        raise InvalidValueError(
+            f"times need a unit: a timedelta, or so many ns, us, ms, s, min, h, d or W, as in '30s'; got {unit!r}"
+        )
+    if isinstance(unit, numpy.timedelta64) and numpy.datetime_data(unit.dtype)[0] in ("Y", "M"):
+        raise InvalidValueError(f"the unit {unit!r} has no fixed length")
     if not unit > unit * 0:
         raise InvalidValueError(f"the unit must be positive, not {unit!r}")
     return unit
@@ -81,7 +86,7 @@ def _steps(points: Any, origins: Any, unit: Any, rows: Any) -> Any:
         steps = numpy.rint(exact)
         # What rounding alone can explain: decimal fractions are not exact in binary.
         slack = 4 * numpy.spacing(numpy.maximum(abs(points), abs(origins))) / unit + 4 * numpy.spacing(steps)
-        _refuse(abs(exact - steps) > slack, rows, off_grid)
+        _refuse(abs(exact - steps) > slack.clip(max=0.25), rows, off_grid)
     else:
         steps = spans // unit
         _refuse(steps * unit != spans, rows, off_grid)
@@ -96,11 +101,11 @@ def _with_gap_label(values: Values, gap: Any) -> tuple[Any, Values, int]:
         values = values.labelled()
     codes = numpy.asarray(values.codes)
     if values.labels is not None:
-        return codes.astype("i8"), values._replace(labels=[*values.labels, gap]), len(values.labels)
+        return codes.astype("i8"), values._replace(labels=LabelsAndGap([*values.labels, gap])), len(values.labels)
     if type(gap) is int and 0 <= gap < 2**63:
         return codes if codes.itemsize == 8 else codes.astype("i8"), values, gap
     distinct, codes = numpy.unique(codes, return_inverse=True)
-    return codes, values._replace(labels=[*distinct.tolist(), gap]), len(distinct)
+    return codes, values._replace(labels=LabelsAndGap([*distinct.tolist(), gap])), len(distinct)
 
 
 def from_intervals(
@@ -113,6 +118,8 @@ def from_intervals(
     """
     numpy = require("numpy")
     (starts, zone), (ends, end_zone) = points_of(starts, "start"), points_of(ends, "end")
+    if not isinstance(gap, Hashable):
+        raise InvalidTypeError(f"gap must be a label, not a {type(gap).__name__}")
     counts = len(starts), len(ends), len(values.codes)
     if len(set(counts)) > 1:
         raise InvalidValueError("row {} is incomplete: {} starts, {} ends and {} labels".format(min(counts), *counts))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import enum
 import numbers
 import sys
@@ -14,7 +15,20 @@ from ._errors import InvalidTypeError
 # Labels that are not their own symbol are numbered from here.
 RESERVED = 0xA5E1_7C3B_0000_0000
 
-NUMBERS, STRINGS = "numbers", "strings"
+# Saved dictionaries hold these names.
+NUMBERS, STRINGS, _TIMES, _DURATIONS = "numbers", "strings", "times without a zone", "durations"
+_FAMILIES = (
+    (str, STRINGS),
+    (numbers.Number, NUMBERS),
+    (bytes, "byte strings"),
+    (tuple, "tuples"),
+    (datetime.date, "dates"),
+    (datetime.timedelta, _DURATIONS),
+)
+
+
+class LabelsAndGap(list[Hashable]):
+    """Labels whose last one fills the gaps between intervals, and so says nothing of their type."""
 
 
 class Values(NamedTuple):
@@ -45,8 +59,13 @@ def normalize(label: Any) -> Hashable:
             label = label.astype(f"{label.dtype.kind}8[us]") if label.astype("i8") % 1000 == 0 else label
             return None if numpy.isnat(label) else label if isinstance(label.item(), int) else label.item()
         label = label.item()
-    if (pandas := sys.modules.get("pandas")) and (label is pandas.NA or label is pandas.NaT):
-        return None
+    if pandas := sys.modules.get("pandas"):
+        if label is pandas.NA or label is pandas.NaT:
+            return None
+        if isinstance(label, pandas.Timedelta) or (isinstance(label, pandas.Timestamp) and label.tz is None):
+            return normalize(label.to_numpy())
+        if isinstance(label, pandas.Timestamp) and not label.nanosecond:
+            label = label.to_pydatetime()
     if isinstance(label, numbers.Number):
         return _normalize_number(label)
     hashable: Hashable = label
@@ -82,7 +101,11 @@ def family(label: Hashable) -> str:
     """Name the labels that this one could be equal to."""
     if isinstance(label, enum.Enum):
         return f"members of {type(label).__name__}"
-    for kind, name in ((str, STRINGS), (numbers.Number, NUMBERS), (bytes, "byte strings"), (tuple, "tuples")):
+    if isinstance(label, datetime.datetime):
+        return _TIMES if label.tzinfo is None else "times with a zone"
+    if (kind := getattr(getattr(label, "dtype", None), "kind", None)) in ("m", "M"):
+        return _TIMES if kind == "M" else _DURATIONS
+    for kind, name in _FAMILIES:
         if isinstance(label, kind):
             return name
     return "other objects"
@@ -95,7 +118,9 @@ def families(values: Values) -> set[str]:
     if values.labels is None:
         return {STRINGS if values.chars else NUMBERS}
     one_of_each_type = dict(zip(map(type, values.labels), values.labels, strict=True))
-    return {family(label) for label in one_of_each_type.values() if label is not None}
+    # Times of one type may differ in having a zone.
+    telling = values.labels if datetime.datetime in one_of_each_type else one_of_each_type.values()
+    return {family(label) for label in telling if label is not None}
 
 
 def _is_char(label: Hashable) -> bool:
@@ -135,8 +160,13 @@ class Vocabulary:
             return label % 2**64
         return self.listed.get(label)
 
+    def _without_unused_gap(self, values: Values) -> Values:
+        if isinstance(values.labels, LabelsAndGap) and values.labels[-1] not in self.listed:
+            return values._replace(labels=values.labels[:-1])
+        return values
+
     def check(self, columns: Iterable[Values]) -> None:
-        found = set[str]().union(*map(families, columns))
+        found = set[str]().union(*map(families, map(self._without_unused_gap, columns)))
         if found and self.families and not found & self.families:
             raise InvalidTypeError(
                 f"the text holds {' and '.join(sorted(found))}, which can never equal the "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -23,7 +23,8 @@ BATCH = 1 << 14
 class Many(NamedTuple):
     parts: Sequence[Part]
     offsets: memoryview
-    coordinates: Callable[[int], Coordinates] = lambda _: PLAIN
+    # Those of the records of one table, or by index those of the strings that have any.
+    coordinates: Coordinates | dict[int, Coordinates] = PLAIN
 
     @property
     def size(self) -> int:
@@ -50,16 +51,16 @@ def naming(what: str, index: object) -> Iterator[None]:
 def each_of(strings: Any, what: str) -> Sequence[Any]:
     if isinstance(strings, (str, bytes, Runs)) or not isinstance(strings, Iterable):
         raise InvalidTypeError(f"expected a list of {what}s, not one {type(strings).__name__}")
+    if isinstance(strings, Mapping) or hasattr(strings, "columns"):
+        raise InvalidTypeError(f"expected a list of {what}s, not a {type(strings).__name__}: give its values")
     return strings.to_pylist() if hasattr(strings, "to_pylist") else list(strings)
 
 
 def _strictly(string: Any) -> Runs:
     """Refuse a list of bare labels, which is more likely a missing pair of brackets."""
-    return (
-        as_text(string)
-        if isinstance(string, Runs) or is_column(string)
-        else Runs._of([part_from_pairs(listed(string))])
-    )
+    if isinstance(string, Runs) or is_column(string):
+        return as_text(string)
+    return Runs._of([part_from_pairs(listed(string), "each needs its own list, as in [[('a', 2), ('b', 1)]]")])
 
 
 def _join(kind: type, batch: list[Any]) -> Part | None:
@@ -88,15 +89,18 @@ def gather(strings: Sequence[Any], what: str, first: int = 0) -> Many:
             for string in batch:
                 with naming(what, first + len(sizes)):
                     runs = convert(string)
-                coordinates[len(sizes)] = runs._coordinates
+                if runs._coordinates is not PLAIN:
+                    coordinates[len(sizes)] = runs._coordinates
                 parts += runs._parts
                 sizes.append(len(runs))
     offsets = memoryview(array("Q", itertools.accumulate(sizes, initial=0)))
-    return Many(parts, offsets, lambda index: coordinates.get(index, PLAIN))
+    return Many(parts, offsets, coordinates or PLAIN)
 
 
 def with_offsets(text: Any, offsets: Any) -> Many:
     runs, (codes, labels, chars) = as_text(text), values_of(offsets)
+    if not runs._coordinates.plain:
+        raise InvalidValueError("offsets would lose these intervals' coordinates; give a list, or use find_records")
     if labels is not None or chars:
         raise InvalidTypeError("offsets must be whole numbers")
     return Many(runs._parts, codes if codes.itemsize == 8 else memoryview(array("q", codes.tolist())))

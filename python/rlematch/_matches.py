@@ -5,11 +5,12 @@ from __future__ import annotations
 import itertools
 import operator
 import struct
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from array import array
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, overload
 
 from ._coordinates import PLAIN, Coordinates
-from ._errors import require
+from ._errors import InvalidTypeError, require
 
 MATCH = struct.Struct("=3q")
 _FIELDS = ("pattern", "start", "end")
@@ -47,9 +48,8 @@ class _Table:
         for title, column in columns.items():
             if isinstance(column, tuple):
                 labels = pandas.Index(list(column[1]), tupleize_cols=False)
-                columns[title] = (
-                    labels.take(column[0]) if labels.hasnans else pandas.Categorical.from_codes(column[0], labels)
-                )
+                plain = labels.hasnans or title != "name"
+                columns[title] = labels.take(column[0]) if plain else pandas.Categorical.from_codes(column[0], labels)
             elif zone is not None and column.dtype.kind == "M":
                 columns[title] = pandas.DatetimeIndex(column, tz="UTC").tz_convert(zone)
         return pandas.DataFrame(columns)
@@ -63,7 +63,8 @@ class _Table:
                     labels = pyarrow.array(column[1])
                 except (pyarrow.ArrowException, OverflowError):
                     labels = pyarrow.array(map(str, column[1]), pyarrow.string())
-                columns[title] = pyarrow.DictionaryArray.from_arrays(pyarrow.array(column[0]), labels)
+                coded = pyarrow.DictionaryArray.from_arrays(pyarrow.array(column[0]), labels)
+                columns[title] = coded.dictionary_decode() if labels.null_count or title != "name" else coded
             elif zone is not None and column.dtype.kind == "M":
                 times = pyarrow.array(column)
                 columns[title] = times.cast(pyarrow.timestamp(times.type.unit, zone))
@@ -163,7 +164,7 @@ class Matches(Sequence[Match], _Table):
 class ManyMatches(Sequence[Matches], _Table):
     """One ``Matches`` for each text, made when asked for. Its tables have a column "text"."""
 
-    def __init__(self, found: Matches, offsets: memoryview, coordinates: Callable[[int], Coordinates]) -> None:
+    def __init__(self, found: Matches, offsets: memoryview, coordinates: Coordinates | dict[int, Coordinates]) -> None:
         self._found, self._offsets, self._coordinates = found, offsets, coordinates
 
     def __len__(self) -> int:
@@ -177,7 +178,9 @@ class ManyMatches(Sequence[Matches], _Table):
         if isinstance(index, slice):
             return [self[at] for at in range(len(self))[index]]
         at = range(len(self))[index]
-        return Matches(self._found._between(*self._offsets[at : at + 2]), self._found._names, self._coordinates(at))
+        each = self._coordinates
+        own = each.get(at, PLAIN) if isinstance(each, dict) else each.of_record(at)
+        return Matches(self._found._between(*self._offsets[at : at + 2]), self._found._names, own)
 
     def __eq__(self, other: object) -> bool:
         equal: bool = _equal_items(self, other)
@@ -186,21 +189,31 @@ class ManyMatches(Sequence[Matches], _Table):
     def __repr__(self) -> str:
         return f"{len(self._found):,} matches in {len(self):,} texts"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
+    def __getstate__(self) -> tuple[Any, ...]:
+        each = self._coordinates
+        plain = {at: tuple(own) for at, own in each.items()} if isinstance(each, dict) else tuple(each)
+        return 1, self._found, array("Q", self._offsets), plain
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._found, self._offsets, each = state[1], memoryview(state[2]), state[3]
+        self._coordinates = (
+            {at: Coordinates(*own) for at, own in each.items()} if isinstance(each, dict) else Coordinates(*each)
+        )
 
     def _columns(self) -> tuple[dict[Hashable, Any], Any]:
-        numpy = require("numpy")
-        counts = numpy.diff(numpy.asarray(self._offsets).astype("i8"))
-        matched = numpy.flatnonzero(counts).tolist()
-        if all(coordinates is PLAIN for coordinates in map(self._coordinates, matched)):
-            columns, zone = self._found._columns()
-        else:
-            tables = [self[at]._columns() for at in matched]
-            (columns, zone), found = tables[0], self._found._columns()[0]
-            shared = [title for title in columns if title != "name" and all(title in table for table, _ in tables)]
-            columns = found | {title: numpy.concatenate([table[title] for table, _ in tables]) for title in shared}
-        return {"text": numpy.arange(len(self)).repeat(counts), **columns}, zone
+        numpy, found, each = require("numpy"), self._found, self._coordinates
+        texts = numpy.arange(len(self)).repeat(numpy.diff(numpy.asarray(self._offsets).astype("i8")))
+        if not isinstance(each, dict):
+            origins = each.origin[texts] if numpy.ndim(each.origin) else each.origin
+            columns, zone = Matches(found._data, found._names, each._replace(origin=origins))._columns()
+            return {"text": texts, **columns}, zone
+        tables = [self[at]._columns() for at in numpy.unique(texts).tolist() or [0]]
+        if len({(table["start"].dtype.kind.replace("f", "i"), zone is None) for table, zone in tables}) > 1:
+            raise InvalidTypeError("one table cannot hold numbers and times, or times with a zone and without")
+        (columns, zone), named = tables[0], found._columns()[0]
+        shared = [title for title in columns if title != "name" and all(title in table for table, _ in tables)]
+        joined = {title: numpy.concatenate([table[title] for table, _ in tables]) for title in shared}
+        return {"text": texts, **named, **joined}, zone
 
 
 class RecordMatches(Mapping[Hashable, Matches], _Table):
@@ -222,8 +235,11 @@ class RecordMatches(Mapping[Hashable, Matches], _Table):
     def __repr__(self) -> str:
         return f"{len(self._found._found):,} matches in {len(self):,} records"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)
+    def __getstate__(self) -> tuple[Any, ...]:
+        return 1, self._title, list(self), self._found
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        RecordMatches.__init__(self, *state[1:])
 
     def _columns(self) -> tuple[dict[Hashable, Any], Any]:
         columns, zone = self._found._columns()

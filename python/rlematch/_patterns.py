@@ -49,7 +49,8 @@ def _range(pattern: Sequence[Any]) -> _Range:
         if width(step) != 3:
             raise InvalidTypeError(f"run {position}: {step!r:.60} is not (symbol, min, max), as the first run is")
         symbol, least, most = step
-        most = UNBOUNDED if most is None or most == float("inf") else whole_number(most, f"run {position}: the maximum")
+        unbounded = most is None or (isinstance(most, float) and most == float("inf"))
+        most = UNBOUNDED if unbounded else whole_number(most, f"run {position}: the maximum")
         steps.extend((0, whole_number(least, f"run {position}: the minimum"), most, symbol is ANY))
         if symbol is not ANY:
             symbols.append(symbol)

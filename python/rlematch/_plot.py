@@ -83,8 +83,9 @@ def plot(text: Any, matches: Matches | None = None, *, ax: Any = None) -> Any:
     length = runs.decoded_length
     bounds = runs._coordinates.place(numpy.array([0, length]))
     if bounds.dtype.kind == "M":
-        bounds = require("matplotlib.dates").date2num(bounds)
-        ax.xaxis_date(runs._coordinates.zone)
+        bounds = (dates := require("matplotlib.dates")).date2num(bounds)
+        ax.xaxis_date(zone := runs._coordinates.zone)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator(), zone))
     elif bounds.dtype.kind == "m":
         bounds = bounds / numpy.timedelta64(1, "s")
         ax.set_xlabel("seconds")

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from . import _intervals
 from ._columns import lengths_of, numpy_column, refuse_negative, values_of
-from ._errors import InvalidValueError, require
+from ._errors import InvalidTypeError, InvalidValueError, require
 from ._labels import Values
 from ._many import Many
 from ._text import COLUMNS, DENSE, Part
 
 
 def column_of(frame: Any, name: Hashable) -> Any:
-    names = list(frame.column_names if hasattr(frame, "column_names") else getattr(frame, "columns", frame))
+    if hasattr(frame, "collect_schema") and not hasattr(frame, "height"):
+        raise InvalidTypeError("a lazy frame has no rows yet; collect it first")
+    names = getattr(frame, "column_names", None) or getattr(getattr(frame, "dtype", None), "names", None)
+    if names is None and not (hasattr(frame, "columns") or isinstance(frame, Mapping)):
+        raise InvalidTypeError(f"a {type(frame).__name__} is not a table")
+    names = list(names or getattr(frame, "columns", frame))
+    if not isinstance(name, Hashable):
+        raise InvalidTypeError(f"expected the name of a column, not a {type(name).__name__}")
     if name not in names:
         raise InvalidValueError(f"there is no column {name!r}; there are {', '.join(map(repr, names))}")
     return frame[name]
@@ -41,6 +48,8 @@ def records_of(
 ) -> tuple[list[Hashable], Many]:
     if (start is None) != (end is None) or (length is not None and start is not None):
         raise InvalidValueError("give the column of lengths, or those of starts and ends, or neither for dense rows")
+    if start is None and not (gap is None and unit is None):
+        raise InvalidValueError("gap and unit apply only to intervals, which have a start and an end")
     numpy = require("numpy")
     key_values, values = values_of(column_of(frame, key)), values_of(column_of(frame, symbol))
     lengths = None if length is None else lengths_of(column_of(frame, length), "row")
@@ -50,7 +59,7 @@ def records_of(
     if start is not None:
         starts, ends = column_of(frame, start), column_of(frame, end)
         part, coordinates, offsets = _intervals.from_intervals(starts, ends, values, gap, unit, offsets, rows)
-        return keys, Many([part], numpy_column(offsets), coordinates.of_record)
+        return keys, Many([part], numpy_column(offsets), coordinates)
 
     def in_order(column: memoryview) -> memoryview:
         return column if rows is None else numpy_column(numpy.asarray(column)[rows])

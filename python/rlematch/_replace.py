@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _text
+from ._columns import library_of
 from ._control import DEFAULT_MAX_MATCHES, control
 from ._coordinates import PLAIN, Coordinates
 from ._errors import InvalidValueError
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 
 def replacements_for(dictionary: Dictionary, replacements: Any) -> Many:
+    if library_of(replacements) == "pandas" and replacements.ndim == 1:
+        replacements = replacements.to_dict()
     if isinstance(replacements, Mapping):
         keys = range(len(dictionary)) if dictionary.names is None else dictionary.names
         for key in keys:

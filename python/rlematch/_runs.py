@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, Literal
 
 from . import _buffers, _coco, _intervals, _text
-from ._columns import as_view, is_array_like, is_arrow, library_of, values_of
+from ._columns import CHECKED_AT_ONCE, as_view, is_array_like, is_arrow, library_of, values_of
 from ._control import control
 from ._coordinates import PLAIN, Coordinates
 from ._errors import InvalidTypeError, InvalidValueError, LimitError, require, whole_number
@@ -55,13 +55,15 @@ class Runs:
             return cls._of(_text.from_arrow(dense) if is_arrow(dense) else [Part(DENSE, values_of(dense))]).merged()
         if order not in ("C", "F"):
             raise InvalidValueError(f"order must be 'C' or 'F', not {order!r}")
-        grid = require("numpy").asanyarray(dense)
+        grid = require("numpy").asanyarray(dense, object if isinstance(dense, (list, tuple)) else None)
         coordinates = Coordinates(grid=(grid.shape, order)) if grid.ndim == 2 else PLAIN
         return cls._of([Part(DENSE, values_of(grid.ravel(order)))], coordinates).merged()
 
     @classmethod
     def from_pairs(cls, pairs: Any) -> Runs:
         """Take an iterable of ``(symbol, length)``, or an array of two columns."""
+        if hasattr(pairs, "columns"):
+            raise InvalidTypeError("a table is not a list of pairs; give two of its columns to Runs(symbols, lengths)")
         if library_of(pairs) != "numpy" or pairs.ndim != 2 or pairs.shape[1] != 2:
             return cls._of([part_from_pairs(listed(pairs))])
         if pairs.dtype in ("=i8", "=u8") and pairs.flags.c_contiguous and not hasattr(pairs, "mask"):
@@ -74,7 +76,10 @@ class Runs:
     def from_run_ends(cls, symbols: Any, ends: Any) -> Runs:
         """Take the positions at which the runs end in place of their lengths."""
         part = _text.from_columns(symbols, ends)
-        return cls._of([part._replace(layout=_text.RUN_ENDS, end=_text.NO_END)])
+        runs = cls._of([part._replace(layout=_text.RUN_ENDS, end=_text.NO_END)])
+        if len(runs) <= CHECKED_AT_ONCE:
+            runs._check()
+        return runs
 
     @classmethod
     def from_arrow(cls, column: Any) -> Runs:
@@ -122,6 +127,10 @@ class Runs:
     @property
     def decoded_length(self) -> int:
         """The sum of the lengths."""
+        return self._check()
+
+    def _check(self) -> int:
+        """Raise what is wrong with the lengths, or return their sum."""
         length = ctypes.c_uint64()
         with control() as c:
             library().call("length", NativeText(self._parts, _text.untranslated), c, ctypes.byref(length))
@@ -156,7 +165,9 @@ class Runs:
         return f"Runs([{shown}{f', ... {len(self):,} runs in all' if len(self) > _SHOWN else ''}])"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Runs, (self.symbols, array("Q", self.lengths)), (1, *self._coordinates)
+        if min(lengths := self.lengths, default=0) < 0:
+            self._check()
+        return Runs, (self.symbols, array("Q", lengths)), (1, *self._coordinates)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._coordinates = Coordinates(*state[1:])
@@ -177,11 +188,11 @@ def width(item: object) -> int:
     return len(item) if isinstance(item, (tuple, list)) else getattr(item, "size", 0) if getattr(item, "ndim", 0) else 0
 
 
-def part_from_pairs(pairs: Sequence[Any]) -> Part:
+def part_from_pairs(pairs: Sequence[Any], cure: str = "for decoded symbols, use Runs.encode") -> Part:
     if not (set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) <= {2}):
         for position, item in enumerate(pairs):
             if width(item) != 2:
-                advice = "" if width(item) else "; for decoded symbols, use Runs.encode"
+                advice = "" if width(item) else f"; {cure}"
                 raise InvalidTypeError(f"run {position}: {item!r:.60} is not (symbol, length){advice}")
     return _text.from_columns(list(map(operator.itemgetter(0), pairs)), list(map(operator.itemgetter(1), pairs)))
 

@@ -48,6 +48,12 @@ def test_what_version_1_saved_opens():
     assert (anything, stream.metadata, found.to_pandas().name[0]) == (ANY, b"offset", "x")
 
 
+def test_pickled_results_of_version_1_open():
+    many, records = pickle.loads((DATA / "results-1.pickle").read_bytes())
+    assert many == [[(0, 0, 1)], [(0, 100, 101)]]
+    assert records.to_pandas().values.tolist() == [["b", 0, 0, 1, "one"]]
+
+
 def test_a_dictionary_from_go_opens():
     d = Dictionary.load(Path(__file__).parents[2] / "core/testdata/dictionary-1.rlem")
     assert (d.find(b"abcd"), d.metadata) == ([(1, 0, 4)], b"names")
