@@ -29,7 +29,7 @@ def draw(real: list[Case], sweep: list[Case], path: Path) -> None:
         own = [case for case in real if case.workload == name]
         if dots := sorted(dot for dictionary in SERIES for dot in points(own, dictionary)):
             ax.plot(*zip(*dots, strict=True), color="#999999", linewidth=0.6, zorder=1)
-            ax.annotate(name, dots[-1], (0, 6), textcoords="offset points", ha="center", parse_math=False)
+            ax.annotate(name, dots[0], (0, -14), textcoords="offset points", ha="center", parse_math=False)
     ax.axhline(1, color="#444444", linestyle="--", linewidth=1, label="break-even")
     ax.set(xlabel="mean run length", ylabel="speed ÷ the fastest byte matcher's")
     for axis in (ax.xaxis, ax.yaxis):

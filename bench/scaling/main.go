@@ -43,7 +43,7 @@ func stretched(runs []core.Run) []core.Run {
 }
 
 func longerLengths() {
-	table("Ordinary text, with every length multiplied by 10^9:", "mode", "patterns", "ns/run", "scan time", "compile time", "memory")
+	table("Ordinary text, with every length multiplied by 10^9, as medians of paired ratios:", "mode", "patterns", "scan time", "compile time", "memory")
 	for _, mode := range modes {
 		for _, size := range sizes(workload.Ordinary) {
 			patterns, text := workload.Ordinary.Make(size, textRuns)
@@ -52,10 +52,9 @@ func longerLengths() {
 				long[i] = stretched(pattern)
 			}
 			a, b := compile(patterns, mode.deterministic), compile(long, mode.deterministic)
-			t := fastest(2*rounds, scanning(a, text), scanning(b, stretched(text)),
-				job{1, func() { compile(patterns, mode.deterministic) }}, job{1, func() { compile(long, mode.deterministic) }})
-			fmt.Printf("| %s | %d | %.1f | %.2f× | %.2f× | %.2f× |\n",
-				mode.name, size, t[0], t[1]/t[0], t[3]/t[2], float64(b.MemoryUsage())/float64(a.MemoryUsage()))
+			scan := slowdown(scanning(a, text), scanning(b, stretched(text)))
+			build := slowdown(job{1, func() { compile(patterns, mode.deterministic) }}, job{1, func() { compile(long, mode.deterministic) }})
+			fmt.Printf("| %s | %d | %.2f× | %.2f× | %.2f× |\n", mode.name, size, scan, build, float64(b.MemoryUsage())/float64(a.MemoryUsage()))
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -70,6 +71,18 @@ func fastest(rounds int, jobs ...job) []float64 {
 		}
 	}
 	return least
+}
+
+// slowdown is the median time of b over that of a, in pairs that follow each
+// other at once, so that a busy machine slows both alike.
+func slowdown(a, b job) float64 {
+	var ratios []float64
+	for start := time.Now(); len(ratios) < 11 || time.Since(start) < time.Second; {
+		t := fastest(1, a, b, b, a)
+		ratios = append(ratios, (t[1]+t[2])/(t[0]+t[3]))
+	}
+	slices.Sort(ratios)
+	return ratios[len(ratios)/2]
 }
 
 // peakOf returns how far the process's resident memory rises during work.

@@ -7,12 +7,14 @@ const (
 	Batch = 128
 	// Few walks get deeper than this, and the cost must stay constant.
 	warmDepth = 6
-	// cachedGroups is about as many as stay in a processor's nearer caches.
-	cachedGroups = 1 << 18
+	// Up to these, most steps hit the cache, and walking twice costs more than it saves.
+	cachedGroups, cachedSymbols = 1 << 22, 1 << 16
 )
 
 // Large reports whether steps are likely to wait for memory, so that Warm pays.
-func (a *Automaton) Large() bool { return len(a.groups) > cachedGroups }
+func (a *Automaton) Large() bool {
+	return len(a.groups) > cachedGroups || len(a.rootGroups) > cachedSymbols
+}
 
 // Warm brings into the cache what stepping over the runs will read. Each step
 // must wait for the one before, but the walks from the root that begin at each
