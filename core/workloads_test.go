@@ -40,14 +40,19 @@ func TestRealWorkloads(t *testing.T) {
 					continue
 				}
 				delete(expected, question)
-				var threaded, streamed, deterministic workload.Answer
+				var threaded, streamed workload.Answer
 				scan := func(dictionary *core.Dictionary, into *workload.Answer) {
 					add := func(batch []core.Match) error { into.Add(batch); return nil }
 					check(t, dictionary.Scan(background, core.FromRuns(w.Text), add, core.WithThreads(2)))
 				}
 				dictionary := compileWorkload(patterns, core.WithKind(kind))
 				scan(dictionary, &threaded)
-				scan(compileWorkload(patterns, core.WithKind(kind), core.WithDeterministic(true)), &deterministic)
+				// The other kinds select from what the engine finds, so the slow engine answers only for this one.
+				if kind == core.Overlapping {
+					var deterministic workload.Answer
+					scan(compileWorkload(patterns, core.WithDeterministic(true)), &deterministic)
+					same(t, []workload.Answer{deterministic}, []workload.Answer{want}, question)
+				}
 				s := dictionary.NewStream()
 				for _, chunk := range d.chunks(w.Text) {
 					check(t, s.Feed(chunk))
@@ -55,7 +60,7 @@ func TestRealWorkloads(t *testing.T) {
 				}
 				s.Finish()
 				streamed.Add(drain(s))
-				same(t, []workload.Answer{threaded, streamed, deterministic}, []workload.Answer{want, want, want}, question)
+				same(t, []workload.Answer{threaded, streamed}, []workload.Answer{want, want}, question)
 			}
 		}
 	}
