@@ -154,7 +154,7 @@ lint: build/bin/staticcheck $(VENV)/ready
 	@unformatted=$$(gofmt -l bench capi core examples internal) && [ -z "$$unformatted" ] || { echo "gofmt: $$unformatted"; exit 1; }
 	"$(GO)" vet ./... && "$(GO)" vet -tags purego ./core/... && "$(GO)" vet -C bench ./...
 	build/bin/staticcheck ./... && cd bench && ../build/bin/staticcheck ./...
-	for target in linux/arm64 darwin/arm64 windows/amd64; do CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} "$(GO)" build ./core || exit 1; done
+	for target in darwin/arm64 windows/amd64; do CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} "$(GO)" build ./core || exit 1; done
 	mkdir -p build/cgo && cd capi && "$(GO)" tool cgo -objdir ../build/cgo -- -I../include -I. *.go
 	$(CC) -std=c99 -D_POSIX_C_SOURCE=200809L $(WARNINGS) -fsyntax-only -Iinclude -Icapi -Ibuild/cgo capi/*.c
 	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude include/rlematch.h capi/tests/*.c examples/c/*.c

@@ -46,7 +46,10 @@ def test_python(row):
     check(row, found["pattern"], found["start"])
 
 
-@pytest.mark.parametrize("row", ROWS, ids=name)
+# Python reaches the other kinds through the same library, without printing and parsing each match.
+@pytest.mark.parametrize(
+    "row", [row for row in ROWS if row["kind"] == "overlapping" or row["workload"] == "sleep"], ids=name
+)
 def test_c(row, tmp_path):
     (tmp_path / "patterns").write_text(contents(row["workload"], row["dictionary"]))
     command = [ROOT / "build/scan", tmp_path / "patterns", "-", row["kind"]]
