@@ -81,6 +81,14 @@ func goDictCount(h handle, text *C.const_text, c handle, counts *C.uint64_t, roo
 	})
 }
 
+//export goDictCountMany
+func goDictCountMany(h handle, texts *C.const_text, offsets *C.const_size, n C.size_t, c handle, counts *C.uint64_t, room C.size_t) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		call := begin(c)
+		return d.CountMany(call.ctx, textOf(texts), offsetsOf(offsets, n, "offsets"), view[uint64](counts, room, "counts"), call.options...)
+	})
+}
+
 //export goDictContains
 func goDictContains(h handle, text *C.const_text, c handle, found *C.int) C.rlem_status {
 	return sharing(h, func(d dictionary) error {

@@ -134,6 +134,11 @@ rlem_status rlem_dict_count(rlem_dict d, const rlem_text *text, rlem_control c, 
     ENTER(goDictCount(HANDLE(d), text, HANDLE(c), ARRAY(counts, cap)));
 }
 
+rlem_status rlem_dict_count_many(rlem_dict d, const rlem_text *texts, const size_t *offsets, size_t n,
+                                 rlem_control c, uint64_t *counts, size_t cap) {
+    ENTER(goDictCountMany(HANDLE(d), texts, offsets, n, HANDLE(c), ARRAY(counts, cap)));
+}
+
 rlem_status rlem_dict_contains(rlem_dict d, const rlem_text *text, rlem_control c, int *found) {
     CLEAR(found);
     ENTER(goDictContains(HANDLE(d), text, HANDLE(c), found));

@@ -69,6 +69,8 @@ func TestBadTextsAreNamed(t *testing.T) {
 	text := core.FromColumns(symbols, onesBut(-1))
 	wantError(t, errorOf(d.FindMany(background, text, []int{0, 690, 1000})), core.ErrInvalidText, "text 1: run 10")
 	wantError(t, errorOf(d.FindMany(background, text, []int{0, 5, 4})), core.ErrInvalidText, "offset 2 is 4")
+	wantError(t, d.CountMany(background, text, []int{0, 690, 1000}, make([]uint64, 2*d.Len())), core.ErrInvalidText, "text 1: run 10")
+	wantError(t, d.CountMany(background, text, []int{0, 1, 2}, make([]uint64, d.Len())), core.ErrInvalidArgument, "2 texts")
 }
 
 func TestMisuse(t *testing.T) {

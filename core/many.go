@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"fmt"
 	"sort"
 )
 
@@ -35,53 +36,88 @@ func (d *Dictionary) FindMany(ctx context.Context, t Text, offsets []int, option
 	return results, nil
 }
 
-func (d *Dictionary) scanMany(w *worker, t *Text, offsets []int, visit func(int, []Match) error) error {
-	if err := t.checkOffsets(offsets); err != nil {
-		return err
+// CountMany is [Dictionary.Count] for texts that lie end to end, as in
+// [Dictionary.ScanMany]. It sets counts[i*d.Len()+p] to the number of matches of
+// pattern p in text i. After an error the counts mean nothing.
+func (d *Dictionary) CountMany(ctx context.Context, t Text, offsets []int, counts []uint64, options ...SearchOption) error {
+	texts, patterns := max(len(offsets)-1, 0), d.Len()
+	if patterns > 0 && len(counts)/patterns < texts {
+		return fmt.Errorf("%w: room for %d counts, and there are %d texts and %d patterns", ErrInvalidArgument, len(counts), texts, patterns)
 	}
-	texts := len(offsets) - 1
-	if texts <= 0 {
-		return nil
-	}
-	size := pieceSize(t, w.threads)
-	if w.threads == 1 || t.Len() <= size {
-		return d.scanEach(w, t, offsets, 0, texts, visit)
-	}
+	return d.run(ctx, &t, options, func(w *worker) error {
+		return shareTexts(d, w, &t, offsets, func(w *worker, from, to int, _ func([]struct{}) error) error {
+			counter := d.program.NewCounter(nil)
+			return d.eachText(w, &t, offsets, from, to, func(i int) error {
+				counter.Counts = counts[i*patterns:][:patterns]
+				clear(counter.Counts)
+				defer counter.Settle()
+				if err := w.meter.Spend(patterns / 8); err != nil {
+					return err
+				}
+				return w.Count(counter, &w.meter)
+			})
+		}, nil)
+	})
+}
 
+func (d *Dictionary) scanMany(lead *worker, t *Text, offsets []int, visit func(int, []Match) error) error {
 	type found struct {
 		text  int
 		match Match
 	}
-	firstText := func(piece int) int { return sort.SearchInts(offsets[:texts], piece*size) }
-	return inOrder(d, w, t.Len()/size+1, size, func(helper *worker, piece int, emit func([]found) error) error {
+	return shareTexts(d, lead, t, offsets, func(w *worker, from, to int, emit func([]found) error) error {
 		var labelled []found
-		return d.scanEach(helper, t, offsets, firstText(piece), firstText(piece+1), func(text int, batch []Match) error {
-			labelled = labelled[:0]
-			for _, m := range batch {
-				labelled = append(labelled, found{text, m})
-			}
-			return emit(labelled)
+		return d.eachText(w, t, offsets, from, to, func(text int) error {
+			return w.batches(func(batch []Match) error {
+				if w == lead {
+					return visit(text, batch)
+				}
+				labelled = labelled[:0]
+				for _, m := range batch {
+					labelled = append(labelled, found{text, m})
+				}
+				return emit(labelled)
+			})
 		})
 	}, func(results []found) error {
 		for len(results) > 0 {
 			n, text := 0, results[0].text
-			for ; n < min(len(results), len(w.batch)) && results[n].text == text; n++ {
-				w.batch[n] = results[n].match
+			for ; n < min(len(results), len(lead.batch)) && results[n].text == text; n++ {
+				lead.batch[n] = results[n].match
 			}
-			if err := visit(text, w.batch[:n]); err != nil {
+			if err := visit(text, lead.batch[:n]); err != nil {
 				return err
 			}
 			results = results[n:]
 		}
 		return nil
-	}, nil)
+	})
 }
 
-func (d *Dictionary) scanEach(w *worker, t *Text, offsets []int, from, to int, visit func(int, []Match) error) error {
+// shareTexts has produce search the texts [from, to), on as many threads as
+// pay. If that is one, the lead itself gets them all, and no emit.
+func shareTexts[T any](d *Dictionary, lead *worker, t *Text, offsets []int,
+	produce func(w *worker, from, to int, emit func([]T) error) error, consume func([]T) error,
+) error {
+	if err := t.checkOffsets(offsets); err != nil {
+		return err
+	}
+	texts, size := max(len(offsets)-1, 0), pieceSize(t, lead.threads)
+	if lead.threads == 1 || t.Len() <= size {
+		return produce(lead, 0, texts, nil)
+	}
+	firstText := func(piece int) int { return sort.SearchInts(offsets[:texts], piece*size) }
+	return inOrder(d, lead, t.Len()/size+1, size, func(helper *worker, piece int, emit func([]T) error) error {
+		return produce(helper, firstText(piece), firstText(piece+1), emit)
+	}, consume, nil)
+}
+
+// eachText sets the worker to each of the texts [from, to) in turn.
+func (d *Dictionary) eachText(w *worker, t *Text, offsets []int, from, to int, search func(text int) error) error {
 	for i := from; i < to; i++ {
 		w.start(d.program.Kind, t, offsets[i], offsets[i+1])
 		w.Input.Origin = offsets[i]
-		if err := w.batches(func(batch []Match) error { return visit(i, batch) }); err != nil {
+		if err := search(i); err != nil {
 			return placeFault(err, "text", i)
 		}
 		if err := w.meter.Spend(8); err != nil {

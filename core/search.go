@@ -95,28 +95,28 @@ func (d *Dictionary) Matches(ctx context.Context, t Text, options ...SearchOptio
 // Count returns the number of matches of each pattern. Matches of one-run
 // literals are worked out, so any number of them takes no time.
 func (d *Dictionary) Count(ctx context.Context, t Text, options ...SearchOption) ([]uint64, error) {
-	var counts []uint64
+	counts := make([]uint64, d.Len())
 	err := d.run(ctx, &t, options, func(w *worker) error {
 		split := d.split(&t, d.program.Kind, w.threads)
 		if split == nil {
-			counter := d.program.NewCounter()
+			counter := d.program.NewCounter(counts)
+			defer counter.Settle()
 			w.start(d.program.Kind, &t, 0, t.Len())
-			err := w.Count(counter, &w.meter)
-			counts = counter.Finish()
-			return err
+			return w.Count(counter, &w.meter)
 		}
 		var counters sync.Map // by worker
 		err := scanInParallel(split, w, func(helper *worker, _ func([]struct{}) error) error {
 			counter, ok := counters.Load(helper)
 			if !ok {
-				counter = d.program.NewCounter()
+				counter = d.program.NewCounter(make([]uint64, d.Len()))
 				counters.Store(helper, counter)
 			}
 			return helper.Count(counter.(*scan.Counter), &helper.meter)
 		}, nil, nil)
-		counts = make([]uint64, d.Len())
 		for _, counter := range counters.Range {
-			for pattern, n := range counter.(*scan.Counter).Finish() {
+			counter := counter.(*scan.Counter)
+			counter.Settle()
+			for pattern, n := range counter.Counts {
 				counts[pattern] += n
 			}
 		}

@@ -304,6 +304,12 @@ rlem_status rlem_dict_find_many(rlem_dict d, const rlem_text *texts, const size_
  * out, so any number takes no time. Shared. Errors: text errors. */
 rlem_status rlem_dict_count(rlem_dict d, const rlem_text *text, rlem_control c, uint64_t *counts, size_t cap);
 
+/* rlem_dict_count for n texts: counts[i * patterns + p] is for text i and pattern p,
+ * so cap must be at least n * patterns. After an error the counts mean nothing.
+ * Shared. Errors: text errors. */
+rlem_status rlem_dict_count_many(rlem_dict d, const rlem_text *texts, const size_t *offsets, size_t n,
+                                 rlem_control c, uint64_t *counts, size_t cap);
+
 /* Sets *found to 1 or 0. It stops soon after the first match. Shared. Errors: text
  * errors, which it may miss in a text that has a match. */
 rlem_status rlem_dict_contains(rlem_dict d, const rlem_text *text, rlem_control c, int *found);

@@ -271,6 +271,16 @@ public:
         return counts;
     }
 
+    // Text i is the elements from offsets[i] up to offsets[i + 1], and its counts begin at i * size().
+    std::vector<uint64_t> count_many(Text texts, const std::vector<size_t> &offsets,
+                                     const Control *control = nullptr) const {
+        const size_t n = offsets.empty() ? 0 : offsets.size() - 1;
+        std::vector<uint64_t> counts(n * size());
+        detail::check(rlem_dict_count_many(raw_, texts.get(), offsets.data(), n, Control::raw(control), counts.data(),
+                                           counts.size()));
+        return counts;
+    }
+
     bool contains(Text text, const Control *control = nullptr) const {
         int found;
         detail::check(rlem_dict_contains(raw_, text.get(), Control::raw(control), &found));

@@ -113,6 +113,10 @@ static void every_layout_gives_the_same_answers(void) {
     SAME(size_t, match_offsets, 4, 0, 0, 1, 1);
     SAME(rlem_match, matches, 1, {1, 0, 2});
     rlem_free(matches);
+    uint64_t counts[6];
+    OK(rlem_dict_count_many(d, &texts[4], offsets, 3, NULL, counts, 6));
+    SAME(uint64_t, counts, 6, 0, 0, 0, 1, 0, 0);
+    FAILS(rlem_dict_count_many(d, &texts[4], offsets, 3, NULL, counts, 5), RLEM_ERROR_ARGUMENT, "room for 5 counts");
     OK(rlem_dict_free(d));
 }
 

@@ -49,31 +49,30 @@ func (s *Scanner) Skip(end uint64, meter *pace.Meter) error {
 
 // Counter adds up the matches of any number of inputs.
 type Counter struct {
-	counts []uint64
+	Counts []uint64      // by pattern; whole only after Settle
 	tally  *single.Tally // of overlapping one-run literals
 }
 
-// NewCounter returns a counter at zero.
-func (p *Program) NewCounter() *Counter {
-	c := &Counter{counts: make([]uint64, p.Patterns)}
+// NewCounter returns a counter that adds to counts.
+func (p *Program) NewCounter(counts []uint64) *Counter {
+	c := &Counter{Counts: counts}
 	if p.singles != nil && p.Kind == Overlapping {
 		c.tally = p.singles.NewTally()
 	}
 	return c
 }
 
-// Finish returns the number for each pattern. It is the last call.
-func (c *Counter) Finish() []uint64 {
+// Settle brings Counts up to date.
+func (c *Counter) Settle() {
 	if c.tally != nil {
-		c.tally.AddTo(c.counts)
+		c.tally.MoveTo(c.Counts)
 	}
-	return c.counts
 }
 
 // Count adds the matches of a final input, of the program's kind, to a counter.
 // If the scanner was resumed, it was at the end of a run.
 func (s *Scanner) Count(counter *Counter, meter *pace.Meter) error {
-	counts := counter.counts
+	counts := counter.Counts
 	if s.kind != Overlapping {
 		return s.Spans(func(spans []Span) error {
 			for _, span := range spans {

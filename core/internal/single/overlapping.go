@@ -71,8 +71,8 @@ func (t *Tally) Add(stretch Stretch) {
 	entry.symbols += length
 }
 
-// AddTo adds each pattern's count to counts.
-func (t *Tally) AddTo(counts []uint64) {
+// MoveTo adds each pattern's count to counts, and empties the tally.
+func (t *Tally) MoveTo(counts []uint64) {
 	s := t.set
 	for symbol := range len(s.First) - 1 {
 		var stretches, symbols uint64
@@ -82,4 +82,5 @@ func (t *Tally) AddTo(counts []uint64) {
 			counts[s.Indexes[place-1]] += symbols - stretches*(s.Lengths.Keys[place-1]-1)
 		}
 	}
+	clear(t.booked)
 }
