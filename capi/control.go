@@ -6,6 +6,7 @@ import "C"
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rlematch/rlematch/core"
@@ -19,7 +20,11 @@ type control struct {
 	sync.Mutex
 	terms
 	cancel      context.CancelFunc
-	done, total uint64
+	done, total atomic.Uint64
+	// A call that has ended, for the next to use if the terms are still its own.
+	spare atomic.Pointer[call]
+	// edition counts the changes to the terms.
+	edition atomic.Uint64
 }
 
 func (*control) typeName() string { return "control" }
@@ -33,11 +38,17 @@ type terms struct {
 
 // call is how one call is to be run.
 type call struct {
-	ctx        context.Context
-	maxMatches int
-	progress   core.Progress
-	options    []core.SearchOption
+	terms
+	control *control
+	edition uint64
+	began   time.Duration // after loaded
+	options []core.SearchOption
 }
+
+var (
+	loaded      = time.Now()
+	defaultCall = &call{terms: terms{ctx: context.Background(), maxMatches: core.DefaultMaxMatches}}
+)
 
 func optionalControl(h handle) *control {
 	if h == 0 {
@@ -47,33 +58,54 @@ func optionalControl(h handle) *control {
 }
 
 // begin may be called on nil, for the defaults.
-func (c *control) begin() call {
+func (c *control) begin() *call {
 	if c == nil {
-		return call{ctx: context.Background(), maxMatches: core.DefaultMaxMatches}
+		return defaultCall
 	}
-	c.Lock()
-	t, began := c.terms, time.Now()
-	c.done, c.total = 0, 0
-	c.Unlock()
-	progress := func(done, total uint64) error {
+	next := c.spare.Swap(nil)
+	if next == nil || next.edition != c.edition.Load() {
 		c.Lock()
-		c.done, c.total = done, total
+		next = &call{terms: c.terms, control: c, edition: c.edition.Load()}
 		c.Unlock()
-		if t.callback != nil && time.Since(began) >= quietTime && C.shim_call_progress(t.callback, t.user) != 0 {
-			return errCancelled
-		}
-		return nil
+		next.options = []core.SearchOption{core.WithThreads(next.threads), core.WithMaxMatches(next.maxMatches), core.WithProgress(next.progress)}
 	}
-	options := []core.SearchOption{core.WithThreads(t.threads), core.WithMaxMatches(t.maxMatches), core.WithProgress(progress)}
-	return call{t.ctx, t.maxMatches, progress, options}
+	if next.callback != nil {
+		next.began = time.Since(loaded)
+	}
+	c.note(0, 0)
+	return next
 }
 
-func begin(h handle) call { return optionalControl(h).begin() }
+func (c *control) note(done, total uint64) {
+	c.total.Store(total)
+	c.done.Store(done)
+}
+
+func (c *call) progress(done, total uint64) error {
+	if c.control == nil {
+		return nil
+	}
+	c.control.note(done, total)
+	if c.callback != nil && time.Since(loaded)-c.began >= quietTime && C.shim_call_progress(c.callback, c.user) != 0 {
+		return errCancelled
+	}
+	return nil
+}
+
+// end lets another call have this one's place, which saves a small call most of its set-up.
+func (c *call) end() {
+	if c.control != nil {
+		c.control.spare.Store(c)
+	}
+}
+
+func begin(h handle) *call { return optionalControl(h).begin() }
 
 func withControl(h handle, body func(*control)) C.rlem_status {
 	return sharing(h, func(c *control) error {
 		c.Lock()
 		defer c.Unlock()
+		defer c.edition.Add(1)
 		body(c)
 		return nil
 	})
@@ -112,8 +144,10 @@ func goControlSetProgress(h handle, callback C.rlem_progress_fn, user C.uintptr_
 
 //export goControlProgress
 func goControlProgress(h handle, done, total *C.uint64_t) C.rlem_status {
-	return withControl(h, func(c *control) {
-		*need(done, "done"), *need(total, "total") = C.uint64_t(c.done), C.uint64_t(c.total)
+	return sharing(h, func(c *control) error {
+		all := c.total.Load()
+		*need(done, "done"), *need(total, "total") = C.uint64_t(min(c.done.Load(), all)), C.uint64_t(all)
+		return nil
 	})
 }
 

@@ -60,7 +60,7 @@ func goDictSaveFile(h handle, path *C.const_char) C.rlem_status {
 	return sharing(h, func(d dictionary) error { return d.Save(C.GoString(need(path, "path"))) })
 }
 
-func (c call) loadOptions(memoryLimit C.uint64_t) []core.Option {
+func (c *call) loadOptions(memoryLimit C.uint64_t) []core.Option {
 	return []core.Option{core.WithMemoryLimit(uint64(memoryLimit)), core.WithCompileProgress(c.progress)}
 }
 
@@ -69,6 +69,7 @@ func goDictLoad(data *C.const_char, size C.size_t, memoryLimit C.uint64_t, c han
 	return guard(func() error {
 		return deliver(out, func() (dictionary, error) {
 			call := begin(c)
+			defer call.end()
 			return wrapDictionary(core.Load(call.ctx, view[byte](data, size, "data"), call.loadOptions(memoryLimit)...))
 		})
 	})
@@ -79,6 +80,7 @@ func goDictLoadFile(path *C.const_char, memoryLimit C.uint64_t, c handle, out *h
 	return guard(func() error {
 		return deliver(out, func() (dictionary, error) {
 			call := begin(c)
+			defer call.end()
 			return wrapDictionary(core.LoadFile(call.ctx, C.GoString(need(path, "path")), call.loadOptions(memoryLimit)...))
 		})
 	})

@@ -7,79 +7,78 @@ import (
 	"math"
 	"sync"
 	"sync/atomic"
-	"unsafe"
-
-	pointer "github.com/mattn/go-pointer"
 )
 
-// A handle is the address that go-pointer gave for a slot, with the slot's
-// generation above it. Slots are kept and reused, never given back: go-pointer
-// aborts on a second release, and malloc would hand the same address straight
-// to the next object, which a stale handle would then reach.
+// A handle is the index of a slot, with the slot's generation above it. Slots
+// are reused and generations are not, so a stale handle reaches nothing. Looking
+// one up takes no lock: only making and freeing do.
 type handle = C.shim_handle
 
-const addressBits = 48
+const indexBits, pageBits = 32, 16
 
 type slot struct {
-	address    uintptr
-	generation uint16
-	object     named // nil while the slot is spare
+	entry      atomic.Pointer[entry] // nil while the slot is spare
+	generation atomic.Uint32
+}
+
+type entry struct {
+	handle handle
+	object named
 }
 
 // named is whatever a handle can stand for.
 type named interface{ typeName() string }
 
-var registry = struct {
-	sync.RWMutex
-	// A made-up handle must not become a pointer: the garbage collector would abort on it.
-	issued map[uintptr]unsafe.Pointer
-	spare  []*slot
-	live   int
-}{issued: map[uintptr]unsafe.Pointer{}}
+var registry struct {
+	pages [1 << (indexBits - pageBits)]atomic.Pointer[[1 << pageBits]slot]
+
+	sync.Mutex
+	spare      []uint32
+	used, live int
+}
+
+func slotAt(index uint32) *slot {
+	if page := registry.pages[index>>pageBits].Load(); page != nil {
+		return &page[index%(1<<pageBits)]
+	}
+	return nil
+}
 
 func newHandle(object named) handle {
 	registry.Lock()
 	defer registry.Unlock()
-	var s *slot
+	index := uint32(registry.used)
 	if last := len(registry.spare) - 1; last >= 0 {
-		s, registry.spare = registry.spare[last], registry.spare[:last]
-	} else {
-		s = new(slot)
-		saved := pointer.Save(s)
-		s.address = uintptr(saved) & (1<<addressBits - 1)
-		registry.issued[s.address] = saved
+		index, registry.spare = registry.spare[last], registry.spare[:last]
+	} else if registry.used++; slotAt(index) == nil {
+		registry.pages[index>>pageBits].Store(new([1 << pageBits]slot))
 	}
-	s.generation++
-	s.object = object
+	s := slotAt(index)
+	h := handle(s.generation.Add(1))<<indexBits | handle(index)
+	s.entry.Store(&entry{h, object})
 	registry.live++
-	return handle(s.address | uintptr(s.generation)<<addressBits)
-}
-
-// findSlot needs the registry's lock.
-func findSlot[T named](h handle) (*slot, T) {
-	var object T
-	if h == 0 {
-		refuse(errHandle, "the %s is NULL", object.typeName())
-	}
-	saved, ok := registry.issued[uintptr(h)&(1<<addressBits-1)]
-	if !ok {
-		refuse(errHandle, "%#x is not a %s, nor any handle of this library", uintptr(h), object.typeName())
-	}
-	s := pointer.Restore(saved).(*slot)
-	if s.object == nil || s.generation != uint16(h>>addressBits) {
-		refuse(errHandle, "the %s has been freed", object.typeName())
-	}
-	if object, ok = s.object.(T); !ok {
-		refuse(errHandle, "a %s was given for a %s", s.object.typeName(), object.typeName())
-	}
-	return s, object
+	return h
 }
 
 // lookUp returns the object, which stays usable even if its handle is freed meanwhile.
-func lookUp[T named](h handle) T {
-	registry.RLock()
-	defer registry.RUnlock()
-	_, object := findSlot[T](h)
+func lookUp[T named](h handle) (object T) {
+	s, generation := slotAt(uint32(h)), uint32(h>>indexBits)
+	if s != nil {
+		if e := s.entry.Load(); e != nil && e.handle == h {
+			object, ok := e.object.(T)
+			if !ok {
+				refuse(errHandle, "a %s was given for a %s", e.object.typeName(), object.typeName())
+			}
+			return object
+		}
+	}
+	switch {
+	case h == 0:
+		refuse(errHandle, "the %s is NULL", object.typeName())
+	case s == nil || generation == 0 || generation > s.generation.Load():
+		refuse(errHandle, "%#x is not a %s, nor any handle of this library", uintptr(h), object.typeName())
+	}
+	refuse(errHandle, "the %s has been freed", object.typeName())
 	return object
 }
 
@@ -118,15 +117,15 @@ func freeHandle[T named](h handle) C.rlem_status {
 	return guard(func() error {
 		registry.Lock()
 		defer registry.Unlock()
-		s, _ := findSlot[T](h)
-		if object, ok := s.object.(exclusiveObject); ok {
+		if object, ok := named(lookUp[T](h)).(exclusiveObject); ok {
 			claim(object)
 		}
-		s.object = nil
+		s := slotAt(uint32(h))
+		s.entry.Store(nil)
 		registry.live--
 		// A slot that has used up its generations retires, so no handle ever comes back.
-		if s.generation < math.MaxUint16 {
-			registry.spare = append(registry.spare, s)
+		if s.generation.Load() < math.MaxUint32 {
+			registry.spare = append(registry.spare, uint32(h))
 		}
 		return nil
 	})
@@ -145,8 +144,8 @@ func deliver[T named](out *handle, create func() (T, error)) error {
 //export goLiveHandles
 func goLiveHandles(out *C.size_t) C.rlem_status {
 	return guard(func() error {
-		registry.RLock()
-		defer registry.RUnlock()
+		registry.Lock()
+		defer registry.Unlock()
 		*need(out, "out") = C.size_t(registry.live)
 		return nil
 	})

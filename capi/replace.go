@@ -14,6 +14,7 @@ func goDictReplace(h handle, text, replacements *C.const_text, offsets *C.const_
 	return sharing(h, func(d dictionary) error {
 		return export(untyped(runs), nRuns, func() ([]core.Run, error) {
 			call := begin(c)
+			defer call.end()
 			list, err := textOf(replacements).Split(call.ctx, offsetsOf(offsets, n, "offsets"))
 			if err != nil {
 				return nil, err
@@ -48,6 +49,7 @@ func goReplacerCreate(h handle, replacements *C.const_text, offsets *C.const_siz
 func goReplacerFeed(h handle, chunk *C.const_text, c handle, runs **C.rlem_run, n *C.size_t) C.rlem_status {
 	return using(h, func(r *replacer) error {
 		call := begin(c)
+		defer call.end()
 		return export(untyped(runs), n, func() ([]core.Run, error) { return r.Feed(call.ctx, textOf(chunk), call.options...) })
 	})
 }
@@ -56,6 +58,7 @@ func goReplacerFeed(h handle, chunk *C.const_text, c handle, runs **C.rlem_run, 
 func goReplacerFinish(h, c handle, runs **C.rlem_run, n *C.size_t) C.rlem_status {
 	return using(h, func(r *replacer) error {
 		call := begin(c)
+		defer call.end()
 		return export(untyped(runs), n, func() ([]core.Run, error) { return r.Finish(call.ctx, call.options...) })
 	})
 }

@@ -14,6 +14,7 @@ func goEncode(text *C.const_text, c handle, runs **C.rlem_run, n *C.size_t) C.rl
 	return guard(func() error {
 		need(n, "n")
 		call := begin(c)
+		defer call.end()
 		count, err := gather(untyped(runs), func(r *result[core.Run]) error {
 			return textOf(text).Visit(call.ctx, r.add, call.options...)
 		})
@@ -27,6 +28,7 @@ func goLength(text *C.const_text, c handle, length *C.uint64_t) C.rlem_status {
 	return guard(func() error {
 		need(length, "length")
 		call := begin(c)
+		defer call.end()
 		symbols, err := textOf(text).Length(call.ctx, call.options...)
 		*length = C.uint64_t(symbols)
 		return err
@@ -55,6 +57,7 @@ func goCompare(a *C.const_run, nA C.size_t, b *C.const_run, nB C.size_t, order *
 func goSort(strings *C.const_text, offsets *C.const_size, n C.size_t, c handle, order *C.size_t) C.rlem_status {
 	return guard(func() error {
 		call, out := begin(c), view[int](order, n, "order")
+		defer call.end()
 		list, err := textOf(strings).Split(call.ctx, offsetsOf(offsets, n, "offsets"))
 		if err != nil {
 			return err

@@ -17,6 +17,7 @@ func goDictScan(h handle, text *C.const_text, c handle, callback C.rlem_match_fn
 			refuse(core.ErrInvalidArgument, "callback is NULL")
 		}
 		call := begin(c)
+		defer call.end()
 		return d.Scan(call.ctx, textOf(text), func(batch []core.Match) error {
 			if C.shim_call_matches(callback, user, (*C.rlem_match)(unsafe.Pointer(&batch[0])), C.size_t(len(batch))) != 0 {
 				return errCancelled
@@ -26,7 +27,7 @@ func goDictScan(h handle, text *C.const_text, c handle, callback C.rlem_match_fn
 	})
 }
 
-func (c call) keep(r *result[core.Match], batch []core.Match) error {
+func (c *call) keep(r *result[core.Match], batch []core.Match) error {
 	if len(batch) > c.maxMatches-len(r.items) {
 		return fmt.Errorf("%w: more than %d; use rlem_dict_scan, a cursor or rlem_dict_count, or raise rlem_control_set_max_matches",
 			core.ErrTooManyMatches, c.maxMatches)
@@ -39,6 +40,7 @@ func goDictFind(h handle, text *C.const_text, c handle, matches **C.rlem_match, 
 	return sharing(h, func(d dictionary) error {
 		need(n, "n")
 		call := begin(c)
+		defer call.end()
 		count, err := gather(untyped(matches), func(r *result[core.Match]) error {
 			return d.Scan(call.ctx, textOf(text), func(batch []core.Match) error { return call.keep(r, batch) }, call.options...)
 		})
@@ -51,6 +53,7 @@ func goDictFind(h handle, text *C.const_text, c handle, matches **C.rlem_match, 
 func goDictFindMany(h handle, texts *C.const_text, offsets *C.const_size, n C.size_t, c handle, matches **C.rlem_match, matchOffsets *C.size_t) C.rlem_status {
 	return sharing(h, func(d dictionary) error {
 		call, bounds, firsts := begin(c), offsetsOf(offsets, n, "offsets"), offsetsOf(matchOffsets, n, "match_offsets")
+		defer call.end()
 		clear(firsts)
 		_, err := gather(untyped(matches), func(r *result[core.Match]) error {
 			return d.ScanMany(call.ctx, textOf(texts), bounds, func(text int, batch []core.Match) error {
@@ -72,6 +75,7 @@ func goDictFindMany(h handle, texts *C.const_text, offsets *C.const_size, n C.si
 func goDictCount(h handle, text *C.const_text, c handle, counts *C.uint64_t, room C.size_t) C.rlem_status {
 	return sharing(h, func(d dictionary) error {
 		call, out := begin(c), view[uint64](counts, room, "counts")
+		defer call.end()
 		if len(out) < d.Len() {
 			refuse(core.ErrInvalidArgument, "cap is %d, and there are %d patterns", room, d.Len())
 		}
@@ -85,6 +89,7 @@ func goDictCount(h handle, text *C.const_text, c handle, counts *C.uint64_t, roo
 func goDictCountMany(h handle, texts *C.const_text, offsets *C.const_size, n C.size_t, c handle, counts *C.uint64_t, room C.size_t) C.rlem_status {
 	return sharing(h, func(d dictionary) error {
 		call := begin(c)
+		defer call.end()
 		return d.CountMany(call.ctx, textOf(texts), offsetsOf(offsets, n, "offsets"), view[uint64](counts, room, "counts"), call.options...)
 	})
 }
@@ -94,6 +99,7 @@ func goDictContains(h handle, text *C.const_text, c handle, found *C.int) C.rlem
 	return sharing(h, func(d dictionary) error {
 		need(found, "found")
 		call := begin(c)
+		defer call.end()
 		contains, err := d.Contains(call.ctx, textOf(text), call.options...)
 		*found = flag(contains)
 		return err
@@ -122,6 +128,7 @@ func goCursorRead(h, c handle, out *C.rlem_match, room C.size_t, n *C.size_t) C.
 	return using(h, func(cur *cursor) error {
 		need(n, "n")
 		call := begin(c)
+		defer call.end()
 		read, err := cur.Read(call.ctx, matchBuffer(out, room), call.options...)
 		*n = C.size_t(read)
 		return err

@@ -26,6 +26,7 @@ func withStream(h handle, body func(*stream)) C.rlem_status {
 
 func (s *stream) feed(chunk core.Text) error {
 	call := s.control.begin()
+	defer call.end()
 	return s.FeedText(call.ctx, chunk, call.options...)
 }
 
@@ -56,6 +57,7 @@ func goStreamPoll(h handle, out *C.rlem_match, room C.size_t, n *C.size_t) C.rle
 	return using(h, func(s *stream) error {
 		need(n, "n")
 		call := s.control.begin()
+		defer call.end()
 		polled, err := s.PollContext(call.ctx, matchBuffer(out, room), call.options...)
 		*n = C.size_t(polled)
 		return err
@@ -67,6 +69,7 @@ func goStreamReady(h handle, limit C.size_t, n *C.size_t) C.rlem_status {
 	return using(h, func(s *stream) error {
 		need(n, "n")
 		call := s.control.begin()
+		defer call.end()
 		ready, err := s.Ready(call.ctx, clamped(limit), call.options...)
 		*n = C.size_t(ready)
 		return err
@@ -77,6 +80,7 @@ func goStreamReady(h handle, limit C.size_t, n *C.size_t) C.rlem_status {
 func goStreamSkip(h handle) C.rlem_status {
 	return using(h, func(s *stream) error {
 		call := s.control.begin()
+		defer call.end()
 		return s.Skip(call.ctx, call.options...)
 	})
 }
