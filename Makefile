@@ -51,7 +51,7 @@ C_TESTS := $(basename $(notdir $(wildcard capi/tests/*_test.c))) wrapper_test
 IN_PACKAGE := python/rlematch/$(LIBRARY)
 
 .PHONY: all demo test test-go test-c test-python lint fuzz install check-packages check-platforms \
-	bench bench-scaling clean
+	bench bench-against bench-scaling clean
 .DELETE_ON_ERROR:
 
 all: build/$(LIBRARY) build/librlematch.a build/scan $(IN_PACKAGE)
@@ -170,6 +170,9 @@ lint: build/bin/staticcheck $(VENV)/ready
 
 bench: all
 	$(MAKE) -C bench compare
+
+bench-against: all
+	$(MAKE) -C bench against
 
 bench-scaling: | $(TOOLCHAIN)
 	$(MAKE) -C bench scaling

@@ -14,6 +14,7 @@ import select
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +32,11 @@ ENOUGH_SECONDS = 2.0
 _PYTHON = (sys.executable, str(ROOT / "bench/contenders/python/contender.py"))
 _C_VARIANTS = ("find", "dense", "threads", "columns", "run-ends", "earliest", "leftmost-first", "leftmost-longest")
 
+CALLS = ("find Runs", "find bytes", "find list", "feed numbers", "feed strings")
+
+# A contender's name may end in @ and one of these.
+ENVIRONMENTS: dict[str, dict[str, str]] = {"": {}}
+
 # By name: the program, and the argument that follows the dictionary.
 COMMANDS: dict[str, tuple[tuple[str | Path, ...], str | None]] = {
     "floor": ((BUILT / "floor",), None),
@@ -38,6 +44,7 @@ COMMANDS: dict[str, tuple[tuple[str | Path, ...], str | None]] = {
     **{variant: ((BUILT / "rlematch",), variant) for variant in _C_VARIANTS},
     "go": ((BUILT / "go",), "rlematch"),
     **{variant: (_PYTHON, variant) for variant in ("python", "numpy", "arrow", "many", "pyahocorasick")},
+    **{call: ((sys.executable, ROOT / "bench/contenders/python/calls.py"), call) for call in CALLS},
     "aho-corasick DFA": ((BUILT / "cargo/release/contender",), "dfa"),
     "aho-corasick NFA": ((BUILT / "cargo/release/contender",), "nfa"),
     "daachorse": ((BUILT / "cargo/release/contender",), "daachorse"),
@@ -74,12 +81,13 @@ def _kibibytes(file: Path, field: str) -> int:
 
 class _Contender:
     def __init__(self, name: str, folder: Path, dictionary: str, time_limit: float) -> None:
+        name, _, environment = name.partition("@")
         program, variant = COMMANDS[name]
         self.result, self._time_limit, self._spent = Result(), time_limit, 0.0
         self._process = subprocess.Popen(
             [*program, dictionary, *filter(None, [variant])],
             cwd=folder,
-            env={**os.environ, "PYTHONPATH": f"{ROOT}/python:{ROOT}/bench"},
+            env={**os.environ, "PYTHONPATH": f"{ROOT}/python:{ROOT}/bench", **ENVIRONMENTS[environment]},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -134,7 +142,7 @@ class _Contender:
             self._process.communicate()
 
 
-def compete(folder: Path, dictionary: str, names: list[str], time_limit: float) -> dict[str, Result]:
+def compete(folder: Path, dictionary: str, names: Sequence[str], time_limit: float) -> dict[str, Result]:
     """Time the contenders, the first of which is rlematch. A peer with another answer gets no time."""
     contenders: dict[str, _Contender] = {}
     with contextlib.ExitStack() as stack:

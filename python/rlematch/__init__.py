@@ -8,8 +8,9 @@ Match(pattern=0, start=999999999000, end=1000000000003)
 Importing loads no native code; the first call that needs it does.
 """
 
+from ._compiled import Kind
 from ._dask import find_dask
-from ._dictionary import Dictionary, Kind
+from ._dictionary import Dictionary
 from ._errors import (
     BusyError,
     CorruptDataError,
@@ -28,10 +29,10 @@ from ._errors import (
     TruncatedDataError,
     WrongDictionaryError,
 )
-from ._matches import ManyMatches, Match, Matches, RecordMatches
 from ._patterns import ANY
 from ._plot import plot
-from ._replace import Replacer
+from ._replacer import Replacer
+from ._results.matches import ManyMatches, Match, Matches, RecordMatches
 from ._runs import Runs
 from ._stream import Stream
 from ._strings import argsort, compare, sort, widen

@@ -12,27 +12,28 @@ import functools
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-from ._control import DEFAULT_MAX_MATCHES
-from ._coordinates import Coordinates
+from ._data.coordinates import Coordinates, counting_from
 from ._dictionary import Dictionary
 from ._errors import InvalidTypeError, InvalidValueError, LimitError, require
-from ._many import naming
-from ._matches import Matches
-from ._records import column_of
+from ._inputs.sources import named_column, table_of
+from ._inputs.texts import naming
+from ._native import DEFAULT_MAX_MATCHES
+from ._results.matches import Matches
 from ._runs import Runs
 
 
 class _Tail(NamedTuple):
     """The last maximal runs of a stretch of text, and the length of all of it."""
 
-    runs: list[tuple[Any, int]]
+    runs: Runs
     length: int
 
 
 def _runs(partition: Any, symbol: Hashable, length: Hashable) -> Runs:
     if isinstance(partition, list):
         return Runs.from_pairs(partition)
-    return Runs(column_of(partition, symbol), column_of(partition, length))
+    table = table_of(partition)
+    return Runs(named_column(table, symbol), named_column(table, length))
 
 
 def _tail(partition: Any, index: int, columns: tuple[Hashable, Hashable], keep: int) -> _Tail:
@@ -41,15 +42,20 @@ def _tail(partition: Any, index: int, columns: tuple[Hashable, Hashable], keep: 
     rows = keep
     while True:
         rows *= 2
-        runs = list(_runs(getattr(partition, "iloc", partition)[-rows:], *columns).merged())
+        runs = _runs(getattr(partition, "iloc", partition)[-rows:], *columns).merged()
         if len(runs) > keep or rows >= len(partition):
-            return _Tail(runs[-keep:], length)
+            return _Tail(_last(runs, keep), length)
+
+
+def _last(runs: Runs, count: int) -> Runs:
+    return Runs._of([part.select(slice(-count, None)) for part in runs._parts])
 
 
 def _join(before: _Tail, after: _Tail, keep: int) -> _Tail:
     if before.length + after.length >= 2**63:
         raise LimitError("the partitions together decode to more than 2^63-1 symbols")
-    return _Tail(list(Runs.from_pairs(before.runs + after.runs).merged())[-keep:], before.length + after.length)
+    both = Runs._of([*before.runs._parts, *after.runs._parts])
+    return _Tail(_last(both.merged(), keep), before.length + after.length)
 
 
 def _scan(
@@ -63,7 +69,7 @@ def _scan(
         if last:
             stream.finish()
         found = stream.poll(max_matches=limit)
-    return Matches(found._data, dictionary.names, Coordinates(origin)).to_pandas()
+    return Matches(found._data, dictionary._names, Coordinates(counting_from(origin))).to_pandas()
 
 
 def find_dask(
@@ -89,17 +95,17 @@ def find_dask(
         )
     dask, frames = require("dask"), require("dask.dataframe")
     if isinstance(collection, frames.DataFrame):
-        collection = collection[[column_of(collection, name).name for name in (symbol, length)]]
+        collection = collection[[named_column(table_of(collection._meta), name).name for name in (symbol, length)]]
     elif not isinstance(collection, require("dask.bag").Bag):
         raise InvalidTypeError(f"a {type(collection).__name__} is not a Dask data frame or bag")
     partitions = collection.to_delayed()
     if not isinstance(collection, frames.DataFrame):
         partitions = list(map(dask.delayed(list), partitions))
     keep, columns = dictionary.max_runs + 1, (symbol, length)
-    shared, before, pieces = dask.delayed(dictionary, traverse=False), dask.delayed(_Tail)([], 0), []
+    shared, before, pieces = dask.delayed(dictionary, traverse=False), dask.delayed(_Tail)(Runs([], []), 0), []
     for index, partition in enumerate(partitions):
         scan = functools.partial(_scan, columns=columns, last=index == len(partitions) - 1, limit=max_matches)
         pieces.append(dask.delayed(scan)(shared, before, partition))
         tail = dask.delayed(functools.partial(_tail, index=index, columns=columns, keep=keep))(partition)
         before = dask.delayed(_join)(before, tail, keep)
-    return frames.from_delayed(pieces, meta=Matches(b"", dictionary.names).to_pandas(), verify_meta=False)
+    return frames.from_delayed(pieces, meta=Matches(b"", dictionary._names).to_pandas(), verify_meta=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import operator
+import sys
 from typing import Any
 
 
@@ -79,10 +80,16 @@ class MissingExtraError(Error, ImportError):
     """An optional library is needed and not installed."""
 
 
+_imported: dict[str, Any] = {}
+
+
 def require(module: str) -> Any:
     """Import an optional library."""
+    if (known := _imported.get(module)) is not None and sys.modules.get(module) is known:
+        return known
     try:
-        return importlib.import_module(module)
+        _imported[module] = found = importlib.import_module(module)
+        return found
     except ImportError as error:
         extra = {"pyarrow": "arrow", "matplotlib": "plot"}.get(package := module.partition(".")[0], package)
         raise MissingExtraError(f"this needs {module}: pip install 'rlematch[{extra}]'") from error

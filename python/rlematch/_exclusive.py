@@ -7,39 +7,43 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from ._compiled import Compiled
+from ._data.coordinates import PLAIN
+from ._data.text import Text
 from ._errors import BusyError, InvalidValueError
-from ._labels import Vocabulary
+from ._inputs.texts import as_text
 from ._native import Handle
-from ._runs import as_text
-from ._text import Part
 
 _Self = TypeVar("_Self", bound="Exclusive")
 
 
 class Exclusive:
-    def __init__(self, noun: str, vocabulary: Vocabulary) -> None:
-        self._handle, self._vocabulary = Handle(noun), vocabulary
+    def __init__(self, noun: str, dictionary: Compiled) -> None:
+        self._handle, self._vocabulary = Handle(noun), dictionary._vocabulary
+        # The library guards its handle; this guards the labels that go with it too.
         self._noun, self._lock = noun, threading.Lock()
+
+    def _busy(self) -> BusyError:
+        return BusyError(f"another call is using the {self._noun}")
 
     @contextmanager
     def _alone(self) -> Iterator[Handle]:
-        """The library guards its handle; this guards the labels that go with it too."""
-        if not self._lock.acquire(blocking=False):
-            raise BusyError(f"another call is using the {self._noun}")
+        if not self._lock.acquire(False):
+            raise self._busy()
         try:
             yield self._handle
         finally:
             self._lock.release()
 
-    def _parts_of(self, chunk: Any) -> list[Part]:
-        runs = as_text(chunk)
-        if not runs._coordinates.plain:
+    def _text_of(self, chunk: Any) -> Text:
+        text = as_text(chunk)
+        if text._coordinates is not PLAIN and not text._coordinates.plain:
             raise InvalidValueError(
                 f"a {self._noun} counts positions from 0, and would lose these intervals' coordinates; "
                 "feed Runs(runs.symbols, runs.lengths) if that is meant"
             )
-        self._vocabulary.check(part.values for part in runs._parts)
-        return list(runs._parts)
+        self._vocabulary.check(text._parts)
+        return text
 
     def close(self) -> None:
         """Free it now, rather than when it is collected."""

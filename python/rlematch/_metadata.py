@@ -15,10 +15,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ._data.times import Moment
 from ._errors import CorruptDataError, Error, InvalidTypeError, NewerDataError, SavedDataError
 
 _MAGIC = b"rlematch.python\0"
 _VERSION = 1
+# That of runs and results. The states of dictionaries and streams only wrap their saved bytes.
+PICKLE_VERSION = 2
 _MICROSECOND = datetime.timedelta(microseconds=1)
 
 # By tag: the type, and how it is written as a string and read from one.
@@ -44,6 +47,8 @@ class Writer:
         self.unsavable: list[str] = []
 
     def label(self, label: Any) -> Any:
+        if type(label) is Moment and (builtin := label.builtin()) is not None:
+            label = builtin
         kind = type(label)
         if label is None or kind in (str, int, bool):
             return label
@@ -126,3 +131,10 @@ def as_bytes(data: Any, name: str) -> bytes:
         return data if type(data) is bytes else memoryview(data).tobytes()
     except TypeError:
         raise InvalidTypeError(f"{name} must be bytes, not {type(data).__name__}") from None
+
+
+def check_pickle_version(state: tuple[Any, ...]) -> int:
+    version: int = state[0]
+    if version > PICKLE_VERSION:
+        raise NewerDataError(f"the pickle is in format {version}, and this rlematch reads up to {PICKLE_VERSION}")
+    return version

@@ -7,13 +7,15 @@ from array import array
 from collections.abc import Sequence
 from typing import Any, Final, NamedTuple
 
-from . import _buffers
-from ._columns import values_of
+from ._data.labels import identities
+from ._data.text import Many, Text
+from ._data.values import Values
+from ._data.vocabulary import Translator, Vocabulary
 from ._errors import InvalidTypeError, whole_number
-from ._labels import Translator, Values, Vocabulary
-from ._many import BATCH, Many, gather, naming
-from ._native import Handle
-from ._runs import Runs, is_column, listed, width
+from ._inputs.readers.builtin import item_values
+from ._inputs.sources import is_column
+from ._inputs.texts import BATCH, gather, listed, naming, width
+from ._native import Handle, NativeText, address
 
 UNBOUNDED = 2**64 - 1
 
@@ -54,7 +56,7 @@ def _range(pattern: Sequence[Any]) -> _Range:
         steps.extend((0, whole_number(least, f"run {position}: the minimum"), most, symbol is ANY))
         if symbol is not ANY:
             symbols.append(symbol)
-    return _Range(values_of(symbols), steps)
+    return _Range(item_values(symbols), steps)
 
 
 class Patterns:
@@ -71,7 +73,11 @@ class Patterns:
                 else:
                     self._groups.append(gather(batch, "pattern", index))
                 index += len(batch)
-        columns = [values for g in self._groups for values in (g.values if isinstance(g, Many) else [g.symbols])]
+        columns = [
+            values
+            for g in self._groups
+            for values in ([p.values for p in g.parts] if isinstance(g, Many) else [g.symbols])
+        ]
         self.vocabulary = Vocabulary.of(columns)
         if ANY in self.vocabulary.listed:
             raise InvalidTypeError("rlematch.ANY belongs in a range pattern, as (rlematch.ANY, min, max)")
@@ -79,17 +85,18 @@ class Patterns:
     @staticmethod
     def _settle(index: int, pattern: Any) -> Any:
         """Read an iterator, which could not be looked at twice."""
-        if isinstance(pattern, (list, tuple, Runs)) or is_column(pattern):
+        if isinstance(pattern, (list, tuple, Text)) or is_column(pattern):
             return pattern
         with naming("pattern", index):
             return listed(pattern)
 
     def add_to(self, builder: Handle) -> None:
-        translator = Translator(self.vocabulary)
+        translator = Translator(self.vocabulary, exact=True)
         for group in self._groups:
             if isinstance(group, Many):
-                builder.call("add_many", *group.arguments(translator.translate))
+                text = NativeText(group.parts, translator.translate)
+                builder.call("add_many", text.struct, address(group.offsets), group.size)
                 continue
-            symbols, steps = map(translator.symbol, group.symbols.tolist()), group.steps
+            symbols, steps = map(translator.symbol, identities(group.symbols.tolist())), group.steps
             steps[::4] = array("Q", (0 if is_any else next(symbols) for is_any in steps[3::4]))
-            builder.call("add_range", _buffers.address(memoryview(steps)), len(steps) // 4)
+            builder.call("add_range", address(memoryview(steps)), len(steps) // 4)

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ._data.coordinates import START, counting_from
+from ._data.zones import tzinfo_of
 from ._errors import InvalidTypeError, require
-from ._matches import Matches
-from ._runs import Runs, as_text
+from ._results.matches import Matches
+from ._runs import Runs, merged
 
 _PIXELS = 2000
 _MOST_LABELS, _MOST_PATTERNS = 24, 12
@@ -39,8 +41,8 @@ def _lanes(titles: Sequence[Any], codes: Any, starts: Any, ends: Any, most: int,
 
 def _run_lanes(runs: Runs) -> list[_Lane]:
     numpy, (part,) = require("numpy"), runs._parts
-    distinct, codes = numpy.unique(numpy.asarray(part.values.codes), return_inverse=True)
-    labels = part.values._replace(codes=memoryview(distinct)).tolist()
+    values = part.values.labelled()
+    codes, labels = numpy.asarray(values.data), values.labels or ()
     order = sorted(
         range(len(labels)),
         key=lambda i: (0, labels[i], "") if isinstance(labels[i], (int, float)) else (1, 0, str(labels[i])),
@@ -69,7 +71,7 @@ def plot(text: Any, matches: Matches | None = None, *, ax: Any = None) -> Any:
     """
     if matches is not None and not isinstance(matches, Matches):
         raise InvalidTypeError(f"matches must be what find returned, not a {type(matches).__name__}")
-    numpy, runs = require("numpy"), as_text(text).merged()
+    numpy, runs = require("numpy"), merged(text)
     lanes = _run_lanes(runs) if len(runs) else []
     if matches:
         found = matches._positions()
@@ -81,10 +83,11 @@ def plot(text: Any, matches: Matches | None = None, *, ax: Any = None) -> Any:
         return ax
 
     length = runs.decoded_length
-    bounds = runs._coordinates.place(numpy.array([0, length]))
+    edges = (runs._coordinates.axis or counting_from(0)).column(numpy.array([0, length]), START)
+    bounds = edges.to_numpy()
     if bounds.dtype.kind == "M":
         bounds = (dates := require("matplotlib.dates")).date2num(bounds)
-        ax.xaxis_date(zone := runs._coordinates.zone)
+        ax.xaxis_date(zone := edges.scale.zone and tzinfo_of(edges.scale.zone))
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator(), zone))
     elif bounds.dtype.kind == "m":
         bounds = bounds / numpy.timedelta64(1, "s")

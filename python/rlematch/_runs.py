@@ -1,47 +1,50 @@
-"""Runs, and everything else that can be a text."""
+"""Runs."""
 
 from __future__ import annotations
 
-import ctypes
 import itertools
-import operator
 from array import array
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from typing import Any, Literal
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Final, Literal
 
-from . import _buffers, _coco, _intervals, _text
-from ._columns import CHECKED_AT_ONCE, as_view, is_array_like, is_arrow, library_of, values_of
-from ._control import control
-from ._coordinates import PLAIN, Coordinates
+from ._data.coordinates import PLAIN, Coordinates
+from ._data.text import COLUMNS, DENSE, NO_END, PAIRS, RUN_ENDS, Part, Text
+from ._data.values import Values, cast, contiguous, view
+from ._data.vocabulary import Recorder, Translator, Vocabulary
 from ._errors import InvalidTypeError, InvalidValueError, LimitError, require, whole_number
-from ._labels import Translator, Values, Vocabulary
-from ._native import library
-from ._text import DENSE, NativeText, Part
+from ._inputs import coco, intervals, series
+from ._inputs.groups import Groups
+from ._inputs.readers.numpy import array_of
+from ._inputs.rows import CHECKED_AT_ONCE, Rows, as_lengths, insist_on_pairs, runs_of
+from ._inputs.sources import column_of, is_array, is_table
+from ._inputs.texts import as_text, column_parts, listed, part_from_pairs
+from ._metadata import PICKLE_VERSION, check_pickle_version
+from ._native import NativeText, Translate, control, library
 
 _SHOWN = 6
+_REQUIRED: Final[Any] = object()
 
 
-class Runs:
+class Runs(Text):
     """A run-length encoded text or pattern. Iterating gives ``(symbol, length)``.
 
     ``symbols`` holds any hashable labels, and ``lengths`` whole numbers. Each may be a
-    list, a buffer, or a NumPy, pandas, Polars or Arrow column. Contiguous integers are
+    list, a buffer, or a NumPy, pandas, Polars or Arrow column. Contiguous numbers are
     viewed, not copied. A negative length is refused at once among up to 65,536 runs,
     and otherwise by the call that reads it.
 
     Two ``Runs`` are equal if they decode to the same labels.
     """
 
-    __slots__ = ("_coordinates", "_parts")
+    __slots__ = ()
 
     def __init__(self, symbols: Any, lengths: Any) -> None:
-        self._parts: Sequence[Part] = (_text.from_columns(symbols, lengths),)
-        self._coordinates = PLAIN
+        super().__init__(runs_of(Rows(column_of(symbols)), Rows(column_of(lengths)))[0])
 
     @classmethod
     def _of(cls, parts: Sequence[Part], coordinates: Coordinates = PLAIN) -> Runs:
         runs = object.__new__(cls)
-        runs._parts, runs._coordinates = parts, coordinates
+        Text.__init__(runs, parts, coordinates)
         return runs
 
     @classmethod
@@ -52,31 +55,32 @@ class Runs:
         column after column.
         """
         if order is None:
-            return cls._of(_text.from_arrow(dense) if is_arrow(dense) else [Part(DENSE, values_of(dense))]).merged()
+            return cls._of(column_parts(column_of(dense))).merged()
         if order not in ("C", "F"):
             raise InvalidValueError(f"order must be 'C' or 'F', not {order!r}")
-        grid = require("numpy").asanyarray(dense, object if isinstance(dense, (list, tuple)) else None)
+        grid = require("numpy").array(dense, object) if isinstance(dense, (list, tuple)) else array_of(dense)
         coordinates = Coordinates(grid=(grid.shape, order)) if grid.ndim == 2 else PLAIN
-        return cls._of([Part(DENSE, values_of(grid.ravel(order)))], coordinates).merged()
+        return cls._of(column_of(grid.ravel(order)).parts(), coordinates).merged()
 
     @classmethod
     def from_pairs(cls, pairs: Any) -> Runs:
         """Take an iterable of ``(symbol, length)``, or an array of two columns."""
-        if hasattr(pairs, "columns"):
+        if is_table(pairs):
             raise InvalidTypeError("a table is not a list of pairs; give two of its columns to Runs(symbols, lengths)")
-        if library_of(pairs) != "numpy" or pairs.ndim != 2 or pairs.shape[1] != 2:
+        if not is_array(pairs) or (pairs := array_of(pairs)).ndim != 2 or pairs.shape[1] != 2:
             return cls._of([part_from_pairs(listed(pairs))])
-        if pairs.dtype in ("=i8", "=u8") and pairs.flags.c_contiguous and not hasattr(pairs, "mask"):
-            signed = pairs.dtype.kind == "i"
-            if not signed or pairs[:, 1].min(initial=0) >= 0:
-                return cls._of([_text.from_pair_bytes(memoryview(pairs), signed, Values)])
-        return cls(pairs[:, 0], pairs[:, 1])
+        is_like_c = pairs.dtype in ("=i8", "=u8") and pairs.flags.c_contiguous and not hasattr(pairs, "mask")
+        if not is_like_c or pairs[:, 1].min(initial=0) < 0:
+            return cls(pairs[:, 0], pairs[:, 1])
+        words = view(pairs.ravel())
+        return cls._of([Part(PAIRS, Values(words[::2]), cast(words, "Q")[1::2])])
 
     @classmethod
     def from_run_ends(cls, symbols: Any, ends: Any) -> Runs:
         """Take the positions at which the runs end in place of their lengths."""
-        part = _text.from_columns(symbols, ends)
-        runs = cls._of([part._replace(layout=_text.RUN_ENDS, end=_text.NO_END)])
+        values, extents = Rows(column_of(symbols)).spelled_out(), as_lengths(Rows(column_of(ends)).spelled_out())
+        insist_on_pairs(len(values.data), len(extents))
+        runs = cls._of([Part(RUN_ENDS, values, extents, 0, NO_END)])
         if len(runs) <= CHECKED_AT_ONCE:
             runs._check()
         return runs
@@ -84,35 +88,75 @@ class Runs:
     @classmethod
     def from_arrow(cls, column: Any) -> Runs:
         """View a run-end encoded Arrow array, or the output of Polars' ``rle()``. Other columns are encoded."""
-        parts = _text.from_arrow(column)
+        parts = column_parts(column_of(column))
         return cls._of(parts).merged() if any(part.layout == DENSE for part in parts) else cls._of(parts)
 
     @classmethod
-    def from_intervals(cls, starts: Any, ends: Any, labels: Any, *, gap: Any = None, unit: Any = None) -> Runs:
+    def from_intervals(
+        cls,
+        starts: Any,
+        ends: Any = None,
+        labels: Any = _REQUIRED,
+        *,
+        gap: Any = None,
+        unit: Any = None,
+        extent: Any = None,
+        rounding: Literal["nearest"] | None = None,
+    ) -> Runs:
         """Take sorted half-open intervals that do not overlap. Matches come back in their coordinates.
 
-        What lies between them gets the label ``gap``. Lengths count in ``unit``, which
-        times must have: a timedelta, or a string such as "ms" or "30s".
+        Without ``ends``, the rows are a log of changes: each lasts until the next, and the last
+        only marks the end. What lies between intervals gets the label ``gap``. So does what lies
+        around them within ``extent``, a ``(start, end)`` whose end also closes an open last row.
+
+        Lengths count in ``unit``: a number, or for times a timedelta or a string such as "ms" or
+        "30s". A boundary that is not a whole number of units from the start is refused, unless
+        ``rounding`` is "nearest".
         """
-        part, coordinates, _ = _intervals.from_intervals(starts, ends, values_of(labels), gap, unit)
-        return cls._of([part], coordinates.of_record(0))
+        if labels is _REQUIRED:
+            raise InvalidTypeError("the labels are missing; for a log of changes, give (starts, None, labels)")
+        rows, options = (
+            Rows(column_of(labels)),
+            intervals.Options(gap, unit, rounding, None if extent is None else [extent]),
+        )
+        ends = None if ends is None else column_of(ends)
+        parts, _, coordinates = intervals.from_intervals(column_of(starts), ends, rows, options, Groups.one(rows.count))
+        if ends is None and rows.count and parts[-1].last_element() < parts[-1].size - 1:
+            parts = [*parts[:-1], parts[-1].select(slice(-1))]
+        assert isinstance(coordinates, Coordinates)
+        return cls._of(parts, coordinates)
+
+    @classmethod
+    def from_series(cls, values: Any, *, unit: Any = None, rounding: Literal["nearest"] | None = None) -> Runs:
+        """Take a pandas series, or an xarray array of one dimension. Matches come back in its index's coordinates.
+
+        Each value lasts until the next. A regular index gives its step as the unit, and to the
+        last value; with any other, that lasts one unit. The options are those of ``from_intervals``.
+        """
+        text = series.from_series(values, unit, rounding)
+        return cls._of(text._parts, text._coordinates).merged()
+
+    @classmethod
+    def from_pulses(cls, timings: Any) -> Runs:
+        """Take the lengths of marks (1) and spaces (0): in turn from a mark, or with the spaces negative."""
+        return cls._of(series.from_pulses(timings)._parts)
 
     @classmethod
     def from_coco(cls, mask: Mapping[str, Any]) -> Runs:
         """Take a COCO run-length mask, or an annotation that has one: 0 and 1, column after column."""
-        part, coordinates = _coco.from_coco(mask)
-        return cls._of([part], coordinates)
-
-    def _translator(self) -> Translator:
-        return Translator(Vocabulary.of([part.values for part in self._parts]))
+        text = coco.from_coco(mask)
+        return cls._of(text._parts, text._coordinates)
 
     def merged(self) -> Runs:
         """Return a copy with maximal runs: none empty, and no two neighbours alike."""
-        translator = self._translator()
-        data = _text.maximal_runs(self._parts, translator.translate)
-        return Runs._of(
-            [_text.from_pair_bytes(data, _text.is_signed(self._parts), translator.read_back)], self._coordinates
-        )
+        columns = [part.values for part in self._parts]
+        if len({(values.data.format, values.compared_as) for values in columns}) == 1 and columns[0].has_bits:
+            words = cast(maximal_runs(self._parts, Values.bits), "Q")
+            return Runs._of(
+                [Part(COLUMNS, columns[0].from_bits(words[::2]), contiguous(words[1::2]))], self._coordinates
+            )
+        recorder = Recorder(Vocabulary(chars=bool(columns) and all(values.chars for values in columns)))
+        return read_back(maximal_runs(self._parts, recorder.translate), recorder, self._coordinates)
 
     @property
     def symbols(self) -> list[Any]:
@@ -131,20 +175,15 @@ class Runs:
 
     def _check(self) -> int:
         """Raise what is wrong with the lengths, or return their sum."""
-        length = ctypes.c_uint64()
+        text = NativeText(self._parts, Values.bits)
         with control() as c:
-            library().call("length", NativeText(self._parts, _text.untranslated), c, ctypes.byref(length))
-        return length.value
+            return library().numbers("length", "n", text.struct, c.value)[0]
 
     def decode(self, limit: int = 2**27) -> list[Any]:
         """Return every symbol, unless there are more than ``limit``."""
         if (length := self.decoded_length) > whole_number(limit, "limit"):
             raise LimitError(f"the runs decode to {length:,} symbols, and the limit is {limit:,}")
-        translator, form = self._translator(), "q" if _text.is_signed(self._parts) else "Q"
-        data, out = _text.maximal_runs(self._parts, translator.translate), _buffers.zeros(length, form)
-        arguments = _buffers.native_type(out), _buffers.address(out), length, ctypes.byref(ctypes.c_uint64())
-        library().call("decode", _buffers.address(data), len(data) // 16, *arguments)
-        return translator.read_back(out).tolist()
+        return list(itertools.chain.from_iterable(itertools.starmap(itertools.repeat, self)))
 
     def __len__(self) -> int:
         return sum(part.size for part in self._parts)
@@ -156,58 +195,48 @@ class Runs:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Runs):
             return NotImplemented
-        translate = Runs._of([*self._parts, *other._parts])._translator().translate
-        return _text.maximal_runs(self._parts, translate) == _text.maximal_runs(other._parts, translate)
+        columns = [part.values for part in (*self._parts, *other._parts)]
+        translate = Translator(Vocabulary.of([values for values in columns if not values.compared_as])).translate
+        return maximal_runs(self._parts, translate) == maximal_runs(other._parts, translate)
 
     def __repr__(self) -> str:
-        heads = [part.head(_SHOWN) for part in self._parts[:_SHOWN]]
+        heads = [part.select(slice(_SHOWN)) for part in self._parts[:_SHOWN]]
         shown = ", ".join(map(repr, itertools.islice(Runs._of(heads), _SHOWN)))
         return f"Runs([{shown}{f', ... {len(self):,} runs in all' if len(self) > _SHOWN else ''}])"
 
     def __reduce__(self) -> tuple[Any, ...]:
         if min(lengths := self.lengths, default=0) < 0:
             self._check()
-        return Runs, (self.symbols, array("Q", lengths)), (1, *self._coordinates)
+        chunks = [(array(v.data.format, v.data.tobytes()), *v[1:]) for v in (part.values for part in self._parts)]
+        return Runs, ((), ()), (PICKLE_VERSION, chunks, array("Q", lengths), *self._coordinates.state())
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._coordinates = Coordinates(*state[1:])
+        if check_pickle_version(state) == 1:
+            self._coordinates = Coordinates.restored(1, state[1:])
+            return
+        parts, lengths = [], memoryview(state[2])
+        for data, *rest in state[1]:
+            parts.append(Part(COLUMNS, Values(memoryview(data), *rest), lengths[: len(data)]))
+            lengths = lengths[len(data) :]
+        Text.__init__(self, parts, Coordinates.restored(state[0], state[3:]))
 
 
-def listed(items: Any) -> Sequence[Any]:
-    if isinstance(items, (list, tuple)):
-        return items
-    if not isinstance(items, Iterable) or isinstance(items, (Mapping, Set, str, bytes)):
-        raise InvalidTypeError(
-            f"a {type(items).__name__} is not a str, bytes, Runs, an array, or an iterable of (symbol, length)"
-        )
-    return list(items)
+def merged(text: Any) -> Runs:
+    """Return anything that can be searched as maximal runs."""
+    given = as_text(text)
+    return Runs._of(given._parts, given._coordinates).merged()
 
 
-def width(item: object) -> int:
-    """Return the number of fields in a run, or 0 for a bare label."""
-    return len(item) if isinstance(item, (tuple, list)) else getattr(item, "size", 0) if getattr(item, "ndim", 0) else 0
+def maximal_runs(parts: Sequence[Part], translate: Translate) -> memoryview:
+    """Return the bytes of C runs."""
+    text = NativeText(parts, translate)
+    with control() as c:
+        library().call("encode", text.struct, c.value, c.out, c.count_out)
+        return c.take(16)
 
 
-def part_from_pairs(pairs: Sequence[Any], cure: str = "for decoded symbols, use Runs.encode") -> Part:
-    if not (set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) <= {2}):
-        for position, item in enumerate(pairs):
-            if width(item) != 2:
-                advice = "" if width(item) else f"; {cure}"
-                raise InvalidTypeError(f"run {position}: {item!r:.60} is not (symbol, length){advice}")
-    return _text.from_columns(list(map(operator.itemgetter(0), pairs)), list(map(operator.itemgetter(1), pairs)))
-
-
-def is_column(text: object) -> bool:
-    """Say whether a text is anything but Runs or an iterable of pairs."""
-    if isinstance(text, (list, tuple)):
-        return False
-    return isinstance(text, (str, bytes)) or is_arrow(text) or is_array_like(text) or as_view(text) is not None
-
-
-def as_text(text: Any) -> Runs:
-    """View anything that can be searched. Dense parts stay dense, so this is not for users' hands."""
-    if isinstance(text, Runs):
-        return text
-    if is_column(text) or (isinstance(text, list) and text and not width(text[0])):
-        return Runs._of(_text.from_arrow(text) if is_arrow(text) else [Part(DENSE, values_of(text))])
-    return Runs._of([part_from_pairs(listed(text))])
+def read_back(runs: memoryview, recorder: Recorder, coordinates: Coordinates = PLAIN) -> Runs:
+    """View the bytes of C runs with the labels that their symbols stood for."""
+    values, lengths = recorder.read_back(cast(runs, recorder.form)[::2]), cast(runs, "Q")[1::2]
+    part = Part(PAIRS, values, lengths) if values.labels is None else Part(COLUMNS, values, contiguous(lengths))
+    return Runs._of([part], coordinates)

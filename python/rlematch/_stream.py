@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import ctypes
-from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Sequence
+from typing import Any
 
-from . import _buffers, _metadata
-from ._control import DEFAULT_MAX_MATCHES, Progress, control
+from . import _metadata
+from ._compiled import Compiled
+from ._data.labels import identity
+from ._data.text import Part
+from ._data.values import zeros
+from ._data.vocabulary import Translator
 from ._errors import whole_number
 from ._exclusive import Exclusive
-from ._labels import Translator
-from ._matches import MATCH, Matches
-from ._text import NativeText
+from ._native import DEFAULT_MAX_MATCHES, Control, NativeText, Progress, address, control
+from ._results.matches import MATCH, Matches
 
-if TYPE_CHECKING:
-    from ._dictionary import Dictionary
+# A label that is in no pattern, by identity, and its symbol.
+Stranger = tuple[Hashable, int]
 
 
 class Stream(Exclusive):
@@ -28,42 +30,63 @@ class Stream(Exclusive):
     metadata: bytes
     """Bytes of your own that go into clones and snapshots, such as a file offset."""
 
-    def __init__(self, dictionary: Dictionary) -> None:
-        super().__init__("stream", dictionary._vocabulary)
+    def __init__(self, dictionary: Compiled) -> None:
+        super().__init__("stream", dictionary)
         self._dictionary, self.metadata = dictionary, b""
-        # The text's last label and its symbol, if it is in no pattern: its run may go on.
-        self._last: list[tuple[Hashable, int]] = []
+        # The text's last label, if it is in no pattern: its run may go on.
+        self._last: Stranger | None = None
+        self._control: Control | None = None
+
+    def _use(self, chosen: Control) -> None:
+        self._handle.call("set_control", chosen.value)
+        self._control = chosen
+
+    # Feeding and polling are called for every run, so they take the lock without _alone's generator.
 
     def feed(self, chunk: Any, *, progress: Progress | None = None) -> None:
         """Add any text, whole or not at all. No reference to it is kept."""
-        parts = self._parts_of(chunk)
-        with self._alone() as handle, control(progress=progress) as c:
+        if not self._lock.acquire(False):
+            raise self._busy()
+        try:
             translator = Translator(self._vocabulary, self._last)
-            text, last = NativeText(parts, translator.translate), self._last
-            for part in parts if translator.strangers else ():
-                for label in part.last_label():
-                    last = [(label, translator.strangers[label])] if label in translator.strangers else []
-            handle.call("set_control", c)
-            handle.call("feed_text", text)
-            self._last = last
+            if runs := translator.pack(chunk):
+                call: tuple[Any, ...] = "feed", runs, len(chunk)
+                last = translator.stranger(chunk[-1][0]) if translator.strangers else None
+            else:
+                parts = self._text_of(chunk)._parts
+                text = NativeText(parts, translator.translate)
+                call = "feed_text", text.struct
+                last = _last_stranger(parts, translator, self._last) if translator.strangers else None
+            with control(1, DEFAULT_MAX_MATCHES, progress) as c:
+                if c is not self._control:
+                    self._use(c)
+                self._handle.call(*call)
+                self._last = last
+        finally:
+            self._lock.release()
 
     def poll(self, limit: int | None = None, *, max_matches: int = DEFAULT_MAX_MATCHES) -> Matches:
         """Return the matches that nothing still to come can precede or change, or the next ``limit`` of them."""
         limit = 2**64 - 1 if limit is None else whole_number(limit, "limit")
-        with self._alone() as handle:
-            with control(max_matches=max_matches, advice="poll with a limit") as c:
-                handle.call("set_control", c)
-                count = handle.number("ready", limit)
-            data = _buffers.zeros(count * MATCH.size, "B")
-            if count:
-                handle.call("set_control", None)
-                handle.number("poll", _buffers.address(data), count)
-        return Matches(data, self._dictionary.names)
+        if not self._lock.acquire(False):
+            raise self._busy()
+        try:
+            with control(1, max_matches, None, "poll with a limit") as c:
+                if c is not self._control:
+                    self._use(c)
+                self._handle.call("ready", limit, c.count_out)
+                if not (count := c.count.value):
+                    return Matches(b"", self._dictionary._names)
+                data = zeros(count * MATCH.size, "B")
+                self._handle.call("poll", address(data), count, c.count_out)
+                return Matches(data, self._dictionary._names)
+        finally:
+            self._lock.release()
 
     def skip(self) -> None:
         """Drop what ``poll`` would return, without spelling it out, as when text was fed only as context."""
         with self._alone() as handle, control() as c:
-            handle.call("set_control", c)
+            self._use(c)
             handle.call("skip")
 
     def finish(self) -> None:
@@ -75,13 +98,12 @@ class Stream(Exclusive):
         """Drop all state, and start a new text."""
         with self._alone() as handle:
             handle.call("reset")
-            self._last, self.metadata = [], b""
+            self._last, self.metadata = None, b""
 
     def _state(self) -> tuple[int, bool]:
-        position, finished = ctypes.c_uint64(), ctypes.c_int()
         with self._alone() as handle:
-            handle.call("position", ctypes.byref(position), ctypes.byref(finished))
-        return position.value, bool(finished)
+            position, finished = handle.numbers("position", "ni")
+        return position, bool(finished)
 
     @property
     def position(self) -> int:
@@ -107,7 +129,7 @@ class Stream(Exclusive):
         """Return the state, unpolled and held-back matches included, for ``Dictionary.resume`` in any process."""
         with self._alone() as handle:
             writer = _metadata.Writer()
-            fields = {"last": [writer.label(self._last[0][0]), self._last[0][1]]} if self._last else {}
+            fields = {"last": [writer.label(self._last[0]), self._last[1]]} if self._last else {}
             writer.insist()
             metadata = _metadata.pack(fields, _metadata.as_bytes(self.metadata, "metadata"))
             handle.call("set_metadata", metadata, len(metadata))
@@ -120,10 +142,17 @@ class Stream(Exclusive):
         with _metadata.unpacked(self._handle.data("metadata")) as (fields, self.metadata):
             if "last" in fields:
                 label, symbol = fields["last"]
-                self._last = [(_metadata.read_label(label, allow_pickle), range(2**64 - 2**32)[symbol])]
+                self._last = identity(_metadata.read_label(label, allow_pickle)), range(2**64 - 2**32)[symbol]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Stream, (self._dictionary,), (1, self.snapshot())
 
     def __setstate__(self, state: tuple[int, bytes]) -> None:
         self._resume(state[1], allow_pickle=True)
+
+
+def _last_stranger(parts: Sequence[Part], translator: Translator, before: Stranger | None) -> Stranger | None:
+    for part in reversed(parts):
+        if (last := part.last_element()) >= 0:
+            return translator.stranger(identity(part.values.at(last)))
+    return before

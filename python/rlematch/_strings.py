@@ -2,39 +2,44 @@
 
 from __future__ import annotations
 
-import ctypes
 from array import array
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
-from . import _buffers, _text
-from ._control import control
+from ._data.labels import identities
+from ._data.text import Part
+from ._data.times import Moment
+from ._data.values import Values, zeros
 from ._errors import InvalidTypeError
-from ._labels import Values
-from ._many import each_of, gather
-from ._native import library
+from ._inputs.texts import as_text, each_of, gather
+from ._native import NativeText, Translate, address, control, library
 from ._patterns import UNBOUNDED
-from ._runs import as_text
+from ._runs import maximal_runs, merged
 
 _String = TypeVar("_String")
 
 
-def _in_label_order(columns: Sequence[Values]) -> _text.Translate:
+def _sorts_as_it_is(values: Values) -> bool:
+    plain = values.labels is None and values.missing is None and not values.is_float
+    return plain and (values.data.format.isupper() or min(values.data) >= 0)
+
+
+def _in_label_order(parts: Sequence[Part]) -> Translate:
     """Give symbols that sort as the labels do. Most columns hold such already."""
-    columns = [values for values in columns if len(values.codes)]
-    if len({values.chars for values in columns}) <= 1 and not any(
-        values.labels is not None or (values.codes.format.islower() and min(values.codes) < 0) for values in columns
-    ):
-        return _text.untranslated
-    labels: set[Any] = {label for values in columns for label in values.labelled().labels or ()}
+    columns = [part.values for part in parts if part.size]
+    if len({values.chars for values in columns}) <= 1 and all(map(_sorts_as_it_is, columns)):
+        return Values.bits
+    keys: set[Any] = {key for values in columns for key in identities(values.labelled().labels or ())}
     try:
-        ranks = {label: rank for rank, label in enumerate([None, *sorted(labels - {None})])}
+        if len({key.family for key in keys if type(key) is Moment}) > 1:
+            raise TypeError("there are times of different sorts")
+        ranks = {key: rank for rank, key in enumerate([None, *sorted(keys - {None})])}
     except TypeError as error:
         raise InvalidTypeError(f"the labels have no order: {error}") from None
 
     def translate(values: Values) -> tuple[memoryview, memoryview]:
-        codes, own, _ = values.labelled()
-        return codes, memoryview(array("Q", (ranks.get(label, 0) for label in own or ())))
+        codes, own = values.labelled()[:2]
+        return codes, memoryview(array("Q", (ranks.get(key, 0) for key in identities(own or ()))))
 
     return translate
 
@@ -42,9 +47,9 @@ def _in_label_order(columns: Sequence[Values]) -> _text.Translate:
 def argsort(strings: Iterable[Any]) -> list[int]:
     """Return the indexes of the strings, sorted stably by their decoded forms. A missing label comes first."""
     many = gather(each_of(strings, "string"), "string")
-    order = _buffers.zeros(many.size)
+    text, order = NativeText(many.parts, _in_label_order(many.parts)), zeros(many.size)
     with control() as c:
-        library().call("sort", *many.arguments(_in_label_order(many.values)), c, _buffers.address(order))
+        library().call("sort", text.struct, address(many.offsets), many.size, c.value, address(order))
     return order.tolist()
 
 
@@ -56,11 +61,10 @@ def sort(strings: Iterable[_String]) -> list[_String]:
 
 def compare(a: Any, b: Any) -> int:
     """Return -1, 0 or 1 as the string that a decodes to comes before, equals or comes after that of b."""
-    one, other, order = as_text(a)._parts, as_text(b)._parts, ctypes.c_int()
-    translate = _in_label_order([part.values for part in (*one, *other)])
-    x, y = _text.maximal_runs(one, translate), _text.maximal_runs(other, translate)
-    library().call("compare", _buffers.address(x), len(x) // 16, _buffers.address(y), len(y) // 16, ctypes.byref(order))
-    return order.value
+    one, other = as_text(a)._parts, as_text(b)._parts
+    translate = _in_label_order([*one, *other])
+    x, y = maximal_runs(one, translate), maximal_runs(other, translate)
+    return library().numbers("compare", "i", address(x), len(x) // 16, address(y), len(y) // 16)[0]
 
 
 def widen(literal: Any, tolerance: float) -> list[tuple[Any, int, int | None]]:
@@ -70,9 +74,8 @@ def widen(literal: Any, tolerance: float) -> list[tuple[Any, int, int | None]]:
     """
     if not hasattr(tolerance, "__float__"):
         raise InvalidTypeError(f"tolerance must be a number, not {tolerance!r}")
-    runs = as_text(literal).merged()
-    data = _text.maximal_runs(runs._parts, runs._translator().translate)
-    ranges, written = _buffers.zeros(4 * len(runs)), ctypes.byref(ctypes.c_uint64())
-    library().call("widen", _buffers.address(data), len(runs), float(tolerance), _buffers.address(ranges), written)
+    runs = merged(literal)
+    data, ranges = maximal_runs(runs._parts, Values.bits), zeros(4 * len(runs))
+    library().numbers("widen", "n", address(data), len(runs), float(tolerance), address(ranges))
     steps = zip(runs.symbols, ranges[1::4], ranges[2::4], strict=True)
     return [(symbol, least, None if most == UNBOUNDED else most) for symbol, least, most in steps]

@@ -47,7 +47,7 @@ def test_timestamps(zone, column, unit):
         ([0, 4, 6], [4, 6, 9], 2, "row 2: it does not lie a whole number of units"),
         ([0, 1, 2], [1, 1.5, 3], None, "row 1: it does not lie"),
         ([0, 4, 6], [4, 6], None, "row 2 is incomplete"),
-        (TIMES[:3], TIMES[1:], None, "times need a unit"),
+        (TIMES[:3], TIMES[1:], 30, "times need a unit"),
         ([0, 4, 6], [4, 6, 9], 0, "must be positive"),
     ],
 )

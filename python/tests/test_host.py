@@ -14,7 +14,10 @@ import pytest
 from support import ROOT, python, run
 
 import rlematch
-from rlematch import Dictionary, _control, _native, _text
+from rlematch import Dictionary, _native
+from rlematch._native.control import idle
+from rlematch._native.library import SIGNATURES
+from rlematch._native.text import TEXT
 
 HOSTS = Path(__file__).with_name("hosts.py")
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
@@ -95,7 +98,7 @@ def live_handles():
     gc.collect()
     count = ctypes.c_size_t()
     _native.library().call("live_handles", ctypes.byref(count))
-    return count.value - len(_control._idle)
+    return count.value - len(idle)
 
 
 def test_objects_free_their_handles():
@@ -125,11 +128,13 @@ def test_exactly_the_header_s_functions_are_exported(listing):
 
 def test_ctypes_agrees_with_the_header():
     letters = {"size_t": "n", "uint64_t": "n", "int": "i", "rlem_kind": "i", "rlem_type": "i", "double": "d"}
-    for name, signature in _native.SIGNATURES.items():
+    for name, signature in SIGNATURES.items():
         arguments = DECLARED[f"rlem_{name}"].split(",")
         assert signature == "".join("p" if "*" in a else letters.get(a.split()[0], "p") for a in arguments), name
-    fields = re.findall(r"(\w+)[,;]", re.search(r"\{([^{]*)\} rlem_text;", HEADER)[1])
-    assert ([name for name, _ in _text.CText._fields_], ctypes.sizeof(_text.CText)) == (fields, 72)
+    declarations = re.search(r"\{([^{]*)\} rlem_text;", HEADER)[1].split(";")[:-1]
+    codes = {"size_t": "N", "uint64_t": "Q"}
+    fields = ("P" if "*" in d else codes.get(d.split()[0], "i") for d in declarations for _ in d.split(","))
+    assert (TEXT.format, TEXT.size) == ("@" + "".join(fields), 72)
 
 
 def test_every_layer_has_one_version():

@@ -7,6 +7,7 @@ import pickle
 import uuid
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -52,6 +53,23 @@ def test_pickled_results_of_version_1_open():
     many, records = pickle.loads((DATA / "results-1.pickle").read_bytes())
     assert many == [[(0, 0, 1)], [(0, 100, 101)]]
     assert records.to_pandas().values.tolist() == [["b", 0, 0, 1, "one"]]
+
+
+def test_pickles_of_version_2_open():
+    runs, found, records = pickle.loads((DATA / "objects-2.pickle").read_bytes())
+    assert Dictionary([[(0.1, 1, None)]]).find(runs) == found == [(0, 0.3, 0.7)]
+    assert records.to_pandas().astype(str).values.tolist()[0][:4] == ["a", "7", "0", "2025-03-30 00:00:00+01:00"]
+    assert str(records["a", 7][1].start) == "2025-03-31 00:00:00+02:00"
+
+
+def test_times_in_pickles_of_version_1_open():
+    zoned, naive, floats, d = pickle.loads((DATA / "times-1.pickle").read_bytes())
+    assert [str(records[2][0].end) for records in (zoned, naive)] == [
+        "2025-01-01 00:03:00+09:00",
+        "2025-01-01T00:03:00",
+    ]
+    assert Dictionary([[(1, 1)]]).find(floats) == [(0, 0.5, 0.75), (0, 0.75, 1)]
+    assert d.count(np.array([1, 1000], "M8[ns]")) == [1, 1]
 
 
 def test_a_dictionary_from_go_opens():

@@ -1,4 +1,4 @@
-"""Loading the C library, calling it, and owning what it returns."""
+"""Loading the C library, and calling it."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from . import _errors
+from .. import _errors
 
 # The arguments of each function that returns a status: pointer, number of 64 bits, int, double.
 _ARGUMENT_TYPES: dict[str, Any] = {
@@ -45,6 +45,7 @@ SIGNATURES = {
     "dict_find": "ppppp",
     "dict_find_many": "pppnppp",
     "dict_count": "ppppn",
+    "dict_count_many": "pppnppn",
     "dict_contains": "pppp",
     "dict_replace": "ppppnppp",
     "dict_save": "ppp",
@@ -54,6 +55,7 @@ SIGNATURES = {
     "dict_free": "p",
     "stream_create": "pp",
     "stream_set_control": "pp",
+    "stream_feed": "ppn",
     "stream_feed_text": "pp",
     "stream_poll": "ppnp",
     "stream_ready": "pnp",
@@ -76,7 +78,6 @@ SIGNATURES = {
     "replacer_free": "p",
     "encode": "pppp",
     "length": "ppp",
-    "decode": "pnipnp",
     "compare": "pnpnp",
     "sort": "ppnpp",
     "widen": "pndpp",
@@ -102,7 +103,7 @@ ERRORS: dict[int, type[_errors.Error]] = {
     18: _errors.WrongDictionaryError,
 }
 
-_PATH = Path(__file__).with_name("librlematch.dylib" if sys.platform == "darwin" else "librlematch.so")
+_PATH = Path(__file__).parent.with_name("librlematch.dylib" if sys.platform == "darwin" else "librlematch.so")
 
 
 class Library:
@@ -117,18 +118,32 @@ class Library:
         self.free = self._dll.rlem_free
         self.free.argtypes, self.free.restype = [ctypes.c_void_p], None
         self.functions = {name: self._dll[f"rlem_{name}"] for name in SIGNATURES}
+        # The same functions by the type of their handle: methods["dict"]["find"].
+        self.methods: dict[str, dict[str, Any]] = {}
         for name, function in self.functions.items():
             function.argtypes = [_ARGUMENT_TYPES[letter] for letter in SIGNATURES[name]]
+            prefix, _, method = name.partition("_")
+            self.methods.setdefault(prefix, {})[method] = function
+        # In a forked child, this copy refuses every call.
+        self.inherited = False
 
     def call(self, name: str, *arguments: object) -> None:
-        status = self.functions[name](*arguments)
-        if not status:
-            return
+        if status := self.functions[name](*arguments):
+            raise self.error(status)
+
+    def numbers(self, name: str, outputs: str, *arguments: object) -> list[int]:
+        """Call a function whose last arguments are places for numbers, with the letters of SIGNATURES."""
+        places = [_ARGUMENT_TYPES[letter]() for letter in outputs]
+        self.call(name, *arguments, *map(ctypes.byref, places))
+        return [place.value for place in places]
+
+    def error(self, status: int) -> _errors.Error:
+        """Return the exception for this thread's last call."""
         message = self._dll.rlem_last_error().decode(errors="replace")
         if status != _IO_STATUS:
-            raise ERRORS.get(status, _errors.Error)(message)
+            return ERRORS.get(status, _errors.Error)(message)
         number = self._dll.rlem_last_errno() or errno.EINVAL
-        raise (_errors.AbsentFileError if number == errno.ENOENT else _errors.FileError)(number, message)
+        return (_errors.AbsentFileError if number == errno.ENOENT else _errors.FileError)(number, message)
 
 
 _library: Library | None = None
@@ -164,77 +179,9 @@ def _fresh_copy() -> str:
 def _forget_library() -> None:
     global _library, _inherited, _loading
     _inherited = _inherited or _library is not None or _loading.locked()
+    if _library is not None:
+        _library.inherited = True
     _library, _loading = None, threading.Lock()
 
 
 os.register_at_fork(after_in_child=_forget_library)
-
-
-class Handle:
-    """Owns a handle. It exists before the call that fills it, so an interrupt leaks nothing."""
-
-    def __init__(self, prefix: str, noun: str = "") -> None:
-        self._value = ctypes.c_void_p()
-        self._prefix, self._noun = prefix, noun or prefix
-        self.out = ctypes.byref(self._value)
-        self.library = library()
-
-    @property
-    def inherited(self) -> bool:
-        return self.library is not _library
-
-    @property
-    def value(self) -> int:
-        if not (value := self._value.value):
-            raise _errors.StateError(f"the {self._noun} is closed")
-        if self.library is not _library:
-            raise _errors.ForkError(
-                f"a {self._noun} cannot cross a fork; make it in the child, or resume a stream there from a snapshot"
-            )
-        return value
-
-    def call(self, name: str, *arguments: object) -> None:
-        self.library.call(f"{self._prefix}_{name}", self.value, *arguments)
-
-    def number(self, name: str, *arguments: object) -> int:
-        out = ctypes.c_uint64()
-        self.call(name, *arguments, ctypes.byref(out))
-        return out.value
-
-    def data(self, name: str) -> bytes:
-        result = Result()
-        self.call(name, result.out, result.count_out)
-        return result.view(1).tobytes()
-
-    def close(self) -> None:
-        value, self._value.value = self._value.value, None
-        if value:
-            # An inherited copy refuses harmlessly. Callers keep other calls out, so none is busy.
-            self.library.functions[f"{self._prefix}_free"](value)
-
-    __del__ = close
-
-
-class Result:
-    """Owns memory that the library returns."""
-
-    def __init__(self) -> None:
-        self._address, self.count = ctypes.c_void_p(), ctypes.c_uint64()
-        self.out, self.count_out = ctypes.byref(self._address), ctypes.byref(self.count)
-        self._free = library().free
-
-    def view(self, item_size: int) -> memoryview:
-        """Return the bytes, which live as long as any view of them."""
-        if not self._address.value:
-            return memoryview(b"")
-        owner: Any = _ANY_SIZE.from_address(self._address.value)
-        owner.result = self
-        return memoryview(owner).cast("B")[: self.count.value * item_size]
-
-    def __del__(self) -> None:
-        if self._address:
-            self._free(self._address)
-
-
-# ctypes makes a class for each array size, so one huge size serves all, sliced at once.
-_ANY_SIZE = ctypes.c_char * (1 << 47)

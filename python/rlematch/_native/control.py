@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import ctypes
+import os
 import threading
 from collections.abc import Callable, Generator
 
-from ._errors import Error, InvalidTypeError, TooManyMatchesError, whole_number
-from ._native import Handle
+from .._errors import Error, InvalidTypeError, TooManyMatchesError, whole_number
+from .handles import Handle, Result
 
 Progress = Callable[[int], object]
 
@@ -16,12 +17,14 @@ DEFAULT_MAX_MATCHES = 2**26
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)
 
 
-class _Control:
-    """A C control, as a context manager that gives its handle. They are pooled."""
+class Control(Result):
+    """A C control with places for a result, for one ``with`` block. They are pooled."""
 
     def __init__(self) -> None:
-        self.handle = Handle("control")
-        self.handle.library.call("control_create", self.handle.out)
+        super().__init__()
+        self._handle = Handle("control")
+        self._handle.library.call("control_create", self._handle.out)
+        self.value = ctypes.c_void_p(self._handle.value)
         self.settings = (1, DEFAULT_MAX_MATCHES, False)
         self.progress: Progress | None = None
         self.advice = ""
@@ -50,24 +53,24 @@ class _Control:
 
     def _report(self) -> None:
         if self.progress is not None:
-            done, total = ctypes.c_uint64(), ctypes.c_uint64()
-            self.handle.call("progress", ctypes.byref(done), ctypes.byref(total))
-            step = max(done.value - self._reported, 0)
+            step = max(self._handle.numbers("progress", "nn")[0] - self._reported, 0)
             self._reported += step
             self.progress(step)
 
     def configure(self, threads: int, max_matches: int, listening: bool) -> None:
         self.settings = (-1, -1, False)  # unknown, if one of these is refused
-        self.handle.call("set_threads", whole_number(threads, "threads"))
-        self.handle.call("set_max_matches", whole_number(max_matches, "max_matches"))
-        self.handle.call("set_progress", self._callback if listening else None, None)
+        self._handle.call("set_threads", whole_number(threads, "threads"))
+        self._handle.call("set_max_matches", whole_number(max_matches, "max_matches"))
+        self._handle.call("set_progress", self._callback if listening else None, None)
         self.settings = (threads, max_matches, listening)
 
-    def __enter__(self) -> int:
-        self._reported = 0
-        return self.handle.value
+    def __enter__(self) -> Control:
+        return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if error is None and self._raised is None and self.progress is None:
+            idle.append(self)
+            return
         raised, self._raised = self._raised, None
         try:
             if raised is not None and (error is None or isinstance(error, Error)):
@@ -78,27 +81,37 @@ class _Control:
             if error is None:
                 self._report()
         finally:
-            self.progress = None
-            _idle.append(self)
+            self.take(0)
+            self.progress, self._reported = None, 0
+            idle.append(self)
 
 
-_idle: list[_Control] = []
+idle: list[Control] = []
+_main_thread = threading.main_thread().ident
 
 
 def control(
     threads: int = 1, max_matches: int = DEFAULT_MAX_MATCHES, progress: Progress | None = None, advice: str = ""
-) -> _Control:
+) -> Control:
     """Return a control for one ``with`` block. ``advice`` is what to do about too many matches."""
     if progress is not None and not callable(progress):
         raise InvalidTypeError("progress must be a function of one number, such as a tqdm bar's update")
     try:
-        while (chosen := _idle.pop()).handle.inherited:
-            pass
+        chosen = idle.pop()
     except IndexError:
-        chosen = _Control()
+        chosen = Control()
     # Only the main thread gets signals, so the others are spared the wait for the GIL.
-    listening = progress is not None or threading.current_thread() is threading.main_thread()
+    listening = progress is not None or threading.get_ident() == _main_thread
     if chosen.settings != (threads, max_matches, listening):
         chosen.configure(threads, max_matches, listening)
     chosen.progress, chosen.advice = progress, advice
     return chosen
+
+
+def _start_afresh() -> None:
+    global _main_thread
+    _main_thread = threading.get_ident()
+    idle.clear()
+
+
+os.register_at_fork(after_in_child=_start_afresh)

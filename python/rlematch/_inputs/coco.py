@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ._columns import lengths_of
-from ._coordinates import Coordinates
-from ._errors import InvalidTypeError, InvalidValueError, require, whole_number
-from ._labels import Values
-from ._text import COLUMNS, Part
+from .._data.coordinates import Coordinates
+from .._data.text import COLUMNS, Part, Text
+from .._data.values import Values
+from .._errors import InvalidTypeError, InvalidValueError, require, whole_number
+from .rows import Rows, as_lengths
+from .sources import column_of
 
 _MORE, _NEGATIVE, _BITS = 0x20, 0x10, 5
 _MOST_DIGITS = 12
@@ -41,7 +42,7 @@ def _unpack(packed: bytes) -> Any:
     return counts
 
 
-def from_coco(mask: Any) -> tuple[Part, Coordinates]:
+def from_coco(mask: Any) -> Text:
     if isinstance(mask, Mapping):
         mask = mask.get("segmentation", mask)
     if not isinstance(mask, Mapping) or "counts" not in mask or "size" not in mask:
@@ -54,8 +55,8 @@ def from_coco(mask: Any) -> tuple[Part, Coordinates]:
     counts = mask["counts"]
     if isinstance(counts, (str, bytes)):
         counts = _unpack(counts.encode(errors="surrogatepass") if isinstance(counts, str) else counts)
-    lengths = lengths_of(counts)
+    lengths = as_lengths(Rows(column_of(counts)).spelled_out())
     if (pixels := sum(lengths)) != height * width:
         raise InvalidValueError(f"counts cover {pixels} pixels, and a mask of {height} by {width} has {height * width}")
     symbols = memoryview(b"\0\1" * (len(lengths) // 2 + 1))[: len(lengths)]
-    return Part(COLUMNS, Values(symbols), lengths), Coordinates(grid=((height, width), "F"))
+    return Text([Part(COLUMNS, Values(symbols), lengths)], Coordinates(grid=((height, width), "F")))

@@ -1,0 +1,73 @@
+"""Prints this checkout's speed as a multiple of another commit's, with the two taking turns."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from compare import export, workloads
+from contest import BUILT, CALLS, ENVIRONMENTS, ROOT, compete
+from report import ratio, table
+
+DICTIONARIES = ("few", "many", "short", "ranges")
+# A contender's name, and the title of its table.
+SCANS = {"rlematch": "Scanning on one thread, through C"}
+
+
+def build(commit: str) -> Path:
+    """Return a built copy of a commit."""
+    found = subprocess.run(
+        ["git", "rev-parse", "--verify", "--end-of-options", f"{commit}^{{commit}}"],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+    if found.returncode:
+        raise SystemExit(f"there is no commit {commit!r}; give one as in: make bench-against REF=HEAD~1")
+    folder = BUILT / "commits" / found.stdout.strip()
+    if not (folder / "Makefile").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", folder.name], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    subprocess.run(["make", "--silent", "python/rlematch/librlematch.so"], cwd=folder, check=True)
+    return folder
+
+
+def speed_ups(files: Path, dictionary: str, names: list[str]) -> Iterator[str]:
+    for name in names:
+        now, then = compete(files, dictionary, [name, f"{name}@then"], time_limit=60).values()
+        yield ratio(then.scan, now.scan)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit")
+    parser.add_argument("--workloads", default="", help="a folder of workloads")
+    parser.add_argument("--only", default="", help="a regular expression for workload/dictionary, or 'calls'")
+    options = parser.parse_args()
+    then, only = build(options.commit), re.compile(options.only)
+    ENVIRONMENTS["then"] = {"LD_LIBRARY_PATH": f"{then}/build", "PYTHONPATH": f"{then}/python:{ROOT}/bench"}
+    cells: dict[str, dict[str, list[str]]] = {}
+    for group, name, arguments in workloads(options.workloads):
+        chosen = [each for each in DICTIONARIES if group == "folder" and only.search(f"{name}/{each}")]
+        with tempfile.TemporaryDirectory(dir=BUILT) as files:
+            present = "".join(export(*arguments, files)) if chosen else ""
+            for dictionary in chosen:
+                if f'"{dictionary}"' in present:
+                    cells.setdefault(dictionary, {})[name] = list(speed_ups(Path(files), dictionary, list(SCANS)))
+    texts = list(dict.fromkeys(name for row in cells.values() for name in row))
+    for at, title in enumerate(SCANS.values() if cells else ()):
+        rows = ([d, *(row[name][at] if name in row else "" for name in texts)] for d, row in cells.items())
+        print(table(title, "", ["", *texts], rows), end="\n\n")
+    if only.search("calls"):
+        with tempfile.TemporaryDirectory(dir=BUILT) as files:
+            export("generate", "100000", "4", files)
+            print(table("Small calls", "", CALLS, [list(speed_ups(Path(files), "few", list(CALLS)))]))
+
+
+if __name__ == "__main__":
+    main()

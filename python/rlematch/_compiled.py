@@ -1,0 +1,234 @@
+"""What a dictionary holds, and how that is compiled, saved and carried across a fork."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import weakref
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Literal, TypeVar, get_args
+
+from . import _metadata
+from ._data.labels import NUMBERS, identity
+from ._data.text import Many, Text
+from ._data.vocabulary import Translator, Vocabulary
+from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, whole_number
+from ._native import Handle, NativeText, Progress, control
+from ._results.tables import Names
+
+Kind = Literal["overlapping", "earliest", "leftmost-first", "leftmost-longest"]
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+DEFAULT_MEMORY_LIMIT = 8 << 30
+_NO_LIMIT = 2**64 - 1
+
+_Self = TypeVar("_Self", bound="Compiled")
+
+
+class Compiled:
+    """The half of ``Dictionary`` that streams and replacers need too."""
+
+    def _compile(
+        self,
+        add: Callable[[Handle], None],
+        vocabulary: Vocabulary,
+        names: Sequence[Hashable] | None,
+        memory_limit: int,
+        metadata: bytes,
+        progress: Progress | None,
+    ) -> None:
+        self._vocabulary, self._names = vocabulary, None if names is None else Names(names)
+        self._metadata, self._writer = _metadata.as_bytes(metadata, "metadata"), _metadata.Writer()
+        packed, handle = _metadata.pack(self._fields(), self._metadata), Handle("dict", "dictionary")
+        with contextlib.closing(Handle("builder")) as builder:
+            builder.library.call("builder_create", builder.out)
+            builder.call("set_memory_limit", whole_number(memory_limit, "memory_limit"))
+            builder.call("set_metadata", packed, len(packed))
+            with control() as c:
+                builder.call("set_control", c.value)
+                add(builder)
+            with control(progress=progress) as c:
+                builder.call("set_control", c.value)
+                builder.call("compile", handle.out)
+        self._adopt(handle)
+
+    def _fields(self) -> dict[str, Any]:
+        fields: dict[str, Any] = {}
+        if (vocabulary := self._vocabulary).families != {NUMBERS} or vocabulary.listed:
+            fields.update(chars=vocabulary.chars, families=sorted(vocabulary.families))
+            fields["labels"] = list(map(self._writer.label, vocabulary.listed))
+        if self._names is not None:
+            fields["names"] = list(map(self._writer.label, self._names))
+        return fields
+
+    def _adopt(self, handle: Handle) -> None:
+        kind, deterministic = handle.numbers("options", "ii")
+        self._kind, self._deterministic = KINDS[kind], bool(deterministic)
+        self._length, self._handle = handle.number("patterns"), handle
+        self._for_children: bytes | None = None
+        _living[id(self)] = self
+
+    def _native(self) -> Handle:
+        """Return the handle, compiled again if this is a forked child."""
+        if self._handle.library.inherited and id(self) in _living:
+            if self._for_children is None:
+                raise ForkError("the dictionary was not ready when this process forked; make it in the child")
+            self._handle = _load("dict_load", (self._for_children, len(self._for_children)), _NO_LIMIT, None)
+        return self._handle
+
+    def _admit(self, text: Text | Many) -> None:
+        """Refuse a text that could not be searched as its author meant."""
+        parts, each = (text.parts, text.coordinates) if isinstance(text, Many) else (text._parts, text._coordinates)
+        for coordinates in each.values() if isinstance(each, dict) else (each,):
+            if coordinates.axis is not None and not coordinates.axis.stated:
+                raise InvalidValueError(
+                    "times need a unit to be searched for lengths: give unit='30s' or the like when making the runs"
+                )
+        self._vocabulary.check(parts)
+
+    def _view(self, text: Text) -> NativeText:
+        """Return the text as C takes it. It is kept with the text, for the next search."""
+        vocabulary, native = text._translated
+        if vocabulary is not self._vocabulary:
+            self._admit(text)
+            native = NativeText(text._parts, Translator(self._vocabulary).translate)
+            text._translated = self._vocabulary, native
+        viewed: NativeText = native
+        return viewed
+
+    def __len__(self) -> int:
+        return self._length
+
+    @property
+    def names(self) -> tuple[Hashable, ...] | None:
+        """The name of each pattern, if they were given as a mapping."""
+        return self._names
+
+    @property
+    def kind(self) -> Kind:
+        """Which matches are reported."""
+        return self._kind
+
+    @property
+    def deterministic(self) -> bool:
+        """Whether it does without randomness and hashing."""
+        return self._deterministic
+
+    @property
+    def metadata(self) -> bytes:
+        """The bytes that were given as ``metadata``."""
+        return self._metadata
+
+    @property
+    def max_runs(self) -> int:
+        """The runs of the longest pattern, and at least 1. No match touches more."""
+        return self._native().number("max_runs")
+
+    @property
+    def memory_usage(self) -> int:
+        """The bytes that the compiled patterns hold."""
+        return self._native().number("memory")
+
+    def to_bytes(self) -> bytes:
+        """Return the patterns, options, labels and names, in a format that every later version opens."""
+        self._writer.insist()
+        return self._native().data("save")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write ``to_bytes`` to a file, atomically."""
+        self._writer.insist()
+        self._native().call("save_file", _path(path))
+
+    @classmethod
+    def from_bytes(
+        cls: type[_Self],
+        data: bytes,
+        *,
+        allow_pickle: bool = False,
+        memory_limit: int = DEFAULT_MEMORY_LIMIT,
+        progress: Progress | None = None,
+    ) -> _Self:
+        """Compile what ``to_bytes`` returned. The options are those of ``load``."""
+        data = _metadata.as_bytes(data, "data")
+        return cls.__new__(cls)._open(_load("dict_load", (data, len(data)), memory_limit, progress), allow_pickle)
+
+    @classmethod
+    def load(
+        cls: type[_Self],
+        path: str | os.PathLike[str],
+        *,
+        allow_pickle: bool = False,
+        memory_limit: int = DEFAULT_MEMORY_LIMIT,
+        progress: Progress | None = None,
+    ) -> _Self:
+        """Compile a saved dictionary.
+
+        Labels of your own classes, enums aside, are saved as pickles. Opening those can run
+        any code, so it takes ``allow_pickle``.
+        """
+        return cls.__new__(cls)._open(_load("dict_load_file", (_path(path),), memory_limit, progress), allow_pickle)
+
+    def _open(self: _Self, handle: Handle, allow_pickle: bool) -> _Self:
+        with _metadata.unpacked(handle.data("metadata")) as (fields, self._metadata):
+            keys = [identity(_metadata.read_label(label, allow_pickle)) for label in fields.get("labels", ())]
+            self._vocabulary = Vocabulary(bool(fields.get("chars")), map(str, fields.get("families", [NUMBERS])), keys)
+            self._names, self._writer = None, _metadata.Writer()
+            if "names" in fields:
+                self._names = Names(_metadata.read_label(name, allow_pickle) for name in fields["names"])
+                if len(self._names) != handle.number("patterns"):
+                    raise ValueError("the names do not fit the patterns")
+        self._adopt(handle)
+        return self
+
+    def __getstate__(self) -> tuple[int, bytes]:
+        return 1, self.to_bytes()
+
+    def __setstate__(self, state: tuple[int, bytes]) -> None:
+        self._open(_load("dict_load", (state[1], len(state[1])), _NO_LIMIT, None), allow_pickle=True)
+
+    def __copy__(self: _Self) -> _Self:
+        copy, data = object.__new__(type(self)), self._native().data("save")
+        vars(copy).update(vars(self))
+        copy._adopt(_load("dict_load", (data, len(data)), _NO_LIMIT, None))
+        return copy
+
+    def close(self) -> None:
+        """Free it now, rather than when it is collected. Its streams go on working."""
+        _living.pop(id(self), None)
+        self._handle.close()
+        self._for_children = None
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def _path(path: Any) -> bytes:
+    if not isinstance(path, (str, bytes, os.PathLike)):
+        raise InvalidTypeError(f"a path must be a str or a Path, not {type(path).__name__}")
+    if b"\0" in (encoded := os.fsencode(path)):
+        raise InvalidValueError(f"the path {path!r} has a null character")
+    return encoded
+
+
+def _load(function: str, source: tuple[object, ...], memory_limit: int, progress: Progress | None) -> Handle:
+    handle = Handle("dict", "dictionary")
+    with control(progress=progress) as c:
+        handle.library.call(function, *source, whole_number(memory_limit, "memory_limit"), c.value, handle.out)
+    return handle
+
+
+_living: weakref.WeakValueDictionary[int, Compiled] = weakref.WeakValueDictionary()
+
+
+def _prepare_for_fork() -> None:
+    """A child cannot enter the inherited library even to save, so the parent saves for it, once."""
+    for reference in _living.valuerefs():
+        if (dictionary := reference()) is not None and dictionary._for_children is None:
+            with contextlib.suppress(Error):
+                dictionary._for_children = dictionary._handle.data("save")
+
+
+os.register_at_fork(before=_prepare_for_fork)

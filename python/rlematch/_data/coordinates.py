@@ -1,0 +1,151 @@
+"""Positions in the user's own coordinates."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .._errors import LimitError, require
+from . import zones
+from .labels import NUMBERS
+from .scale import NUMPY, ONE, PANDAS, Points, Scale, common_tick, holding, magnitude, multiplied
+from .times import duration_of, ratio_of
+
+START, END = 0, 1
+
+
+class Boundaries(NamedTuple):
+    """The rows' own boundaries, where arithmetic would not give them back.
+
+    The records' positions are laid end to end: record r has those from ``bases[r]`` to
+    ``bases[r + 1] - 1``. Each of ``positions``, which do not fall, has one of ``values``.
+    """
+
+    bases: Any
+    positions: Any
+    values: Any
+
+    def of_record(self, index: int) -> Boundaries:
+        bases = self.bases[index : index + 2]
+        own = slice(*self.positions.searchsorted(bases))
+        return Boundaries(bases, self.positions[own], self.values[own])
+
+    def correct(self, computed: Any, positions: Any, records: Any, side: int) -> tuple[Any, Any]:
+        """Return the boundary at each position, or else the computed value kept inside its row.
+
+        Say too which positions lie past the last boundary.
+        """
+        numpy, bases = require("numpy"), self.bases[records]
+        lasts = self.bases[1:][records] - 1 - bases
+        wanted = bases + numpy.minimum(positions, lasts)
+        # Of several boundaries at one position, a match starts at the last and ends at the first.
+        before = self.positions.searchsorted(wanted, "right") - 1
+        after = self.positions.searchsorted(wanted, "left")
+        inside = numpy.minimum(numpy.maximum(computed, self.values[before]), self.values[after])
+        found = numpy.where(before >= after, self.values[after if side == END else before], inside)
+        return numpy.where(positions > lasts, computed, found), positions > lasts
+
+
+class Axis(NamedTuple):
+    """Position p of record r lies at ``origins[r] + p * unit``, in ticks or, without a tick, in floats."""
+
+    scales: tuple[Scale, Scale]  # of starts and of ends
+    tick: Fraction | None
+    origins: Any
+    # None if steps differ in length, as months do. Then every position is a boundary.
+    unit: Fraction | None
+    boundaries: Boundaries | None = None
+    # Whether the unit counts on the wall clock, as local days do.
+    local: bool = False
+    # Whether the unit was given. Otherwise it is merely the precision of the times.
+    stated: bool = True
+
+    def of_record(self, index: int) -> Axis:
+        boundaries = None if self.boundaries is None else self.boundaries.of_record(index)
+        return self._replace(origins=self.origins[index : index + 1], boundaries=boundaries)
+
+    def locate(self, positions: Any, side: int, records: Any = 0) -> Any:
+        """Return the ticks or floats of an array of positions."""
+        unit, tick, origins, zone = self.unit or Fraction(), self.tick, self.origins, self.scales[START].zone
+        if not len(positions):
+            return origins[:0]
+        if tick is None:
+            values = origins[records] + positions * float(unit.numerator) / float(unit.denominator)
+        else:
+            origins = zones.to_wall(origins, tick, zone) if self.local else origins
+            steps = multiplied(positions, int(unit / tick))
+            values = holding(steps, magnitude(steps) + magnitude(origins)) + origins[records]
+            values = zones.from_wall(values.astype(object), tick, zone) if self.local else values
+        if self.boundaries is None:
+            return values
+        values, beyond = self.boundaries.correct(values, positions, records, side)
+        if self.unit is None and beyond.any():
+            raise LimitError(f"position {positions[beyond][0]} lies past the end of the series' index")
+        return values
+
+    def column(self, positions: Any, side: int, records: Any = 0) -> Points:
+        return self.scales[side].column(self.locate(positions, side, records), self.tick, self.tolerance)
+
+    def scalars(self, positions: Any, side: int) -> list[Any]:
+        return self.scales[side].scalars(self.locate(positions, side), self.tick, self.tolerance)
+
+    @property
+    def tolerance(self) -> float:
+        """A narrow float will do if it leaves no doubt about the position."""
+        return 0 if self.tick is not None else float(self.unit or 0) / 4
+
+
+class Coordinates(NamedTuple):
+    """Without an axis, positions are their own coordinates."""
+
+    axis: Axis | None = None
+    # For a flattened image: its shape, and the order in which it was read.
+    grid: tuple[tuple[int, ...], str] | None = None
+
+    @property
+    def plain(self) -> bool:
+        """Say whether positions are equal to their coordinates."""
+        axis = self.axis
+        return axis is None or (
+            axis.scales[START].family == NUMBERS
+            and axis.tick == axis.unit == 1
+            and axis.boundaries is None
+            and not axis.origins.any()
+        )
+
+    def of_record(self, index: int) -> Coordinates:
+        return self if self.axis is None else Coordinates(self.axis.of_record(index), self.grid)
+
+    def state(self) -> tuple[Any, ...]:
+        """Return what a pickle holds, which names no class of this package."""
+        if (axis := self.axis) is None:
+            return None, self.grid
+        boundaries = None if axis.boundaries is None else tuple(axis.boundaries)
+        return (tuple(map(tuple, axis.scales)), *axis[1:4], boundaries, *axis[5:]), self.grid
+
+    @classmethod
+    def restored(cls, version: int, state: tuple[Any, ...]) -> Coordinates:
+        if version == 1:
+            return cls(_axis_of_version_1(*state[:3]), state[3])
+        if (fields := state[0]) is None:
+            return cls(None, state[1])
+        (starts, ends), tick, origins, unit, boundaries, *rest = fields
+        boundaries = None if boundaries is None else Boundaries(*boundaries)
+        return cls(Axis((Scale(*starts), Scale(*ends)), tick, origins, unit, boundaries, *rest), state[1])
+
+
+PLAIN = Coordinates()
+
+
+def counting_from(origin: int) -> Axis:
+    return Axis((Scale(), Scale()), ONE, require("numpy").array([origin]), ONE)
+
+
+def _axis_of_version_1(origin: Any, unit: Any, zone: Any) -> Axis | None:
+    if type(origin) is int and type(unit) is int and (origin, unit) == (0, 1):
+        return None
+    origins = require("numpy").atleast_1d(origin)
+    points = Points.of(origins.astype("f8") if isinstance(unit, float) else origins, PANDAS if zone else NUMPY, zone)
+    amount = ratio_of(unit) if points.scale.family == NUMBERS else duration_of(unit)
+    tick = None if points.scale.tick is None else common_tick(points.scale.tick, amount)
+    return Axis((points.scale, points.scale), tick, points.counted_in(tick), amount)

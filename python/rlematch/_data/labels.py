@@ -1,0 +1,88 @@
+"""When two values are one label."""
+
+from __future__ import annotations
+
+import decimal
+import enum
+import numbers
+import struct
+import sys
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from .times import DATES, DAY, TIMES, Moment, moment_of
+
+# Saved dictionaries hold these names.
+NUMBERS, STRINGS = "numbers", "strings"
+_FAMILIES = ((str, STRINGS), (numbers.Number, NUMBERS), (bytes, "byte strings"), (tuple, "tuples"))
+
+# A column's library may convert a value to the column's type before comparing, and so call
+# it equal to one that Python does not. These name such types, as DATES and TIMES do.
+FLOAT16, FLOAT32, DECIMALS = "e", "f", "decimals"
+
+# Values of these types are their own identity.
+PLAIN_TYPES = frozenset((str, int, bytes, type(None)))
+
+
+def identity(label: Any) -> Hashable:
+    """Return the one form of all the values that count as this label. That of a missing value is None."""
+    kind = type(label)
+    if kind in PLAIN_TYPES or kind is Moment:
+        same: Hashable = label
+        return same
+    if kind is float or kind is bool:
+        return int(label) if float(label).is_integer() else None if label != label else label
+    if isinstance(label, str):
+        return "".join(label)
+    if isinstance(label, tuple):
+        return tuple(map(identity, label))
+    if timed := moment_of(label):
+        return timed[0]
+    numpy, pandas, pyarrow = map(sys.modules.get, ("numpy", "pandas", "pyarrow"))
+    if (pandas and (label is pandas.NA or label is pandas.NaT)) or (numpy and label is numpy.ma.masked):
+        return None
+    if pyarrow and isinstance(label, pyarrow.Scalar) and not is_finer_than_python(label):
+        return identity(label.as_py())
+    if numpy and isinstance(label, numpy.generic) and not isinstance(item := label.item(), numpy.generic):
+        return identity(item)
+    return _number(label) if isinstance(label, numbers.Number) else label
+
+
+def is_finer_than_python(scalar: Any) -> bool:
+    """Say whether an Arrow scalar is a time of day with nanoseconds."""
+    return bool(str(scalar.type) == "time64[ns]" and scalar.is_valid and scalar.value % 1000)
+
+
+def _number(number: Any) -> Hashable:
+    if number.is_nan() if isinstance(number, decimal.Decimal) else number != number:
+        return None
+    # A decimal with a huge exponent must not be spelled out.
+    whole = abs(number) < 10**400 and number == int(number.real)
+    return int(number.real) if whole else number
+
+
+def identities(labels: Sequence[Any]) -> Sequence[Hashable]:
+    return labels if PLAIN_TYPES.issuperset(map(type, labels)) else list(map(identity, labels))
+
+
+def converted(key: Hashable, to: str) -> Hashable:
+    """Return the identity that a label has when a column of the type ``to`` is compared with it."""
+    if type(key) is float and to == DECIMALS:
+        return identity(decimal.Decimal(repr(key)))
+    if type(key) is float and to in (FLOAT16, FLOAT32):
+        try:
+            return identity(struct.unpack(f"={to}", struct.pack(f"={to}", key))[0])
+        except OverflowError:
+            return key
+    if type(key) is Moment and {key.family, to} == {DATES, TIMES} and key.attoseconds % DAY == 0:
+        return Moment(to, key.attoseconds)
+    return key
+
+
+def family(key: Hashable) -> str:
+    """Name the labels that one of this identity could be equal to."""
+    if type(key) is Moment:
+        return key.family
+    if isinstance(key, enum.Enum):
+        return f"members of {type(key).__name__}"
+    return next((name for kind, name in _FAMILIES if isinstance(key, kind)), "other objects")

@@ -1,0 +1,270 @@
+"""The types in which columns hold positions, and exact arithmetic on them.
+
+Positions are whole numbers of some tick, as int64 or, where that could wrap, as Python's
+integers. Those of a float column are float64, and have no tick.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import decimal
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .._errors import InvalidTypeError, LimitError, MissingExtraError, require
+from .labels import DECIMALS, NUMBERS
+from .times import DATES, DURATIONS, TIMES, UNITS, ZONED, Moment
+from .zones import tzinfo_of
+
+# Beside NumPy's types there are DECIMALS, and these, held as objects too.
+FRACTIONS = "fractions"
+# Whose scalars a column's values are. Arrow and Polars give Python's.
+PYTHON, NUMPY, PANDAS = "python", "numpy", "pandas"
+
+ONE = Fraction(1)
+_TABLE_UNITS = ("s", "ms", "us", "ns")
+
+
+def common_tick(*amounts: Fraction) -> Fraction:
+    """Return the greatest amount that divides them all."""
+    return Fraction(math.gcd(*(a.numerator for a in amounts)), math.lcm(*(a.denominator for a in amounts)))
+
+
+def magnitude(ticks: Any) -> int:
+    return max(-int(ticks.min(initial=0)), int(ticks.max(initial=0)))
+
+
+def holding(ticks: Any, greatest: int) -> Any:
+    """Return integers in a type in which arithmetic up to ``greatest`` is exact."""
+    return ticks.astype("i8" if greatest < 2**63 else object, copy=False)
+
+
+def multiplied(ticks: Any, factor: int) -> Any:
+    if factor == 1 and ticks.dtype != "u8":
+        return ticks if ticks.dtype == object else ticks.astype("i8", copy=False)
+    return holding(ticks, max(magnitude(ticks), 1) * factor) * factor
+
+
+class Scale(NamedTuple):
+    """The type of a column of positions."""
+
+    dtype: str = "i8"
+    tick: Fraction | None = ONE
+    library: str = PYTHON
+    zone: Any = None
+    # The pandas dtype or Arrow type, where it says more than all that.
+    native: Any = None
+
+    @classmethod
+    def of(cls, dtype: Any, library: str, zone: Any = None, native: Any = None) -> Scale:
+        """Describe a NumPy type."""
+        numpy = require("numpy")
+        dtype = numpy.dtype(dtype).newbyteorder("=")
+        tick = None if dtype.kind == "f" else ONE
+        if dtype.kind in "mM":
+            unit, step = numpy.datetime_data(dtype)
+            tick = Fraction(UNITS[unit] * step)
+        return cls(dtype.str[1:], tick, library, zone, native)
+
+    @property
+    def family(self) -> str:
+        if self.dtype[0] == "M":
+            return TIMES if self.zone is None else ZONED
+        return DURATIONS if self.dtype[0] == "m" else NUMBERS
+
+    def _fallbacks(self, tick: Fraction | None) -> Iterator[Scale]:
+        """Yield this type, and then those to try for a position that it cannot hold."""
+        yield self
+        if self.family != NUMBERS:
+            for unit in _TABLE_UNITS:
+                yield Scale.of(f"{self.dtype[:2]}[{unit}]", self.library, self.zone)
+        elif tick is None:
+            yield Scale("f8", None)
+        elif self.dtype == DECIMALS:
+            places = next((n for n in range(77) if 10**n % tick.denominator == 0), 0)
+            yield from (Scale(DECIMALS, Fraction(1, 10**places)), Scale(FRACTIONS, tick))
+        else:
+            yield from (Scale("i8"), Scale("u8"), Scale("f8", None), Scale(FRACTIONS, tick))
+
+    def _convert(self, values: Any, tick: Fraction | None, tolerance: float) -> tuple[Any, Any]:
+        """Return positions as this type's ticks or floats, and which of them it holds."""
+        numpy = require("numpy")
+        if tick is None:
+            with numpy.errstate(all="ignore"):
+                own = values.astype(self.dtype if self.dtype[0] in "fiu" else "f8")
+                return own, (own == values) if self.tick else abs(own - values) <= tolerance
+        if self.tick is None:
+            small = abs(scaled := multiplied(values, tick.numerator)) <= 2**53
+            return (scaled * small / tick.denominator).astype("f8"), small
+        ratio = tick / self.tick
+        own, fits = multiplied(values, ratio.numerator), numpy.ones(len(values), bool)
+        if ratio.denominator > 1:
+            own = holding(own, max(magnitude(own), ratio.denominator))
+            own, fits = own // ratio.denominator, own % ratio.denominator == 0
+        if self.dtype not in (DECIMALS, FRACTIONS):
+            limits = numpy.iinfo(self.dtype if self.family == NUMBERS else "i8")
+            # The least time is NaT.
+            fits &= (own >= limits.min + (self.family != NUMBERS)) & (own <= min(limits.max, magnitude(own)))
+        return own, fits
+
+    def _candidates(self, values: Any, tick: Fraction | None, tolerance: float) -> Iterator[tuple[Points, Any]]:
+        for scale in self._fallbacks(tick):
+            if tick is not None or scale.dtype not in (DECIMALS, FRACTIONS):
+                own, fits = scale._convert(values, tick, tolerance)
+                yield Points(own, scale), fits
+        raise LimitError(
+            "no type of time holds these positions: they need a precision too fine for their range "
+            "(nanoseconds span only the years 1678 to 2261); give a coarser unit"
+        )
+
+    def column(self, values: Any, tick: Fraction | None, tolerance: float = 0) -> Points:
+        """Return positions in this type, or else in the first that holds them all. A float may be off by tolerance."""
+        return next(points for points, fits in self._candidates(values, tick, tolerance) if fits.all())
+
+    def scalars(self, values: Any, tick: Fraction | None, tolerance: float = 0) -> list[Any]:
+        """Return each position in this type, or else in the first that holds it."""
+        found, left = [None] * len(values), require("numpy").ones(len(values), bool)
+        candidates = self._candidates(values, tick, tolerance)
+        while left.any():
+            points, fits = next(candidates)
+            if fits.all() and left.all():
+                return points.tolist()
+            chosen = (fits & left).nonzero()[0]
+            for index, scalar in zip(chosen.tolist(), points.take(chosen).tolist(), strict=True):
+                found[index] = scalar
+            left &= ~fits
+        return found
+
+
+class Points(NamedTuple):
+    """Positions as ticks or floats of a scale, and a mask of those that are missing, if any is."""
+
+    ticks: Any
+    scale: Scale
+    missing: Any = None
+
+    @classmethod
+    def of(cls, array: Any, library: str, zone: Any = None, native: Any = None, missing: Any = None) -> Points:
+        """Take a NumPy array of numbers or times."""
+        numpy, kind = require("numpy"), array.dtype.kind
+        if kind in "mM" and numpy.datetime_data(array.dtype)[0] not in UNITS:
+            if kind == "m" and numpy.datetime_data(array.dtype)[0] != "generic":
+                raise InvalidTypeError(f"{array.dtype} has no fixed length; give days")
+            array = array.astype(f"{kind}8[D]")
+        scale = Scale.of(array.dtype, library, zone, native)
+        if kind in "fmM":
+            missing = ~numpy.isfinite(array) | (False if missing is None else missing)
+        ticks = array.astype(scale.dtype, copy=False)
+        missing = missing if missing is not None and missing.any() else None
+        return cls(ticks.view("i8") if kind in "mM" else ticks, scale, missing)
+
+    def take(self, indexes: Any) -> Points:
+        return Points(self.ticks[indexes], self.scale, None if self.missing is None else self.missing[indexes])
+
+    def counted_in(self, tick: Fraction | None) -> Any:
+        """Return the positions in a tick that divides them all, or as floats. Missing ones are 0."""
+        numpy, own = require("numpy"), self.scale.tick
+        ticks = self.ticks if self.missing is None else numpy.where(self.missing, 0, self.ticks)
+        if own is None:
+            return ticks.astype("f8", copy=False)
+        if tick is not None:
+            ratio = own / tick
+            scaled = multiplied(ticks, ratio.numerator)
+            return scaled if ratio.denominator == 1 else scaled.astype(object) // ratio.denominator
+        floats = (ticks if own == 1 else ticks.astype(object) * own).astype("f8")
+        if own == 1 and magnitude(ticks) > 2**53 and (changed := floats.astype(object) != ticks).any():
+            raise LimitError(
+                f"row {changed.argmax()}: {ticks[changed.argmax()]} is too great to mix with floats; make all integers"
+            )
+        return floats
+
+    def to_numpy(self) -> Any:
+        """Times with a zone are in UTC."""
+        scale, numpy = self.scale, require("numpy")
+        if scale.dtype not in (DECIMALS, FRACTIONS):
+            return (self.ticks if scale.family == NUMBERS else self.ticks.astype("i8")).astype(scale.dtype)
+        tick = scale.tick or ONE
+        if scale.dtype == DECIMALS:
+            return numpy.array([decimal.Decimal(f"{n}e{-self._places}") for n in self.ticks.tolist()], object)
+        fractions = (n * tick for n in self.ticks.tolist())
+        return numpy.array([int(f) if f.denominator == 1 else f for f in fractions], object)
+
+    def tolist(self) -> list[Any]:
+        """Return the scalars of the source's library."""
+        scale = self.scale
+        if scale.library == PANDAS and (scale.family != NUMBERS or str(scale.native).startswith("period")):
+            return list(self.to_pandas())
+        if scale.library != PYTHON and (scale.family != NUMBERS or scale.dtype in ("f2", "f4")):
+            return list(self.to_numpy())
+        if scale.family == NUMBERS:
+            return list(self.to_numpy().tolist())
+        if scale.dtype.endswith("[ns]"):
+            # Python's types have no nanoseconds, so Arrow itself borrows pandas' where it can.
+            with contextlib.suppress(MissingExtraError):
+                return list(self.to_pandas())
+        family, tick = DATES if scale.dtype == "M8[D]" else scale.family, int(scale.tick or 0)
+        zone = None if scale.zone is None else tzinfo_of(scale.zone)
+        return [self._time(at, Moment(family, n * tick).builtin(), zone) for at, n in enumerate(self.ticks.tolist())]
+
+    def _time(self, index: int, time: Any, zone: Any) -> Any:
+        """Where Python's types fall short, use NumPy's, or Arrow's for a zone."""
+        if time is not None:
+            with contextlib.suppress(OverflowError):
+                return time if zone is None else time.astimezone(zone)
+        one = self.take(slice(index, index + 1))
+        return (one.to_numpy() if zone is None else one.to_arrow())[0]
+
+    def _in_table_unit(self) -> Points:
+        """pandas and Arrow have four units of time."""
+        scale = self.scale
+        if scale.family == NUMBERS or scale.dtype[3:-1] in _TABLE_UNITS:
+            return self
+        return Scale.of(f"{scale.dtype[:2]}[s]", scale.library, scale.zone).column(self.ticks, scale.tick)
+
+    def to_pandas(self) -> Any:
+        pandas, native, zone = require("pandas"), self.scale.native, self.scale.zone
+        if isinstance(native, pandas.PeriodDtype):
+            return pandas.Series(pandas.arrays.PeriodArray(self.ticks.astype("i8"), dtype=native))
+        if isinstance(native, pandas.ArrowDtype):
+            return pandas.Series(pandas.arrays.ArrowExtensionArray(self.to_arrow()))
+        column = pandas.Series(self._in_table_unit().to_numpy())
+        if zone is not None:
+            return column.dt.tz_localize("UTC").dt.tz_convert(zone)
+        return column.astype(native) if isinstance(native, pandas.api.extensions.ExtensionDtype) else column
+
+    def to_arrow(self) -> Any:
+        pyarrow, scale = require("pyarrow"), self.scale
+        native = getattr(scale.native, "pyarrow_dtype", scale.native)
+        if str(native).startswith("period"):
+            return pyarrow.array(self.to_pandas())
+        values = self.to_numpy() if scale.dtype == "M8[D]" else self._in_table_unit().to_numpy()
+        try:
+            if scale.dtype == DECIMALS:
+                return pyarrow.array(values, self._decimal_type(native))
+            column = pyarrow.array(values)
+        except (pyarrow.ArrowException, OverflowError, ValueError):
+            raise InvalidTypeError(f"Arrow has no type for positions such as {values[0]!r}; use to_pandas") from None
+        if scale.zone is not None:
+            return column.cast(pyarrow.timestamp(column.type.unit, scale.zone))
+        return column.cast(native) if isinstance(native, pyarrow.DataType) else column
+
+    def _decimal_type(self, native: Any) -> Any:
+        pyarrow, digits = require("pyarrow"), len(str(magnitude(self.ticks)))
+        if native is not None and digits <= native.precision:
+            return native
+        return pyarrow.decimal128(38, self._places) if digits <= 38 else pyarrow.decimal256(76, self._places)
+
+    @property
+    def _places(self) -> int:
+        tick = self.scale.tick or ONE
+        return len(str(tick.denominator)) - len(str(tick.numerator))
+
+
+def family_of(scales: Sequence[Scale], message: str) -> str:
+    """Return the family of scales that can be compared."""
+    families = sorted({scale.family for scale in scales})
+    if len(families) > 1:
+        raise InvalidTypeError(f"{message}; there are {' and '.join(families)}")
+    return families[0] if families else NUMBERS

@@ -1,0 +1,75 @@
+"""A text: parts, each in one of the C library's layouts."""
+
+from __future__ import annotations
+
+import bisect
+import operator
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .coordinates import PLAIN, Coordinates
+from .values import Values
+
+PAIRS, COLUMNS, RUN_ENDS, DENSE = 0, 1, 3, 4
+
+NO_END = 2**64 - 1
+
+
+class Part(NamedTuple):
+    """With the layout PAIRS, the columns are strided views of one array. Only RUN_ENDS has a start and an end."""
+
+    layout: int
+    values: Values
+    extents: memoryview | None = None
+    start: int = 0
+    end: int = 0
+
+    @property
+    def size(self) -> int:
+        return len(self.values.data)
+
+    def select(self, which: slice) -> Part:
+        """View some elements. Those of RUN_ENDS must begin with the first."""
+        extents = None if self.extents is None else self.extents[which]
+        return self._replace(values=self.values.select(which), extents=extents)
+
+    def lengths(self) -> list[int]:
+        if self.extents is None:
+            return [1] * self.size
+        if self.layout != RUN_ENDS or not self.size:
+            return self.extents.tolist()
+        ends = [self.start, *self.extents[:-1], min(self.extents[-1], self.end)]
+        return list(map(operator.sub, ends[1:], ends))
+
+    def last_element(self) -> int:
+        """Return the index of the last run that is not empty, or -1."""
+        last, extents = len(self.values.data) - 1, self.extents
+        if extents is not None and self.layout == RUN_ENDS:
+            return bisect.bisect_left(extents, extents[-1]) if last >= 0 and extents[-1] else -1
+        while extents is not None and last >= 0 and not extents[last]:
+            last -= 1
+        return last
+
+
+class Text:
+    """What is searched. Its public face is ``Runs``."""
+
+    __slots__ = ("_coordinates", "_parts", "_translated")
+
+    def __init__(self, parts: Sequence[Part], coordinates: Coordinates = PLAIN) -> None:
+        self._parts, self._coordinates = parts, coordinates
+        # The vocabulary that it was last searched with, and the text as C then saw it.
+        self._translated: tuple[object, Any] = (None, None)
+
+
+class Many(NamedTuple):
+    """Many strings as one text with offsets, so that they cross to C in one call."""
+
+    parts: Sequence[Part]
+    offsets: memoryview
+    # Those of the records of one table, or by index those of the strings that have any.
+    coordinates: Coordinates | dict[int, Coordinates] = PLAIN
+
+    @property
+    def size(self) -> int:
+        return max(len(self.offsets) - 1, 0)

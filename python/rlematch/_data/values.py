@@ -1,0 +1,171 @@
+"""One chunk of a column, in a form that C can read."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from array import array
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .._errors import InvalidTypeError, require
+from .labels import PLAIN_TYPES, identity
+
+# Below this many items, a loop is quicker than a call to NumPy.
+FEW = 100
+# Python's own equality tells values of these types apart just as their identities do.
+_SAFE_TYPES = PLAIN_TYPES | {float, bool}
+
+
+class Values(NamedTuple):
+    """Integers or floats, code points if ``chars``, or indexes into ``labels``, which are the source's own values."""
+
+    data: memoryview
+    labels: Sequence[Any] | None = None
+    chars: bool = False
+    # The type that the source's library converts a value to before comparing: see labels.converted.
+    compared_as: str = ""
+    # A NumPy mask of the integers that are missing. Floats have NaN, and labels None.
+    missing: Any = None
+    # Whether the last label only fills the gaps between intervals, and so says nothing of their type.
+    ends_with_gap: bool = False
+
+    @property
+    def is_float(self) -> bool:
+        return self.data.format in "fd"
+
+    @property
+    def has_bits(self) -> bool:
+        """Say whether these are floats that NumPy can turn into symbols, at no cost for each distinct one."""
+        return self.is_float and "numpy" in sys.modules
+
+    def bits(self) -> tuple[memoryview, None]:
+        """Return the data as integers. With NumPy, equal floats give equal ones."""
+        if not self.is_float:
+            return self.data, None
+        floats = self.data
+        if numpy := sys.modules.get("numpy"):
+            tidy = numpy.asarray(floats) + numpy.dtype(floats.format).type(0)  # -0 becomes 0
+            tidy[numpy.isnan(tidy)] = numpy.nan
+            floats = view(tidy)
+        return cast(floats, integer_format(floats.itemsize, False)), None
+
+    def from_bits(self, symbols: memoryview) -> Values:
+        bits = require("numpy").asarray(symbols).astype(f"u{self.data.itemsize}")
+        return self._replace(data=view(bits.view(self.data.format)))
+
+    def tolist(self) -> list[Any]:
+        """Return the source's own values, with None for a missing one."""
+        if self.labels is not None:
+            return list(map(self.labels.__getitem__, self.data))
+        items: list[Any] = self.data.tolist()
+        if self.missing is not None:
+            return [None if absent else item for item, absent in zip(items, self.missing.tolist(), strict=True)]
+        if self.is_float:
+            return [item if item == item else None for item in items]
+        return list(map(chr, items)) if self.chars else items
+
+    def at(self, index: int) -> Any:
+        return (
+            self.select(slice(index, index + 1)).tolist()[0] if self.labels is None else self.labels[self.data[index]]
+        )
+
+    def labelled(self) -> Values:
+        """Return the same values as indexes into a list."""
+        if self.labels is not None:
+            return self
+        if len(self.data) < FEW or not (numpy := sys.modules.get("numpy")):
+            return factorize(self.tolist(), self.compared_as)
+        distinct, codes = numpy.unique(numpy.asarray(self.data), return_inverse=True)
+        labels = Values(view(distinct), chars=self.chars).tolist()
+        if self.missing is not None:
+            codes[self.missing] = len(labels)
+            labels.append(None)
+        return Values(view(codes), labels, compared_as=self.compared_as)
+
+    def select(self, which: Any) -> Values:
+        """Take a slice, which is a view, or the items at an array of indexes."""
+        data = self.data[which] if isinstance(which, slice) else view(require("numpy").asarray(self.data)[which])
+        return self._replace(data=data, missing=None if self.missing is None else self.missing[which])
+
+
+def factorize(items: Sequence[Any], compared_as: str = "") -> Values:
+    try:
+        keys = items if _SAFE_TYPES.issuperset(map(type, items)) else _identities_of_many(items)
+        index = dict(zip(dict.fromkeys(keys), itertools.count()))
+    except TypeError:
+        for position, item in enumerate(items):
+            try:
+                hash(identity(item))
+            except TypeError:
+                raise InvalidTypeError(
+                    f"position {position}: a {type(item).__name__} cannot be a label: {item!r:.60} is not hashable; "
+                    "use a tuple or a string"
+                ) from None
+        raise
+    if keys is items:
+        labels = [label if label == label else None for label in index]
+    else:
+        first = dict(zip(reversed(keys), reversed(items), strict=True))
+        labels = [None if key is None else first[key] for key in index]
+    return Values(memoryview(array("I", map(index.__getitem__, keys))), labels, False, compared_as)
+
+
+def _identities_of_many(items: Sequence[Any]) -> list[Any]:
+    """An object that recurs, as an enum's member does, is looked at once."""
+    known = {address: identity(item) for address, item in dict(zip(map(id, items), items, strict=True)).items()}
+    return list(map(known.__getitem__, map(id, items)))
+
+
+def gathered(chunks: Sequence[Values], indexes: Any) -> Values:
+    """Take the items at an array of indexes, counted straight through the chunks of one column."""
+    if len(chunks) == 1:
+        return chunks[0].select(indexes)
+    if not chunks:
+        return Values(zeros(0))
+    numpy, labels = require("numpy"), None
+    if any(chunk.labels is not None for chunk in chunks):
+        chunks = [chunk.labelled() for chunk in chunks]
+        labels = [label for chunk in chunks for label in chunk.labels or ()]
+    data = numpy.empty(len(indexes), chunks[0].data.format if labels is None else "i8")
+    missing = numpy.zeros(len(indexes), bool)
+    order, first, first_label = indexes.argsort(kind="stable"), 0, 0
+    cuts = indexes[order].searchsorted(list(itertools.accumulate((len(c.data) for c in chunks), initial=0)))
+    for chunk, (a, b) in zip(chunks, itertools.pairwise(cuts), strict=True):
+        own = order[a:b]
+        taken = chunk.select(indexes[own] - first)
+        data[own], missing[own] = taken.data, False if taken.missing is None else taken.missing
+        if labels is not None:
+            data[own] += first_label
+        first, first_label = first + len(chunk.data), first_label + len(chunk.labels or ())
+    return Values(view(data), labels, False, chunks[0].compared_as, missing if missing.any() else None)
+
+
+def integer_format(size: int, signed: bool) -> str:
+    return "BHIQbhiq"[size.bit_length() - 1 + 4 * signed]
+
+
+def cast(data: memoryview, form: str) -> memoryview:
+    """View contiguous data in a native format."""
+    if not data.nbytes:
+        return zeros(0, form)
+    column: memoryview = data.cast("B").cast(form)  # type: ignore[call-overload]
+    return column
+
+
+def contiguous(column: memoryview) -> memoryview:
+    return column if column.c_contiguous else cast(memoryview(column.tobytes()), column.format)
+
+
+def zeros(count: int, form: str = "Q") -> memoryview:
+    return memoryview(array(form, [0]) * count)
+
+
+def view(numbers: Any) -> memoryview:
+    """View a NumPy array of integers or floats, copied only if it is strided or swapped."""
+    data, dtype = memoryview(numbers), numbers.dtype
+    if data.format in "BHIQbhiqfd" and data.c_contiguous:
+        return data
+    if not (dtype.isnative and data.c_contiguous):
+        data = memoryview(numbers.astype(dtype.newbyteorder("="), order="C"))
+    return cast(data, dtype.char if dtype.kind == "f" else integer_format(dtype.itemsize, dtype.kind == "i"))

@@ -1,0 +1,229 @@
+"""The 64-bit symbols that stand for labels."""
+
+from __future__ import annotations
+
+import struct
+import sys
+from array import array
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any
+
+from .._errors import InvalidTypeError, InvalidValueError, require
+from .labels import NUMBERS, STRINGS, converted, family, identities, identity
+from .text import Part
+from .times import DATES, TIMES, Moment
+from .values import FEW, Values, view
+
+# Labels that are not their own symbol are numbered from here.
+RESERVED = 0xA5E1_7C3B_0000_0000
+
+_RUN, _FEW_PAIRS = struct.Struct("=2Q"), 16
+_PLAIN_FAMILIES = {int: NUMBERS, str: STRINGS}
+
+
+def _is_char(key: Hashable) -> bool:
+    return type(key) is str and len(key) == 1
+
+
+def _families(values: Values, without_gap: bool = False) -> Iterator[str]:
+    """Missing values belong to no family, since any column may have them."""
+    if not len(values.data):
+        return
+    if values.labels is None and values.missing is None and not values.is_float:
+        yield STRINGS if values.chars else NUMBERS
+        return
+    labels = values.labelled().labels or ()
+    for key in map(identity, labels[:-1] if without_gap else labels):
+        if key is not None:
+            yield family(key)
+            if type(key) is Moment and values.compared_as:
+                yield from {DATES, TIMES}
+
+
+class Vocabulary:
+    """Gives the labels of patterns their symbols.
+
+    Integers are their own symbols, or, if ``chars`` is set, characters are their code
+    points. So such texts are searched where they lie. Other labels are listed, by identity.
+    """
+
+    def __init__(self, chars: bool = False, known: Iterable[str] = (), listed: Sequence[Hashable] = ()) -> None:
+        self.chars, self.families = chars, frozenset(known)
+        self.listed = {key: RESERVED + i for i, key in enumerate(listed)}
+        self.first_stranger = RESERVED + len(listed) + 1
+        self._convertible = [key for key in listed if type(key) in (float, Moment)]
+        self._aliases: dict[str, dict[Hashable, list[Hashable]]] = {}
+
+    @classmethod
+    def of(cls, columns: Sequence[Values]) -> Vocabulary:
+        columns = [c.labelled() if c.is_float or c.missing is not None else c for c in columns if len(c.data)]
+        keys = dict.fromkeys(key for values in columns for key in identities(values.labels or ()))
+        plain = {values.chars for values in columns if values.labels is None}
+        one_of_each = {(type(key), key.family if type(key) is Moment else ""): key for key in keys if key is not None}
+        known = {*map(family, one_of_each.values()), *(STRINGS if chars else NUMBERS for chars in plain)}
+        unlisted = cls(NUMBERS not in known and (True in plain or any(map(_is_char, keys))))
+        if not unlisted.chars:
+            keys.update(dict.fromkeys(key for c in columns if c.chars for key in c.labelled().labels or ()))
+        return cls(unlisted.chars, known, [key for key in keys if unlisted.symbol(key) is None])
+
+    def symbol(self, key: Any) -> int | None:
+        if self.chars:
+            if type(key) is str and len(key) == 1:
+                return ord(key)
+        elif type(key) is int and -(2**63) <= key < 2**64:
+            return key % 2**64
+        return self.listed.get(key)
+
+    def aliases(self, compared_as: str) -> dict[Hashable, list[Hashable]]:
+        """Return the listed labels that change in a column of this type, by what they change to."""
+        if (aliases := self._aliases.get(compared_as)) is None:
+            aliases = {}
+            for key in self._convertible:
+                if (changed := converted(key, compared_as)) != key:
+                    aliases.setdefault(changed, []).append(key)
+            self._aliases[compared_as] = aliases
+        return aliases
+
+    def check(self, parts: Sequence[Part]) -> None:
+        """Refuse a text that could never match for the type of its values."""
+        found, known = set(), self.families
+        for part in parts if known else ():
+            values = part.values
+            if (labels := values.labels) is None:
+                if (STRINGS if values.chars else NUMBERS) in known:
+                    return
+            elif len(labels) > 0 and type(labels[0]) is str and STRINGS in known and not values.ends_with_gap:
+                return
+            for name in _families(values, values.ends_with_gap and identity((labels or ())[-1]) not in self.listed):
+                if name in known:
+                    return
+                found.add(name)
+        if found:
+            raise InvalidTypeError(
+                f"the text holds {' and '.join(sorted(found))}, which can never equal the "
+                f"{' and '.join(sorted(known))} of the patterns (bytes count as numbers); convert one or the other"
+            )
+
+
+class Translator:
+    """A vocabulary, and symbols for the labels of one text that are in no pattern."""
+
+    __slots__ = ("_exact", "_next", "strangers", "vocabulary")
+
+    def __init__(
+        self, vocabulary: Vocabulary, stranger: tuple[Hashable, int] | None = None, exact: bool = False
+    ) -> None:
+        """``exact`` is for the patterns' own labels, which are not converted to each other's types."""
+        self.vocabulary, self._exact = vocabulary, exact
+        self.strangers = {stranger[0]: stranger[1]} if stranger else {}
+        self._next = stranger[1] + 1 if stranger else vocabulary.first_stranger
+
+    def symbol(self, key: Hashable) -> int:
+        symbol = self.vocabulary.symbol(key)
+        if symbol is None:
+            symbol = self.strangers.setdefault(key, self._next)
+            self._next += symbol == self._next
+        return symbol
+
+    def stranger(self, key: Hashable) -> tuple[Hashable, int] | None:
+        return (key, self.strangers[key]) if key in self.strangers else None
+
+    def pack(self, chunk: Any) -> bytes | None:
+        """Return C runs, if this is a short list of the plainest pairs. Making columns of so few would take longer."""
+        if type(chunk) is not list or not 0 < len(chunk) <= _FEW_PAIRS:
+            return None
+        runs, known = b"", self.vocabulary.families
+        try:
+            for pair in chunk:
+                if type(pair) is not tuple or _PLAIN_FAMILIES.get(type(pair[0])) not in known or not pair[1]:
+                    return None
+                label, length = pair
+                runs += _RUN.pack(self.symbol(label), length)
+        except (struct.error, LookupError, ValueError, TypeError):
+            return None  # the usual way names the fault
+        return runs
+
+    def translate(self, values: Values) -> tuple[memoryview, memoryview | None]:
+        """Return a column, and the table of symbols that it indexes unless it holds symbols."""
+        data, labels, chars, compared_as, missing, _ = values
+        aliases = self.vocabulary.aliases(compared_as) if compared_as and not self._exact else None
+        if labels is None and chars == self.vocabulary.chars:
+            if missing is not None:
+                symbols = require("numpy").asarray(data).astype("u8")
+                symbols[missing] = self.symbol(None)
+                return view(symbols), None
+            if data.format not in "fd":
+                return data, None
+            if not aliases and (whole := whole_numbers(data)) is not None:
+                return whole, None
+        if labels is None:
+            data, labels = values.labelled()[:2]
+        keys = identities(labels or ())
+        if aliases:
+            keys = [self._unalias(key, aliases[key]) if key in aliases else key for key in keys]
+        return data, memoryview(array("Q", map(self.symbol, keys)))
+
+    def _unalias(self, key: Hashable, labels: list[Hashable]) -> Hashable:
+        if len(labels) > 1 or self.vocabulary.symbol(key) is not None:
+            one, other = (k.builtin() if type(k) is Moment else k for k in [*labels, key][:2])
+            raise InvalidValueError(
+                f"the labels {one!r} and {other!r} are one value in a column of this type, and two to the patterns; "
+                "write them alike, or convert the column to the type of the labels"
+            )
+        return labels[0]
+
+
+def whole_numbers(floats: memoryview) -> memoryview | None:
+    """Return many floats as integers if they all are, which spares making labels of them."""
+    if len(floats) < FEW or not (numpy := sys.modules.get("numpy")):
+        return None
+    with numpy.errstate(invalid="ignore"):
+        whole = (given := numpy.asarray(floats)).astype("i8")
+    return view(whole) if (whole == given).all() and whole.max() < 2**63 - 1 else None
+
+
+class Recorder(Translator):
+    """A translator that remembers what it was given, so that symbols can be read back as the same values."""
+
+    __slots__ = ("_compared_as", "_labels", "_signed")
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        super().__init__(vocabulary)
+        self._labels: dict[int, Any] = {}
+        self._compared_as: set[str] = set()
+        self._signed = True
+
+    def translate(self, values: Values) -> tuple[memoryview, memoryview | None]:
+        if len(values.data):
+            self._compared_as.add(values.compared_as)
+        return self._record(values, own_type=True)
+
+    def translate_insertion(self, values: Values) -> tuple[memoryview, memoryview | None]:
+        """Translate replacements, which leave it to the text what type a number comes back in."""
+        return self._record(values, own_type=False)
+
+    def _record(self, values: Values, own_type: bool) -> tuple[memoryview, memoryview | None]:
+        if values.is_float or values.missing is not None or values.chars != self.vocabulary.chars:
+            values = values.labelled()
+        data, table = super().translate(values)
+        if table is None:
+            self._signed &= data.format != "Q"
+        for symbol, label in zip(table or (), values.labels or (), strict=True):
+            if own_type:
+                self._labels[symbol] = label
+            elif symbol >= 2**63:
+                self._labels.setdefault(symbol, label)
+        return data, table
+
+    @property
+    def form(self) -> str:
+        """The format in which to view symbols for ``read_back``."""
+        return "q" if self._signed else "Q"
+
+    def read_back(self, symbols: memoryview) -> Values:
+        chars, known = self.vocabulary.chars, self._labels
+        if not known:
+            return Values(symbols, chars=chars)
+        codes, distinct = Values(symbols).labelled()[:2]
+        labels = [known[s % 2**64] if s % 2**64 in known else chr(s) if chars else s for s in distinct or ()]
+        return Values(codes, labels, compared_as=min(self._compared_as, default=""))

@@ -1,0 +1,193 @@
+"""Counting whole units between boundaries: exactly, or not at all."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .._data import zones
+from .._data.coordinates import START, Axis, Boundaries
+from .._data.labels import NUMBERS
+from .._data.scale import ONE, Points, Scale, common_tick, holding, magnitude
+from .._data.times import DAY, duration_of, ratio_of
+from .._errors import InvalidValueError, LimitError, require
+
+# The most that rounding error may explain, and the most that adding up floats may, in units.
+_MOST_ERROR, _MOST_DRIFT = 0.25, 1e-3
+
+
+class Grid(NamedTuple):
+    """The type and spacing of positions."""
+
+    scales: tuple[Scale, Scale]
+    tick: Fraction | None
+    unit: Fraction
+    given: Any  # the unit as the caller wrote it
+    nearest: bool
+
+    @classmethod
+    def of(cls, scales: tuple[Scale, Scale], unit: Any, rounding: Any, others: Sequence[Points] = ()) -> Grid:
+        """``others`` are positions that the tick must divide, whatever their own precision."""
+        if not (rounding is None or (isinstance(rounding, str) and rounding == "nearest")):
+            raise InvalidValueError(f"rounding must be 'nearest' or None, not {rounding!r}")
+        are_numbers = scales[START].family == NUMBERS
+        amounts = [] if unit is None else [ratio_of(unit) if are_numbers else duration_of(unit)]
+        amounts = amounts or [ONE] * are_numbers
+        if any(scale.tick is None for scale in (*scales, *(points.scale for points in others))):
+            return cls(scales, None, amounts[0], unit, rounding is not None)
+        amounts += [scale.tick or ONE for scale in scales]
+        for points in others:
+            own = points.scale.tick or ONE
+            amounts += (own * ticks for ticks in set(points.counted_in(own).tolist()))
+        tick = common_tick(*amounts)
+        return cls(scales, tick, amounts[0] if are_numbers or unit is not None else tick, unit, rounding is not None)
+
+    @property
+    def may_be_local(self) -> bool:
+        """Days count on the wall clock, unless they are written as hours."""
+        in_hours = isinstance(self.given, str) and self.given[-1] not in "dDW"
+        return self.scales[START].zone is not None and self.unit % DAY == 0 and not in_hours
+
+    def axis(self, origins: Any, boundaries: Boundaries | None = None, local: bool = False) -> Axis:
+        stated = self.given is not None or self.scales[START].family == NUMBERS
+        return Axis(self.scales, self.tick, origins, self.unit, boundaries, local, stated)
+
+    def show(self, value: Any) -> str:
+        values = require("numpy").array(
+            [value] if self.tick is None else [int(value)], "f8" if self.tick is None else object
+        )
+        try:
+            return str(self.scales[START].scalars(values, self.tick)[0])
+        except LimitError:
+            return f"{value} ticks"
+
+
+class Spans(NamedTuple):
+    """Runs that follow each other without a break, and do not go backwards.
+
+    Record r starts at ``origins[r]``, and has the runs from ``offsets[r]`` up to ``offsets[r + 1]``.
+    """
+
+    origins: Any
+    ends: Any
+    offsets: Any
+
+    def starts(self) -> Any:
+        starts = require("numpy").roll(self.ends, 1)
+        used = self.offsets[:-1] < self.offsets[1:]
+        starts[self.offsets[:-1][used]] = self.origins[used]
+        return starts
+
+    def spans(self) -> Any:
+        numpy, ends = require("numpy"), self.ends
+        spans, used = numpy.empty_like(ends), self.offsets[:-1] < self.offsets[1:]
+        numpy.subtract(ends[1:], ends[:-1], out=spans[1:])
+        firsts = self.offsets[:-1][used]
+        spans[firsts] = ends[firsts] - self.origins[used]
+        return spans
+
+    def own_origins(self) -> Any:
+        return self.origins.repeat(require("numpy").diff(self.offsets))
+
+    def totals(self) -> Any:
+        """Return how far each record reaches, in a type that cannot wrap."""
+        if not len(self.ends):
+            return self.origins * 0
+        lasts = require("numpy").where(
+            self.offsets[:-1] < self.offsets[1:], self.ends[self.offsets[1:] - 1], self.origins
+        )
+        if lasts.dtype.kind != "f":
+            lasts = holding(lasts, magnitude(lasts) + magnitude(self.origins))
+        return lasts - self.origins
+
+    def from_zero(self, ends: Any) -> Spans:
+        return Spans(require("numpy").zeros(len(self.origins), ends.dtype), ends, self.offsets)
+
+
+def measure(grid: Grid, runs: Spans, place: Callable[[int], str]) -> tuple[Any, Axis]:
+    """Return the length of each run in units, and the way back. ``place`` names the row that ends a run."""
+    numpy = require("numpy")
+
+    def refuse(run: int, why: str, cure: str, error: type[InvalidValueError] = InvalidValueError) -> None:
+        origin, unit = runs.own_origins()[run], "1 tick" if grid.given is None and grid.unit != 1 else grid.given or 1
+        raise error(f"{place(run)}: {why.format(unit)}: {grid.show(runs.ends[run])} from {grid.show(origin)}; {cure}")
+
+    if grid.tick is None:
+        lengths, off, local, exact = *_count_floats(grid, runs), False, False
+    else:
+        lengths, off, local, exact = _count_ticks(grid, runs)
+    if off is not None and not grid.nearest:
+        cure = "give a finer unit, or rounding='nearest'"
+        refuse(int(off.argmax()), "it does not lie a whole number of units ({}) from the first start", cure)
+    if lengths.dtype == object or not exact:
+        counted = runs.from_zero(lengths.astype(object) if magnitude(lengths) * len(lengths) >= 2**63 else lengths)
+        sums = numpy.append(0, counted.ends.cumsum())
+        bases = sums[runs.offsets]
+        if (totals := numpy.diff(bases)).max(initial=0) >= 2**63:
+            run = int(runs.offsets[totals.argmax() + 1]) - 1
+            refuse(run, "it lies more than 2^63-1 units ({}) from the first start", "give a coarser unit", LimitError)
+    if exact:
+        return lengths.astype("i8", copy=False), grid.axis(runs.origins, local=local)
+    # Each record takes one position more than it is long, so that its end is not the next one's start.
+    records = numpy.arange(len(runs.offsets))
+    positions = sums[1:] + records[:-1].repeat(numpy.diff(runs.offsets))
+    positions = numpy.maximum.accumulate(numpy.insert(positions, runs.offsets[:-1], (bases + records)[:-1]))
+    boundaries = Boundaries(bases + records, positions, numpy.insert(runs.ends, runs.offsets[:-1], runs.origins))
+    return lengths.astype("i8", copy=False), grid.axis(runs.origins, boundaries, local)
+
+
+def _count_ticks(grid: Grid, runs: Spans) -> tuple[Any, Any, bool, bool]:
+    """Return the lengths, which ends are off the grid if any, and whether it is local and gives the ends back."""
+    tick, zone = grid.tick or ONE, grid.scales[START].zone
+    unit = int(grid.unit / tick)
+    if runs.ends.dtype == object or runs.origins.dtype == object or max(magnitude(runs.totals()), unit) >= 2**63:
+        runs = Spans(runs.origins.astype(object), runs.ends.astype(object), runs.offsets)
+    if unit == 1:
+        return runs.spans(), None, False, True
+    if grid.may_be_local:
+        walls = Spans(zones.to_wall(runs.origins, tick, zone), zones.to_wall(runs.ends, tick, zone), runs.offsets)
+        steps, off = _nearest(walls, unit)
+        # A day whose midnight is skipped starts when the clock jumps.
+        off[off] = zones.from_wall((walls.own_origins() + steps * unit)[off], tick, zone) != runs.ends[off]
+        if not off.any() or _nearest(runs, unit)[1].any():
+            return runs.from_zero(steps).spans(), off if off.any() else None, True, False
+    spans = runs.spans()
+    if ((lengths := spans // unit) * unit == spans).all():
+        return lengths, None, False, True
+    steps, off = _nearest(runs, unit)
+    return runs.from_zero(steps).spans(), off, False, False
+
+
+def _nearest(runs: Spans, unit: int) -> tuple[Any, Any]:
+    distances = runs.ends - runs.own_origins()
+    steps, rests = distances // unit, distances % unit
+    return steps + (rests >= unit - rests), rests != 0
+
+
+def _count_floats(grid: Grid, runs: Spans) -> tuple[Any, Any]:
+    """Decimal fractions are not exact in binary, so allow what the columns' own precision explains."""
+    numpy, unit, origins = require("numpy"), float(grid.unit), runs.own_origins()
+    narrowest = min((s.dtype for s in grid.scales if s.tick is None), default="f8", key=lambda dtype: int(dtype[1:]))
+
+    def error(one: Any, other: Any) -> Any:
+        greater = numpy.maximum(abs(one), abs(other)).clip(max=numpy.finfo(narrowest).max / 2)
+        return numpy.spacing(greater.astype(narrowest)).astype("f8") / unit
+
+    with numpy.errstate(all="ignore"):
+        exact, spacing = (runs.ends - origins) / unit, error(runs.ends, origins)
+    if not abs(exact).max(initial=0) < 2**50:
+        pairs = zip(runs.ends.tolist(), origins.tolist(), strict=True)
+        steps = numpy.array([round((Fraction(end) - Fraction(origin)) / grid.unit) for end, origin in pairs], object)
+        off = (abs(exact) < 2**50) & (abs(exact - numpy.rint(exact)) > (4 * spacing).clip(max=_MOST_ERROR))
+        return runs.from_zero(steps).spans(), off if off.any() else None
+    steps = numpy.floor(exact + 0.5)
+    slack = numpy.maximum(spacing, (4 * spacing + 4 * numpy.spacing(steps)).clip(max=_MOST_ERROR))
+    lengths = runs.from_zero(steps.astype("i8")).spans()
+    if (abs(exact - steps) <= slack).all():
+        return lengths, None
+    # Times that were added up drift off the grid, though each run is still whole.
+    own, spacing = runs.spans() / unit, error(runs.ends, runs.starts())
+    whole = numpy.rint(own)
+    off = abs(own - whole) > numpy.maximum((4 * spacing).clip(max=_MOST_ERROR), (spacing * whole).clip(max=_MOST_DRIFT))
+    return (lengths, off) if off.any() else (whole.astype("i8"), None)

@@ -1,0 +1,218 @@
+"""Arrow arrays and tables, and whatever speaks Arrow's PyCapsule interface."""
+
+from __future__ import annotations
+
+import itertools
+from fractions import Fraction
+from typing import Any
+
+from ..._data.labels import DECIMALS, is_finer_than_python
+from ..._data.scale import PYTHON, Points, Scale, holding, magnitude
+from ..._data.times import DATES, TIMES
+from ..._data.values import Values, factorize, view
+from ..._errors import InvalidTypeError, require
+from ..column import Column, RunEnds, Table, not_positions
+from .builtin import Items
+from .numpy import array_values
+
+# A slice keeps its whole dictionary. Past this size, only what it uses is converted.
+SMALL_DICTIONARY = 256
+
+
+def column(source: Any) -> Column:
+    pyarrow = require("pyarrow")
+    if isinstance(source, pyarrow.ChunkedArray):
+        return Arrow(source)
+    try:
+        whole = hasattr(source, "__arrow_c_array__") or isinstance(source, pyarrow.Array)
+        return Arrow(pyarrow.chunked_array([pyarrow.array(source)] if whole else _stream(source)))
+    except pyarrow.ArrowException as error:
+        raise InvalidTypeError(f"a {type(source).__name__} cannot be read as an Arrow column: {error}") from None
+
+
+def _stream(source: Any) -> Any:
+    if not hasattr(source, "__arrow_c_stream__"):
+        raise InvalidTypeError(f"a {type(source).__name__} is not one Arrow or Polars column")
+    return source
+
+
+def table(source: Any) -> Table | None:
+    pyarrow = require("pyarrow")
+    if not isinstance(source, (pyarrow.Table, pyarrow.RecordBatch)):
+        if not pyarrow.types.is_struct((rows := column(source).source).type):
+            return None
+        source = pyarrow.Table.from_arrays(rows.flatten(), [field.name for field in rows.type])
+    return Table(source.schema.names, source.column)
+
+
+def _is(kind: Any, *sorts: str) -> bool:
+    types = require("pyarrow").types
+    return any(getattr(types, f"is_{sort}")(kind) for sort in sorts)
+
+
+def _raw(chunk: Any, dtype: Any) -> tuple[Any, Any]:
+    """View the values of a fixed width, whatever lies under a null, and mask the nulls."""
+    data = require("numpy").frombuffer(chunk.buffers()[1] or b"", dtype, chunk.offset + len(chunk) if len(chunk) else 0)
+    return data[chunk.offset :], _nulls(chunk)
+
+
+def _nulls(chunk: Any) -> Any:
+    return chunk.is_null().to_numpy(zero_copy_only=False) if chunk.null_count else None
+
+
+def _number_type(kind: Any) -> str:
+    letter = "f" if _is(kind, "floating") else "u" if _is(kind, "unsigned_integer") else "i"
+    return f"{letter}{kind.bit_width // 8}"
+
+
+def _take(chunk: Any, indexes: Any) -> Any:
+    pyarrow = require("pyarrow")
+    try:
+        return chunk.take(indexes)
+    except pyarrow.ArrowNotImplementedError:
+        return pyarrow.concat_arrays([chunk[:0], *(chunk.slice(at, 1) for at in indexes.tolist())])
+
+
+def _values(chunk: Any) -> Values:
+    pyarrow, kind = require("pyarrow"), chunk.type
+    if _is(kind, "integer", "floating"):
+        return array_values(*_raw(chunk, _number_type(kind)))
+    if _is(kind, "boolean"):
+        codes, missing = _raw(chunk.cast(pyarrow.uint8()), "u1")
+        return array_values(codes.view(bool), missing)
+    if _is(kind, "dictionary"):
+        return _through_dictionary(*_raw(chunk.indices, _number_type(kind.index_type)), chunk.dictionary)
+    try:
+        encoded = chunk.dictionary_encode()
+    except pyarrow.ArrowNotImplementedError:
+        return factorize(_objects(chunk), _compared_as(kind))
+    return _values(encoded)
+
+
+def _through_dictionary(codes: Any, missing: Any, dictionary: Any) -> Values:
+    numpy = require("numpy")
+    if missing is not None:
+        codes = numpy.where(missing, len(dictionary), codes.astype("i8"))
+    if len(dictionary) > max(len(codes), SMALL_DICTIONARY):
+        used, codes = numpy.unique(codes, return_inverse=True)
+        dictionary = _take(dictionary, used[used < len(dictionary)])
+    labels = _objects(dictionary) + [None] * (missing is not None)
+    return Values(view(codes), labels, compared_as=_compared_as(dictionary.type))
+
+
+def _compared_as(kind: Any) -> str:
+    if _is(kind, "floating"):
+        return array_values(require("numpy").empty(0, _number_type(kind))).compared_as
+    if _is(kind, "timestamp"):
+        return "" if kind.tz else TIMES
+    return DATES if _is(kind, "date") else DECIMALS if _is(kind, "decimal") else ""
+
+
+def _objects(chunk: Any) -> list[Any]:
+    """Return hashable values. ``to_pylist`` would need pandas for some times, and fail on others."""
+    kind = chunk.type
+    if _is(kind, "floating", "dictionary"):
+        return _values(chunk).tolist()
+    if _is(kind, "timestamp", "duration", "date"):
+        points = _points(chunk, "")
+        items = Points(points.counted_in(points.scale.tick), points.scale).tolist()
+    elif _is(kind, "struct"):
+        items = list(zip(*map(_objects, chunk.flatten()), strict=True)) or [()] * len(chunk)
+    elif _is(kind, "list", "large_list", "fixed_size_list", "map"):
+        items = [tuple(_objects(row.values)) if row.is_valid else None for row in chunk]
+    elif _is(kind, "time64"):
+        return [row if is_finer_than_python(row) else row.as_py() for row in chunk]
+    else:
+        return list(chunk.to_pylist())
+    if (missing := _nulls(chunk)) is None:
+        return items
+    return [None if absent else item for item, absent in zip(items, missing.tolist(), strict=True)]
+
+
+def _points(chunk: Any, what: str) -> Points:
+    numpy, kind = require("numpy"), chunk.type
+    if _is(kind, "dictionary"):
+        return _points(chunk.dictionary_decode(), what)
+    if _is(kind, "decimal"):
+        words, missing = _raw(chunk, f"V{kind.bit_width // 8}")
+        ticks = numpy.array([int.from_bytes(word, "little", signed=True) for word in words.tolist()], object)
+        return Points(
+            holding(ticks, magnitude(ticks)), Scale(DECIMALS, Fraction(10) ** -kind.scale, native=kind), missing
+        )
+    if not _is(kind, "integer", "floating", "timestamp", "duration", "date"):
+        raise not_positions(what, kind)
+    given, missing = _raw(chunk, _number_type(kind))
+    if _is(kind, "date"):
+        given = (given.astype("i8") // (86_400_000 if _is(kind, "date64") else 1)).view("M8[D]")
+    elif _is(kind, "timestamp", "duration"):
+        given = given.view(f"{'M' if _is(kind, 'timestamp') else 'm'}8[{kind.unit}]")
+    return Points.of(given, PYTHON, getattr(kind, "tz", None), kind, missing)
+
+
+class Arrow(Column):
+    def __init__(self, source: Any) -> None:
+        self.source, self._kind = source, source.type
+        self._stored = [chunk for chunk in source.chunks if len(chunk)]
+        if _is(self._kind, "run_end_encoded"):
+            encoded, self._kind = self._stored, self._kind.value_type
+            # A slice keeps the whole of both children, and counts its offset in symbols.
+            spans = [(chunk.find_physical_offset(), chunk.find_physical_length()) for chunk in encoded]
+            self._stored = [chunk.values.slice(*span) for chunk, span in zip(encoded, spans, strict=True)]
+            self.run_ends = [
+                RunEnds(_values(chunk.run_ends.slice(*span)).data, chunk.offset, chunk.offset + len(chunk))
+                for chunk, span in zip(encoded, spans, strict=True)
+            ]
+
+    def chunks(self) -> list[Values]:
+        return list(map(_values, self._stored))
+
+    def points(self, what: str) -> Points | None:
+        if _is(self._kind, "null"):
+            return None
+        each = [_points(chunk, what) for chunk in self._stored or [require("pyarrow").nulls(0, self._kind)]]
+        if len(each) == 1:
+            return each[0]
+        numpy = require("numpy")
+        missing = numpy.concatenate([numpy.zeros(len(p.ticks), bool) if p.missing is None else p.missing for p in each])
+        return Points(numpy.concatenate([p.ticks for p in each]), each[0].scale, missing if missing.any() else None)
+
+    def take(self, indexes: Any) -> Column:
+        """Each chunk is taken from by itself, since joining their dictionaries could overflow the codes."""
+        firsts = list(itertools.accumulate(map(len, self._stored), initial=0))
+        cuts = itertools.pairwise(indexes.searchsorted(firsts))
+        each = zip(self._stored, firsts, cuts, strict=False)
+        taken = [_take(chunk, indexes[a:b] - first) for chunk, first, (a, b) in each if a < b]
+        return Arrow(require("pyarrow").chunked_array(taken, self._kind))
+
+    def as_runs(self) -> tuple[Column, Column] | None:
+        if not _is(self.source.type, "struct") or sorted(field.name for field in self._kind) != ["len", "value"]:
+            return None
+        fields = dict(zip((field.name for field in self._kind), self.source.flatten(), strict=True))
+        return Arrow(fields["value"]), Arrow(fields["len"])
+
+    def as_lists(self) -> tuple[Column, Any] | None:
+        if not _is(self.source.type, "list", "large_list", "fixed_size_list") or self.source.null_count:
+            return None
+        if self._kind.value_type.num_fields:
+            return None
+        sizes = require("pyarrow.compute").list_value_length(self.source).to_numpy()
+        items = require("pyarrow").chunked_array([chunk.flatten() for chunk in self._stored], self._kind.value_type)
+        return Arrow(items), require("numpy").append(0, sizes.cumsum(dtype="i8"))
+
+    def to_arrow(self) -> Any:
+        return require("pyarrow").chunked_array(self._stored, self._kind)
+
+    def to_pandas(self) -> Any:
+        pandas, kind, chunks = require("pandas"), self._kind, self.to_arrow()
+        if _is(kind, "dictionary"):
+            values = Items(self.tolist()).to_pandas()
+            order = dict.fromkeys(
+                label for chunk in self._stored if kind.ordered for label in _objects(chunk.dictionary)
+            )
+            return values.astype(pandas.CategoricalDtype([x for x in order if x is not None] or None, kind.ordered))
+        if _is(kind, "integer", "boolean") and chunks.null_count:
+            nullable = pandas.array(require("numpy").empty(0, kind.to_pandas_dtype())).dtype
+            return chunks.to_pandas(types_mapper={kind: nullable}.get)
+        if _is(kind, "integer", "boolean", "floating", "timestamp", "duration", "string", "large_string"):
+            return chunks.to_pandas()
+        return Items(self.tolist()).to_pandas()

@@ -1,0 +1,226 @@
+"""Lists, strings, buffers and other iterables. Reading them as labels needs no library."""
+
+from __future__ import annotations
+
+import decimal
+import enum
+import math
+import numbers
+import sys
+from array import array
+from collections.abc import Iterable, Mapping, Sequence, Set
+from fractions import Fraction
+from typing import Any
+
+from ..._data.labels import DECIMALS, FLOAT16, FLOAT32, identity
+from ..._data.scale import FRACTIONS, NUMPY, PANDAS, PYTHON, Points, Scale, holding
+from ..._data.times import DATES, DURATIONS, MONTHS, TIMES, UNITS, ZONED, Moment, moment_of
+from ..._data.values import Values, cast, factorize, integer_format
+from ..._errors import InvalidTypeError, InvalidValueError, require
+from ..column import Column, Table, not_a_column
+
+
+def column(source: Any) -> Column:
+    if isinstance(source, (list, tuple, str)):
+        return Items(source)
+    if (buffer := buffer_of(source)) is not None:
+        return _from_buffer(buffer)
+    if not isinstance(source, Iterable) or isinstance(source, (Mapping, Set)):
+        raise not_a_column(source)
+    return Items(list(source))
+
+
+def table(source: Any) -> Table | None:
+    """Take a mapping of columns, or a data frame of a library that has no reader."""
+    if isinstance(source, Mapping):
+        return Table(list(source), source.__getitem__)
+    return Table(list(source.columns), source.__getitem__) if hasattr(type(source), "columns") else None
+
+
+def buffer_of(source: Any) -> memoryview | None:
+    try:
+        return memoryview(source)
+    except (TypeError, ValueError):
+        return None
+
+
+def insist_on_one_dimension(dimensions: int) -> None:
+    if dimensions != 1:
+        raise InvalidValueError(
+            f"an array of {dimensions} dimensions needs an explicit order: use Runs.encode(array, order='C') for "
+            "row after row, order='F' for column after column, or Runs.from_pairs(array) for (symbol, length) rows"
+        )
+
+
+def string_values(text: str) -> Values:
+    try:
+        return Values(memoryview(text.encode("latin-1")), None, True)
+    except UnicodeEncodeError:
+        wide = text.encode(f"utf-32-{sys.byteorder[0]}e", "surrogatepass")
+        return Values(cast(memoryview(wide), "I"), None, True)
+
+
+def item_values(items: Sequence[Any]) -> Values:
+    first = items[0] if items else 0
+    # These would pass for integers, and not come back as they went in.
+    if type(first) is int or not isinstance(first, (str, bool, enum.Enum)):
+        for form in "qQ":
+            try:
+                return Values(memoryview(array(form, items)))
+            except OverflowError:
+                continue
+            except (TypeError, ValueError):
+                break
+    return factorize(items, "" if type(first) is str else _scalars_compared_as(items))
+
+
+def _scalars_compared_as(items: Sequence[Any]) -> str:
+    """A list of NumPy's scalars compares as their array would."""
+    if not (numpy := sys.modules.get("numpy")):
+        return ""
+    kinds = set(map(type, items)) - {type(None)}
+    if kinds == {numpy.datetime64}:
+        days = {numpy.datetime_data(item.dtype)[0] in "YMWD" for item in items if item is not None}
+        return DATES if days == {True} else TIMES
+    return {numpy.float16: FLOAT16, numpy.float32: FLOAT32}.get(kinds.pop(), "") if len(kinds) == 1 else ""
+
+
+class Items(Column):
+    """Python objects, or the characters of a str."""
+
+    def __init__(self, source: Any) -> None:
+        self.source = source
+
+    def chunks(self) -> list[Values]:
+        return [string_values(self.source) if isinstance(self.source, str) else item_values(self.source)]
+
+    def take(self, indexes: Any) -> Column:
+        return Items(list(map(self.source.__getitem__, indexes.tolist())))
+
+    def points(self, what: str) -> Points | None:
+        numpy, items = require("numpy"), list(self.source)
+        kinds = set(map(type, items))
+        if len(kinds) == 1 and issubclass(kind := kinds.pop(), (int, float, numpy.integer, numpy.floating)):
+            given = numpy.array(items)
+            if given.dtype.kind == ("f" if issubclass(kind, (float, numpy.floating)) else "i"):
+                return Points.of(given, NUMPY if issubclass(kind, numpy.generic) else PYTHON)
+        keys: list[Any] = list(map(identity, items))
+        rows = [row for row, key in enumerate(keys) if key is not None and key not in (math.inf, -math.inf)]
+        if not rows:
+            return None
+        found = (_times if type(keys[rows[0]]) is Moment else _numbers)(items, keys, rows, what)
+        ticks, missing = numpy.zeros(len(items), found.ticks.dtype), numpy.ones(len(items), bool)
+        ticks[rows], missing[rows] = found.ticks, False
+        return Points(ticks, found.scale, missing if missing.any() else None)
+
+    def _kinds(self) -> tuple[list[Any], set[type], bool]:
+        """Return the items with None for each missing one, the types of the others, and whether those are times."""
+        keys = list(map(identity, self.source))
+        items = [None if key is None else item for key, item in zip(keys, self.source, strict=True)]
+        families = {key.family if type(key) is Moment else "" for key in keys if key is not None}
+        return items, set(map(type, items)) - {type(None)}, len(families) == 1 and not families & {"", MONTHS}
+
+    def to_pandas(self) -> Any:
+        pandas, (items, kinds, _) = require("pandas"), self._kinds()
+        # Left to itself, pandas would make floats of integers that are not alone.
+        inferred = len(kinds) == 1 and not (issubclass(kinds.pop(), numbers.Integral) and None in items)
+        return pandas.Series(items, dtype=None if inferred else object)
+
+    def to_arrow(self) -> Any:
+        """What Arrow has no type for becomes strings."""
+        pyarrow, (items, kinds, are_times) = require("pyarrow"), self._kinds()
+        try:
+            if are_times and (points := self.points("key")):
+                present = points.scale.column(points.ticks, points.scale.tick).to_arrow()
+                return present.take(pyarrow.array(range(len(items)), mask=points.missing))
+            if kinds == {int} and max(item or 0 for item in items) >= 2**63:
+                return pyarrow.array(items, pyarrow.uint64())
+            if len(kinds) == 1 or (kinds and all(issubclass(kind, (str, numbers.Real)) for kind in kinds)):
+                return pyarrow.array(items)
+        except (pyarrow.ArrowException, OverflowError, TypeError, ValueError):
+            pass
+        return pyarrow.array([None if item is None else str(item) for item in items], pyarrow.string())
+
+
+def _times(items: list[Any], keys: list[Any], rows: list[int], what: str) -> Points:
+    numpy, first, units = require("numpy"), items[rows[0]], set()
+    family = keys[rows[0]].family
+    for row in rows:
+        timed = moment_of(items[row]) if type(keys[row]) is Moment else None
+        if timed is None or family == MONTHS or not (timed[0].family == family or {timed[0].family, family} <= _NAIVE):
+            raise _unlike(row, what, items[row], first)
+        units.add(timed[1])
+    unit, library = min(units, key=UNITS.__getitem__), type(first).__module__.partition(".")[0]
+    zone = None if family != ZONED else getattr(first, "tzinfo", None) or first.type.tz
+    dtype = f"{'m' if family == DURATIONS else 'M'}8[{unit}]"
+    ticks = [keys[row].attoseconds // UNITS[unit] for row in rows]
+    scale = Scale.of(dtype, library if library in (NUMPY, PANDAS) else PYTHON, zone)
+    return Points(holding(numpy.array(ticks, object), max(map(abs, ticks))), scale)
+
+
+_NAIVE = {DATES, TIMES}
+
+
+def _numbers(items: list[Any], keys: list[Any], rows: list[int], what: str) -> Points:
+    numpy = require("numpy")
+    for row in rows:
+        if not isinstance(keys[row], (numbers.Real, decimal.Decimal)) or abs(keys[row]) >= 10**300:
+            raise _unlike(row, what, items[row], items[rows[0]])
+    kinds = {type(items[row]) for row in rows}
+    if any(issubclass(kind, (float, numpy.floating)) for kind in kinds) or any(type(k) is float for k in keys):
+        for row in rows:
+            if type(keys[row]) is int and float(keys[row]) != keys[row]:
+                raise InvalidValueError(f"row {row}: {keys[row]} is too great to mix with floats; make all integers")
+        narrow = kinds in ({numpy.float16}, {numpy.float32})
+        floats = numpy.array([float(keys[row]) for row in rows], kinds.pop() if narrow else "f8")
+        return Points.of(floats, NUMPY if narrow else PYTHON)
+    if decimal.Decimal in kinds and Fraction not in kinds:
+        places = {row: -items[row].as_tuple().exponent for row in rows if type(items[row]) is decimal.Decimal}
+        if places[row := max(places, key=places.__getitem__)] > 300:
+            raise InvalidValueError(f"row {row}: its {what}, {items[row]}, has more than 300 decimal places; round it")
+        per_one, dtype = 10 ** max(places[row], 0), DECIMALS
+    else:
+        per_one, dtype = math.lcm(*(Fraction(keys[row]).denominator for row in rows)), FRACTIONS
+    ticks = [int(Fraction(keys[row]) * per_one) for row in rows]
+    own = holding(numpy.array(ticks, object), max(map(abs, ticks)))
+    if dtype == FRACTIONS and per_one == 1 and (own.dtype == "i8" or 0 <= min(ticks) <= max(ticks) < 2**64):
+        dtype = "i8" if own.dtype == "i8" else "u8"
+    return Points(own, Scale(dtype, Fraction(1, per_one)))
+
+
+def _unlike(row: int, what: str, item: Any, first: Any) -> InvalidTypeError:
+    return InvalidTypeError(
+        f"row {row}: its {what} is {item!r:.60}{'' if item is first else f', after {first!r:.60}'}; "
+        f"convert the {what}s so that all are numbers, durations, or times with a zone or without"
+    )
+
+
+def _from_buffer(buffer: memoryview) -> Column:
+    """Numbers in one native block of memory are viewed, not copied."""
+    insist_on_one_dimension(buffer.ndim)
+    order, letter = buffer.format[:-1], buffer.format[-1]
+    if letter not in "bBhHiIlLqQnNcfd" or len(order) > 1:
+        try:
+            return Items(buffer.tolist())
+        except NotImplementedError:
+            raise InvalidTypeError(f"a buffer of the format {buffer.format!r} cannot be read; use NumPy") from None
+    form = letter if letter in "fd" else integer_format(buffer.itemsize, letter in "bhilqn")
+    if order in ((">", "!") if sys.byteorder == "little" else ("<",)):
+        swapped = array(form, buffer.tobytes())
+        swapped.byteswap()
+        return Numbers(swapped)
+    return Numbers(cast(buffer if buffer.c_contiguous else memoryview(buffer.tobytes()), form))
+
+
+class Numbers(Items):
+    """An array or a view, in a native format."""
+
+    def chunks(self) -> list[Values]:
+        data = memoryview(self.source)
+        return [Values(data, compared_as=FLOAT32 if data.format == "f" else "")]
+
+    def points(self, what: str) -> Points:
+        return Points.of(require("numpy").asarray(self.source), PYTHON)
+
+    def take(self, indexes: Any) -> Column:
+        return Numbers(array(memoryview(self.source).format, super().take(indexes).source))

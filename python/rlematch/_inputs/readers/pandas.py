@@ -1,0 +1,126 @@
+"""pandas series, indexes, arrays and frames."""
+
+from __future__ import annotations
+
+import datetime
+from typing import Any
+
+from ..._data.scale import PANDAS, Points
+from ..._data.values import Values, view
+from ..._errors import require
+from ..column import Column, Table, not_a_column, not_positions
+from . import arrow
+from .builtin import Items
+from .numpy import array_values
+
+
+def column(source: Any) -> Column:
+    pandas = require("pandas")
+    if isinstance(source, pandas.MultiIndex):
+        return Items(source.tolist())
+    if isinstance(source, (pandas.Series, pandas.Index)):
+        source = source.array
+    if not isinstance(source, pandas.api.extensions.ExtensionArray):
+        raise not_a_column(source)
+    return Pandas(source)
+
+
+def table(source: Any) -> Table | None:
+    return Table(list(source.columns), source.__getitem__) if isinstance(source, require("pandas").DataFrame) else None
+
+
+class Pandas(Column):
+    """Holds the array of a series. Its data is read as Arrow's, NumPy's or Python's, whichever it is."""
+
+    def __init__(self, source: Any) -> None:
+        pandas = require("pandas")
+        self.source = source
+        self._dtype = source.dtype
+        self._arrow = None
+        if isinstance(source, pandas.arrays.ArrowExtensionArray):
+            self._arrow = arrow.column(require("pyarrow").array(source))
+            self.run_ends = self._arrow.run_ends
+
+    def _numbers(self) -> tuple[Any, Any] | None:
+        """Return an array of numbers or booleans and its mask, if the column is one."""
+        pandas, source = require("pandas"), self.source
+        if isinstance(source, (pandas.arrays.IntegerArray, pandas.arrays.FloatingArray, pandas.arrays.BooleanArray)):
+            missing, dtype = source.isna(), self._dtype.numpy_dtype
+            return source.to_numpy(dtype, na_value=dtype.type(0)), missing if missing.any() else None
+        return (require("numpy").asarray(source), None) if self._dtype.kind in "biufc" else None
+
+    def _is_of_objects(self) -> bool:
+        return self._dtype.name in ("object", "str", "string")
+
+    def _with_own_times(self, values: Values) -> Values:
+        if self._dtype.kind not in "mM" or values.labels is None:
+            return values
+        pandas = require("pandas")
+        own = {datetime.datetime: pandas.Timestamp, datetime.timedelta: pandas.Timedelta}
+        return values._replace(labels=[own[type(x)](x) if type(x) in own else x for x in values.labels])
+
+    def chunks(self) -> list[Values]:
+        if self._arrow is not None:
+            return list(map(self._with_own_times, self._arrow.chunks()))
+        if numbers := self._numbers():
+            return [array_values(*numbers)]
+        if self._is_of_objects():
+            return Items(self.source.tolist()).chunks()
+        numpy, source = require("numpy"), self.source
+        codes, distinct = (source.codes, source.categories.array) if self._dtype == "category" else source.factorize()
+        if len(distinct) > max(len(codes), arrow.SMALL_DICTIONARY):
+            used, places = numpy.unique(codes, return_inverse=True)
+            codes, distinct = places - (used[:1] < 0).sum(), distinct.take(used[used >= 0])
+        plain = Pandas(distinct).chunks() if self._dtype == "category" else []
+        labels = [label for chunk in plain for label in chunk.tolist()] if plain else list(distinct)
+        if codes.min(initial=0) < 0:
+            codes, labels = codes.astype("i8") + 1, [None, *labels]
+        return [Values(view(codes), labels, compared_as=plain[0].compared_as if plain else "")]
+
+    def points(self, what: str) -> Points | None:
+        pandas, source, dtype = require("pandas"), self.source, self._dtype
+        if self._arrow is not None:
+            if (points := self._arrow.points(what)) is None:
+                return None
+            return points._replace(
+                scale=points.scale._replace(library=PANDAS, native=pandas.ArrowDtype(points.scale.native))
+            )
+        if dtype == "category":
+            codes, points = source.codes, Pandas(source.categories.array).points(what)
+            if points is None or not len(points.ticks):
+                return None
+            missing = codes < 0 if points.missing is None else (codes < 0) | points.missing[codes]
+            return Points(points.ticks[codes], points.scale, missing if missing.any() else None)
+        if isinstance(dtype, pandas.PeriodDtype):
+            return Points.of(source.view("i8"), PANDAS, native=dtype, missing=source.isna())
+        if dtype.kind in "mM":
+            zone = getattr(dtype, "tz", None)
+            return Points.of(require("numpy").asarray(source.tz_convert(None) if zone else source), PANDAS, zone)
+        if (numbers := self._numbers()) and dtype.kind in "iuf":
+            masked = not isinstance(source, pandas.arrays.SparseArray) and dtype.name[0].isupper()
+            return Points.of(numbers[0], PANDAS, native=dtype if masked else None, missing=numbers[1])
+        if dtype.name != "object":
+            raise not_positions(what, dtype)
+        return Items(source.tolist()).points(what)
+
+    def as_lists(self) -> tuple[Column, Any] | None:
+        return None if self._arrow is None else self._arrow.as_lists()
+
+    def take(self, indexes: Any) -> Column:
+        if self._arrow is None or self._dtype.name in ("str", "string"):
+            return Pandas(self.source.take(indexes))
+        return Pandas(require("pandas").arrays.ArrowExtensionArray(self._arrow.take(indexes).to_arrow()))
+
+    def to_pandas(self) -> Any:
+        return require("pandas").Series(self.source, dtype=object if self._dtype.name == "object" else None)
+
+    def to_arrow(self) -> Any:
+        pyarrow = require("pyarrow")
+        if self._arrow is not None:
+            return self._arrow.to_arrow()
+        try:
+            if self._dtype.name != "object":
+                return pyarrow.array(self.to_pandas())
+        except (pyarrow.ArrowException, TypeError, OverflowError):
+            pass
+        return Items(self.tolist()).to_arrow()

@@ -1,0 +1,31 @@
+"""Polars series and frames, through Arrow where it has the type."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..._errors import InvalidTypeError, require
+from ..column import Column, Table
+from .arrow import Arrow
+from .builtin import Items
+
+
+def column(source: Any) -> Column:
+    polars = require("polars")
+    if not isinstance(source, polars.Series):
+        raise InvalidTypeError(f"a {type(source).__name__} is not one Arrow or Polars column")
+    # Arrow would show the addresses of objects.
+    if source.dtype == polars.Object:
+        return Items(source.to_list())
+    pyarrow = require("pyarrow")
+    try:
+        return Arrow(pyarrow.chunked_array([chunk.to_arrow() for chunk in source.get_chunks() or [source]]))
+    except pyarrow.ArrowException:
+        return Items(source.to_list())  # integers of 128 bits
+
+
+def table(source: Any) -> Table | None:
+    polars = require("polars")
+    if isinstance(source, polars.LazyFrame):
+        raise InvalidTypeError("a lazy frame has no rows yet; collect it first")
+    return Table(source.columns, source.get_column) if isinstance(source, polars.DataFrame) else None

@@ -1,0 +1,95 @@
+"""The rows of a table as many texts, by key."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+from .._data.labels import identity
+from .._data.text import Many
+from .._data.values import view
+from .._errors import InvalidValueError
+from .column import Column, Table
+from .groups import group
+from .intervals import Options, from_intervals
+from .rows import Rows, reordered, runs_of
+from .sources import column_of, named_column, table_of
+
+
+class Keys(NamedTuple):
+    """The key of each record. If the caller listed the columns, keys are tuples."""
+
+    titles: list[Hashable]
+    columns: list[Column]
+    are_tuples: bool
+
+    def tolist(self) -> list[Any]:
+        lists = [column.tolist() for column in self.columns]
+        return list(zip(*lists, strict=True)) if self.are_tuples else lists[0]
+
+
+class Schema(NamedTuple):
+    """What the columns of a table mean: the arguments of ``find_records``."""
+
+    key: Any
+    symbol: Hashable
+    length: Hashable = None
+    start: Hashable = None
+    end: Hashable = None
+    gap: Any = None
+    unit: Any = None
+    extent: Any = None
+    rounding: Any = None
+
+    def check(self) -> None:
+        if (self.start is None and self.end is not None) or (self.length is not None and self.start is not None):
+            raise InvalidValueError(
+                "give the column of lengths, or that of starts with or without that of ends, or none for dense rows"
+            )
+        if self.start is None and any(x is not None for x in (self.gap, self.unit, self.extent, self.rounding)):
+            raise InvalidValueError("gap, unit, extent and rounding apply only to intervals, which have a start")
+
+    def titles(self, table: Table) -> tuple[list[Hashable], bool]:
+        """Return the key columns, and whether they were listed. A tuple may be the name of one."""
+        key = self.key
+        if not isinstance(key, list) and not (isinstance(key, tuple) and key not in table.names):
+            return [key], False
+        if not key:
+            raise InvalidValueError("key names no column; for one text, use find")
+        return list(key), True
+
+
+def records_of(frame: Any, schema: Schema) -> tuple[Keys, Many]:
+    schema.check()
+    table = table_of(frame)
+    titles, are_tuples = schema.titles(table)
+
+    def column(name: Hashable) -> Column:
+        return column_of(named_column(table, name))
+
+    *key_rows, symbols = (Rows(column(name)) for name in (*titles, schema.symbol))
+    for title, rows in zip(titles, key_rows, strict=True):
+        if rows.count != symbols.count:
+            raise InvalidValueError(
+                f"the columns differ in length: {title!r} has {rows.count} rows, and {schema.symbol!r} {symbols.count}"
+            )
+    groups, key_columns = group(key_rows)
+    keys = Keys(titles, key_columns, are_tuples)
+    if schema.start is not None:
+        options = Options(schema.gap, schema.unit, schema.rounding, _extents(schema.extent, keys))
+        ends = None if schema.end is None else column(schema.end)
+        return keys, from_intervals(column(schema.start), ends, symbols, options, groups)
+    lengths = None if schema.length is None else Rows(column(schema.length))
+    parts, elements = runs_of(symbols, lengths, groups.cuts, "row")
+    order, offsets = groups.arrange(elements)
+    return keys, Many(parts if order is None else reordered(parts, order), view(offsets))
+
+
+def _extents(extent: Any, keys: Keys) -> list[Any] | None:
+    if not isinstance(extent, Mapping):
+        return None if extent is None else [extent]
+    by_identity, labels = {identity(key): own for key, own in extent.items()}, keys.tolist()
+    for label in labels:
+        if identity(label) not in by_identity:
+            raise InvalidValueError(f"extent has no entry for the key {label!r}; add one, which may be (None, None)")
+    return [by_identity[identity(label)] for label in labels]

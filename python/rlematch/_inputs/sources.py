@@ -1,0 +1,84 @@
+"""The one place that asks what sort of thing an object is."""
+
+from __future__ import annotations
+
+import functools
+from collections import Counter
+from collections.abc import Hashable
+from typing import Any, Protocol
+
+from .._errors import InvalidTypeError, InvalidValueError
+from .column import Column, Table
+from .readers import arrow, builtin, numpy, pandas, polars
+
+
+class _Reader(Protocol):
+    def column(self, source: Any) -> Column: ...
+    def table(self, source: Any) -> Table | None: ...
+
+
+# By the package that defines the object's class, so that none has to be imported to ask.
+_BY_PACKAGE: dict[str, _Reader] = {"numpy": numpy, "pandas": pandas, "polars": polars, "pyarrow": arrow}
+# Objects of other packages, by the standard protocol that they speak.
+_BY_PROTOCOL: dict[str, _Reader] = {
+    "__arrow_c_array__": arrow,
+    "__arrow_c_stream__": arrow,
+    "__array__": numpy,
+    "__array_interface__": numpy,
+}
+
+
+@functools.lru_cache(maxsize=256)
+def _reader_of_class(kind: type) -> _Reader | None:
+    if issubclass(kind, (list, tuple, str, bytes)):
+        return builtin
+    packages = (base.__module__.partition(".")[0] for base in kind.__mro__)
+    return next((_BY_PACKAGE[package] for package in packages if package in _BY_PACKAGE), None)
+
+
+def _reader(source: object) -> _Reader:
+    kind: Any = type(source)
+    return _reader_of_class(kind) or next((r for name, r in _BY_PROTOCOL.items() if hasattr(source, name)), builtin)
+
+
+def is_table(source: object) -> bool:
+    """Every data frame library gives its class this attribute. An object's own may be a column of that name."""
+    return hasattr(type(source), "columns")
+
+
+def is_array(source: object) -> bool:
+    return _reader(source) is numpy
+
+
+def is_column(source: object) -> bool:
+    """Say whether something holds values by itself, where a list or an iterator may hold runs."""
+    if isinstance(source, (list, tuple)):
+        return False
+    return isinstance(source, str) or _reader(source) is not builtin or builtin.buffer_of(source) is not None
+
+
+def column_of(source: Any) -> Column:
+    if is_table(source):
+        raise InvalidTypeError(
+            f"a {type(source).__name__} is not one column; use Runs(symbols, lengths) on two of them, or find_records"
+        )
+    return _reader(source).column(source)
+
+
+def table_of(source: Any) -> Table:
+    reader = _reader(source)
+    if (table := reader.table(source) or (builtin.table(source) if reader is numpy else None)) is None:
+        raise InvalidTypeError(f"a {type(source).__name__} is not a table; give a data frame, or a dict of columns")
+    return table
+
+
+def named_column(table: Table, name: Hashable) -> Any:
+    try:
+        count = Counter(table.names)[name]
+    except TypeError:
+        raise InvalidTypeError(f"expected the name of a column, not a {type(name).__name__}") from None
+    if count == 0:
+        raise InvalidValueError(f"there is no column {name!r}; there are {', '.join(map(repr, table.names))}")
+    if count > 1:
+        raise InvalidValueError(f"{count} columns are called {name!r}; rename all but one")
+    return table.get(name)

@@ -1,0 +1,178 @@
+"""Anything that can be searched, as a text."""
+
+from __future__ import annotations
+
+import itertools
+from array import array
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
+from typing import Any
+
+from .._data.coordinates import PLAIN, Coordinates
+from .._data.text import COLUMNS, DENSE, Many, Part, Text
+from .._data.values import Values, view
+from .._errors import InvalidTypeError, InvalidValueError, require, whole_number
+from .column import Column
+from .readers.builtin import item_values, string_values
+from .readers.numpy import array_of
+from .rows import Rows, as_lengths, runs_of
+from .sources import column_of, is_array, is_column, is_table
+
+# Converting this many strings takes a moment, after which Python can see a signal.
+BATCH = 1 << 14
+
+_PAIR_TYPES = frozenset((tuple, list))
+
+
+def as_text(text: Any) -> Text:
+    if isinstance(text, Text):
+        return text
+    kind = type(text)
+    if kind is str:
+        return Text([Part(DENSE, string_values(text))])
+    if kind is bytes:
+        return Text([Part(DENSE, Values(memoryview(text)))])
+    if (text and not width(text[0])) if isinstance(text, list) else is_column(text):
+        return Text(column_parts(column_of(text)))
+    return Text([part_from_pairs(listed(text))])
+
+
+def column_parts(column: Column) -> list[Part]:
+    if runs := column.as_runs():
+        return runs_of(Rows(runs[0]), Rows(runs[1]))[0]
+    return column.parts()
+
+
+def listed(items: Any) -> Sequence[Any]:
+    if isinstance(items, (list, tuple)):
+        return items
+    if not isinstance(items, Iterable) or isinstance(items, (Mapping, Set, str, bytes)):
+        raise InvalidTypeError(
+            f"a {type(items).__name__} is not a str, bytes, Runs, an array, or an iterable of (symbol, length)"
+        )
+    return list(items)
+
+
+def width(item: object) -> int:
+    """Return the number of fields in a run, or 0 for a bare label."""
+    return len(item) if isinstance(item, (tuple, list)) else getattr(item, "size", 0) if getattr(item, "ndim", 0) else 0
+
+
+def part_from_pairs(pairs: Sequence[Any], cure: str = "for decoded symbols, use Runs.encode") -> Part:
+    try:
+        symbols = [symbol for symbol, _ in pairs] if _PAIR_TYPES.issuperset(map(type, pairs)) else None
+    except ValueError:
+        symbols = None
+    if symbols is None:
+        for position, item in enumerate(pairs):
+            if width(item) != 2:
+                advice = "" if width(item) else f"; {cure}"
+                raise InvalidTypeError(f"run {position}: {item!r:.60} is not (symbol, length){advice}")
+        symbols = [pair[0] for pair in pairs]
+    values, lengths = item_values(symbols), [pair[1] for pair in pairs]
+    try:
+        return Part(COLUMNS, values, memoryview(array("Q", lengths)))
+    except (TypeError, ValueError, OverflowError):
+        return Part(COLUMNS, values, as_lengths(item_values(lengths), thorough=True))
+
+
+@contextmanager
+def naming(what: str, index: object) -> Iterator[None]:
+    """Say which string an error is about."""
+    try:
+        yield
+    except (InvalidTypeError, InvalidValueError) as error:
+        raise type(error)(f"{what} {index}: {error}") from None
+
+
+def each_of(strings: Any, what: str) -> Sequence[Any]:
+    if isinstance(strings, (str, bytes, Text)) or not isinstance(strings, Iterable):
+        raise InvalidTypeError(f"expected a list of {what}s, not one {type(strings).__name__}")
+    if isinstance(strings, Mapping) or is_table(strings):
+        raise InvalidTypeError(f"expected a list of {what}s, not a {type(strings).__name__}: give its values")
+    return strings.to_pylist() if hasattr(strings, "to_pylist") else list(strings)
+
+
+def many_of(strings: Any, what: str) -> Many:
+    """Take a list of strings, an array with a row for each, or a column of lists."""
+    if is_array(strings):
+        if (grid := array_of(strings)).ndim == 2:
+            return along(grid, 1)[0]
+    elif is_column(strings) and not is_table(strings) and (lists := column_of(strings).as_lists()):
+        return Many(lists[0].parts(), view(lists[1]))
+    return gather(each_of(strings, what), what)
+
+
+def holds_texts(grid: Any) -> bool:
+    """Say whether an array is a list of texts, as a ragged one is, and not of symbols."""
+    grid = array_of(grid)
+    return grid.ndim == 1 and grid.dtype.kind == "O" and all(width(item) or is_column(item) for item in grid[:1])
+
+
+def along(grid: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:
+    """Return the lines of an array along an axis, and the shape of its other axes."""
+    numpy = require("numpy")
+    if is_table(grid):
+        raise InvalidTypeError(f"a {type(grid).__name__} is not an array; its columns may differ in type: use to_numpy")
+    grid = numpy.array(grid, object) if isinstance(grid, (list, tuple)) else array_of(grid)
+    if not hasattr(axis, "__index__") or not -grid.ndim <= axis < grid.ndim:
+        raise InvalidValueError(f"there is no axis {axis!r} in an array of {grid.ndim} dimensions")
+    lines = numpy.moveaxis(numpy.asarray(grid) if isinstance(grid, numpy.matrix) else grid, axis, -1)
+    *shape, size = lines.shape
+    offsets = numpy.arange(numpy.prod(shape, dtype="i8") + 1) * size
+    return Many(column_of(lines.ravel()).parts(), view(offsets)), tuple(shape)
+
+
+def _strictly(string: Any) -> Text:
+    """Refuse a list of bare labels, which is more likely a missing pair of brackets."""
+    if isinstance(string, Text) or is_column(string):
+        return as_text(string)
+    return Text([part_from_pairs(listed(string), "each needs its own list, as in [[('a', 2), ('b', 1)]]")])
+
+
+def _join(kind: type, batch: list[Any]) -> Part | None:
+    if kind is str or kind is bytes:
+        return as_text(kind().join(batch))._parts[0]
+    if kind is list or kind is tuple:
+        try:
+            return part_from_pairs(list(itertools.chain.from_iterable(batch)))
+        except (InvalidTypeError, InvalidValueError):
+            return None  # taken one by one, the culprit gets named
+    return None
+
+
+def gather(strings: Sequence[Any], what: str, first: int = 0) -> Many:
+    """Convert strings, which messages call ``what`` and count from ``first``."""
+    parts: list[Part] = []
+    sizes: list[int] = []
+    coordinates: dict[int, Coordinates] = {}
+    convert = as_text if what == "text" else _strictly
+    for kind, alike in itertools.groupby(strings, type):
+        while batch := list(itertools.islice(alike, BATCH)):
+            if (joined := _join(kind, batch)) is not None:
+                parts.append(joined)
+                sizes += map(len, batch)
+                continue
+            for string in batch:
+                with naming(what, first + len(sizes)):
+                    text = convert(string)
+                if text._coordinates is not PLAIN:
+                    coordinates[len(sizes)] = text._coordinates
+                parts += text._parts
+                sizes.append(sum(part.size for part in text._parts))
+    offsets = memoryview(array("Q", itertools.accumulate(sizes, initial=0)))
+    return Many(parts, offsets, coordinates or PLAIN)
+
+
+def offsets_of(offsets: Any) -> memoryview:
+    values = Rows(column_of(offsets)).spelled_out()
+    if values.labels is None and values.missing is None and not (values.chars or values.is_float):
+        return values.data if values.data.itemsize == 8 else memoryview(array("q", values.data.tolist()))
+    return memoryview(array("Q", (whole_number(item, f"offset {i}") for i, item in enumerate(values.tolist()))))
+
+
+def with_offsets(text: Any, offsets: Any) -> Many:
+    whole = as_text(text)
+    if not whole._coordinates.plain:
+        raise InvalidValueError("offsets would lose these intervals' coordinates; give a list, or use find_records")
+    return Many(whole._parts, offsets_of(offsets))

@@ -1,0 +1,18 @@
+"""The C library. Nothing outside this package uses ctypes."""
+
+from .control import DEFAULT_MAX_MATCHES, Control, Progress, control
+from .handles import Handle
+from .library import library
+from .text import NativeText, Translate, address
+
+__all__ = [
+    "DEFAULT_MAX_MATCHES",
+    "Control",
+    "Handle",
+    "NativeText",
+    "Progress",
+    "Translate",
+    "address",
+    "control",
+    "library",
+]

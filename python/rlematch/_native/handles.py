@@ -1,0 +1,89 @@
+"""Owning what the library returns."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import Any
+
+from .._errors import ForkError, StateError
+from .library import library
+
+# ctypes makes a class for each array size, so one huge size serves all, sliced at once.
+_ANY_SIZE: Any = ctypes.c_char * (1 << 47)
+# Copying this many bytes is quicker than making an owner for them.
+_GREATEST_COPY = 1 << 14
+
+
+class Handle:
+    """Owns a handle. It exists before the call that fills it, so an interrupt leaks nothing."""
+
+    def __init__(self, prefix: str, noun: str = "") -> None:
+        self._value = ctypes.c_void_p()
+        self._prefix, self._noun = prefix, noun or prefix
+        self.out = ctypes.byref(self._value)
+        self.library = library()
+        self._methods = self.library.methods[prefix]
+
+    def _insist_on_usable(self) -> None:
+        if not self._value:
+            raise StateError(f"the {self._noun} is closed")
+        if self.library.inherited:
+            raise ForkError(
+                f"a {self._noun} cannot cross a fork; make it in the child, or resume a stream there from a snapshot"
+            )
+
+    @property
+    def value(self) -> int | None:
+        self._insist_on_usable()
+        return self._value.value
+
+    def call(self, name: str, *arguments: object) -> None:
+        if status := self._methods[name](self._value, *arguments):
+            self._insist_on_usable()
+            raise self.library.error(status)
+
+    def numbers(self, name: str, outputs: str, *arguments: object) -> list[int]:
+        return self.library.numbers(f"{self._prefix}_{name}", outputs, self.value, *arguments)
+
+    def number(self, name: str) -> int:
+        return self.numbers(name, "n")[0]
+
+    def data(self, name: str) -> bytes:
+        result = Result()
+        self.call(name, result.out, result.count_out)
+        return result.take(1).tobytes()
+
+    def close(self) -> None:
+        value, self._value.value = self._value.value, None
+        if value:
+            # An inherited copy refuses harmlessly. Callers keep other calls out, so none is busy.
+            self._methods["free"](value)
+
+    __del__ = close
+
+
+class Result:
+    """Places for the address and count that a call returns, and the owner of that memory."""
+
+    def __init__(self) -> None:
+        self.address, self.count = ctypes.c_void_p(), ctypes.c_uint64()
+        self.out, self.count_out = ctypes.byref(self.address), ctypes.byref(self.count)
+        self._free = library().free
+
+    def take(self, item_size: int) -> memoryview:
+        """Return the bytes, which live as long as any view of them, and be ready for another call."""
+        if not (address := self.address.value):
+            return memoryview(b"")
+        memory, size = _ANY_SIZE.from_address(address), self.count.value * item_size
+        if size <= _GREATEST_COPY:
+            copy = bytearray(memory[:size])
+            self.address.value = None
+            self._free(address)
+            return memoryview(copy)
+        memory.owner = owner = Result()
+        self.address.value, owner.address.value = None, address
+        return memoryview(memory).cast("B")[:size]
+
+    def __del__(self) -> None:
+        if self.address:
+            self._free(self.address)

@@ -1,0 +1,1 @@
+"""What searches return: matches, and their tables."""

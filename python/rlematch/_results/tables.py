@@ -1,0 +1,101 @@
+"""Matches as pandas and Arrow tables, whose columns keep the types that they came with."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from .._data.coordinates import Axis
+from .._data.scale import Points, Scale, common_tick, family_of
+from .._errors import require
+from .._inputs.column import Column
+from .._inputs.readers import arrow
+from .._inputs.readers.builtin import Items
+
+
+class Convertible(Protocol):
+    def to_pandas(self) -> Any: ...
+    def to_arrow(self) -> Any: ...
+
+
+class Numbers(NamedTuple):
+    array: Any
+
+    def to_pandas(self) -> Any:
+        return self.array
+
+    def to_arrow(self) -> Any:
+        return self.array
+
+
+class Repeated(NamedTuple):
+    """The values of a column at indexes that do not fall. Its type does not depend on which they are."""
+
+    column: Column
+    indexes: Any
+
+    def to_pandas(self) -> Any:
+        return self.column.to_pandas().take(self.indexes).reset_index(drop=True)
+
+    def to_arrow(self) -> Any:
+        return arrow.column(self.column.to_arrow()).take(self.indexes).to_arrow()
+
+
+class Names(tuple[Hashable, ...]):
+    """The names of patterns, which are converted once however many tables show them."""
+
+    @functools.cached_property
+    def in_pandas(self) -> Any:
+        """A categorical's dtype, or an index if a name is missing, which no category can be."""
+        pandas = require("pandas")
+        index = pandas.Index(Items(self).to_pandas(), tupleize_cols=False)
+        return index if index.hasnans or not index.is_unique else pandas.CategoricalDtype(index)
+
+    @functools.cached_property
+    def in_arrow(self) -> Any:
+        return Items(self).to_arrow()
+
+
+class Named(NamedTuple):
+    names: Names
+    patterns: Any
+
+    def to_pandas(self) -> Any:
+        pandas, names = require("pandas"), self.names.in_pandas
+        if isinstance(names, pandas.Index):
+            return pandas.Series(names.take(self.patterns), dtype=names.dtype)
+        return pandas.Categorical.from_codes(self.patterns, dtype=names)
+
+    def to_arrow(self) -> Any:
+        pyarrow, names = require("pyarrow"), self.names.in_arrow
+        coded = pyarrow.DictionaryArray.from_arrays(pyarrow.array(self.patterns), names)
+        return coded.dictionary_decode() if names.null_count else coded
+
+
+def joined(axes: Sequence[Axis], positions: Sequence[Any], side: int) -> Points:
+    """Return the positions of texts that have an axis each, in the first one's type if that holds them."""
+    scales = [axis.scales[side] for axis in axes]
+    family_of(scales, "one table cannot hold numbers and times, or times with a zone and without")
+    ticks = [axis.tick for axis in axes if axis.tick is not None]
+    tick = common_tick(*ticks) if len(ticks) == len(axes) else None
+    located = (Points(a.locate(own, side), Scale(tick=a.tick)) for a, own in zip(axes, positions, strict=True))
+    values = require("numpy").concatenate([points.counted_in(tick) for points in located])
+    return scales[0].column(values, tick, min(axis.tolerance for axis in axes))
+
+
+class Tabular:
+    __slots__ = ()
+
+    def _columns(self) -> dict[Hashable, Convertible]:
+        raise NotImplementedError
+
+    def to_pandas(self) -> Any:
+        """Return a data frame of pattern, start and end, and name if the patterns have names."""
+        pandas = require("pandas")
+        return pandas.DataFrame({title: column.to_pandas() for title, column in self._columns().items()})
+
+    def to_arrow(self) -> Any:
+        """Return an Arrow table with the columns of ``to_pandas``."""
+        pyarrow = require("pyarrow")
+        return pyarrow.table({str(title): column.to_arrow() for title, column in self._columns().items()})
