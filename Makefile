@@ -1,4 +1,4 @@
-# make          the C library and the C example, in build/
+# make          the C library and the C examples, in build/
 # make demo     a question answered on generated data
 # make test     the Go, C, C++ and Python tests, the examples and the docs' snippets
 # make lint     formatters, linters and type checks
@@ -54,7 +54,7 @@ IN_PACKAGE := python/rlematch/$(LIBRARY)
 	bench bench-against bench-scaling clean
 .DELETE_ON_ERROR:
 
-all: build/$(LIBRARY) build/librlematch.a build/scan $(IN_PACKAGE)
+all: build/$(LIBRARY) build/librlematch.a build/scan build/alarms $(IN_PACKAGE)
 
 build/go/bin/go:
 	$(PYTHON) -m venv build/go
@@ -89,7 +89,9 @@ endif
 $(IN_PACKAGE): build/$(LIBRARY)
 	rm -f $@ && cp $< $@
 
-build/scan: $(wildcard examples/c/*) build/$(LIBRARY)
+build/scan: examples/c/scan.c examples/c/runs_file.c examples/c/runs_file.h
+build/alarms: examples/c/alarms/alarms.c
+build/scan build/alarms: build/$(LIBRARY)
 	$(CC) -std=c99 $(WARNINGS) $(CFLAGS) -Iinclude $(filter %.c,$^) -Lbuild -lrlematch $(BESIDE) -o $@
 
 FILL_IN = sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(VERSION)|' -e 's|@SONAME@|$(SONAME)|' -e 's|@REAL_NAME@|$(REAL_NAME)|'
@@ -137,8 +139,7 @@ test-python: all $(VENV)/ready
 	$(VENV)/bin/pytest
 
 fuzz: | $(TOOLCHAIN)
-	"$(GO)" test ./core -run '^$$' -fuzz FuzzLoad -fuzztime 60s
-	"$(GO)" test ./core -run '^$$' -fuzz FuzzResume -fuzztime 60s
+	for target in Load Resume Rule LoadRules; do "$(GO)" test ./core -run '^$$' -fuzz "^Fuzz$$target\$$" -fuzztime 60s || exit 1; done
 
 check-packages: all $(VENV)/ready | $(TOOLCHAIN)
 	scripts/check-packages $(CURDIR)/$(VENV)/bin/python
@@ -160,7 +161,7 @@ lint: build/bin/staticcheck $(VENV)/ready
 	for target in darwin/arm64 windows/amd64; do CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} "$(GO)" build ./core || exit 1; done
 	mkdir -p build/cgo && cd capi && "$(GO)" tool cgo -objdir ../build/cgo -- -I../include -I. *.go
 	$(CC) -std=c99 -D_POSIX_C_SOURCE=200809L $(WARNINGS) -fsyntax-only -Iinclude -Icapi -Ibuild/cgo capi/*.c
-	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude include/rlematch.h capi/tests/*.c examples/c/*.c
+	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude include/rlematch.h capi/tests/*.c examples/c/*.c examples/c/*/*.c
 	$(CC) -std=c99 $(WARNINGS) -fsyntax-only -Iinclude $(BENCH_C)
 	$(CXX) -std=c++17 $(WARNINGS) -fsyntax-only -Iinclude -Ibindings/cpp -Icapi/tests bindings/cpp/*.cpp examples/cpp/*.cpp
 	$(VENV)/bin/ruff format --check --quiet . && $(VENV)/bin/ruff check --quiet .

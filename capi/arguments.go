@@ -83,6 +83,16 @@ func typeOf(t C.rlem_type) *integerType {
 	return &integerTypes[t]
 }
 
+func columnOf(t C.rlem_type, data unsafe.Pointer, n C.size_t, name string) core.Column {
+	switch t {
+	case C.RLEM_F32:
+		return core.FloatsOf(view[float32]((*byte)(data), n, name))
+	case C.RLEM_F64:
+		return core.FloatsOf(view[float64]((*byte)(data), n, name))
+	}
+	return typeOf(t).column((*byte)(data), n, name)
+}
+
 func textOf(t *C.rlem_text) core.Text {
 	switch need(t, "the text"); {
 	case t.reserved != 0:
@@ -96,14 +106,14 @@ func textOf(t *C.rlem_text) core.Text {
 	case t.layout == C.RLEM_CHUNKS:
 		return chunksOf(view[C.rlem_text]((*byte)(t.data), t.count, "the text's data"))
 	}
-	symbols := typeOf(t.symbol_type).column((*byte)(t.data), t.count, "the text's data")
+	symbols := columnOf(t.symbol_type, t.data, t.count, "the text's data")
 	if t.table != nil {
 		symbols = symbols.Through(view[uint64](t.table, t.table_size, "the text's table"))
 	}
 	if t.layout == C.RLEM_DENSE {
 		return core.FromDense(symbols)
 	}
-	extents := typeOf(t.extent_type).column((*byte)(t.extents), t.count, "the text's extents")
+	extents := columnOf(t.extent_type, t.extents, t.count, "the text's extents")
 	switch t.layout {
 	case C.RLEM_COLUMNS:
 		return core.FromColumns(symbols, extents)

@@ -79,6 +79,22 @@ rlem_status rlem_builder_add_range(rlem_builder b, const rlem_range *ranges, siz
     ENTER(goBuilderAddRange(HANDLE(b), ARRAY(ranges, n)));
 }
 
+rlem_status rlem_builder_add_rule(rlem_builder b, const char *rule) { ENTER(goBuilderAddRule(HANDLE(b), rule)); }
+
+rlem_status rlem_builder_set_symbol(rlem_builder b, const char *name, uint64_t symbol) {
+    ENTER(goBuilderSetSymbol(HANDLE(b), name, symbol));
+}
+
+rlem_status rlem_builder_set_unit(rlem_builder b, uint64_t nanoseconds, uint64_t symbols) {
+    ENTER(goBuilderSetUnit(HANDLE(b), nanoseconds, symbols));
+}
+
+rlem_status rlem_builder_rule_values(rlem_builder b, size_t rule, void **data, size_t *size) {
+    CLEAR(data);
+    CLEAR(size);
+    ENTER(goBuilderRuleValues(HANDLE(b), rule, data, size));
+}
+
 rlem_status rlem_builder_compile(rlem_builder b, rlem_dict *out) {
     CLEAR(out);
     ENTER(goBuilderCompile(HANDLE(b), HANDLE_OUT(out)));
@@ -105,6 +121,17 @@ rlem_status rlem_dict_options(rlem_dict d, rlem_kind *kind, int *deterministic) 
     CLEAR(kind);
     CLEAR(deterministic);
     ENTER(goDictOptions(HANDLE(d), kind, deterministic));
+}
+
+rlem_status rlem_dict_has_rules(rlem_dict d, int *out) {
+    CLEAR(out);
+    ENTER(goDictHasRules(HANDLE(d), out));
+}
+
+rlem_status rlem_dict_for_unit(rlem_dict d, uint64_t nanoseconds, uint64_t symbols, int timed_only,
+                               rlem_control c, rlem_dict *out) {
+    CLEAR(out);
+    ENTER(goDictForUnit(HANDLE(d), nanoseconds, symbols, timed_only, HANDLE(c), HANDLE_OUT(out)));
 }
 
 rlem_status rlem_dict_metadata(rlem_dict d, void **data, size_t *size) {
@@ -196,6 +223,12 @@ rlem_status rlem_stream_poll(rlem_stream s, rlem_match *out, size_t cap, size_t 
 rlem_status rlem_stream_ready(rlem_stream s, size_t limit, size_t *n) {
     CLEAR(n);
     ENTER(goStreamReady(HANDLE(s), limit, n));
+}
+
+rlem_status rlem_stream_peek(rlem_stream s, rlem_match **matches, size_t *n) {
+    CLEAR(matches);
+    CLEAR(n);
+    ENTER(goStreamPeek(HANDLE(s), matches, n));
 }
 
 rlem_status rlem_stream_skip(rlem_stream s) { ENTER(goStreamSkip(HANDLE(s))); }

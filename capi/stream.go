@@ -76,6 +76,20 @@ func goStreamReady(h handle, limit C.size_t, n *C.size_t) C.rlem_status {
 	})
 }
 
+//export goStreamPeek
+func goStreamPeek(h handle, matches **C.rlem_match, n *C.size_t) C.rlem_status {
+	return using(h, func(s *stream) error {
+		need(n, "n")
+		call := s.control.begin()
+		defer call.end()
+		count, err := gather(untyped(matches), func(r *result[core.Match]) error {
+			return s.Peek(call.ctx, func(batch []core.Match) error { return call.keep(r, batch) }, call.options...)
+		})
+		*n = C.size_t(count)
+		return err
+	})
+}
+
 //export goStreamSkip
 func goStreamSkip(h handle) C.rlem_status {
 	return using(h, func(s *stream) error {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/rules/compiler"
 	"github.com/rlematch/rlematch/core/internal/scan"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -20,9 +21,11 @@ const (
 // From this many runs on, one step of compiling may take too long to wait for.
 const runsCompiledAside = 1 << 18
 
-// Builder gathers patterns. A pattern that is refused leaves it as it was.
+// Builder gathers patterns or rules. One that is refused leaves it as it was.
 type Builder struct {
 	source   scan.Source
+	rules    []*compiler.Rule
+	ruleSize int // in runs that would take as much memory
 	settings settings
 }
 
@@ -59,8 +62,8 @@ func (b *Builder) Configure(options ...Option) error {
 	return nil
 }
 
-// Len is the number of patterns, and so the index of the next.
-func (b *Builder) Len() int { return b.source.Len() }
+// Len is the number of patterns or rules, and so the index of the next.
+func (b *Builder) Len() int { return b.source.Len() + len(b.rules) }
 
 // Add copies in literal patterns: all of them or, on an error, none.
 func (b *Builder) Add(patterns ...[]Run) error {
@@ -113,7 +116,7 @@ func (b *Builder) admit(patterns int, meter *pace.Meter, count func(i int) (int,
 			return fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, b.Len()+i)
 		}
 		if total += n; err == nil {
-			err = b.checkRoom(i+1, total, false)
+			err = b.checkRoom(i+1, total, addingLiterals)
 		}
 		if err != nil {
 			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
@@ -127,7 +130,7 @@ func (b *Builder) AddRange(patterns ...[]RangeRun) error {
 	total := 0
 	for i, runs := range patterns {
 		total += len(runs)
-		if err := b.checkRoom(i+1, total, true); err != nil {
+		if err := b.checkRoom(i+1, total, addingRanges); err != nil {
 			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
 		}
 		if err := checkRange(b.Len()+i, runs); err != nil {
@@ -143,23 +146,29 @@ func (b *Builder) AddRange(patterns ...[]RangeRun) error {
 // Compile builds a dictionary of the patterns so far, in time linear in their
 // runs. The builder stays as it is, and may take more.
 func (b *Builder) Compile(ctx context.Context) (*Dictionary, error) {
-	if err := b.checkRoom(0, 0, false); err != nil {
+	if err := b.checkRoom(0, 0, addingLiterals); err != nil {
 		return nil, err
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	s, source := b.settings, b.source
-	meter := &pace.Meter{Context: ctx, Progress: s.progress, Total: uint64(source.Runs())}
-	compile := func(meter *pace.Meter) (*scan.Program, error) {
-		return scan.Compile(&source, scan.Kind(s.kind), s.deterministic, s.tuning, meter)
+	s, source, rules := b.settings, b.source, b.rules
+	meter := &pace.Meter{Context: ctx, Progress: s.progress, Total: uint64(source.Runs() + b.ruleSize)}
+	compile := func(meter *pace.Meter) (_ *Dictionary, err error) {
+		d := &Dictionary{deterministic: s.deterministic, metadata: s.metadata}
+		if len(rules) > 0 {
+			d.rules, d.program, err = compileRules(rules, &s, meter)
+		} else {
+			d.program, err = scan.Compile(&source, scan.Kind(s.kind), s.deterministic, s.tuning, meter)
+		}
+		return d, err
 	}
-	var program *scan.Program
+	var d *Dictionary
 	var err error
-	if source.Runs() < runsCompiledAside {
-		program, err = compile(meter)
+	if meter.Total < runsCompiledAside {
+		d, err = compile(meter)
 	} else {
-		program, err = pace.Aside(meter, compile)
+		d, err = pace.Aside(meter, compile)
 	}
 	if err == nil {
 		err = meter.Finish()
@@ -167,14 +176,25 @@ func (b *Builder) Compile(ctx context.Context) (*Dictionary, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Dictionary{program: program, deterministic: s.deterministic, metadata: s.metadata}, nil
+	return d, nil
 }
 
+type adding int
+
+const (
+	addingLiterals adding = iota
+	addingRanges
+	addingRules
+)
+
 // checkRoom says whether so many more patterns and runs would pass a limit.
-func (b *Builder) checkRoom(patterns, runs int, ranges bool) error {
-	patterns, runs = patterns+b.source.Len(), runs+b.source.Runs()
+func (b *Builder) checkRoom(patterns, runs int, what adding) error {
+	if what == addingRules && b.source.Len() > 0 || what != addingRules && patterns > 0 && len(b.rules) > 0 {
+		return fmt.Errorf("%w: a dictionary holds patterns or rules, not both", ErrInvalidArgument)
+	}
+	patterns, runs = patterns+b.Len(), runs+b.source.Runs()+b.ruleSize
 	need := compileFixedBytes + compileBytesPerRun*uint64(runs)
-	if ranges || b.source.RangeRuns() > 0 {
+	if what != addingLiterals || b.source.RangeRuns() > 0 || len(b.rules) > 0 {
 		need += rangeFixedBytes
 	}
 	switch {

@@ -1,17 +1,13 @@
 package core
 
-import (
-	"context"
-
-	"github.com/rlematch/rlematch/core/internal/scan"
-)
+import "context"
 
 // Cursor pulls the matches of a whole text a batch at a time, for callers who
 // cannot use the loop of [Dictionary.Matches]. It reads the text in place, so
 // the text must not change while the cursor is in use.
 type Cursor struct {
-	scanner *scan.Scanner
-	search
+	worker   *worker
+	elements int
 }
 
 // NewCursor returns a cursor before the first match.
@@ -19,9 +15,12 @@ func (d *Dictionary) NewCursor(t Text) (*Cursor, error) {
 	if t.text.Err != nil {
 		return nil, t.text.Err
 	}
-	c := &Cursor{scanner: scan.NewScanner(d.program)}
-	c.scanner.Reset(d.program.Kind, 0)
-	c.scanner.Input, c.scanner.Final = t.reader(), true
+	if err := d.rules.usable(); err != nil {
+		return nil, err
+	}
+	c := &Cursor{d.acquire(), t.Len()}
+	c.worker.open(d, &t)
+	c.worker.start(d.kind(), 0, t.Len())
 	return c, nil
 }
 
@@ -29,18 +28,18 @@ func (d *Dictionary) NewCursor(t Text) (*Cursor, error) {
 // len(out) only at the end of the text, or with an error. Matches that come with
 // an error are valid, and a cursor that was stopped can go on.
 func (c *Cursor) Read(ctx context.Context, out []Match, options ...SearchOption) (int, error) {
-	if err := c.configure(ctx, c.scanner.Input.End, options); err != nil {
+	if err := c.worker.configure(ctx, c.elements, options); err != nil {
 		return 0, err
 	}
-	return c.read(c.scanner, out)
+	return c.worker.read(c.worker.reader(), out)
 }
 
-// read is Scanner.Read in steps, so that a flood of matches can be stopped.
-func (s *search) read(scanner *scan.Scanner, out []Match) (n int, err error) {
+// read reads in steps, so that a flood of matches can be stopped.
+func (s *search) read(from reader, out []Match) (n int, err error) {
 	for n < len(out) && err == nil {
 		room := out[n:min(len(out), n+16*batchSize)]
 		var read int
-		read, err = scanner.Read(room, &s.meter)
+		read, err = from.Read(room, &s.meter)
 		if n += read; read < len(room) {
 			break
 		}

@@ -16,6 +16,9 @@
 // A range pattern matches consecutive whole maximal runs whose lengths lie
 // within its bounds, and the match spans those runs.
 //
+// A rule is a regular expression over durations, such as
+// "[>=2] (.{,30} [>=2])* lasting {200,}". See [Builder.AddRule].
+//
 // The [Kind] says which matches are reported. They and their order never depend
 // on chunking, threads or the processor.
 //

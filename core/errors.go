@@ -10,7 +10,8 @@ import (
 // Errors are wrapped with their cause and place; test for them with [errors.Is].
 // Work that is stopped returns the error of its context or progress function.
 var (
-	// ErrInvalidPattern is for a pattern that is empty or can never match.
+	// ErrInvalidPattern is for a pattern that is empty or can never match, and for
+	// a faulty rule.
 	ErrInvalidPattern = errors.New("invalid pattern")
 	// ErrInvalidText is for negative lengths, falling run ends, columns of
 	// different sizes, codes outside their table and bad offsets.
@@ -19,8 +20,9 @@ var (
 	ErrInvalidArgument = errors.New("invalid argument")
 	// ErrOverflow is for a text or pattern longer than MaxLength.
 	ErrOverflow = rle.ErrOverflow
-	// ErrLimit is for a dictionary, or a decoded text, past a limit on its size.
-	ErrLimit = errors.New("limit exceeded")
+	// ErrLimit is for a dictionary, a rule, a decoded text or what rules hold
+	// back, past a limit on its size.
+	ErrLimit = rle.ErrLimit
 	// ErrTooManyMatches is for a result past the limit of WithMaxMatches.
 	ErrTooManyMatches = errors.New("too many matches")
 	// ErrFinished is for input to a stream or replacer after Finish.

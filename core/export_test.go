@@ -3,6 +3,7 @@ package core
 import (
 	"testing"
 
+	"github.com/rlematch/rlematch/core/internal/rules/engine"
 	"github.com/rlematch/rlematch/core/internal/scan"
 )
 
@@ -22,4 +23,10 @@ func UseTinyPieces(t testing.TB) {
 }
 
 // HandOvers is how often the stream's fast path has given way to the automaton.
-func (s *Stream) HandOvers() int { return s.scanner.HandOvers() }
+func (s *Stream) HandOvers() int { return s.flow.(*patternFlow).HandOvers() }
+
+// LowerMaxHeld lets a test reach the limit on what rules hold back.
+func LowerMaxHeld(t testing.TB, limit int) {
+	engine.Limit = limit
+	t.Cleanup(func() { engine.Limit = MaxHeld })
+}

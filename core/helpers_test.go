@@ -97,6 +97,14 @@ func drain(s *core.Stream) []core.Match {
 	return all
 }
 
+func peek(s *core.Stream) (all []core.Match) {
+	err := s.Peek(background, func(batch []core.Match) error {
+		all = append(all, batch...)
+		return nil
+	})
+	return must(all, err)
+}
+
 func same[T comparable](t testing.TB, got, want []T, about ...any) {
 	t.Helper()
 	if slices.Equal(got, want) {

@@ -46,15 +46,14 @@ func (d *Dictionary) CountMany(ctx context.Context, t Text, offsets []int, count
 	}
 	return d.run(ctx, &t, options, func(w *worker) error {
 		return shareTexts(d, w, &t, offsets, func(w *worker, from, to int, _ func([]struct{}) error) error {
-			counter := d.program.NewCounter(nil)
-			return d.eachText(w, &t, offsets, from, to, func(i int) error {
-				counter.Counts = counts[i*patterns:][:patterns]
-				clear(counter.Counts)
-				defer counter.Settle()
+			count := w.counter(d)
+			return d.eachText(w, offsets, from, to, func(i int) error {
+				own := counts[i*patterns:][:patterns]
+				clear(own)
 				if err := w.meter.Spend(patterns / 8); err != nil {
 					return err
 				}
-				return w.Count(counter, &w.meter)
+				return count(own)
 			})
 		}, nil)
 	})
@@ -67,7 +66,7 @@ func (d *Dictionary) scanMany(lead *worker, t *Text, offsets []int, visit func(i
 	}
 	return shareTexts(d, lead, t, offsets, func(w *worker, from, to int, emit func([]found) error) error {
 		var labelled []found
-		return d.eachText(w, t, offsets, from, to, func(text int) error {
+		return d.eachText(w, offsets, from, to, func(text int) error {
 			return w.batches(func(batch []Match) error {
 				if w == lead {
 					return visit(text, batch)
@@ -108,15 +107,16 @@ func shareTexts[T any](d *Dictionary, lead *worker, t *Text, offsets []int,
 	}
 	firstText := func(piece int) int { return sort.SearchInts(offsets[:texts], piece*size) }
 	return inOrder(d, lead, t.Len()/size+1, size, func(helper *worker, piece int, emit func([]T) error) error {
+		helper.open(d, t)
 		return produce(helper, firstText(piece), firstText(piece+1), emit)
 	}, consume, nil)
 }
 
 // eachText sets the worker to each of the texts [from, to) in turn.
-func (d *Dictionary) eachText(w *worker, t *Text, offsets []int, from, to int, search func(text int) error) error {
+func (d *Dictionary) eachText(w *worker, offsets []int, from, to int, search func(text int) error) error {
 	for i := from; i < to; i++ {
-		w.start(d.program.Kind, t, offsets[i], offsets[i+1])
-		w.Input.Origin = offsets[i]
+		w.start(d.kind(), offsets[i], offsets[i+1])
+		w.input(w.byRules).Origin = offsets[i]
 		if err := search(i); err != nil {
 			return placeFault(err, "text", i)
 		}

@@ -54,6 +54,11 @@ type settings struct {
 	memoryLimit   uint64
 	progress      Progress
 	tuning        scan.Tuning
+
+	// For rules.
+	symbols   []map[string]uint64 // a later one overrides
+	unit      unit
+	timedOnly bool
 }
 
 // WithKind sets the kind of match. The default is [Overlapping].

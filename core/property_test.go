@@ -85,6 +85,10 @@ func TestStreamsAgreeWithTheOracle(t *testing.T) {
 			case 3:
 				got = append(got, drain(s.Clone())...)
 				check(t, s.Skip(background))
+			case 5:
+				ended := s.Clone()
+				ended.Finish()
+				same(t, peek(s), drain(ended), c)
 			case 4:
 				bad := append(c.runs(pick(c.dice, 0, 5, 600)), core.Run{Length: core.MaxLength}, core.Run{Length: 1})
 				if s.Feed(bad) == nil {

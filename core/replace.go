@@ -12,7 +12,8 @@ import (
 
 // Replace returns the text as maximal runs, with each match of pattern i
 // rewritten as replacements[i], which may be empty. The dictionary's kind must
-// not be [Overlapping]. [WithMaxMatches] limits the runs returned.
+// not be [Overlapping]. A replacement of another length moves every later
+// position. [WithMaxMatches] limits the runs returned.
 func (d *Dictionary) Replace(ctx context.Context, t Text, replacements [][]Run, options ...SearchOption) ([]Run, error) {
 	r, err := d.newRewriter(replacements)
 	if err != nil {
@@ -30,7 +31,7 @@ func (d *Dictionary) Replace(ctx context.Context, t Text, replacements [][]Run, 
 				return spans[len(spans)-1].End()
 			}, r.rewrite)
 		} else {
-			w.start(d.program.Kind, &t, 0, t.Len())
+			w.start(d.program.Kind, 0, t.Len())
 			err = spans(w, r.rewrite)
 		}
 		if err != nil {
@@ -127,6 +128,9 @@ type rewriter struct {
 }
 
 func (d *Dictionary) newRewriter(replacements [][]Run) (*rewriter, error) {
+	if d.rules != nil {
+		return nil, fmt.Errorf("%w: the matches of rules cannot be replaced, since rules have only the kind overlapping", ErrInvalidArgument)
+	}
 	if d.Kind() == Overlapping {
 		return nil, fmt.Errorf("%w: overlapping matches cannot be replaced; compile with the kind earliest, leftmost-first or leftmost-longest", ErrInvalidArgument)
 	}

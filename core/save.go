@@ -6,8 +6,11 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"maps"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/wire"
 )
@@ -18,7 +21,14 @@ func (d *Dictionary) MarshalBinary() ([]byte, error) {
 	w := wire.NewWriter()
 	w.Flag(d.deterministic)
 	d.writeMeaning(w)
-	return w.Seal(wire.Dictionary), nil
+	return w.Seal(wire.Dictionary, d.version()), nil
+}
+
+func (d *Dictionary) version() uint32 {
+	if d.rules != nil {
+		return wire.WithRules
+	}
+	return wire.WithPatterns
 }
 
 // writeMeaning writes all that the matches depend on. Snapshots name their
@@ -26,10 +36,14 @@ func (d *Dictionary) MarshalBinary() ([]byte, error) {
 func (d *Dictionary) writeMeaning(w *wire.Writer) {
 	w.Number(uint64(d.Kind()))
 	w.Bytes(d.metadata)
+	if d.rules != nil {
+		d.rules.write(w)
+		return
+	}
 	w.Number(uint64(d.Len()))
 	for pattern := range d.program.All() {
 		if w.Flag(pattern.Range != nil); pattern.Range == nil {
-			writeRuns(w, pattern.Literal)
+			w.Runs(pattern.Literal)
 			continue
 		}
 		w.Number(uint64(len(pattern.Range)))
@@ -59,62 +73,103 @@ func Load(ctx context.Context, data []byte, options ...Option) (*Dictionary, err
 		return nil, err
 	}
 	saved := []Option{WithDeterministic(r.Flag()), WithKind(Kind(r.UpTo(uint64(LeftmostLongest), "the kind"))), WithMetadata(r.Bytes())}
+	read := (*Builder).readPatterns
+	if r.Version == wire.WithRules {
+		saved, read = append(saved, readRuleOptions(r)), (*Builder).readRules
+	}
 	b, err := NewBuilder(append(saved, options...)...)
+	if err == nil {
+		err = read(b, ctx, r)
+	}
+	if err == nil {
+		err = r.Close()
+	}
 	if err != nil {
 		return nil, err
 	}
+	d, err := b.Compile(ctx)
+	if errors.Is(err, ErrInvalidPattern) || errors.Is(err, ErrInvalidArgument) {
+		return nil, fmt.Errorf("%w, or does not suit the options: %v", ErrCorrupt, err)
+	}
+	return d, err
+}
+
+func (b *Builder) readPatterns(ctx context.Context, r *wire.Reader) error {
 	var runs []Run
 	var bounds []RangeRun
-	for i, n := 0, r.Count(4); i < n && r.Err() == nil; i++ {
-		if r.Flag() {
-			bounds = bounds[:0]
-			for range r.Count(4) {
-				bounds = append(bounds, RangeRun{Any: r.Flag(), Symbol: r.Number(), Min: r.Number(), Max: r.Number() - 1})
-			}
-			err = b.AddRange(bounds)
-		} else {
-			runs = readRuns(r, runs[:0])
-			err = b.Add(runs)
+	return b.readEach(ctx, r, r.Count(4), func() error {
+		if !r.Flag() {
+			runs = r.Runs(runs[:0])
+			return b.Add(runs)
 		}
-		if errors.Is(err, ErrLimit) {
-			return nil, err
+		bounds = bounds[:0]
+		for range r.Count(4) {
+			bounds = append(bounds, RangeRun{Any: r.Flag(), Symbol: r.Number(), Min: r.Number(), Max: r.Number() - 1})
+		}
+		return b.AddRange(bounds)
+	})
+}
+
+func (b *Builder) readRules(ctx context.Context, r *wire.Reader) error {
+	n := r.Count(2)
+	if n == 0 {
+		r.Fail("there are no rules")
+	}
+	return b.readEach(ctx, r, n, func() error { return b.AddRule(string(r.Bytes())) })
+}
+
+func (b *Builder) readEach(ctx context.Context, r *wire.Reader, n int, add func() error) error {
+	for i, pulsed := 0, 0; i < n && r.Err() == nil; i++ {
+		if err := add(); errors.Is(err, ErrLimit) {
+			return err
 		} else if err != nil {
 			r.Fail(err.Error())
 		}
-		if err := b.pulse(ctx, i); err != nil {
-			return nil, err
+		if size := b.source.Runs() + b.ruleSize; size-pulsed >= 1<<18 {
+			if err := b.pulse(ctx, size); err != nil {
+				return err
+			}
+			pulsed = size
 		}
 	}
-	if err := r.Close(); err != nil {
-		return nil, err
+	return nil
+}
+
+func (r *ruleSet) write(w *wire.Writer) {
+	w.Number(r.unit.nanoseconds)
+	w.Number(r.unit.symbols)
+	w.Number(uint64(len(r.symbols)))
+	for _, name := range slices.Sorted(maps.Keys(r.symbols)) {
+		w.Bytes([]byte(name))
+		w.Number(r.symbols[name])
 	}
-	return b.Compile(ctx)
+	w.Number(uint64(len(r.sources)))
+	for _, source := range r.sources {
+		w.Bytes([]byte(source))
+	}
+}
+
+func readRuleOptions(r *wire.Reader) Option {
+	u, symbols := unit{r.UpTo(math.MaxInt64, "the unit"), r.Number()}, map[string]uint64{}
+	if (u.nanoseconds == 0) != (u.symbols == 0) {
+		r.Fail("the unit is impossible")
+	}
+	for range r.Count(2) {
+		name := string(r.Bytes())
+		symbols[name] = r.Number()
+	}
+	return func(s *settings) error {
+		s.unit, s.symbols = u, []map[string]uint64{symbols}
+		return nil
+	}
 }
 
 // pulse lets the reading of very many patterns be stopped.
-func (b *Builder) pulse(ctx context.Context, patterns int) error {
-	if patterns&(1<<16-1) != 1<<16-1 {
-		return nil
-	}
+func (b *Builder) pulse(ctx context.Context, runs int) error {
 	if err := ctx.Err(); err != nil || b.settings.progress == nil {
 		return err
 	}
-	return b.settings.progress(0, uint64(b.source.Runs()))
-}
-
-func writeRuns(w *wire.Writer, runs []Run) {
-	w.Number(uint64(len(runs)))
-	for _, run := range runs {
-		w.Number(run.Symbol)
-		w.Number(run.Length)
-	}
-}
-
-func readRuns(r *wire.Reader, runs []Run) []Run {
-	for range r.Count(2) {
-		runs = append(runs, Run{Symbol: r.Number(), Length: r.Number()})
-	}
-	return runs
+	return b.settings.progress(0, uint64(runs))
 }
 
 // Save writes the dictionary to a file, atomically: the path holds either

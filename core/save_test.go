@@ -78,7 +78,7 @@ func TestDamageIsToldApart(t *testing.T) {
 		}
 		wantError(t, c.open(append(slices.Clone(c.good), 0)), core.ErrCorrupt, "1 bytes follow")
 		wantError(t, c.open(c.other), core.ErrForeign, "it is a")
-		wantError(t, c.open(frame(c.good, 2, nil)), core.ErrNewer, "format 2")
+		wantError(t, c.open(frame(c.good, 3, nil)), core.ErrNewer, "format 3")
 	}
 	hugeCount := binary.AppendUvarint([]byte{0, 0, 0}, 1<<60)
 	wantError(t, errorOf(core.Load(background, frame(savedDictionary, 1, hugeCount))), core.ErrCorrupt, "count exceeds")

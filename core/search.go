@@ -21,6 +21,10 @@ func (d *Dictionary) run(ctx context.Context, t *Text, options []SearchOption, b
 	if err := w.begin(ctx, t, options); err != nil {
 		return err
 	}
+	if err := d.rules.usable(); err != nil {
+		return err
+	}
+	w.open(d, t)
 	if err := body(w); err != nil {
 		return err
 	}
@@ -35,7 +39,7 @@ func (d *Dictionary) Scan(ctx context.Context, t Text, visit func([]Match) error
 }
 
 func (d *Dictionary) scan(w *worker, t *Text, visit func([]Match) error) error {
-	if split := d.split(t, d.program.Kind, w.threads); split != nil {
+	if split := d.split(t, d.kind(), w.threads); split != nil {
 		return scanInParallel(split, w, (*worker).batches, func(matches []Match, base uint64) uint64 {
 			for i := range matches {
 				matches[i].Start += base
@@ -44,7 +48,7 @@ func (d *Dictionary) scan(w *worker, t *Text, visit func([]Match) error) error {
 			return matches[len(matches)-1].End
 		}, visit)
 	}
-	w.start(d.program.Kind, t, 0, t.Len())
+	w.start(d.kind(), 0, t.Len())
 	return w.batches(visit)
 }
 
@@ -97,12 +101,10 @@ func (d *Dictionary) Matches(ctx context.Context, t Text, options ...SearchOptio
 func (d *Dictionary) Count(ctx context.Context, t Text, options ...SearchOption) ([]uint64, error) {
 	counts := make([]uint64, d.Len())
 	err := d.run(ctx, &t, options, func(w *worker) error {
-		split := d.split(&t, d.program.Kind, w.threads)
+		split := d.split(&t, d.kind(), w.threads)
 		if split == nil {
-			counter := d.program.NewCounter(counts)
-			defer counter.Settle()
-			w.start(d.program.Kind, &t, 0, t.Len())
-			return w.Count(counter, &w.meter)
+			w.start(d.kind(), 0, t.Len())
+			return w.counter(d)(counts)
 		}
 		var counters sync.Map // by worker
 		err := scanInParallel(split, w, func(helper *worker, _ func([]struct{}) error) error {
@@ -132,7 +134,7 @@ func (d *Dictionary) Count(ctx context.Context, t Text, options ...SearchOption)
 // match, so in a text that has one it may or may not notice a fault.
 func (d *Dictionary) Contains(ctx context.Context, t Text, options ...SearchOption) (bool, error) {
 	look := func(w *worker, _ func([]struct{}) error) error {
-		found, err := w.Any(&w.meter)
+		found, err := w.any()
 		if found {
 			return errStop
 		}
@@ -142,7 +144,7 @@ func (d *Dictionary) Contains(ctx context.Context, t Text, options ...SearchOpti
 		if split := d.split(&t, scan.Overlapping, w.threads); split != nil {
 			return scanInParallel(split, w, look, nil, nil)
 		}
-		w.start(scan.Overlapping, &t, 0, t.Len())
+		w.start(scan.Overlapping, 0, t.Len())
 		return look(w, nil)
 	})
 	if err == errStop {

@@ -37,10 +37,10 @@ type split struct {
 
 // split returns nil if the text is better searched whole.
 func (d *Dictionary) split(t *Text, kind scan.Kind, threads int) *split {
-	if threads == 1 {
+	if threads == 1 || !d.byPatterns(t) {
 		return nil
 	}
-	size := max(pieceSize(t, threads), min(d.MaxRuns(), math.MaxInt/8)*8)
+	size := max(pieceSize(t, threads), min(d.program.MaxRuns, math.MaxInt/8)*8)
 	if t.Len() < 2*size {
 		return nil
 	}
@@ -74,7 +74,7 @@ func (s *split) seamBefore(w *worker, piece int) (seam, bool) {
 	case s.pieces:
 		return seam{s.text.Len(), s.text.Len(), 0}, true
 	}
-	from, reach := piece*s.size, s.d.MaxRuns()
+	from, reach := piece*s.size, s.d.program.MaxRuns
 	if s.kind == scan.Overlapping {
 		found := s.boundaries(from, reach)
 		if len(found) < reach {
@@ -87,7 +87,7 @@ func (s *split) seamBefore(w *worker, piece int) (seam, bool) {
 	if len(found) <= 2*reach {
 		return seam{}, false
 	}
-	w.start(scan.Overlapping, &s.text, from, found[len(found)-1].element)
+	w.start(scan.Overlapping, from, found[len(found)-1].element)
 	// Only these have every match that could cross them in view.
 	found = found[reach : len(found)-reach]
 	after := func(position uint64) int {
@@ -135,6 +135,7 @@ func scanInParallel[T any](s *split, lead *worker, produce func(*worker, func([]
 	advances, base := make([]uint64, s.pieces), uint64(0)
 	var consumeErr error
 	err := inOrder(s.d, lead, s.pieces, s.size, func(w *worker, piece int, emit func([]T) error) error {
+		w.open(s.d, &s.text)
 		start, ok := s.seamBefore(w, piece)
 		if !ok {
 			return w.meter.Check()
@@ -146,7 +147,7 @@ func scanInParallel[T any](s *split, lead *worker, produce func(*worker, func([]
 			}
 			end, ok = s.seamBefore(w, next)
 		}
-		w.start(s.kind, &s.text, start.rightStart, end.leftEnd)
+		w.start(s.kind, start.rightStart, end.leftEnd)
 		w.ResumeAfter(Match{Start: math.MaxUint64, End: start.overlap})
 		err := produce(w, emit)
 		advances[piece] = w.End() - end.overlap

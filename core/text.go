@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"unsafe"
 
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -23,7 +24,7 @@ type Integer interface {
 	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64
 }
 
-// Column is a view of a slice of integers of any width.
+// Column is a view of a slice of integers of any width, or of floats.
 type Column struct {
 	column text.Column
 	table  []uint64
@@ -34,6 +35,16 @@ func ColumnOf[T Integer](values []T) Column {
 	width := unsafe.Sizeof(T(0))
 	data := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(width))
 	return Column{column: text.Column{Data: data, Size: uint8(bits.TrailingZeros(uint(width))), Signed: ^T(0) < 0}}
+}
+
+// FloatsOf views floats as a column of symbols, which only rules can search.
+func FloatsOf[T ~float32 | ~float64](values []T) Column {
+	numeric := kernel.Float64
+	if unsafe.Sizeof(T(0)) == 4 {
+		numeric = kernel.Float32
+	}
+	data := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)<<numeric.Size())
+	return Column{column: text.Column{Data: data, Size: numeric.Size(), Type: numeric}}
 }
 
 // Through makes a column of symbols hold indexes into a table of symbols, as a

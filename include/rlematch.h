@@ -8,8 +8,9 @@
  * MEANING. Runs need not be maximal: zero lengths, and neighbours with one
  * symbol, mean what they decode to. A literal pattern matches wherever its
  * decoded string occurs in the decoded text. A range pattern matches
- * consecutive whole maximal runs. A text or pattern may decode to at most
- * 2^63-1 symbols.
+ * consecutive whole maximal runs. A rule is a regular expression over durations,
+ * as docs/rules.md teaches; where this header speaks of a dictionary's patterns,
+ * its rules are meant too. A text or pattern may decode to at most 2^63-1 symbols.
  *
  * Each declaration says what it owns, how it may be shared, and how it fails,
  * in addition to these rules.
@@ -56,6 +57,11 @@ typedef struct { uint64_t symbol, min, max, any; } rlem_range;
 /* As the max of a range: no maximum. */
 #define RLEM_UNBOUNDED UINT64_MAX
 
+/* To rules, the symbols from RLEM_FIRST_LABEL to RLEM_NULL are not numbers, and
+ * pass no test. RLEM_NULL is a missing value among integers, as NaN is among floats. */
+#define RLEM_FIRST_LABEL UINT64_C(0xA5E17C3B00000000)
+#define RLEM_NULL UINT64_C(0xA5E17C3BFFFFFFFF)
+
 /* The pattern with this index, counted in order of adding, occupies the decoded
  * positions from start up to but excluding end. */
 typedef struct { uint64_t pattern, start, end; } rlem_match;
@@ -75,10 +81,10 @@ enum {
     RLEM_OK = 0,
     RLEM_ERROR_HANDLE = 1,            /* NULL, freed, made up, or of another type */
     RLEM_ERROR_ARGUMENT = 2,          /* a NULL buffer, an impossible size, an unknown constant */
-    RLEM_ERROR_PATTERN = 3,           /* a pattern that is empty or can never match */
+    RLEM_ERROR_PATTERN = 3,           /* a pattern that is empty or can never match, or a faulty rule */
     RLEM_ERROR_TEXT = 4,              /* a negative length, falling ends, a bad code or offset */
     RLEM_ERROR_OVERFLOW = 5,          /* more than 2^63-1 symbols */
-    RLEM_ERROR_LIMIT = 6,             /* too many patterns, runs or bytes */
+    RLEM_ERROR_LIMIT = 6,             /* too many patterns, runs, bytes, steps or matches held back */
     RLEM_ERROR_TOO_MANY_MATCHES = 7,  /* past rlem_control_set_max_matches */
     RLEM_ERROR_FINISHED = 8,          /* input after the end of the text */
     RLEM_ERROR_BUSY = 9,              /* another call is using the handle */
@@ -104,12 +110,14 @@ typedef struct rlem_control_s *rlem_control;
 
 /* ---- Texts ----------------------------------------------------------------- */
 
-/* The type of a column's integers, in native byte order. A negative symbol is
- * the same symbol at every width: -1 is 2^64-1. */
+/* The type of a column's numbers, in native byte order. A negative symbol is
+ * the same symbol at every width: -1 is 2^64-1. Floats can only be the symbols of
+ * a text for rules, without a table; elsewhere they are RLEM_ERROR_TEXT. */
 typedef int32_t rlem_type;
 enum {
     RLEM_U8 = 1, RLEM_U16 = 2, RLEM_U32 = 3, RLEM_U64 = 4,
-    RLEM_I8 = 5, RLEM_I16 = 6, RLEM_I32 = 7, RLEM_I64 = 8
+    RLEM_I8 = 5, RLEM_I16 = 6, RLEM_I32 = 7, RLEM_I64 = 8,
+    RLEM_F32 = 9, RLEM_F64 = 10
 };
 
 typedef int32_t rlem_layout;
@@ -255,8 +263,27 @@ rlem_status rlem_builder_add_many(rlem_builder b, const rlem_text *patterns, con
  * of 0, a min above its max, or one symbol twice in a row is RLEM_ERROR_PATTERN. */
 rlem_status rlem_builder_add_range(rlem_builder b, const rlem_range *ranges, size_t n);
 
+/* Copies in a rule, in UTF-8. A dictionary holds patterns or rules, not both, and
+ * rules have only the kind RLEM_OVERLAPPING. A rule has at most 1024 steps and gaps,
+ * with its repeats unrolled, and 64 nested parentheses. Exclusive. Errors:
+ * RLEM_ERROR_PATTERN, whose message shows the place; RLEM_ERROR_LIMIT. */
+rlem_status rlem_builder_add_rule(rlem_builder b, const char *rule);
+
+/* Gives a name in the rules its symbol, at any time before compiling. Exclusive. */
+rlem_status rlem_builder_set_symbol(rlem_builder b, const char *name, uint64_t symbol);
+
+/* Says that so many symbols last so many nanoseconds, for the amounts of time in
+ * rules: 30000000000 and 1 for epochs of 30 s. Rules that need a unit compile
+ * without one, but searching with them is RLEM_ERROR_PATTERN. Exclusive. */
+rlem_status rlem_builder_set_unit(rlem_builder b, uint64_t nanoseconds, uint64_t symbols);
+
+/* The names and numbers in the classes of a rule, as a JSON array without a
+ * terminator, to release with rlem_free. Exclusive. */
+rlem_status rlem_builder_rule_values(rlem_builder b, size_t rule, void **data, size_t *size);
+
 /* Makes a dictionary of the patterns so far; free it with rlem_dict_free. The
- * builder stays as it is. Exclusive. Errors: RLEM_ERROR_LIMIT. */
+ * builder stays as it is. Exclusive. Errors: RLEM_ERROR_LIMIT; RLEM_ERROR_PATTERN for
+ * the faults of a rule that depend on its names' symbols or on the unit. */
 rlem_status rlem_builder_compile(rlem_builder b, rlem_dict *out);
 
 /* Exclusive. */
@@ -267,7 +294,8 @@ rlem_status rlem_builder_free(rlem_builder b);
 /* The number of patterns. Shared. */
 rlem_status rlem_dict_patterns(rlem_dict d, size_t *out);
 
-/* The runs of the longest pattern, and at least 1: no match touches more. Shared. */
+/* The runs of the longest pattern, and at least 1: no match touches more. For
+ * rules it is 2^63-1. Shared. */
 rlem_status rlem_dict_max_runs(rlem_dict d, size_t *out);
 
 /* The bytes that the dictionary holds. Shared. */
@@ -275,6 +303,16 @@ rlem_status rlem_dict_memory(rlem_dict d, size_t *out);
 
 /* The options that it was compiled with. Shared. */
 rlem_status rlem_dict_options(rlem_dict d, rlem_kind *kind, int *deterministic);
+
+/* Sets *out to 1 if it holds rules, and to 0 if patterns. Shared. */
+rlem_status rlem_dict_has_rules(rlem_dict d, int *out);
+
+/* Compiles its rules for a text that knows its own unit, which must agree with
+ * theirs if they have one; free the result with rlem_dict_free. If timed_only is not
+ * 0, a symbol is merely the precision of the text's times: it need not agree, and
+ * an amount without a unit is RLEM_ERROR_PATTERN. Shared. */
+rlem_status rlem_dict_for_unit(rlem_dict d, uint64_t nanoseconds, uint64_t symbols, int timed_only,
+                               rlem_control c, rlem_dict *out);
 
 /* A copy of its metadata, to release with rlem_free. Shared. */
 rlem_status rlem_dict_metadata(rlem_dict d, void **data, size_t *size);
@@ -342,10 +380,13 @@ rlem_status rlem_dict_free(rlem_dict d);
 /* ---- Streams: a text that arrives in chunks -------------------------------- */
 
 /* Free the stream with rlem_stream_free. Its memory is bounded by the dictionary
- * and the input that is fed and not yet polled. Shared. */
+ * and the input that is fed and not yet polled. With rules, add the places inside
+ * their gaps, and the matches held back behind an undecided one. Past 2^22 of either,
+ * polling and feeding give RLEM_ERROR_LIMIT. A finished stream, like a whole text,
+ * is allowed twice as many, so finishing gets the matches out. Shared. */
 rlem_status rlem_stream_create(rlem_dict d, rlem_stream *out);
 
-/* Sets the control for feeding, polling and skipping. Exclusive. */
+/* Sets the control for feeding, polling, peeking and skipping. Exclusive. */
 rlem_status rlem_stream_set_control(rlem_stream s, rlem_control c);
 
 /* Takes a chunk of any size, whole or not at all. Exclusive. Errors:
@@ -363,6 +404,12 @@ rlem_status rlem_stream_poll(rlem_stream s, rlem_match *out, size_t cap, size_t 
 /* Finds up to limit matches ahead, and says how many the next poll can hand over,
  * so that a buffer can be sized. Exclusive. Errors: RLEM_ERROR_TOO_MANY_MATCHES. */
 rlem_status rlem_stream_ready(rlem_stream s, size_t limit, size_t *n);
+
+/* All that polling would hand over if the text were finished now, to release with
+ * rlem_free. The stream goes on as if nothing had happened. After a poll, those are
+ * the matches still going on, as an alarm needs. Exclusive. Errors:
+ * RLEM_ERROR_TOO_MANY_MATCHES. */
+rlem_status rlem_stream_peek(rlem_stream s, rlem_match **matches, size_t *n);
 
 /* Drops the matches that could be polled now, without spelling them out, as when
  * text was fed only as context. Exclusive. If cancelled, it has dropped some. */

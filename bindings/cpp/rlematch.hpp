@@ -6,6 +6,7 @@
 #include <rlematch.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
@@ -68,7 +69,8 @@ protected:
 
 template <class T>
 constexpr rlem_type type_of() {
-    static_assert(std::is_integral_v<T> && sizeof(T) <= 8, "a column holds integers");
+    static_assert(std::is_arithmetic_v<T> && sizeof(T) <= 8, "a column holds integers, floats or doubles");
+    if (std::is_floating_point_v<T>) return sizeof(T) == 4 ? RLEM_F32 : RLEM_F64;
     constexpr rlem_type width = sizeof(T) == 1 ? 0 : sizeof(T) == 2 ? 1 : sizeof(T) == 4 ? 2 : 3;
     // Plain char is a byte on every platform.
     return (std::is_signed_v<T> && !std::is_same_v<T, char> ? RLEM_I8 : RLEM_U8) + width;
@@ -76,6 +78,11 @@ constexpr rlem_type type_of() {
 
 template <class Column>
 constexpr rlem_type type_of_column = type_of<std::decay_t<decltype(*std::data(std::declval<const Column &>()))>>();
+
+inline const char *c_string(const std::string &text) {
+    if (text.find('\0') != std::string::npos) throw Error(RLEM_ERROR_ARGUMENT, "a string holds a null character");
+    return text.c_str();
+}
 
 template <class Call>
 std::string bytes(Call call) {
@@ -219,6 +226,11 @@ public:
         return matches;
     }
 
+    // All that poll would return if the text were finished now.
+    Array<Match> peek() {
+        return Array<Match>([&](Match **out, size_t *n) { return rlem_stream_peek(raw_, out, n); });
+    }
+
     Stream clone() {
         Stream copy;
         detail::check(rlem_stream_clone(raw_, &copy.raw_));
@@ -341,6 +353,15 @@ public:
 
     Builder &add_range(const std::vector<Range> &ranges) {
         return checked(rlem_builder_add_range(raw_, ranges.data(), ranges.size()));
+    }
+
+    Builder &add_rule(const std::string &rule) { return checked(rlem_builder_add_rule(raw_, detail::c_string(rule))); }
+    Builder &set_symbol(const std::string &name, uint64_t symbol) {
+        return checked(rlem_builder_set_symbol(raw_, detail::c_string(name), symbol));
+    }
+    // So many symbols last so long.
+    Builder &set_unit(std::chrono::nanoseconds span, uint64_t symbols = 1) {
+        return checked(rlem_builder_set_unit(raw_, static_cast<uint64_t>(span.count()), symbols));
     }
 
     Dictionary compile(const Control *control = nullptr) {

@@ -58,7 +58,22 @@ static void searching() {
     CHECK(thrown_by([&] { d.size(); }) == RLEM_ERROR_HANDLE && moved.size() == 3);
 }
 
+static void rules() {
+    auto builder = rlematch::Builder();
+    builder.add_rule("[>0.5]{1min,} off").set_symbol("off", 0).set_unit(std::chrono::seconds(30));
+    const auto d = builder.compile();
+    const std::vector<float> levels{0.25f, 0.75f, 9, 0};
+    const auto found = d.find(Text::dense(levels));
+    SAME(rlem_match, found.data(), found.size(), {0, 1, 4});
+    auto stream = d.stream();
+    stream.feed(Text::columns(std::vector<double>{1, 0}, std::vector<int>{2, 5}));
+    const auto going_on = stream.peek();
+    SAME(rlem_match, going_on.data(), going_on.size(), {0, 0, 7});
+    CHECK(stream.poll().empty() && thrown_by([&] { builder.add_rule("a |"); }) == RLEM_ERROR_PATTERN);
+}
+
 int main() {
     searching();
+    rules();
     check_no_handle_is_left();
 }

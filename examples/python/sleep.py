@@ -3,41 +3,32 @@
 from __future__ import annotations
 
 import argparse
-import io
 import random
-import re
 from pathlib import Path
 
 import pandas as pd
-from text_files import read_text, reporting
+from tables import read_table, to_numbers
+from text_files import reporting
 
 import rlematch
 
 STAGES = {-1: "unscored", 0: "wake", 1: "N1", 2: "N2", 3: "N3", 4: "REM"}
 
-# Lengths are epochs of 30 seconds.
-QUESTIONS = {
-    "brief waking before REM": [("N2", 10, None), ("wake", 1, 3), ("REM", 4, None)],
-    "waking from deep sleep": [("N3", 20, None), ("wake", 2, None)],
-    "interrupted REM": [("REM", 10, None), (rlematch.ANY, 1, 2), ("REM", 10, None)],
+RULES = {
+    "REM period": "REM (.{,14.5min} REM)*",
+    "early REM": "^ [wake unscored]? .{,15min} REM",
+    "unbroken hour of sleep": "[N1 N2 N3 REM]{1h,}",
+    "brief waking before REM": "N2{5min,} wake{30s,90s} REM{2min,}",
+    "waking from deep sleep": "N3{10min,} wake{1min,}",
+    "interrupted REM": "REM{5min,} [^REM]{,1min} REM{5min,}",
 }
 
 
 def read_nights(path: Path) -> pd.DataFrame:
-    text = read_text(path).strip()
-    # Spreadsheets put titles and "sep=" lines above the header.
-    if found := re.search(r"^(?=.*record)(?=.*state)(?=.*duration)", text, re.IGNORECASE | re.MULTILINE):
-        text = text[found.start() :]
-    header = text.partition("\n")[0]
-    nights = pd.read_csv(io.StringIO(text), sep=max(",;\t", key=header.count), skipinitialspace=True, dtype=str)
-    nights = nights.rename(columns=lambda name: name.strip().lower()).dropna(how="all")
-    if absent := {"record", "state", "duration"} - set(nights.columns):
-        raise ValueError(f"the header has no column {', '.join(sorted(absent))}")
-    nights["record"] = nights["record"].str.strip()
-    for column in ("state", "duration"):
-        nights[column] = pd.to_numeric(nights[column].str.strip().str.replace("\N{MINUS SIGN}", "-"))
-    if not (known := nights["state"].isin(STAGES)).all():
-        raise ValueError(f"row {known.argmin()}: the state is not one of {', '.join(map(str, STAGES))}")
+    nights = read_table(path, ["record", "state", "duration"])
+    nights = nights.assign(state=to_numbers(nights["state"]), duration=to_numbers(nights["duration"]))
+    for line, state in nights["state"][~nights["state"].isin(STAGES)].items():
+        raise ValueError(f"line {line}: the state {state} is not one of {', '.join(map(str, STAGES))}")
     return nights
 
 
@@ -50,14 +41,18 @@ def generate_nights() -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("csv", nargs="?", type=Path, help="record, state (-1 to 4) and duration; generated if absent")
+    parser.add_argument(
+        "csv", nargs="?", type=Path, help="record, state (-1 to 4) and duration in epochs of 30 s; generated if absent"
+    )
     parser.add_argument("--plot", type=Path, default=Path("sleep.png"), help="where to save the plot")
     arguments = parser.parse_args()
 
     with reporting(arguments.csv):
         nights = read_nights(arguments.csv) if arguments.csv else generate_nights()
-        nights["stage"] = nights["state"].map(STAGES)
-        found = rlematch.Dictionary(QUESTIONS).find_records(nights, key="record", symbol="stage", length="duration")
+        nights["stage"] = nights["state"].map(STAGES).astype(pd.CategoricalDtype(list(STAGES.values())))
+        found = rlematch.Dictionary.from_rules(RULES, unit="30s").find_records(
+            nights, key="record", symbol="stage", length="duration"
+        )
         if not found:
             raise ValueError("there are no rows")
         print(found.to_pandas().groupby("name", observed=False)["record"].agg(times="size", nights="nunique"))

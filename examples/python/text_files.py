@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import csv
 import gzip
 import sys
 import zlib
@@ -39,5 +40,5 @@ def reporting(path: Path | None) -> Iterator[None]:
         yield
     except OSError as error:
         sys.exit(f"{error.filename or path}: {error.strerror or error}")
-    except (ValueError, EOFError, zlib.error, rlematch.Error) as error:
+    except (ValueError, EOFError, csv.Error, zlib.error, rlematch.Error) as error:
         sys.exit(f"{path}: {str(error).strip()}")

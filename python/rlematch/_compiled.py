@@ -6,21 +6,25 @@ import contextlib
 import os
 import weakref
 from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
 from typing import Any, Literal, TypeVar, get_args
 
 from . import _metadata
+from ._data.coordinates import START, Coordinates
 from ._data.labels import NUMBERS, identity
-from ._data.text import Many, Text
-from ._data.vocabulary import Translator, Vocabulary
+from ._data.text import Part, Text
+from ._data.vocabulary import Vocabulary
 from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, whole_number
 from ._native import Handle, NativeText, Progress, control
 from ._results.tables import Names
+from ._rules import RuleVocabulary, unit_arguments
 
 Kind = Literal["overlapping", "earliest", "leftmost-first", "leftmost-longest"]
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 DEFAULT_MEMORY_LIMIT = 8 << 30
 _NO_LIMIT = 2**64 - 1
+_MOST_UNITS = 16
 
 _Self = TypeVar("_Self", bound="Compiled")
 
@@ -30,23 +34,28 @@ class Compiled:
 
     def _compile(
         self,
-        add: Callable[[Handle], None],
-        vocabulary: Vocabulary,
+        add: Callable[[Handle], Vocabulary],
         names: Sequence[Hashable] | None,
+        kind: Kind,
         memory_limit: int,
         metadata: bytes,
         progress: Progress | None,
     ) -> None:
-        self._vocabulary, self._names = vocabulary, None if names is None else Names(names)
+        """``add`` fills a builder, and returns the vocabulary of what it has added."""
+        if kind not in KINDS:
+            raise InvalidValueError(f"there is no kind {kind!r}; there are {', '.join(KINDS)}")
+        self._names, handle = None if names is None else Names(names), Handle("dict", "dictionary")
         self._metadata, self._writer = _metadata.as_bytes(metadata, "metadata"), _metadata.Writer()
-        packed, handle = _metadata.pack(self._fields(), self._metadata), Handle("dict", "dictionary")
         with contextlib.closing(Handle("builder")) as builder:
+            builder.names = self._names
             builder.library.call("builder_create", builder.out)
+            builder.call("set_kind", KINDS.index(kind))
             builder.call("set_memory_limit", whole_number(memory_limit, "memory_limit"))
-            builder.call("set_metadata", packed, len(packed))
             with control() as c:
                 builder.call("set_control", c.value)
-                add(builder)
+                self._vocabulary = add(builder)
+            packed = _metadata.pack(self._fields(), self._metadata)
+            builder.call("set_metadata", packed, len(packed))
             with control(progress=progress) as c:
                 builder.call("set_control", c.value)
                 builder.call("compile", handle.out)
@@ -57,6 +66,8 @@ class Compiled:
         if (vocabulary := self._vocabulary).families != {NUMBERS} or vocabulary.listed:
             fields.update(chars=vocabulary.chars, families=sorted(vocabulary.families))
             fields["labels"] = list(map(self._writer.label, vocabulary.listed))
+        if isinstance(vocabulary, RuleVocabulary):
+            fields["thresholds"] = vocabulary.thresholds
         if self._names is not None:
             fields["names"] = list(map(self._writer.label, self._names))
         return fields
@@ -65,6 +76,8 @@ class Compiled:
         kind, deterministic = handle.numbers("options", "ii")
         self._kind, self._deterministic = KINDS[kind], bool(deterministic)
         self._length, self._handle = handle.number("patterns"), handle
+        self._for_units: dict[tuple[Fraction, bool], Handle] = {}
+        handle.names = self._names
         self._for_children: bytes | None = None
         _living[id(self)] = self
 
@@ -74,24 +87,37 @@ class Compiled:
             if self._for_children is None:
                 raise ForkError("the dictionary was not ready when this process forked; make it in the child")
             self._handle = _load("dict_load", (self._for_children, len(self._for_children)), _NO_LIMIT, None)
+            self._handle.names = self._names
         return self._handle
 
-    def _admit(self, text: Text | Many) -> None:
-        """Refuse a text that could not be searched as its author meant."""
-        parts, each = (text.parts, text.coordinates) if isinstance(text, Many) else (text._parts, text._coordinates)
-        for coordinates in each.values() if isinstance(each, dict) else (each,):
-            if coordinates.axis is not None and not coordinates.axis.stated:
-                raise InvalidValueError(
-                    "times need a unit to be searched for lengths: give unit='30s' or the like when making the runs"
-                )
-        self._vocabulary.check(parts)
+    def _native_for(self, coordinates: Coordinates) -> Handle:
+        """Return the handle that searches a text as its author meant. Rules are compiled for each unit of time."""
+        handle, axis = self._native(), coordinates.axis
+        if axis is None or axis.scales[START].family == NUMBERS or axis.unit is None:
+            return handle
+        if not isinstance(self._vocabulary, RuleVocabulary):
+            if axis.stated:
+                return handle
+            raise InvalidValueError(
+                "times need a unit to be searched for lengths: give unit='30s' or the like when making the runs"
+            )
+        if (known := self._for_units.get((axis.unit, axis.stated))) is None or known.library.inherited:
+            known = Handle("dict", "dictionary")
+            with control() as c:
+                handle.call("for_unit", *unit_arguments(axis.unit), not axis.stated, c.value, known.out)
+            if len(self._for_units) >= _MOST_UNITS:
+                self._for_units = {}
+            known.names, self._for_units[axis.unit, axis.stated] = self._names, known
+        return known
+
+    def _translate(self, parts: Sequence[Part]) -> NativeText:
+        return NativeText(self._vocabulary.admit(parts), self._vocabulary.translator().translate)
 
     def _view(self, text: Text) -> NativeText:
         """Return the text as C takes it. It is kept with the text, for the next search."""
         vocabulary, native = text._translated
         if vocabulary is not self._vocabulary:
-            self._admit(text)
-            native = NativeText(text._parts, Translator(self._vocabulary).translate)
+            native = self._translate(text._parts)
             text._translated = self._vocabulary, native
         viewed: NativeText = native
         return viewed
@@ -121,7 +147,7 @@ class Compiled:
 
     @property
     def max_runs(self) -> int:
-        """The runs of the longest pattern, and at least 1. No match touches more."""
+        """The runs of the longest pattern, and at least 1. No match touches more. For rules it is 2^63-1."""
         return self._native().number("max_runs")
 
     @property
@@ -171,7 +197,12 @@ class Compiled:
     def _open(self: _Self, handle: Handle, allow_pickle: bool) -> _Self:
         with _metadata.unpacked(handle.data("metadata")) as (fields, self._metadata):
             keys = [identity(_metadata.read_label(label, allow_pickle)) for label in fields.get("labels", ())]
-            self._vocabulary = Vocabulary(bool(fields.get("chars")), map(str, fields.get("families", [NUMBERS])), keys)
+            families = list(map(str, fields.get("families", [NUMBERS])))
+            if handle.numbers("has_rules", "i")[0]:
+                thresholds = [list(map(float, own)) for own in fields.get("thresholds", ())]
+                self._vocabulary = RuleVocabulary(families, keys, thresholds)
+            else:
+                self._vocabulary = Vocabulary(bool(fields.get("chars")), families, keys)
             self._names, self._writer = None, _metadata.Writer()
             if "names" in fields:
                 self._names = Names(_metadata.read_label(name, allow_pickle) for name in fields["names"])
@@ -196,7 +227,7 @@ class Compiled:
         """Free it now, rather than when it is collected. Its streams go on working."""
         _living.pop(id(self), None)
         self._handle.close()
-        self._for_children = None
+        self._for_children, self._for_units = None, {}
 
     def __enter__(self: _Self) -> _Self:
         return self

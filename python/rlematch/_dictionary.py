@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+import itertools
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 from . import _metadata, _replacer
-from ._compiled import DEFAULT_MEMORY_LIMIT, KINDS, Compiled, Kind
-from ._data.coordinates import Coordinates
+from ._compiled import DEFAULT_MEMORY_LIMIT, Compiled, Kind
+from ._data.coordinates import PLAIN, Coordinates
 from ._data.text import Many
+from ._data.times import duration_of
 from ._data.values import view, zeros
-from ._data.vocabulary import Translator
-from ._errors import InvalidValueError, OutOfMemoryError, require
+from ._data.vocabulary import Vocabulary
+from ._errors import InvalidValueError, OutOfMemoryError, require, whole_number
 from ._inputs.records import Schema, records_of
 from ._inputs.sources import is_array
 from ._inputs.texts import along, as_text, each_of, holds_texts, many_of, with_offsets
 from ._native import DEFAULT_MAX_MATCHES, Handle, NativeText, Progress, address, control
 from ._patterns import Patterns
 from ._results.matches import MATCH, ManyMatches, Match, Matches, RecordMatches
+from ._rules import RuleVocabulary, add_rules, unit_arguments
 from ._runs import Runs
 from ._stream import Stream
 
@@ -54,20 +57,47 @@ class Dictionary(Compiled):
         metadata: bytes = b"",
         progress: Progress | None = None,
     ) -> None:
-        if kind not in KINDS:
-            raise InvalidValueError(f"there is no kind {kind!r}; there are {', '.join(KINDS)}")
-        names = tuple(patterns) if isinstance(patterns, Mapping) else None
-        converted = Patterns(each_of(patterns.values() if isinstance(patterns, Mapping) else patterns, "pattern"))
+        names, listed = _named(patterns, "pattern")
 
-        def add(builder: Handle) -> None:
-            builder.call("set_kind", KINDS.index(kind))
+        def add(builder: Handle) -> Vocabulary:
             builder.call("set_deterministic", bool(deterministic))
-            converted.add_to(builder)
+            return Patterns(listed).add_to(builder)
 
-        self._compile(add, converted.vocabulary, names, memory_limit, metadata, progress)
+        self._compile(add, names, kind, memory_limit, metadata, progress)
+
+    @classmethod
+    def from_rules(
+        cls,
+        rules: Iterable[str] | Mapping[Any, str],
+        kind: Kind = "overlapping",
+        *,
+        unit: Any = None,
+        memory_limit: int = DEFAULT_MEMORY_LIMIT,
+        metadata: bytes = b"",
+        progress: Progress | None = None,
+    ) -> Dictionary:
+        """Compile regular expressions over durations: a list, or a mapping from names.
+
+        ``"[>=2] (.{,30} [>=2])* lasting {200,}"`` is values of 2 or more, with interruptions of up
+        to 30 bridged, for 200 or more in all. docs/rules.md teaches the language.
+
+        ``unit`` says how long a symbol lasts, as ``"30s"`` does, for amounts such as ``5min``. A
+        text that was made from times says so itself. Rules have only the kind "overlapping".
+        """
+        names, listed = _named(rules, "rule")
+
+        def add(builder: Handle) -> Vocabulary:
+            if unit is not None:
+                builder.call("set_unit", *unit_arguments(duration_of(unit)))
+            return add_rules(builder, listed) if listed else Vocabulary()
+
+        dictionary = cls.__new__(cls)
+        dictionary._compile(add, names, kind, memory_limit, metadata, progress)
+        return dictionary
 
     def __repr__(self) -> str:
-        return f"<rlematch.Dictionary of {len(self):,} patterns, {self._kind}>"
+        contents = "rules" if isinstance(self._vocabulary, RuleVocabulary) else f"patterns, {self._kind}"
+        return f"<rlematch.Dictionary of {len(self):,} {contents}>"
 
     def find(
         self, text: Any, threads: int = 1, *, max_matches: int = DEFAULT_MAX_MATCHES, progress: Progress | None = None
@@ -75,27 +105,28 @@ class Dictionary(Compiled):
         """Return all matches, in order, unless there are more than ``max_matches``."""
         native = self._view(text := as_text(text))
         with control(threads, max_matches, progress, _ADVICE) as c:
-            self._native().call("find", native.struct, c.value, c.out, c.count_out)
+            self._native_for(text._coordinates).call("find", native.struct, c.value, c.out, c.count_out)
             return Matches(c.take(MATCH.size), self._names, text._coordinates)
 
     def finditer(self, text: Any) -> Iterator[Match]:
         """Yield the matches in order, in constant memory, reading the text only as they are asked for."""
         native, cursor = self._view(text := as_text(text)), Handle("cursor", "finditer")
-        cursor.library.call("cursor_create", self._native().value, native.struct, cursor.out)
+        handle = self._native_for(text._coordinates)
+        cursor.library.call("cursor_create", handle.value, native.struct, cursor.out)
         return _read(cursor, native, text._coordinates)
 
     def count(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> list[int]:
         """Return the number of matches of each pattern."""
-        native, counts = self._view(as_text(text)), zeros(len(self))
+        native, counts = self._view(text := as_text(text)), zeros(len(self))
         with control(threads, progress=progress) as c:
-            self._native().call("count", native.struct, c.value, address(counts), len(counts))
+            self._native_for(text._coordinates).call("count", native.struct, c.value, address(counts), len(counts))
         return counts.tolist()
 
     def contains(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> bool:
         """Say whether any pattern matches. It stops at the first match."""
-        native = self._view(as_text(text))
+        native = self._view(text := as_text(text))
         with control(threads, progress=progress) as c:
-            return bool(self._native().numbers("contains", "i", native.struct, c.value)[0])
+            return bool(self._native_for(text._coordinates).numbers("contains", "i", native.struct, c.value)[0])
 
     def find_many(
         self,
@@ -136,15 +167,15 @@ class Dictionary(Compiled):
         else:
             many = many_of(texts, "text") if offsets is None else with_offsets(texts, offsets)
             shape = (many.size,)
-        native = self._view_many(many)
+        native = self._translate(many.parts)
         try:
             counts = numpy.empty((*shape, len(self)), "i8")
         except (MemoryError, ValueError):
             raise OutOfMemoryError(f"{many.size:,} texts by {len(self):,} patterns are too many counts") from None
-        if many.size:
-            arguments = native.struct, address(many.offsets), many.size
+        for handle, first, end in self._shares(many):
+            offsets, own = many.offsets[first : end + 1], view(counts.ravel()[first * len(self) : end * len(self)])
             with control(threads, progress=progress) as c:
-                self._native().call("count_many", *arguments, c.value, address(view(counts.ravel())), counts.size)
+                handle.call("count_many", native.struct, address(offsets), end - first, c.value, address(own), len(own))
         return counts
 
     def find_records(
@@ -174,18 +205,28 @@ class Dictionary(Compiled):
         keys, many = records_of(frame, Schema(key, symbol, length, start, end, gap, unit, extent, rounding))
         return RecordMatches(keys, self._find_many(many, threads, max_matches, progress))
 
-    def _view_many(self, many: Many) -> NativeText:
-        self._admit(many)
-        return NativeText(many.parts, Translator(self._vocabulary).translate)
+    def _shares(self, many: Many) -> Iterator[tuple[Handle, int, int]]:
+        """Yield each stretch of texts that one handle searches."""
+        each = many.coordinates
+        if not isinstance(each, dict):
+            yield from [(self._native_for(each), 0, many.size)] if many.size else ()
+            return
+        first = 0
+        for handle, alike in itertools.groupby(self._native_for(each.get(at, PLAIN)) for at in range(many.size)):
+            yield handle, first, (first := first + sum(1 for _ in alike))
 
     def _find_many(self, many: Many, threads: int, max_matches: int, progress: Progress | None) -> ManyMatches:
-        native, offsets = self._view_many(many), zeros(many.size + 1)
-        with control(threads, max_matches, progress, _ADVICE) as c:
-            if many.size:
-                arguments = native.struct, address(many.offsets), many.size
-                self._native().call("find_many", *arguments, c.value, c.out, address(offsets))
-            c.count.value = offsets[-1]
-            return ManyMatches(Matches(c.take(MATCH.size), self._names), offsets, many.coordinates)
+        native, offsets, pieces = self._translate(many.parts), zeros(many.size + 1), []
+        for handle, first, end in self._shares(many):
+            before, own, firsts = offsets[first], many.offsets[first : end + 1], offsets[first : end + 1]
+            with control(threads, whole_number(max_matches, "max_matches") - before, progress, _ADVICE) as c:
+                handle.call("find_many", native.struct, address(own), end - first, c.value, c.out, address(firsts))
+                c.count.value = firsts[-1]
+                pieces.append(c.take(MATCH.size))
+            for at in range(len(firsts) if before else 0):
+                firsts[at] += before
+        found = Matches(pieces[0] if len(pieces) == 1 else memoryview(bytearray().join(pieces)), self._names)
+        return ManyMatches(found, offsets, many.coordinates)
 
     def replace(
         self,
@@ -199,6 +240,7 @@ class Dictionary(Compiled):
         """Return the text with each match rewritten. The kind must not be "overlapping".
 
         ``replacements`` has a literal, which may be empty, for each pattern: in order, or by name.
+        One of another length than its match moves every later position, and so its coordinates.
         """
         return _replacer.replace(self, as_text(text), replacements, control(threads, max_runs, progress))
 
@@ -217,6 +259,10 @@ class Dictionary(Compiled):
         stream = Stream(self)
         stream._resume(_metadata.as_bytes(snapshot, "a snapshot"), allow_pickle)
         return stream
+
+
+def _named(given: Any, what: str) -> tuple[Sequence[Hashable] | None, Sequence[Any]]:
+    return (tuple(given), list(given.values())) if isinstance(given, Mapping) else (None, each_of(given, what))
 
 
 def _read(cursor: Handle, text: NativeText, coordinates: Coordinates) -> Iterator[Match]:

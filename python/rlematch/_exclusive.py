@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from ._compiled import Compiled
 from ._data.coordinates import PLAIN
-from ._data.text import Text
+from ._data.text import Part
 from ._errors import BusyError, InvalidValueError
 from ._inputs.texts import as_text
 from ._native import Handle
@@ -20,6 +20,7 @@ _Self = TypeVar("_Self", bound="Exclusive")
 class Exclusive:
     def __init__(self, noun: str, dictionary: Compiled) -> None:
         self._handle, self._vocabulary = Handle(noun), dictionary._vocabulary
+        self._handle.names = dictionary._names
         # The library guards its handle; this guards the labels that go with it too.
         self._noun, self._lock = noun, threading.Lock()
 
@@ -35,15 +36,14 @@ class Exclusive:
         finally:
             self._lock.release()
 
-    def _text_of(self, chunk: Any) -> Text:
+    def _parts_of(self, chunk: Any) -> Sequence[Part]:
         text = as_text(chunk)
         if text._coordinates is not PLAIN and not text._coordinates.plain:
             raise InvalidValueError(
                 f"a {self._noun} counts positions from 0, and would lose these intervals' coordinates; "
                 "feed Runs(runs.symbols, runs.lengths) if that is meant"
             )
-        self._vocabulary.check(text._parts)
-        return text
+        return self._vocabulary.admit(text._parts)
 
     def close(self) -> None:
         """Free it now, rather than when it is collected."""

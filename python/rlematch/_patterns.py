@@ -90,7 +90,7 @@ class Patterns:
         with naming("pattern", index):
             return listed(pattern)
 
-    def add_to(self, builder: Handle) -> None:
+    def add_to(self, builder: Handle) -> Vocabulary:
         translator = Translator(self.vocabulary, exact=True)
         for group in self._groups:
             if isinstance(group, Many):
@@ -100,3 +100,4 @@ class Patterns:
             symbols, steps = map(translator.symbol, identities(group.symbols.tolist())), group.steps
             steps[::4] = array("Q", (0 if is_any else next(symbols) for is_any in steps[3::4]))
             builder.call("add_range", address(memoryview(steps)), len(steps) // 4)
+        return self.vocabulary

@@ -31,13 +31,14 @@ def _replacements_for(dictionary: Compiled, replacements: Any) -> Many:
 def replace(dictionary: Compiled, text: Text, replacements: Any, chosen: Control) -> Runs:
     with chosen as c:
         many, recorder = _replacements_for(dictionary, replacements), Recorder(dictionary._vocabulary)
-        dictionary._admit(text)
+        handle = dictionary._native_for(text._coordinates)
+        dictionary._vocabulary.admit(text._parts)
         native, inserted = (
             NativeText(text._parts, recorder.translate),
             NativeText(many.parts, recorder.translate_insertion),
         )
         arguments = native.struct, inserted.struct, address(many.offsets), many.size
-        dictionary._native().call("replace", *arguments, c.value, c.out, c.count_out)
+        handle.call("replace", *arguments, c.value, c.out, c.count_out)
         return read_back(c.take(16), recorder, text._coordinates._replace(grid=None))
 
 
@@ -53,9 +54,9 @@ class Replacer(Exclusive):
 
     def feed(self, chunk: Any, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
         """Add any text, and return the output but for the longest pattern's worth of runs. A run may be split."""
-        text = self._text_of(chunk)
+        parts = self._parts_of(chunk)
         with self._alone() as handle, control(max_matches=max_runs) as c:
-            native = NativeText(text._parts, self._recorder.translate)
+            native = NativeText(parts, self._recorder.translate)
             handle.call("feed", native.struct, c.value, c.out, c.count_out)
             return read_back(c.take(16), self._recorder)
 

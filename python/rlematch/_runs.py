@@ -156,7 +156,9 @@ class Runs(Text):
                 [Part(COLUMNS, columns[0].from_bits(words[::2]), contiguous(words[1::2]))], self._coordinates
             )
         recorder = Recorder(Vocabulary(chars=bool(columns) and all(values.chars for values in columns)))
-        return read_back(maximal_runs(self._parts, recorder.translate), recorder, self._coordinates)
+        (part,) = read_back(maximal_runs(self._parts, recorder.translate), recorder)._parts
+        categories = tuple(each for values in columns for each in values.categories)
+        return Runs._of([part._replace(values=part.values._replace(categories=categories))], self._coordinates)
 
     @property
     def symbols(self) -> list[Any]:
@@ -207,7 +209,7 @@ class Runs(Text):
     def __reduce__(self) -> tuple[Any, ...]:
         if min(lengths := self.lengths, default=0) < 0:
             self._check()
-        chunks = [(array(v.data.format, v.data.tobytes()), *v[1:]) for v in (part.values for part in self._parts)]
+        chunks = [(array(v.data.format, v.data.tobytes()), *v[1:6]) for v in (part.values for part in self._parts)]
         return Runs, ((), ()), (PICKLE_VERSION, chunks, array("Q", lengths), *self._coordinates.state())
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:

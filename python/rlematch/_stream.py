@@ -23,7 +23,8 @@ Stranger = tuple[Hashable, int]
 class Stream(Exclusive):
     """Searches a text that arrives in chunks. It serves one thread at a time.
 
-    Its memory is bounded by the dictionary and the input that is fed and not yet polled.
+    Its memory is bounded by the dictionary and the input that is fed and not yet polled. With
+    rules, add the places inside their gaps and the matches held back, up to 2^22 of each.
     Get one from ``Dictionary.stream`` or ``Dictionary.resume``.
     """
 
@@ -41,19 +42,19 @@ class Stream(Exclusive):
         self._handle.call("set_control", chosen.value)
         self._control = chosen
 
-    # Feeding and polling are called for every run, so they take the lock without _alone's generator.
+    # Feeding, polling and peeking are called for every run, so they take the lock without _alone's generator.
 
     def feed(self, chunk: Any, *, progress: Progress | None = None) -> None:
         """Add any text, whole or not at all. No reference to it is kept."""
         if not self._lock.acquire(False):
             raise self._busy()
         try:
-            translator = Translator(self._vocabulary, self._last)
+            translator = self._vocabulary.translator(self._last)
             if runs := translator.pack(chunk):
                 call: tuple[Any, ...] = "feed", runs, len(chunk)
                 last = translator.stranger(chunk[-1][0]) if translator.strangers else None
             else:
-                parts = self._text_of(chunk)._parts
+                parts = self._parts_of(chunk)
                 text = NativeText(parts, translator.translate)
                 call = "feed_text", text.struct
                 last = _last_stranger(parts, translator, self._last) if translator.strangers else None
@@ -80,6 +81,22 @@ class Stream(Exclusive):
                 data = zeros(count * MATCH.size, "B")
                 self._handle.call("poll", address(data), count, c.count_out)
                 return Matches(data, self._dictionary._names)
+        finally:
+            self._lock.release()
+
+    def peek(self, *, max_matches: int = DEFAULT_MAX_MATCHES) -> Matches:
+        """Return all that ``poll`` would if the text were finished now, and leave the stream as it is.
+
+        After a poll, those are the matches still going on, as an alarm needs.
+        """
+        if not self._lock.acquire(False):
+            raise self._busy()
+        try:
+            with control(1, max_matches, None, "poll first") as c:
+                if c is not self._control:
+                    self._use(c)
+                self._handle.call("peek", c.out, c.count_out)
+                return Matches(c.take(MATCH.size), self._dictionary._names)
         finally:
             self._lock.release()
 

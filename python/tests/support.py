@@ -13,10 +13,10 @@ import rlematch
 
 ROOT = Path(__file__).parents[2]
 WORKLOADS = Path(os.environ.get("RLEMATCH_WORKLOADS") or ROOT.parent / "shared/workloads")
-NATIVE = WORKLOADS.parent / "native"
+NATIVE, JOBS = WORKLOADS.parent / "native", WORKLOADS.parent / "jobs"
 KINDS = ["overlapping", "earliest", "leftmost-first", "leftmost-longest"]
 
-needs_native = pytest.mark.skipif(not NATIVE.is_dir(), reason="the real files are absent")
+needs_native = pytest.mark.skipif(not (NATIVE.is_dir() and JOBS.is_dir()), reason="the real files are absent")
 
 
 def decode(runs):

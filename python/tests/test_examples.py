@@ -48,6 +48,15 @@ def test_scan_reads_or_refuses_anything(tmp_path):
         assert (done.returncode, done.stderr[:15]) in [(0, b""), (1, b"standard input:")]
 
 
+def test_alarms_are_raised_while_the_fault_goes_on():
+    assert run(ROOT / "build/alarms").stdout.splitlines() == [
+        "  179 s  RAISED   overheating, since 120 s",
+        "  330 s  cleared  overheating, from 120 to 300 s",
+        "  409 s  RAISED   sensor silent, since 400 s",
+        "  425 s  cleared  sensor silent, from 400 to 425 s",
+    ]
+
+
 def test_go():
     assert run("go", "run", "./examples/go", cwd=ROOT).stdout == "left open: from 86400000 to 86477900 ms\n"
 
@@ -63,6 +72,8 @@ def test_demo():
         ("sleep", None, "brief waking before REM"),
         ("chromatin", None, "\tisland\n"),
         ("masks", None, "pinhole: "),
+        ("heatwaves", None, "heatwaves at 2 sites"),
+        pytest.param("heatwaves", "../jobs/heatwaves.csv.gz", "307 heatwaves at 3 sites", marks=needs_native),
         pytest.param("sleep", "dreem-dodo.csv", "interrupted REM", marks=needs_native),
         pytest.param("chromatin", "E003_chr22_core_K27ac_segments.bed.gz", "\tflanked_promoter\n", marks=needs_native),
         pytest.param("masks", "instances_val2014_100.json", "pinhole: ", marks=needs_native),

@@ -37,6 +37,8 @@ def test_streams_agree_with_the_oracle(case, kind, data):
     for chunk in cut(data, text):
         s.feed(chunk)
         found += s.poll(data.draw(st.sampled_from([0, 1, None])))
+        (ended := s.clone()).finish()
+        assert s.peek() == ended.poll()
         moves = [lambda s: s, copy.copy, lambda s: d.resume(s.snapshot()), lambda s: pickle.loads(pickle.dumps(s))]
         s = data.draw(st.sampled_from(moves))(s)
     s.finish()

@@ -62,6 +62,13 @@ def test_pickles_of_version_2_open():
     assert str(records["a", 7][1].start) == "2025-03-31 00:00:00+02:00"
 
 
+def test_rules_of_version_2_open():
+    stream = pickle.loads((DATA / "rules-2.pickle").read_bytes())
+    stream.feed([("REM", 1)])
+    assert stream.peek().to_pandas().values.tolist() == [[0, 0, 7, "period"]]
+    assert Dictionary.load(DATA / "rules-2.rlem").count([("REM", 1), (0.5, 3), ("REM", 1)]) == [2, 1]
+
+
 def test_times_in_pickles_of_version_1_open():
     zoned, naive, floats, d = pickle.loads((DATA / "times-1.pickle").read_bytes())
     assert [str(records[2][0].end) for records in (zoned, naive)] == [

@@ -208,3 +208,39 @@ func TestMagnitudeNeverFalls(t *testing.T) {
 		}
 	}
 }
+
+// numbers are of a random type, with many that are zero, tiny, infinite or NaN.
+func numbers(r *rand.Rand, n int) ([]byte, Numeric) {
+	t, data := Numeric(r.IntN(3)), []byte(nil)
+	odd := []float64{0, math.Copysign(0, -1), 1e-44, -5e-324, math.Inf(1), math.Inf(-1), math.NaN(), -math.NaN(), 1, -1}
+	odd = odd[r.IntN(len(odd)):]
+	for range n {
+		value := odd[r.IntN(len(odd))] * float64(1+r.IntN(3))
+		if t == Float32 {
+			data = binary.NativeEndian.AppendUint32(data, math.Float32bits(float32(value)))
+		} else {
+			data = binary.NativeEndian.AppendUint64(data, math.Float64bits(value))
+		}
+	}
+	return data, t
+}
+
+func TestCells(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		data, numeric := numbers(r, n+1)
+		cells, cuts := make([]byte, n), make([]int64, 1+r.IntN(30))
+		for i := range cuts {
+			cuts[i] = numeric.At(data, r.IntN(n+1)) - r.Int64N(2)
+		}
+		Cells(cells, data, numeric, cuts)
+		return cells
+	})
+}
+
+func TestKeyRange(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		data, numeric := numbers(r, n)
+		least, greatest := KeyRange(data, numeric, n)
+		return []int64{least, greatest}
+	})
+}

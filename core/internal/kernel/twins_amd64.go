@@ -39,3 +39,9 @@ func membersAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, fro
 
 //go:noescape
 func findRowsAVX2(r *Rows, items *uint32, lengths *uint64, n int, step uint32) int
+
+//go:noescape
+func cellsAVX2(cells, data *byte, n int, cuts *int64, count, numeric int)
+
+//go:noescape
+func keyRangeAVX2(lanes *[2][8]int64, data *byte, n, numeric int)

@@ -20,3 +20,6 @@ func intersectAVX2(_ *Bits, _ *uint32, _ *Bits, _ *uint32, _, _ int) int    { pa
 
 func membersAVX2(_ *uint64, _ int, _ *Bits, _ *uint32, _, _ int, _ *Ranks) (int, int) { panic(absent) }
 func findRowsAVX2(_ *Rows, _ *uint32, _ *uint64, _ int, _ uint32) int                 { panic(absent) }
+
+func cellsAVX2(_, _ *byte, _ int, _ *int64, _, _ int) { panic(absent) }
+func keyRangeAVX2(_ *[2][8]int64, _ *byte, _, _ int)  { panic(absent) }

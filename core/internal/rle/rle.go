@@ -13,10 +13,18 @@ const MaxLength = math.MaxInt64
 // Unbounded, as the Max of a RangeRun, allows any length.
 const Unbounded = math.MaxUint64
 
+// To rules, the symbols from FirstLabel to LastLabel are not numbers, and the last is a missing value.
+const (
+	FirstLabel = 0xA5E1_7C3B_0000_0000
+	LastLabel  = FirstLabel + 1<<32 - 1
+	Null       = LastLabel
+)
+
 // Errors that arise below the public package, which documents them.
 var (
 	ErrOverflow    = errors.New("decoded length exceeds 2^63-1")
 	ErrInvalidText = errors.New("invalid text")
+	ErrLimit       = errors.New("limit exceeded")
 )
 
 // Run is Length copies of Symbol.
@@ -95,4 +103,15 @@ func Bit(b bool) int {
 		return 1
 	}
 	return 0
+}
+
+// idleBytes is the most that an empty buffer may keep.
+const idleBytes = 1 << 10
+
+// Emptied returns a buffer with nothing in it, and lets a large one go.
+func Emptied[T any](s []T) []T {
+	if Bytes(s) > idleBytes {
+		return nil
+	}
+	return s[:0]
 }

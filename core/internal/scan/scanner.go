@@ -67,7 +67,7 @@ func NewScanner(p *Program) *Scanner { return &Scanner{program: p} }
 
 // Reset starts a text at a position. The kind is the program's, or Overlapping.
 func (s *Scanner) Reset(kind Kind, position uint64) {
-	s.Input, s.Final = text.Reader{}, false
+	s.Input.At, s.Input.End, s.Final = 0, 0, false
 	s.window.Reset(position)
 	s.progress = progress{kind: kind, next: s.window.N, step: text.Block, drained: true}
 	s.batch, s.stretches, s.barriers = s.batch[:0], s.stretches[:0], s.barriers[:0]
@@ -82,15 +82,28 @@ func (s *Scanner) ResumeAfter(m rle.Match) { s.last, s.chain.floor = m, m.End }
 // history is how many entries of the window must stay.
 func (s *Scanner) history() int { return max(s.program.MaxRuns, text.Margin) + 2 }
 
+// Shadow is CopyFrom for a scanner that will get no more input, and so can read
+// the other's window in place. The result undoes the borrowing.
+func (s *Scanner) Shadow(other *Scanner) (restore func()) {
+	own := s.window
+	s.copyFindings(other)
+	s.window = other.window
+	return func() { s.window = own }
+}
+
 // CopyFrom gives s the state of another scanner of the same program. If that
 // one is drained, it costs no more than the longest pattern.
 func (s *Scanner) CopyFrom(other *Scanner) {
-	s.Input, s.Final, s.progress = other.Input, other.Final, other.progress
+	s.copyFindings(other)
 	keep := other.window.N
 	if other.drained {
 		keep = s.history()
 	}
 	s.next -= s.window.CopyTail(&other.window, keep)
+}
+
+func (s *Scanner) copyFindings(other *Scanner) {
+	s.Input, s.Final, s.progress = other.Input, other.Final, other.progress
 	s.batch, s.batchAt = append(s.batch[:0], other.batch[other.batchAt:]...), 0
 	s.stretches, s.stretchAt = append(s.stretches[:0], other.stretches[other.stretchAt:]...), 0
 	s.barriers = append(s.barriers[:0], other.barriers...)

@@ -15,6 +15,8 @@ const (
 	denseBytes = 1 << 18
 )
 
+var errFloats = fmt.Errorf("%w: floats have no symbols, so only rules can search them", rle.ErrInvalidText)
+
 // Reader walks over the elements [At, End) of a text.
 type Reader struct {
 	Text    Text
@@ -29,6 +31,9 @@ func (r *Reader) More() bool { return r.At < r.End }
 // Fill adds at most a block of runs to the window, and reads at least one element.
 func (r *Reader) Fill(w *Window) error {
 	p, i := r.Text.partOf(r.At)
+	if p.Symbols.Type != kernel.Int64 {
+		return r.place(p, errFloats)
+	}
 	n := min(r.End-r.At, p.len()-i)
 	w.reserve(min(n, Block) + 1)
 	// The first run comes alone, so that the kernels never meet the empty margin.
@@ -72,34 +77,46 @@ func (r *Reader) readSlowly(w *Window, p *Part, from, n int) error {
 			err = w.push(run)
 		}
 		if err != nil {
-			if p.Layout == Dense {
-				return fmt.Errorf("element %d: %w", r.At-r.Origin, err)
-			}
-			return fmt.Errorf("run %d: %w", r.At-r.Origin, err)
+			return r.place(p, err)
 		}
 		r.At++
 	}
 	return nil
 }
 
+// place says that a fault is in the next element.
+func (r *Reader) place(p *Part, err error) error {
+	if p.Layout == Dense {
+		return fmt.Errorf("element %d: %w", r.At-r.Origin, err)
+	}
+	return fmt.Errorf("run %d: %w", r.At-r.Origin, err)
+}
+
+// loadLengths writes n lengths after the window's last, unchecked, unless they need a closer look.
+func (p *Part) loadLengths(w *Window, from, n int) bool {
+	lengths := w.Lengths[w.N:][:n]
+	if p.Layout == Lengths {
+		p.Extents.widen(lengths, from)
+		return true
+	}
+	ends := w.Ends[w.N : w.N+n+1]
+	ends[0] = p.endBefore(from)
+	p.Extents.widen(ends[1:], from)
+	kernel.Differences(lengths, ends)
+	return ends[0] >= p.From && ends[0] <= rle.MaxLength && ends[n] <= min(p.To, rle.MaxLength)
+}
+
 // load writes up to n elements of columns as runs after the window's last, unchecked.
 // It returns no runs if they need a closer look.
 func (p *Part) load(w *Window, from, n int) (runs, elements int) {
-	symbols, lengths := w.Symbols[w.N:], w.Lengths[w.N:]
+	symbols := w.Symbols[w.N:]
 	runs, elements = n, n
 	switch p.Layout {
-	case Lengths:
-		p.Symbols.widen(symbols[:n], from)
-		p.Extents.widen(lengths[:n], from)
-	case Ends:
-		ends := w.Ends[w.N : w.N+n+1]
-		ends[0] = p.endBefore(from)
-		p.Extents.widen(ends[1:], from)
-		if ends[0] < p.From || ends[0] > rle.MaxLength || ends[n] > min(p.To, rle.MaxLength) {
+	case Lengths, Ends:
+		if !p.loadLengths(w, from, n) {
 			return 0, 0
 		}
 		p.Symbols.widen(symbols[:n], from)
-		kernel.Differences(lengths[:n], ends)
 	case Dense:
 		runs, elements = p.loadDense(w, from, n)
 	}

@@ -22,11 +22,12 @@ const (
 	Dense                 // Symbols, each of length 1
 )
 
-// Column is an array of native integers of 1<<Size bytes.
+// Column is an array of native integers, or floats, of 1<<Size bytes.
 type Column struct {
 	Data   []byte
 	Size   uint8
 	Signed bool
+	Type   kernel.Numeric // Int64 for integers of any size
 }
 
 // Len is the number of integers.
@@ -107,6 +108,9 @@ func New(p Part) Text {
 	t := Text{only: p}
 	if (p.Layout == Lengths || p.Layout == Ends) && p.Symbols.Len() != p.Extents.Len() {
 		t.Err = fmt.Errorf("%w: %d symbols but %d lengths or ends", rle.ErrInvalidText, p.Symbols.Len(), p.Extents.Len())
+	}
+	if p.Extents.Type != kernel.Int64 || p.Table != nil && p.Symbols.Type != kernel.Int64 {
+		t.Err = fmt.Errorf("%w: lengths, run ends and the indexes into a table are integers, not floats", rle.ErrInvalidText)
 	}
 	return t
 }

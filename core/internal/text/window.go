@@ -97,12 +97,16 @@ func (w *Window) push(run rle.Run) error {
 	return nil
 }
 
+// cannotWrap checks a block's lengths, ORed together, and the end that they add up to.
+func cannotWrap(allBits, end uint64) bool {
+	return allBits <= rle.MaxLength/Block && end <= rle.MaxLength
+}
+
 // accept takes in n runs that were accumulated after the last one, which is not
-// empty. If a length is so great that a block of them could wrap, or the total
-// is too great, it returns false and takes none.
+// empty. If their sum may be too great, it returns false and takes none.
 func (w *Window) accept(n int, allBits uint64, maximal bool) bool {
 	symbols, lengths, ends := w.Symbols[w.N-1:w.N+n], w.Lengths[w.N-1:w.N+n], w.Ends[w.N-1:w.N+n]
-	if allBits > rle.MaxLength/Block || ends[n] > rle.MaxLength {
+	if !cannotWrap(allBits, ends[n]) {
 		return false
 	}
 	if maximal {

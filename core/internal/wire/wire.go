@@ -24,13 +24,19 @@ var (
 type Format struct {
 	Name    string
 	Magic   string // 8 bytes
-	Version uint32 // the newest that this code reads, and the one it writes
+	Version uint32 // the newest that this code reads
 }
+
+// The versions. Data is written in the earliest that can hold it.
+const (
+	WithPatterns = 1
+	WithRules    = 2
+)
 
 // The formats.
 var (
-	Dictionary = Format{"dictionary", "RLEMDICT", 1}
-	Snapshot   = Format{"stream snapshot", "RLEMSNAP", 1}
+	Dictionary = Format{"dictionary", "RLEMDICT", WithRules}
+	Snapshot   = Format{"stream snapshot", "RLEMSNAP", WithRules}
 )
 
 const (
@@ -68,9 +74,9 @@ func (w *Writer) Bytes(b []byte) {
 func (w *Writer) Payload() []byte { return w.data[headerSize:] }
 
 // Seal returns the framed data.
-func (w *Writer) Seal(f Format) []byte {
+func (w *Writer) Seal(f Format, version uint32) []byte {
 	copy(w.data, f.Magic)
-	binary.LittleEndian.PutUint32(w.data[versionAt:], f.Version)
+	binary.LittleEndian.PutUint32(w.data[versionAt:], version)
 	binary.LittleEndian.PutUint64(w.data[lengthAt:], uint64(len(w.Payload())))
 	binary.LittleEndian.PutUint32(w.data[headerSumAt:], checksum(w.data[:headerSumAt]))
 	return binary.LittleEndian.AppendUint32(w.data, checksum(w.Payload()))
@@ -78,6 +84,8 @@ func (w *Writer) Seal(f Format) []byte {
 
 // Reader takes fields from a payload. After its first error it returns zeros.
 type Reader struct {
+	Version uint32
+
 	data []byte
 	at   int
 	err  error
@@ -111,7 +119,7 @@ func Open(f Format, data []byte) (*Reader, error) {
 	case binary.LittleEndian.Uint32(body[length:]) != checksum(body[:length]):
 		return nil, fmt.Errorf("%w: the payload's checksum is wrong", ErrCorrupt)
 	}
-	return &Reader{data: body[:length]}, nil
+	return &Reader{Version: version, data: body[:length]}, nil
 }
 
 // Fail records that the field just read is wrong.

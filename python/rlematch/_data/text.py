@@ -29,7 +29,7 @@ class Part(NamedTuple):
         return len(self.values.data)
 
     def select(self, which: slice) -> Part:
-        """View some elements. Those of RUN_ENDS must begin with the first."""
+        """View some elements. With RUN_ENDS, start must be where the first of them starts."""
         extents = None if self.extents is None else self.extents[which]
         return self._replace(values=self.values.select(which), extents=extents)
 

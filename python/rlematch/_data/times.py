@@ -83,7 +83,9 @@ def _from_numpy(numpy: Any, value: Any, zoned: bool) -> tuple[Moment, str] | Non
 
 def duration_of(unit: Any) -> Fraction:
     """Read the unit of times."""
-    if isinstance(unit, str) and (parts := re.fullmatch(r"(\d*|\d*\.\d+) *(ns|us|ms|s|min|m|h|d|D|W)", unit)):
+    if isinstance(unit, str) and (
+        parts := re.fullmatch(r"(\d*|\d*\.\d+|\d+/[1-9]\d*) *(ns|us|ms|s|min|m|h|d|D|W)", unit)
+    ):
         return _positive(Fraction(parts[1] or 1) * UNITS[{"min": "m", "d": "D"}.get(parts[2], parts[2])], unit)
     if (found := moment_of(unit)) is None or found[0].family not in (DURATIONS, MONTHS):
         raise InvalidValueError(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import sys
 from array import array
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 from .._errors import InvalidTypeError, require
@@ -29,6 +29,8 @@ class Values(NamedTuple):
     missing: Any = None
     # Whether the last label only fills the gaps between intervals, and so says nothing of their type.
     ends_with_gap: bool = False
+    # If the column is categorical: all the labels that it may have, in one or more collections.
+    categories: tuple[Container[Any], ...] = ()
 
     @property
     def is_float(self) -> bool:
@@ -138,7 +140,10 @@ def gathered(chunks: Sequence[Values], indexes: Any) -> Values:
         if labels is not None:
             data[own] += first_label
         first, first_label = first + len(chunk.data), first_label + len(chunk.labels or ())
-    return Values(view(data), labels, False, chunks[0].compared_as, missing if missing.any() else None)
+    categories = tuple(each for chunk in chunks for each in chunk.categories)
+    return Values(
+        view(data), labels, False, chunks[0].compared_as, missing if missing.any() else None, False, categories
+    )
 
 
 def integer_format(size: int, signed: bool) -> str:

@@ -84,25 +84,29 @@ class Vocabulary:
             self._aliases[compared_as] = aliases
         return aliases
 
-    def check(self, parts: Sequence[Part]) -> None:
-        """Refuse a text that could never match for the type of its values."""
+    def translator(self, stranger: tuple[Hashable, int] | None = None) -> Translator:
+        return Translator(self, stranger)
+
+    def admit(self, parts: Sequence[Part]) -> Sequence[Part]:
+        """Return the parts to translate, unless the text could never match for the type of its values."""
         found, known = set(), self.families
         for part in parts if known else ():
             values = part.values
             if (labels := values.labels) is None:
                 if (STRINGS if values.chars else NUMBERS) in known:
-                    return
+                    return parts
             elif len(labels) > 0 and type(labels[0]) is str and STRINGS in known and not values.ends_with_gap:
-                return
+                return parts
             for name in _families(values, values.ends_with_gap and identity((labels or ())[-1]) not in self.listed):
                 if name in known:
-                    return
+                    return parts
                 found.add(name)
         if found:
             raise InvalidTypeError(
                 f"the text holds {' and '.join(sorted(found))}, which can never equal the "
                 f"{' and '.join(sorted(known))} of the patterns (bytes count as numbers); convert one or the other"
             )
+        return parts
 
 
 class Translator:
@@ -145,7 +149,7 @@ class Translator:
 
     def translate(self, values: Values) -> tuple[memoryview, memoryview | None]:
         """Return a column, and the table of symbols that it indexes unless it holds symbols."""
-        data, labels, chars, compared_as, missing, _ = values
+        data, labels, chars, compared_as, missing, _, _ = values
         aliases = self.vocabulary.aliases(compared_as) if compared_as and not self._exact else None
         if labels is None and chars == self.vocabulary.chars:
             if missing is not None:

@@ -216,7 +216,8 @@ def _with_gaps(values: Values, before: Any, gap: Any) -> Values:
                 numpy.zeros(len(data), bool) if values.missing is None else values.missing, before, key is None
             )
             return Values(view(numpy.insert(data, before, key or 0)), missing=missing if missing.any() else None)
-    codes, labels, _, compared_as, *_ = values.labelled()
+    codes, labels = values.labelled()[:2]
     labels = [*(labels or ()), None if key is None else gap]
     data = numpy.insert(numpy.asarray(codes).astype("i8"), before, len(labels) - 1)
-    return Values(view(data), labels, compared_as=compared_as, ends_with_gap=True)
+    categories = values.categories and (*values.categories, [key])
+    return Values(view(data), labels, False, values.compared_as, None, True, categories)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import ctypes
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from .._errors import ForkError, StateError
-from .library import library
+from .library import library, with_numbers
 
 # ctypes makes a class for each array size, so one huge size serves all, sliced at once.
 _ANY_SIZE: Any = ctypes.c_char * (1 << 47)
@@ -23,6 +24,8 @@ class Handle:
         self.out = ctypes.byref(self._value)
         self.library = library()
         self._methods = self.library.methods[prefix]
+        # What to call the rules that the library's messages number.
+        self.names: Sequence[Hashable] | None = None
 
     def _insist_on_usable(self) -> None:
         if not self._value:
@@ -40,17 +43,17 @@ class Handle:
     def call(self, name: str, *arguments: object) -> None:
         if status := self._methods[name](self._value, *arguments):
             self._insist_on_usable()
-            raise self.library.error(status)
+            raise self.library.error(status, self.names)
 
     def numbers(self, name: str, outputs: str, *arguments: object) -> list[int]:
-        return self.library.numbers(f"{self._prefix}_{name}", outputs, self.value, *arguments)
+        return with_numbers(self.call, name, outputs, *arguments)
 
     def number(self, name: str) -> int:
         return self.numbers(name, "n")[0]
 
-    def data(self, name: str) -> bytes:
+    def data(self, name: str, *arguments: object) -> bytes:
         result = Result()
-        self.call(name, result.out, result.count_out)
+        self.call(name, *arguments, result.out, result.count_out)
         return result.take(1).tobytes()
 
     def close(self) -> None:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import ctypes
 import errno
 import os
+import re
 import sys
 import threading
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -35,12 +37,18 @@ SIGNATURES = {
     "builder_set_control": "pp",
     "builder_add_many": "pppn",
     "builder_add_range": "ppn",
+    "builder_add_rule": "pp",
+    "builder_set_symbol": "ppn",
+    "builder_set_unit": "pnn",
+    "builder_rule_values": "pnpp",
     "builder_compile": "pp",
     "builder_free": "p",
     "dict_patterns": "pp",
     "dict_max_runs": "pp",
     "dict_memory": "pp",
     "dict_options": "ppp",
+    "dict_has_rules": "pp",
+    "dict_for_unit": "pnnipp",
     "dict_metadata": "ppp",
     "dict_find": "ppppp",
     "dict_find_many": "pppnppp",
@@ -59,6 +67,7 @@ SIGNATURES = {
     "stream_feed_text": "pp",
     "stream_poll": "ppnp",
     "stream_ready": "pnp",
+    "stream_peek": "ppp",
     "stream_skip": "p",
     "stream_finish": "p",
     "stream_reset": "p",
@@ -106,6 +115,13 @@ ERRORS: dict[int, type[_errors.Error]] = {
 _PATH = Path(__file__).parent.with_name("librlematch.dylib" if sys.platform == "darwin" else "librlematch.so")
 
 
+def with_numbers(call: Callable[..., None], name: str, outputs: str, *arguments: object) -> list[int]:
+    """Call a function whose last arguments are places for numbers, with the letters of SIGNATURES."""
+    places = [_ARGUMENT_TYPES[letter]() for letter in outputs]
+    call(name, *arguments, *map(ctypes.byref, places))
+    return [place.value for place in places]
+
+
 class Library:
     """One loaded copy of the library. ctypes releases the GIL during each call."""
 
@@ -132,14 +148,15 @@ class Library:
             raise self.error(status)
 
     def numbers(self, name: str, outputs: str, *arguments: object) -> list[int]:
-        """Call a function whose last arguments are places for numbers, with the letters of SIGNATURES."""
-        places = [_ARGUMENT_TYPES[letter]() for letter in outputs]
-        self.call(name, *arguments, *map(ctypes.byref, places))
-        return [place.value for place in places]
+        return with_numbers(self.call, name, outputs, *arguments)
 
-    def error(self, status: int) -> _errors.Error:
-        """Return the exception for this thread's last call."""
+    def error(self, status: int, names: Sequence[Hashable] | None = None) -> _errors.Error:
+        """Return the exception for this thread's last call, with a rule's name in place of its number."""
         message = self._dll.rlem_last_error().decode(errors="replace")
+        if names is not None:
+            message = re.sub(
+                r"(?<=\brule )\d+(?=, column | at \d|: )", lambda n: repr(names[int(n[0])]), message, count=1
+            )
         if status != _IO_STATUS:
             return ERRORS.get(status, _errors.Error)(message)
         number = self._dll.rlem_last_errno() or errno.EINVAL

@@ -13,7 +13,7 @@ from .._data.values import Values, contiguous
 Translate = Callable[[Values], tuple[memoryview, "memoryview | None"]]
 
 # The C library's number for each format.
-_TYPES = {letter: number for number, letter in enumerate("BHIQbhiq", 1)}
+_TYPES = {letter: number for number, letter in enumerate("BHIQbhiqfd", 1)}
 _CHUNKS = 5
 # The fields of an rlem_text.
 TEXT = struct.Struct("@iiiiNPPPNQQ")

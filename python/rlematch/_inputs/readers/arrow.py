@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from fractions import Fraction
 from typing import Any
@@ -81,16 +82,29 @@ def _values(chunk: Any) -> Values:
         codes, missing = _raw(chunk.cast(pyarrow.uint8()), "u1")
         return array_values(codes.view(bool), missing)
     if _is(kind, "dictionary"):
-        return _through_dictionary(*_raw(chunk.indices, _number_type(kind.index_type)), chunk.dictionary)
+        return _through_dictionary(chunk)._replace(categories=(_Categories(chunk.dictionary),))
     try:
         encoded = chunk.dictionary_encode()
     except pyarrow.ArrowNotImplementedError:
         return factorize(_objects(chunk), _compared_as(kind))
-    return _values(encoded)
+    return _through_dictionary(encoded)
 
 
-def _through_dictionary(codes: Any, missing: Any, dictionary: Any) -> Values:
-    numpy = require("numpy")
+class _Categories:
+    def __init__(self, dictionary: Any) -> None:
+        self._dictionary = dictionary
+
+    @functools.cached_property
+    def _labels(self) -> frozenset[Any]:
+        return frozenset(_objects(self._dictionary))
+
+    def __contains__(self, label: object) -> bool:
+        return label in self._labels
+
+
+def _through_dictionary(chunk: Any) -> Values:
+    numpy, dictionary = require("numpy"), chunk.dictionary
+    codes, missing = _raw(chunk.indices, _number_type(chunk.type.index_type))
     if missing is not None:
         codes = numpy.where(missing, len(dictionary), codes.astype("i8"))
     if len(dictionary) > max(len(codes), SMALL_DICTIONARY):

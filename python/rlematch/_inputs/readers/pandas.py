@@ -75,7 +75,8 @@ class Pandas(Column):
         labels = [label for chunk in plain for label in chunk.tolist()] if plain else list(distinct)
         if codes.min(initial=0) < 0:
             codes, labels = codes.astype("i8") + 1, [None, *labels]
-        return [Values(view(codes), labels, compared_as=plain[0].compared_as if plain else "")]
+        categories = (source.categories,) if self._dtype == "category" else ()
+        return [Values(view(codes), labels, compared_as=plain[0].compared_as if plain else "", categories=categories)]
 
     def points(self, what: str) -> Points | None:
         pandas, source, dtype = require("pandas"), self.source, self._dtype

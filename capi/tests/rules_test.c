@@ -1,0 +1,76 @@
+/* Rules, floats and peeking. */
+#include <math.h>
+
+#include "check.h"
+
+static void rules_read_floats_and_names(void) {
+    rlem_builder b;
+    rlem_dict d, loaded, timed;
+    void *data;
+    size_t n;
+    int has_rules;
+    OK(rlem_builder_create(&b));
+    OK(rlem_builder_add_rule(b, "[>=0.1]{1min,} (off | null)"));
+    FAILS(rlem_builder_add_rule(b, "off .*"), RLEM_ERROR_PATTERN, "rule 1, column 5: this gap can end a match");
+    FAILS(rlem_builder_add_rule(b, "(1 2){999}"), RLEM_ERROR_LIMIT, "1024 steps");
+    FAILS(rlem_builder_add_rule(b, NULL), RLEM_ERROR_ARGUMENT, "rule is NULL");
+    FAILS(rlem_builder_compile(b, &d), RLEM_ERROR_PATTERN, "\"off\" has no symbol");
+    OK(rlem_builder_rule_values(b, 0, &data, &n));
+    CHECK(n == 11 && !memcmp(data, "[\"off\",0.1]", n));
+    rlem_free(data);
+    OK(rlem_builder_set_symbol(b, "off", 0));
+    OK(rlem_builder_compile(b, &d));
+
+    const float singles[] = {0.1f, 7, NAN, 0.1f, 0};
+    const double doubles[] = {0.5, 0};
+    const uint64_t integers[] = {3, RLEM_NULL};
+    const int8_t lengths[] = {2, 1};
+    const rlem_text chunks[] = {rlem_text_dense(singles, RLEM_F32, 5), rlem_text_columns(doubles, RLEM_F64, lengths, RLEM_I8, 2),
+                                rlem_text_columns(integers, RLEM_U64, lengths, RLEM_I8, 2)};
+    const rlem_text text = rlem_text_chunks(chunks, 3);
+    rlem_match *matches;
+    FAILS(rlem_dict_find(d, &text, NULL, &matches, &n), RLEM_ERROR_PATTERN, "give the rules a unit");
+    OK(rlem_dict_for_unit(d, 30000000000, 1, 0, NULL, &timed));
+    OK(rlem_dict_save(timed, &data, &n));
+    OK(rlem_dict_load(data, n, RLEM_DEFAULT_MEMORY_LIMIT, NULL, &loaded));
+    rlem_free(data);
+    OK(rlem_dict_has_rules(loaded, &has_rules));
+    OK(rlem_dict_find(loaded, &text, NULL, &matches, &n));
+    CHECK(has_rules);
+    SAME(rlem_match, matches, n, {0, 0, 3}, {0, 5, 8}, {0, 8, 11});
+    rlem_free(matches);
+
+    OK(rlem_dict_free(d));
+    FAILS(rlem_builder_set_unit(b, 0, 1), RLEM_ERROR_ARGUMENT, "positive");
+    OK(rlem_builder_set_kind(b, RLEM_LEFTMOST_FIRST));
+    FAILS(rlem_builder_compile(b, &d), RLEM_ERROR_ARGUMENT, "leftmost-first");
+    OK(rlem_dict_free(timed));
+    OK(rlem_dict_free(loaded));
+    OK(rlem_builder_free(b));
+}
+
+static void patterns_can_be_peeked_at_and_take_no_floats(void) {
+    rlem_dict d = compile_words("ab abc", RLEM_LEFTMOST_LONGEST);
+    const float one = 1;
+    const rlem_text text = rlem_text_dense("ab", RLEM_U8, 2), floats = rlem_text_dense(&one, RLEM_F32, 1);
+    rlem_stream s;
+    rlem_match *matches, polled;
+    size_t n;
+    OK(rlem_stream_create(d, &s));
+    OK(rlem_stream_feed_text(s, &text));
+    FAILS(rlem_stream_feed_text(s, &floats), RLEM_ERROR_TEXT, "only rules");
+    OK(rlem_stream_peek(s, &matches, &n));
+    SAME(rlem_match, matches, n, {0, 0, 2});
+    rlem_free(matches);
+    OK(rlem_stream_poll(s, &polled, 1, &n));
+    CHECK(n == 0);
+    OK(rlem_stream_free(s));
+    OK(rlem_dict_free(d));
+}
+
+int main(void) {
+    rules_read_floats_and_names();
+    patterns_can_be_peeked_at_and_take_no_floats();
+    check_no_handle_is_left();
+    return 0;
+}

@@ -1,0 +1,56 @@
+package compiler
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rlematch/rlematch/core/internal/rules/syntax"
+)
+
+// checkNeighbours refuses steps of which one's class holds the other's. Where
+// a stretch ends and the next begins, each has a value that the other lacks.
+func (c *compiler) checkNeighbours(r *Rule, before, after *syntax.Node) {
+	a, b := &c.sets[c.own[before.Class]], &c.sets[c.own[after.Class]]
+	const why = "this step can never follow the one before, since each is a whole stretch and "
+	switch {
+	case a == b:
+		c.fail(r, after.At, why+"they have one class; make them one step, or put a gap between")
+	case a.Within(b):
+		c.fail(r, after.At, why+"its class holds all of that one's; leave that out%s", without(after.Class, before.Class))
+	case b.Within(a):
+		c.fail(r, after.At, why+"that one's class holds all of this; leave this out there%s", without(before.Class, after.Class))
+	}
+}
+
+var opposites = map[byte]map[bool]string{'>': {true: "<=", false: "<"}, '<': {true: ">=", false: ">"}}
+
+// without suggests how to write one class less another, where that is simple.
+func without(wide, narrow *syntax.Class) string {
+	written := func(class *syntax.Class) (members []string) {
+		for _, m := range class.Members {
+			members = append(members, m.Source)
+		}
+		return members
+	}
+	isTest := func(m syntax.Member) bool { return strings.ContainsAny(m.Source[:1], "<>") }
+	members, dropped, negation := written(wide), written(narrow), ""
+	switch only := narrow.Members[0]; {
+	case narrow.Negated || len(members)+len(dropped) > 16:
+		return ""
+	case wide.Negated:
+		members, negation = append(dropped, members...), "^"
+	case len(members) == 1 && isTest(wide.Members[0]) && len(dropped) == 1 && isTest(only) && len(only.Tests) == 1:
+		operator := only.Tests[0].Operator
+		members[0] += "&" + opposites[operator[0]][len(operator) == 1] + strings.TrimSpace(only.Source[len(operator):])
+	default:
+		kept := slices.DeleteFunc(slices.Clone(members), func(m string) bool { return slices.Contains(dropped, m) })
+		if len(kept) != len(members)-len(dropped) || len(kept) == 0 {
+			return ""
+		}
+		members = kept
+	}
+	if cure := strings.Join(members, " "); len(cure) < 200 {
+		return ", as in [" + negation + cure + "]"
+	}
+	return ""
+}

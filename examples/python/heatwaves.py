@@ -1,0 +1,53 @@
+"""Finds marine heatwaves: five days or more above the seasonal threshold, joined across breaks of up to two."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from tables import read_table, to_numbers
+from text_files import reporting
+
+import rlematch
+
+HEATWAVE = "[>0]{5d,} (.{,2d} [>0]{5d,})*"
+
+
+def read_days(path: Path) -> pd.DataFrame:
+    days = read_table(path, ["site", "date", "excess"])
+    dates = pd.to_datetime(days["date"], format="ISO8601", errors="coerce")
+    if dates.hasnans:
+        line = dates.index[dates.isna()][0]
+        raise ValueError(f"line {line}: the date {days['date'][line]!r} is not written as 2026-07-31")
+    return days.assign(date=dates, excess=to_numbers(days["excess"], may_be_missing=True))
+
+
+def generate_days() -> pd.DataFrame:
+    dice, dates = np.random.default_rng(1), pd.date_range("2015-01-01", "2024-12-31")
+    noise = {site: pd.Series(dice.normal(size=len(dates))).ewm(span=20).mean() for site in ("north", "south")}
+    return pd.concat(pd.DataFrame({"site": site, "date": dates, "excess": 3 * x - 0.9}) for site, x in noise.items())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "csv", nargs="?", type=Path, help="site, date and excess over the threshold; generated if absent"
+    )
+    path = parser.parse_args().csv
+
+    with reporting(path):
+        days = read_days(path) if path else generate_days()
+        # Each row is one day, so a day that is absent is a missing value.
+        days["next"] = days["date"] + pd.Timedelta(days=1)
+        found = rlematch.Dictionary.from_rules([HEATWAVE]).find_records(
+            days, "site", "excess", start="date", end="next", unit="1d"
+        )
+    events = found.to_pandas().assign(days=lambda table: (table["end"] - table["start"]).dt.days)
+    print(f"{len(events)} heatwaves at {len(found)} sites. The longest:")
+    print(events.nlargest(5, "days")[["site", "start", "days"]].to_string(index=False))
+
+
+if __name__ == "__main__":
+    main()
