@@ -170,6 +170,7 @@ lint: build/bin/staticcheck $(VENV)/ready
 # ---- Benchmarks ----
 
 bench: all
+	$(MAKE) -C bench jobs
 	$(MAKE) -C bench compare
 
 bench-against: all

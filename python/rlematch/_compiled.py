@@ -65,7 +65,7 @@ class Compiled:
         fields: dict[str, Any] = {}
         if (vocabulary := self._vocabulary).families != {NUMBERS} or vocabulary.listed:
             fields.update(chars=vocabulary.chars, families=sorted(vocabulary.families))
-            fields["labels"] = list(map(self._writer.label, vocabulary.listed))
+            fields["labels"] = list(map(self._writer.label, vocabulary.to_save()))
         if isinstance(vocabulary, RuleVocabulary):
             fields["thresholds"] = vocabulary.thresholds
         if self._names is not None:

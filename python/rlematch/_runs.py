@@ -11,13 +11,13 @@ from ._data.coordinates import PLAIN, Coordinates
 from ._data.text import COLUMNS, DENSE, NO_END, PAIRS, RUN_ENDS, Part, Text
 from ._data.values import Values, cast, contiguous, view
 from ._data.vocabulary import Recorder, Translator, Vocabulary
-from ._errors import InvalidTypeError, InvalidValueError, LimitError, require, whole_number
+from ._errors import InvalidTypeError, InvalidValueError, LimitError, whole_number
 from ._inputs import coco, intervals, series
 from ._inputs.groups import Groups
 from ._inputs.readers.numpy import array_of
 from ._inputs.rows import CHECKED_AT_ONCE, Rows, as_lengths, insist_on_pairs, runs_of
-from ._inputs.sources import column_of, is_array, is_table
-from ._inputs.texts import as_text, column_parts, listed, part_from_pairs
+from ._inputs.sources import column_of, is_array, is_column, is_table
+from ._inputs.texts import as_text, column_parts, grid_of, listed, part_from_pairs
 from ._metadata import PICKLE_VERSION, check_pickle_version
 from ._native import NativeText, Translate, control, library
 
@@ -54,11 +54,11 @@ class Runs(Text):
         An array of several dimensions needs an order: "C" for row after row, or "F" for
         column after column.
         """
-        if order is None:
-            return cls._of(column_parts(column_of(dense))).merged()
-        if order not in ("C", "F"):
+        if order not in (None, "C", "F"):
             raise InvalidValueError(f"order must be 'C' or 'F', not {order!r}")
-        grid = require("numpy").array(dense, object) if isinstance(dense, (list, tuple)) else array_of(dense)
+        if order is None or (is_column(dense) and not is_array(dense) and not is_table(dense) and not _has_rank(dense)):
+            return cls._of(column_parts(column_of(dense))).merged()
+        grid = array_of(dense) if is_table(dense) else grid_of(dense)
         coordinates = Coordinates(grid=(grid.shape, order)) if grid.ndim == 2 else PLAIN
         return cls._of(column_of(grid.ravel(order)).parts(), coordinates).merged()
 
@@ -221,6 +221,11 @@ class Runs(Text):
             parts.append(Part(COLUMNS, Values(memoryview(data), *rest), lengths[: len(data)]))
             lengths = lengths[len(data) :]
         Text.__init__(self, parts, Coordinates.restored(state[0], state[3:]))
+
+
+def _has_rank(column: Any) -> bool:
+    """Say whether a buffer or a column of lists has more than one dimension."""
+    return getattr(column, "ndim", 1) > 1 or column_of(column).as_lists() is not None
 
 
 def merged(text: Any) -> Runs:

@@ -3,6 +3,7 @@
 import datetime as dt
 import itertools
 import pickle
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -205,3 +206,23 @@ def test_many_texts_in_every_form():
     assert (ONE.count_many([]).shape, Dictionary([]).count_many(rows).shape) == ((0, 1), (3, 0))
     with pytest.raises(rlematch.InvalidValueError, match="no axis 2"):
         ONE.count_many(rows, axis=2)
+
+
+def test_an_extent_takes_the_columns_type():
+    ends = np.full(3, 0.1).cumsum()
+    assert Runs.from_intervals(np.r_[0, ends[:-1]], ends, "abc", unit=0.1, extent=(0, 0.3)).lengths == [1, 1, 1]
+    assert Runs.from_intervals(*np.array([[0.1], [0.6]], "f4"), "a", unit=0.1, extent=(0.1, 0.8)).lengths == [5, 2]
+    runs = Runs.from_intervals([Decimal("0.1")], [Decimal("0.3")], [1], unit=0.1, extent=(0, 0.5))
+    assert EVERY_RUN.find(runs)[-1].end == Decimal("0.5") != EVERY_RUN.find(runs)[0].end == Decimal("0.1")
+    zoned = LOG.dt.tz_localize("UTC")
+    assert Runs.from_intervals(zoned[:1], pd.Series([pd.NaT]), "a", unit="s", extent=(None, zoned[1])).lengths == [607]
+
+
+def test_a_series_in_a_zone_whose_clock_changes():
+    zone = "America/New_York"
+    index = pd.DatetimeIndex(["2025-02-09 02:30", "2025-03-11 00:00", "2025-03-11 05:00"], tz=zone)
+    assert Runs.from_series(pd.Series([0, 1, 2], index), unit="min").lengths[1] == 300
+    index = pd.date_range("2025-03-06 12:00", periods=4, freq="24h", tz=zone)
+    for unit in None, "24h":
+        assert EVERY_RUN.find(Runs.from_series(pd.Series(1, index[:3]), unit=unit)) == [(0, index[0], index[3])]
+    assert EVERY_RUN.find(Runs.from_series(pd.Series(1, pd.RangeIndex(10, 15, 5)))) == [(0, 10, 15)]

@@ -62,6 +62,11 @@ def test_pickles_of_version_2_open():
     assert str(records["a", 7][1].start) == "2025-03-31 00:00:00+02:00"
 
 
+def test_a_snapshot_of_version_1_fits_its_patterns_compiled_afresh():
+    patterns, snapshot = pickle.loads((DATA / "patterns-and-snapshot-1.pickle").read_bytes())
+    assert Dictionary(patterns).resume(snapshot).poll() == [(0, 0, 2)]
+
+
 def test_rules_of_version_2_open():
     stream = pickle.loads((DATA / "rules-2.pickle").read_bytes())
     stream.feed([("REM", 1)])

@@ -232,3 +232,50 @@ assert len(list(d.find_records(frame, "k", "s"))) > 0
 """
     python("-c", code, "pandas")
     python("-c", code, "pyarrow", "polars")
+
+
+def test_an_axis_or_an_order_changes_no_value():
+    big, masked = Dictionary([[(2**60 + 1, 1)]]), np.ma.masked_equal([1, 1], 1)
+    for column in pd.Series([2**60 + 1, 2**60, None], dtype="Int64"), pa.array([2**60 + 1, 2**60, None]):
+        assert big.count_many(column, axis=0).tolist() == big.count(Runs.encode(column, order="C")) == [1]
+    assert EVERY_RUN.count_many(encoded([5, 10**12], [0, 1]), axis=0).tolist() == [2]
+    assert ONE.count_many([masked] * 2, axis=1).tolist() == [[0], [0]]
+    assert Dictionary([[(0.1, 1)]]).count_many([np.array([0.1, 0], "f4")] * 2, axis=0).tolist() == [[2], [0]]
+    assert Dictionary(["a"]).count_many(np.array(["aba", "a"])).tolist() == [[2], [1]]
+    with pytest.raises(rlematch.InvalidValueError, match="differ in shape"):
+        ONE.count_many([np.ones(2), np.ones(3)], axis=1)
+
+
+def test_the_types_of_a_table_do_not_hang_on_its_rows():
+    day = dt.date(2020, 1, 1)
+    for edges, unit in ([0, 1], 0.5), ([day, day + dt.timedelta(1)], "12h"):
+        found = ONE.find(Runs.from_intervals(edges, None, [1, 1], unit=unit))
+        assert found[:0].to_arrow().schema == found[:1].to_arrow().schema == found.to_arrow().schema
+    for keys in (
+        np.array([b"a"]),
+        np.array(["a"]),
+        pa.array(["a"], pa.string_view()),
+        pl.Series(["a"], dtype=pl.Enum(["b", "a"])),
+    ):
+        empty, full = (ONE.find_records({"k": keys[:n], "s": [1] * n}, "k", "s") for n in (0, 1))
+        assert (empty.to_arrow().schema, empty.to_pandas()["k"].dtype) == (
+            full.to_arrow().schema,
+            full.to_pandas()["k"].dtype,
+        )
+    narrow, wide = (
+        Runs.from_intervals(*np.array([[1], [2]], "f4"), [1]),
+        Runs.from_intervals([1e6 + 0.1], [1e6 + 1.1], [1]),
+    )
+    assert ONE.find_many([narrow, wide]).to_pandas()["start"].tolist() == [1, 1e6 + 0.1]
+
+
+def test_rare_types_of_position():
+    assert Runs.from_intervals(np.array([2**60 + 1, 2**60 + 3], "g"), None, "ab").lengths == [
+        2 * (np.finfo("g").nmant > 60)
+    ]
+    assert Dictionary([[(1e20, 1)]]).count(np.array([1e20], "f4")) == [1]
+    months, days = (pd.period_range("2020-01", periods=2, freq=freq) for freq in "MD")
+    assert Runs.from_intervals(months, None, "ab", extent=(None, months[1] + 3)).lengths == [1, 3]
+    for starts, ends in (months, days), np.array([[0], [3]], "m8"), np.array([[0], [5_000_000.5]], "f4"):
+        with pytest.raises(rlematch.Error):
+            Runs.from_intervals(starts, ends, [1] * len(starts))

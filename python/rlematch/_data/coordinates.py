@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from .._errors import LimitError, require
 from . import zones
 from .labels import NUMBERS
-from .scale import NUMPY, ONE, PANDAS, Points, Scale, common_tick, holding, magnitude, multiplied
+from .scale import NUMPY, ONE, PANDAS, Points, Scale, common_tick, holding, magnitude
 from .times import duration_of, ratio_of
 
 START, END = 0, 1
@@ -73,8 +73,10 @@ class Axis(NamedTuple):
             values = origins[records] + positions * float(unit.numerator) / float(unit.denominator)
         else:
             origins = zones.to_wall(origins, tick, zone) if self.local else origins
-            steps = multiplied(positions, int(unit / tick))
-            values = holding(steps, magnitude(steps) + magnitude(origins)) + origins[records]
+            origins, step = origins[records], unit.numerator * tick.denominator // (unit.denominator * tick.numerator)
+            origins = int(origins) if type(records) is int else origins
+            furthest = abs(origins) if type(records) is int else magnitude(origins)
+            values = holding(positions, max(int(positions.max()), 1) * step + furthest) * step + origins
             values = zones.from_wall(values.astype(object), tick, zone) if self.local else values
         if self.boundaries is None:
             return values
@@ -84,7 +86,7 @@ class Axis(NamedTuple):
         return values
 
     def column(self, positions: Any, side: int, records: Any = 0) -> Points:
-        return self.scales[side].column(self.locate(positions, side, records), self.tick, self.tolerance)
+        return self.scales[side].column(self.locate(positions, side, records), self.tick, self.tolerance, self.unit)
 
     def scalars(self, positions: Any, side: int) -> list[Any]:
         return self.scales[side].scalars(self.locate(positions, side), self.tick, self.tolerance)
@@ -108,7 +110,9 @@ class Coordinates(NamedTuple):
         axis = self.axis
         return axis is None or (
             axis.scales[START].family == NUMBERS
+            and not axis.origins[:1].any()
             and axis.tick == axis.unit == 1
+            and not axis.scales[START].is_period
             and axis.boundaries is None
             and not axis.origins.any()
         )

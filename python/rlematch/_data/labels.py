@@ -7,6 +7,7 @@ import enum
 import numbers
 import struct
 import sys
+import uuid
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -22,6 +23,8 @@ FLOAT16, FLOAT32, DECIMALS = "e", "f", "decimals"
 
 # Values of these types are their own identity.
 PLAIN_TYPES = frozenset((str, int, bytes, type(None)))
+_HUGE = 10**400
+_NEVER_MISSING = (str, int, bytes, tuple, enum.Enum, uuid.UUID)
 
 
 def identity(label: Any) -> Hashable:
@@ -30,8 +33,10 @@ def identity(label: Any) -> Hashable:
     if kind in PLAIN_TYPES or kind is Moment:
         same: Hashable = label
         return same
-    if kind is float or kind is bool:
-        return int(label) if float(label).is_integer() else None if label != label else label
+    if kind is bool or isinstance(label, float):
+        return int(label) if float(label).is_integer() else None if label != label else float(label)
+    if kind is uuid.UUID or kind is decimal.Decimal:
+        return label if kind is uuid.UUID else _number(label)
     if isinstance(label, str):
         return "".join(label)
     if isinstance(label, tuple):
@@ -48,6 +53,12 @@ def identity(label: Any) -> Hashable:
     return _number(label) if isinstance(label, numbers.Number) else label
 
 
+def is_missing(label: Any) -> bool:
+    if isinstance(label, float):
+        return label != label
+    return not isinstance(label, _NEVER_MISSING) and identity(label) is None
+
+
 def is_finer_than_python(scalar: Any) -> bool:
     """Say whether an Arrow scalar is a time of day with nanoseconds."""
     return bool(str(scalar.type) == "time64[ns]" and scalar.is_valid and scalar.value % 1000)
@@ -57,7 +68,7 @@ def _number(number: Any) -> Hashable:
     if number.is_nan() if isinstance(number, decimal.Decimal) else number != number:
         return None
     # A decimal with a huge exponent must not be spelled out.
-    whole = abs(number) < 10**400 and number == int(number.real)
+    whole = -_HUGE < number.real < _HUGE and number == int(number.real)
     return int(number.real) if whole else number
 
 
@@ -69,9 +80,9 @@ def converted(key: Hashable, to: str) -> Hashable:
     """Return the identity that a label has when a column of the type ``to`` is compared with it."""
     if type(key) is float and to == DECIMALS:
         return identity(decimal.Decimal(repr(key)))
-    if type(key) is float and to in (FLOAT16, FLOAT32):
+    if to in (FLOAT16, FLOAT32) and (type(key) is float or (type(key) is int and abs(key) >= 2**64)):
         try:
-            return identity(struct.unpack(f"={to}", struct.pack(f"={to}", key))[0])
+            return identity(struct.unpack(f"={to}", struct.pack(f"={to}", float(key)))[0])
         except OverflowError:
             return key
     if type(key) is Moment and {key.family, to} == {DATES, TIMES} and key.attoseconds % DAY == 0:

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from .._errors import InvalidTypeError, LimitError, MissingExtraError, require
 from .labels import DECIMALS, NUMBERS
 from .times import DATES, DURATIONS, TIMES, UNITS, ZONED, Moment
+from .values import FEW
 from .zones import tzinfo_of
 
 # Beside NumPy's types there are DECIMALS, and these, held as objects too.
@@ -74,6 +75,11 @@ class Scale(NamedTuple):
             return TIMES if self.zone is None else ZONED
         return DURATIONS if self.dtype[0] == "m" else NUMBERS
 
+    @property
+    def is_period(self) -> bool:
+        """pandas' periods count as numbers."""
+        return self.library == PANDAS and self.native is not None and str(self.native).startswith("period")
+
     def _fallbacks(self, tick: Fraction | None) -> Iterator[Scale]:
         """Yield this type, and then those to try for a position that it cannot hold."""
         yield self
@@ -109,33 +115,50 @@ class Scale(NamedTuple):
             fits &= (own >= limits.min + (self.family != NUMBERS)) & (own <= min(limits.max, magnitude(own)))
         return own, fits
 
-    def _candidates(self, values: Any, tick: Fraction | None, tolerance: float) -> Iterator[tuple[Points, Any]]:
+    def _candidates(
+        self, values: Any, tick: Fraction | None, tolerance: float, unit: Fraction | None = None
+    ) -> Iterator[tuple[Points, Any]]:
         for scale in self._fallbacks(tick):
-            if tick is not None or scale.dtype not in (DECIMALS, FRACTIONS):
+            if (tick is not None or scale.dtype not in (DECIMALS, FRACTIONS)) and not (
+                unit and scale.tick and unit % scale.tick
+            ):
                 own, fits = scale._convert(values, tick, tolerance)
                 yield Points(own, scale), fits
-        raise LimitError(
-            "no type of time holds these positions: they need a precision too fine for their range "
-            "(nanoseconds span only the years 1678 to 2261); give a coarser unit"
-        )
 
-    def column(self, values: Any, tick: Fraction | None, tolerance: float = 0) -> Points:
-        """Return positions in this type, or else in the first that holds them all. A float may be off by tolerance."""
-        return next(points for points, fits in self._candidates(values, tick, tolerance) if fits.all())
+    def column(self, values: Any, tick: Fraction | None, tolerance: float = 0, unit: Fraction | None = None) -> Points:
+        """Return positions in this type, or else in the first that holds them all. A float may be off by tolerance.
+
+        A type that can count in the unit comes first, so that the choice does not hang on which positions there are.
+        """
+        for wanted in unit, None:
+            for points, fits in self._candidates(values, tick, tolerance, wanted):
+                if fits.all():
+                    return points
+        raise _too_fine()
 
     def scalars(self, values: Any, tick: Fraction | None, tolerance: float = 0) -> list[Any]:
         """Return each position in this type, or else in the first that holds it."""
+        if tick is not None and values.dtype == "i8" and tick == self.tick and values.min(initial=0) > -(2**63):
+            return (
+                list(values.tolist())
+                if self.family == NUMBERS and self.dtype[0] in "iu" and not self.is_period
+                else Points(values, self).tolist()
+            )
         found, left = [None] * len(values), require("numpy").ones(len(values), bool)
-        candidates = self._candidates(values, tick, tolerance)
-        while left.any():
-            points, fits = next(candidates)
-            if fits.all() and left.all():
-                return points.tolist()
+        for points, fits in self._candidates(values, tick, tolerance):
             chosen = (fits & left).nonzero()[0]
             for index, scalar in zip(chosen.tolist(), points.take(chosen).tolist(), strict=True):
                 found[index] = scalar
-            left &= ~fits
-        return found
+            if not (left := left & ~fits).any():
+                return found
+        raise _too_fine()
+
+
+def _too_fine() -> LimitError:
+    return LimitError(
+        "no type of time holds these positions: they need a precision too fine for their range "
+        "(nanoseconds span only the years 1678 to 2261); give a coarser unit"
+    )
 
 
 class Points(NamedTuple):
@@ -150,8 +173,8 @@ class Points(NamedTuple):
         """Take a NumPy array of numbers or times."""
         numpy, kind = require("numpy"), array.dtype.kind
         if kind in "mM" and numpy.datetime_data(array.dtype)[0] not in UNITS:
-            if kind == "m" and numpy.datetime_data(array.dtype)[0] != "generic":
-                raise InvalidTypeError(f"{array.dtype} has no fixed length; give days")
+            if kind == "m" and not numpy.isnat(array).all():
+                raise InvalidTypeError(f"{array.dtype} has no fixed length; give days, seconds or the like")
             array = array.astype(f"{kind}8[D]")
         scale = Scale.of(array.dtype, library, zone, native)
         if kind in "fmM":
@@ -194,7 +217,17 @@ class Points(NamedTuple):
     def tolist(self) -> list[Any]:
         """Return the scalars of the source's library."""
         scale = self.scale
-        if scale.library == PANDAS and (scale.family != NUMBERS or str(scale.native).startswith("period")):
+        if (
+            scale.library == PANDAS
+            and scale.family != NUMBERS
+            and scale.dtype[3:-1] in _TABLE_UNITS
+            and len(self.ticks) < FEW
+        ):
+            pandas = require("pandas")
+            if scale.zone is None:
+                return list(map(pandas.Timestamp if scale.family == TIMES else pandas.Timedelta, self.to_numpy()))
+            return [pandas.Timestamp(time, tz="UTC").tz_convert(tzinfo_of(scale.zone)) for time in self.to_numpy()]
+        if scale.library == PANDAS and (scale.family != NUMBERS or scale.is_period):
             return list(self.to_pandas())
         if scale.library != PYTHON and (scale.family != NUMBERS or scale.dtype in ("f2", "f4")):
             return list(self.to_numpy())
@@ -231,23 +264,25 @@ class Points(NamedTuple):
             return pandas.Series(pandas.arrays.ArrowExtensionArray(self.to_arrow()))
         column = pandas.Series(self._in_table_unit().to_numpy())
         if zone is not None:
-            return column.dt.tz_localize("UTC").dt.tz_convert(zone)
+            return column.dt.tz_localize("UTC").dt.tz_convert(tzinfo_of(zone))
         return column.astype(native) if isinstance(native, pandas.api.extensions.ExtensionDtype) else column
 
     def to_arrow(self) -> Any:
         pyarrow, scale = require("pyarrow"), self.scale
         native = getattr(scale.native, "pyarrow_dtype", scale.native)
-        if str(native).startswith("period"):
+        if scale.is_period:
             return pyarrow.array(self.to_pandas())
         values = self.to_numpy() if scale.dtype == "M8[D]" else self._in_table_unit().to_numpy()
         try:
             if scale.dtype == DECIMALS:
                 return pyarrow.array(values, self._decimal_type(native))
             column = pyarrow.array(values)
+            if scale.zone is not None:
+                return column.cast(pyarrow.timestamp(column.type.unit, scale.zone))
         except (pyarrow.ArrowException, OverflowError, ValueError):
-            raise InvalidTypeError(f"Arrow has no type for positions such as {values[0]!r}; use to_pandas") from None
-        if scale.zone is not None:
-            return column.cast(pyarrow.timestamp(column.type.unit, scale.zone))
+            raise InvalidTypeError(
+                f"Arrow has no type for positions such as {self.take(slice(1)).tolist()}; use to_pandas"
+            ) from None
         return column.cast(native) if isinstance(native, pyarrow.DataType) else column
 
     def _decimal_type(self, native: Any) -> Any:
@@ -264,7 +299,7 @@ class Points(NamedTuple):
 
 def family_of(scales: Sequence[Scale], message: str) -> str:
     """Return the family of scales that can be compared."""
-    families = sorted({scale.family for scale in scales})
+    families = sorted({str(scale.native) if scale.is_period else scale.family for scale in scales})
     if len(families) > 1:
         raise InvalidTypeError(f"{message}; there are {' and '.join(families)}")
     return families[0] if families else NUMBERS

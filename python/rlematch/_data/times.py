@@ -22,6 +22,7 @@ DAY = 86_400 * SECOND
 UNITS = {"W": 7 * DAY, "D": DAY, "h": 3600 * SECOND, "m": 60 * SECOND, "s": SECOND}
 UNITS.update({name: SECOND // 1000**power for power, name in enumerate(("ms", "us", "ns", "ps", "fs", "as"), 1)})
 
+_PYTHON_TYPES = (datetime.datetime, datetime.date, datetime.timedelta)
 _MICROSECOND = datetime.timedelta(microseconds=1)
 _EPOCH = datetime.datetime(1970, 1, 1)
 _ORIGINS: dict[str, Any] = {
@@ -49,6 +50,8 @@ class Moment(NamedTuple):
 
 def moment_of(value: Any) -> tuple[Moment, str] | None:
     """Return a time of any library, and the name of its precision. Anything else, NaT too, gives None."""
+    if type(value) in _PYTHON_TYPES:
+        return _from_python(value)
     numpy, pandas, pyarrow = map(sys.modules.get, ("numpy", "pandas", "pyarrow"))
     zoned = False
     if pandas and value is pandas.NaT:
@@ -60,12 +63,14 @@ def moment_of(value: Any) -> tuple[Moment, str] | None:
     if pyarrow and isinstance(value, (pyarrow.TimestampScalar, pyarrow.DurationScalar)) and value.is_valid:
         family = DURATIONS if isinstance(value, pyarrow.DurationScalar) else ZONED if value.type.tz else TIMES
         return Moment(family, value.value * UNITS[value.type.unit]), value.type.unit
+    return _from_python(value) if isinstance(value, _PYTHON_TYPES) else None
+
+
+def _from_python(value: Any) -> tuple[Moment, str]:
     if isinstance(value, datetime.datetime):
         family = TIMES if value.utcoffset() is None else ZONED
-    elif isinstance(value, (datetime.date, datetime.timedelta)):
-        family = DATES if isinstance(value, datetime.date) else DURATIONS
     else:
-        return None
+        family = DATES if isinstance(value, datetime.date) else DURATIONS
     return Moment(family, (value - _ORIGINS[family]) // _MICROSECOND * UNITS["us"]), "D" if family == DATES else "us"
 
 

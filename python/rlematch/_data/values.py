@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import itertools
 import sys
 from array import array
@@ -9,12 +10,10 @@ from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 from .._errors import InvalidTypeError, require
-from .labels import PLAIN_TYPES, identity
+from .labels import PLAIN_TYPES, identity, is_missing
 
 # Below this many items, a loop is quicker than a call to NumPy.
 FEW = 100
-# Python's own equality tells values of these types apart just as their identities do.
-_SAFE_TYPES = PLAIN_TYPES | {float, bool}
 
 
 class Values(NamedTuple):
@@ -73,10 +72,10 @@ class Values(NamedTuple):
         )
 
     def labelled(self) -> Values:
-        """Return the same values as indexes into a list."""
+        """Return the same values as indexes into a list. Floats are in order if NumPy is there."""
         if self.labels is not None:
             return self
-        if len(self.data) < FEW or not (numpy := sys.modules.get("numpy")):
+        if (len(self.data) < FEW and not self.is_float) or not (numpy := sys.modules.get("numpy")):
             return factorize(self.tolist(), self.compared_as)
         distinct, codes = numpy.unique(numpy.asarray(self.data), return_inverse=True)
         labels = Values(view(distinct), chars=self.chars).tolist()
@@ -92,8 +91,9 @@ class Values(NamedTuple):
 
 
 def factorize(items: Sequence[Any], compared_as: str = "") -> Values:
+    kinds = set(map(type, items))
     try:
-        keys = items if _SAFE_TYPES.issuperset(map(type, items)) else _identities_of_many(items)
+        keys = list(map(identity, items)) if _may_hide_a_fold(items, kinds) else items
         index = dict(zip(dict.fromkeys(keys), itertools.count()))
     except TypeError:
         for position, item in enumerate(items):
@@ -105,18 +105,25 @@ def factorize(items: Sequence[Any], compared_as: str = "") -> Values:
                     "use a tuple or a string"
                 ) from None
         raise
-    if keys is items:
-        labels = [label if label == label else None for label in index]
-    else:
+    labels = list(index)
+    if keys is not items:
         first = dict(zip(reversed(keys), reversed(items), strict=True))
-        labels = [None if key is None else first[key] for key in index]
+        labels = [first[key] for key in labels]
+    if not kinds <= PLAIN_TYPES:
+        labels = [None if is_missing(label) else label for label in labels]
     return Values(memoryview(array("I", map(index.__getitem__, keys))), labels, False, compared_as)
 
 
-def _identities_of_many(items: Sequence[Any]) -> list[Any]:
-    """An object that recurs, as an enum's member does, is looked at once."""
-    known = {address: identity(item) for address, item in dict(zip(map(id, items), items, strict=True)).items()}
-    return list(map(known.__getitem__, map(id, items)))
+def _may_hide_a_fold(items: Sequence[Any], kinds: set[type]) -> bool:
+    """Python calls the two hours that a clock shows alike equal, and they are two labels."""
+    if kinds <= PLAIN_TYPES:
+        return False
+    if any(issubclass(kind, datetime.datetime) for kind in kinds) and any(getattr(x, "fold", 0) for x in items):
+        return True
+    if not any(issubclass(kind, tuple) for kind in kinds):
+        return False
+    inner = list(itertools.chain.from_iterable(item for item in items if isinstance(item, tuple)))
+    return _may_hide_a_fold(inner, set(map(type, inner)))
 
 
 def gathered(chunks: Sequence[Values], indexes: Any) -> Values:

@@ -11,7 +11,7 @@ from typing import Any
 from .._errors import InvalidTypeError, InvalidValueError, require
 from .labels import NUMBERS, STRINGS, converted, family, identities, identity
 from .text import Part
-from .times import DATES, TIMES, Moment
+from .times import DATES, TIMES, ZONED, Moment
 from .values import FEW, Values, view
 
 # Labels that are not their own symbol are numbered from here.
@@ -51,20 +51,36 @@ class Vocabulary:
         self.chars, self.families = chars, frozenset(known)
         self.listed = {key: RESERVED + i for i, key in enumerate(listed)}
         self.first_stranger = RESERVED + len(listed) + 1
-        self._convertible = [key for key in listed if type(key) in (float, Moment)]
+        self._convertible = [key for key in listed if type(key) in (float, int, Moment)]
+        self._given: dict[Hashable, Any] = {}
         self._aliases: dict[str, dict[Hashable, list[Hashable]]] = {}
 
     @classmethod
     def of(cls, columns: Sequence[Values]) -> Vocabulary:
         columns = [c.labelled() if c.is_float or c.missing is not None else c for c in columns if len(c.data)]
-        keys = dict.fromkeys(key for values in columns for key in identities(values.labels or ()))
+        keys = {key for values in columns for key in identities(values.labels or ())}
         plain = {values.chars for values in columns if values.labels is None}
         one_of_each = {(type(key), key.family if type(key) is Moment else ""): key for key in keys if key is not None}
         known = {*map(family, one_of_each.values()), *(STRINGS if chars else NUMBERS for chars in plain)}
         unlisted = cls(NUMBERS not in known and (True in plain or any(map(_is_char, keys))))
-        if not unlisted.chars:
-            keys.update(dict.fromkeys(key for c in columns if c.chars for key in c.labelled().labels or ()))
-        return cls(unlisted.chars, known, [key for key in keys if unlisted.symbol(key) is None])
+        given: dict[Hashable, Any] = {}
+        for values in columns:
+            labels = (values.labelled() if values.chars and not unlisted.chars else values).labels or ()
+            for key, label in zip(identities(labels), labels, strict=True):
+                if key not in given and unlisted.symbol(key) is None:
+                    given[key] = label
+        vocabulary = cls(unlisted.chars, known, list(given))
+        vocabulary._given = given
+        return vocabulary
+
+    def to_save(self) -> Iterator[Any]:
+        """Yield the listed labels. A snapshot names its dictionary by them, so their form must never change."""
+        for key in self.listed:
+            label = self._given.get(key, key)
+            if type(key) is Moment and (time := key.builtin()) is not None:
+                yield time.astimezone(label.tzinfo) if key.family == ZONED and hasattr(label, "tzinfo") else time
+            else:
+                yield label if type(key) is tuple else key
 
     def symbol(self, key: Any) -> int | None:
         if self.chars:

@@ -32,6 +32,11 @@ def tzinfo_of(zone: Any) -> datetime.tzinfo:
         raise InvalidValueError(f"the time zone {zone!r} is unknown here: pip install tzdata") from None
 
 
+def is_fixed(zone: Any) -> bool:
+    """Say whether a zone's clock never changes."""
+    return tzinfo_of(zone).utcoffset(None) is not None
+
+
 def _offsets(ticks: Any, tick: Fraction, zone: Any) -> Any:
     """Return how many ticks the clock is ahead of UTC. A tick is a second or a whole share of one."""
     numpy, tzinfo, per_second = require("numpy"), tzinfo_of(zone), int(SECOND / tick)

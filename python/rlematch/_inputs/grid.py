@@ -46,8 +46,8 @@ class Grid(NamedTuple):
     @property
     def may_be_local(self) -> bool:
         """Days count on the wall clock, unless they are written as hours."""
-        in_hours = isinstance(self.given, str) and self.given[-1] not in "dDW"
-        return self.scales[START].zone is not None and self.unit % DAY == 0 and not in_hours
+        zone, in_hours = self.scales[START].zone, isinstance(self.given, str) and self.given[-1] not in "dDW"
+        return zone is not None and self.unit % DAY == 0 and not in_hours and not zones.is_fixed(zone)
 
     def axis(self, origins: Any, boundaries: Boundaries | None = None, local: bool = False) -> Axis:
         stated = self.given is not None or self.scales[START].family == NUMBERS
@@ -145,15 +145,17 @@ def _count_ticks(grid: Grid, runs: Spans) -> tuple[Any, Any, bool, bool]:
         runs = Spans(runs.origins.astype(object), runs.ends.astype(object), runs.offsets)
     if unit == 1:
         return runs.spans(), None, False, True
-    if grid.may_be_local:
+    spans = runs.spans()
+    is_whole = ((lengths := spans // unit) * unit == spans).all()
+    # A timedelta may mean a day or 24 hours, so it is local only where it must be.
+    if grid.may_be_local and (isinstance(grid.given, str) or not is_whole):
         walls = Spans(zones.to_wall(runs.origins, tick, zone), zones.to_wall(runs.ends, tick, zone), runs.offsets)
         steps, off = _nearest(walls, unit)
         # A day whose midnight is skipped starts when the clock jumps.
         off[off] = zones.from_wall((walls.own_origins() + steps * unit)[off], tick, zone) != runs.ends[off]
-        if not off.any() or _nearest(runs, unit)[1].any():
+        if not off.any() or not is_whole:
             return runs.from_zero(steps).spans(), off if off.any() else None, True, False
-    spans = runs.spans()
-    if ((lengths := spans // unit) * unit == spans).all():
+    if is_whole:
         return lengths, None, False, True
     steps, off = _nearest(runs, unit)
     return runs.from_zero(steps).spans(), off, False, False
@@ -167,6 +169,8 @@ def _nearest(runs: Spans, unit: int) -> tuple[Any, Any]:
 
 def _count_floats(grid: Grid, runs: Spans) -> tuple[Any, Any]:
     """Decimal fractions are not exact in binary, so allow what the columns' own precision explains."""
+    if not 1e-300 < grid.unit < 1e300:
+        raise LimitError("the unit of floats must lie between 1e-300 and 1e300; scale the positions")
     numpy, unit, origins = require("numpy"), float(grid.unit), runs.own_origins()
     narrowest = min((s.dtype for s in grid.scales if s.tick is None), default="f8", key=lambda dtype: int(dtype[1:]))
 
@@ -179,10 +183,14 @@ def _count_floats(grid: Grid, runs: Spans) -> tuple[Any, Any]:
     if not abs(exact).max(initial=0) < 2**50:
         pairs = zip(runs.ends.tolist(), origins.tolist(), strict=True)
         steps = numpy.array([round((Fraction(end) - Fraction(origin)) / grid.unit) for end, origin in pairs], object)
-        off = (abs(exact) < 2**50) & (abs(exact - numpy.rint(exact)) > (4 * spacing).clip(max=_MOST_ERROR))
+        small = numpy.where(abs(exact) < 2**50, exact, 0)
+        off = abs(small - numpy.rint(small)) > (4 * spacing).clip(max=_MOST_ERROR)
         return runs.from_zero(steps).spans(), off if off.any() else None
     steps = numpy.floor(exact + 0.5)
-    slack = numpy.maximum(spacing, (4 * spacing + 4 * numpy.spacing(steps)).clip(max=_MOST_ERROR))
+    slack = numpy.maximum(
+        (error(runs.ends, 0) + error(origins, 0)) / 2,
+        (4 * spacing + 4 * numpy.spacing(abs(steps))).clip(max=_MOST_ERROR),
+    )
     lengths = runs.from_zero(steps.astype("i8")).spans()
     if (abs(exact - steps) <= slack).all():
         return lengths, None

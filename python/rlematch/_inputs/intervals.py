@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._data.coordinates import Coordinates
@@ -29,14 +31,24 @@ class Options(NamedTuple):
 def _points(column: Column, what: str) -> tuple[Points | None, int]:
     """Return the stored positions, and the number of rows."""
     points = column.points(what)
+    if points is not None and points.missing is not None and points.missing.all():
+        points = None  # its type is only its library's guess
     return points, len(points.ticks) if points is not None and column.run_ends is None else Rows(column).count
 
 
-def _extent(extents: Sequence[Any] | None) -> list[Points | None]:
-    for extent in extents or ():
-        if not isinstance(extent, Sequence | require("numpy").ndarray) or isinstance(extent, str) or len(extent) != 2:
+def _extent(extents: Sequence[Any], sides: Sequence[Points | None]) -> list[Points | None]:
+    """A float takes the type of the columns: it is read as written, or rounded as they are."""
+    numpy, scale = require("numpy"), next((points.scale for points in sides if points is not None), None)
+
+    def own(value: Any) -> Any:
+        if not isinstance(value, float) or not math.isfinite(value) or scale is None:
+            return value
+        return Fraction(str(value)) if scale.tick else converted(value, numpy.dtype(scale.dtype).char)
+
+    for extent in extents:
+        if not isinstance(extent, Sequence | numpy.ndarray) or numpy.shape(numpy.array(extent, object)) != (2,):
             raise InvalidTypeError(f"an extent is (start, end), either of which may be None, not {extent!r:.60}")
-    return [Items([extent[side] for extent in extents or ()]).points("extent") for side in (0, 1)]
+    return [Items([own(extent[side]) for extent in extents]).points("extent") for side in (0, 1)]
 
 
 def _sample(columns: Sequence[Column], groups: Groups) -> Any:
@@ -58,7 +70,7 @@ def from_intervals(starts: Column, ends: Column | None, labels: Rows, options: O
     if len({*counts, labels.count}) > 1:
         sizes = ", ".join(f"{count} {what}" for count, what in zip(counts, ("starts", "ends"), strict=False))
         raise InvalidValueError(f"row {min(*counts, labels.count)} is incomplete: {sizes} and {labels.count} labels")
-    extent = _extent(options.extents)
+    extent = _extent(options.extents or (), sides)
     known = [points.scale for points in (*sides, *extent) if points is not None]
     family_of(known, "starts, ends and extent must all be numbers, or all be times, with a zone or without")
     if not known and not labels.count:
@@ -155,6 +167,14 @@ class _Layout:
         self._inner, self._starts, self._ends = inner, starts, ends
         if self._grid.tick is not None and not self._grid.nearest:
             self._refuse_overlap(starts[inner] < ends[inner - 1])
+        if self._grid.tick is None:
+            slack = float(self._grid.unit) / 4
+            origins[used] = numpy.where(
+                origins[used] - starts[firsts] < slack, numpy.minimum(origins[used], starts[firsts]), origins[used]
+            )
+            limits[used] = numpy.where(
+                ends[lasts] - limits[used] < slack, numpy.maximum(limits[used], ends[lasts]), limits[used]
+            )
         outside = "it lies outside the extent, at {} past {}; widen that, or clip the rows"
         self._refuse(starts[firsts] < origins[used], outside, starts[firsts], origins[used], among=firsts)
         self._refuse(has_end[used] & (ends[lasts] > limits[used]), outside, ends[lasts], limits[used], among=lasts)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
-from .._data.labels import identity
+from .._data.labels import converted, identity
 from .._data.text import Many
 from .._data.values import view
 from .._errors import InvalidValueError
@@ -16,12 +17,23 @@ from .rows import Rows, reordered, runs_of
 from .sources import column_of, named_column, table_of
 
 
-class Keys(NamedTuple):
+class Keys:
     """The key of each record. If the caller listed the columns, keys are tuples."""
 
-    titles: list[Hashable]
-    columns: list[Column]
-    are_tuples: bool
+    def __init__(self, titles: list[Hashable], columns: list[Column], are_tuples: bool) -> None:
+        self.titles, self.columns, self.are_tuples = titles, columns, are_tuples
+
+    @functools.cached_property
+    def _compared_as(self) -> list[str]:
+        return [next((chunk.compared_as for chunk in column.chunks()), "") for column in self.columns]
+
+    def identity(self, key: Any) -> Hashable:
+        """Return that of the record that a caller means by a key."""
+        wanted: Any = identity(key)
+        if not self.are_tuples:
+            return converted(wanted, self._compared_as[0])
+        fits = type(wanted) is tuple and len(wanted) == len(self.columns)
+        return tuple(map(converted, wanted, self._compared_as)) if fits else identity(key)
 
     def tolist(self) -> list[Any]:
         lists = [column.tolist() for column in self.columns]
@@ -88,7 +100,7 @@ def records_of(frame: Any, schema: Schema) -> tuple[Keys, Many]:
 def _extents(extent: Any, keys: Keys) -> list[Any] | None:
     if not isinstance(extent, Mapping):
         return None if extent is None else [extent]
-    by_identity, labels = {identity(key): own for key, own in extent.items()}, keys.tolist()
+    by_identity, labels = {keys.identity(key): own for key, own in extent.items()}, keys.tolist()
     for label in labels:
         if identity(label) not in by_identity:
             raise InvalidValueError(f"extent has no entry for the key {label!r}; add one, which may be (None, None)")

@@ -55,11 +55,20 @@ def from_series(series: Any, unit: Any, rounding: Any) -> Text:
 
 def _months_apart(index: Any) -> Any:
     """Return the offset of times that lie on one day of every month, or of every so many."""
-    pandas = require("pandas")
-    if len(index) < 3 or not (months := (index[1].year - index[0].year) * 12 + index[1].month - index[0].month):
+    pandas, walls = require("pandas"), index.tz_localize(None)
+    if len(index) < 3 or (index[1] - index[0]).days < 27:
         return None
-    offsets = pandas.DateOffset(months=months), pandas.offsets.MonthEnd(months)
-    return next((offset for offset in offsets if (index[:-1] + offset == index[1:]).all()), None)
+    months = (index[1].year - index[0].year) * 12 + index[1].month - index[0].month
+    offsets = pandas.DateOffset(months=months), pandas.offsets.MonthEnd(months or 1)
+    return next((offset for offset in offsets if (walls[:-1] + offset == walls[1:]).all()), None)
+
+
+def _frequency(index: Any) -> Any:
+    """Return the step that an index states, or that a calendar explains."""
+    pandas = require("pandas")
+    if isinstance(index, pandas.DatetimeIndex):
+        return index.freq or _months_apart(index)
+    return index.step if isinstance(index, pandas.RangeIndex) else getattr(index, "freq", None)
 
 
 def _regular(index: Any, points: Points) -> Axis | None:
@@ -71,24 +80,31 @@ def _regular(index: Any, points: Points) -> Axis | None:
         boundaries = Boundaries(numpy.array([0, count + 1]), numpy.arange(count + 1), numpy.append(edges, last))
         return Axis(scales, tick, edges[:1], unit, boundaries)
 
-    if isinstance(index, pandas.DatetimeIndex) and count:
-        frequency = index.freq or _months_apart(index)
-        if frequency is not None and not isinstance(
-            frequency, (pandas.offsets.Tick, pandas.offsets.Day, pandas.offsets.Week)
-        ):
-            after = Items([index[-1] + frequency]).points("index value")
-            return listed(after and after.counted_in(tick), None)
-        if count == 1 and frequency is not None:
-            after = Items([index[0] + frequency]).points("index value")
-            edges = numpy.append(edges, after and after.counted_in(tick))
+    offsets = pandas.offsets
+    try:
+        frequency = _frequency(index) if count else None
+        varies = isinstance(index, pandas.DatetimeIndex) and not isinstance(
+            frequency, (offsets.Tick, offsets.Day, offsets.Week)
+        )
+        after = Items([index[-1] + frequency]).points("") if frequency is not None and (varies or count == 1) else None
+    except (ValueError, OverflowError) as error:
+        raise InvalidValueError(
+            f"row {count - 1}: its end is no time that pandas has ({error}); use from_intervals"
+        ) from None
+    if after is not None:
+        if varies:
+            return listed(after.counted_in(tick), None)
+        edges = numpy.append(edges, after.counted_in(tick))
     if len(edges) < 2:
         return None
     if tick is None:
         step, steps = (edges[-1] - edges[0]) / (count - 1), numpy.diff(edges)
-        error = min(4 * float(numpy.spacing(abs(points.ticks).max())), step / 4)
-        return listed(edges[-1] + step, Fraction(step)) if step > 0 and (abs(steps - step) <= error).all() else None
+        rounding = min(4 * float(numpy.spacing(abs(points.ticks).max())), step / 4)
+        even = step > 0 and (abs(steps - step) <= rounding).all()
+        return listed(edges[-1] + step, Fraction(step)) if even else None
     steps = numpy.diff(holding(edges, magnitude(edges[[0, -1]]) * 2))
-    if scale.zone is not None and steps.min() * tick > DAY // 2:
+    in_hours = isinstance(frequency, offsets.Tick) and not isinstance(frequency, offsets.Day)
+    if scale.zone is not None and steps.min() * tick > DAY // 2 and not in_hours and not zones.is_fixed(scale.zone):
         days = numpy.diff(zones.to_wall(edges, tick, scale.zone))
         if (days == days[0]).all() and days[0] * tick % DAY == 0:
             return Axis(scales, tick, edges[:1], days[0] * tick, local=True)

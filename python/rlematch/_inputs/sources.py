@@ -43,7 +43,7 @@ def _reader(source: object) -> _Reader:
 
 def is_table(source: object) -> bool:
     """Every data frame library gives its class this attribute. An object's own may be a column of that name."""
-    return hasattr(type(source), "columns")
+    return hasattr(type(source), "columns") and getattr(source, "ndim", 2) != 1
 
 
 def is_array(source: object) -> bool:

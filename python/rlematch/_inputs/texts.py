@@ -106,18 +106,44 @@ def many_of(strings: Any, what: str) -> Many:
 def holds_texts(grid: Any) -> bool:
     """Say whether an array is a list of texts, as a ragged one is, and not of symbols."""
     grid = array_of(grid)
-    return grid.ndim == 1 and grid.dtype.kind == "O" and all(width(item) or is_column(item) for item in grid[:1])
+    return grid.ndim == 1 and grid.dtype.kind in "OSTU" and all(width(item) or is_column(item) for item in grid[:1])
 
 
-def along(grid: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:
-    """Return the lines of an array along an axis, and the shape of its other axes."""
+def grid_of(source: Any) -> Any:
+    """Return an array of any rank. Lists keep their items' types and masks."""
     numpy = require("numpy")
-    if is_table(grid):
-        raise InvalidTypeError(f"a {type(grid).__name__} is not an array; its columns may differ in type: use to_numpy")
-    grid = numpy.array(grid, object) if isinstance(grid, (list, tuple)) else array_of(grid)
-    if not hasattr(axis, "__index__") or not -grid.ndim <= axis < grid.ndim:
+    if is_table(source):
+        raise InvalidTypeError(
+            f"a {type(source).__name__} is not an array; its columns may differ in type: use to_numpy"
+        )
+    if not isinstance(source, (list, tuple)):
+        return numpy.asarray(grid) if isinstance(grid := array_of(source), numpy.matrix) else grid
+    if not any(map(is_array, source[:1])):
+        try:
+            return numpy.array(source, object)
+        except ValueError as error:
+            raise InvalidValueError(f"the lists do not make an array: {error}") from None
+    rows = list(map(array_of, source))
+    if len({(row.shape, row.dtype.kind, row.dtype.kind in "SU" or row.dtype) for row in rows}) > 1:
+        raise InvalidValueError("the arrays differ in shape or type, so they do not make one; stack them first")
+    return (numpy.ma if any(hasattr(row, "mask") for row in rows) else numpy).stack(rows)
+
+
+def along(source: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:
+    """Return the lines of an array or a column along an axis, and the shape of its other axes."""
+    numpy = require("numpy")
+    if not isinstance(axis, (int, numpy.integer)):
+        raise InvalidTypeError(f"axis must be one whole number, not {axis!r}")
+    if is_column(source) and not is_array(source) and not is_table(source):
+        lists = (column := column_of(source)).as_lists()
+        if axis not in (-1, bool(lists)):
+            raise InvalidValueError(f"a column can be counted only along its last axis, not {axis}; use to_numpy")
+        parts = column_parts(lists[0] if lists else column)
+        many = Many(parts, view(lists[1] if lists else numpy.array([0, sum(part.size for part in parts)])))
+        return many, (many.size,) * bool(lists)
+    if not -(grid := grid_of(source)).ndim <= axis < grid.ndim:
         raise InvalidValueError(f"there is no axis {axis!r} in an array of {grid.ndim} dimensions")
-    lines = numpy.moveaxis(numpy.asarray(grid) if isinstance(grid, numpy.matrix) else grid, axis, -1)
+    lines = numpy.moveaxis(grid, axis, -1)
     *shape, size = lines.shape
     offsets = numpy.arange(numpy.prod(shape, dtype="i8") + 1) * size
     return Many(column_of(lines.ravel()).parts(), view(offsets)), tuple(shape)

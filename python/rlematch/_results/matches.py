@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, overload
 
 from .._data.coordinates import END, PLAIN, START, Axis, Coordinates, counting_from
-from .._data.labels import converted, identities, identity
+from .._data.labels import identities
 from .._data.scale import Points
 from .._errors import require
 from .._inputs.records import Keys
@@ -32,6 +32,11 @@ class Match(NamedTuple):
     pattern: int
     start: Any
     end: Any
+
+
+@functools.cache
+def _match_dtype() -> Any:
+    return require("numpy").dtype([(field, "=i8") for field in _FIELDS])
 
 
 def _equal_items(one: Sequence[Any], other: object) -> Any:
@@ -59,8 +64,9 @@ class Matches(Sequence[Match], Tabular):
         return self._placed(axis)
 
     def _placed(self, axis: Axis) -> Iterator[Match]:
-        for first in range(0, len(self), _BLOCK):
-            block = self._positions()[first : first + _BLOCK]
+        found = self._positions()
+        for first in range(0, len(found), _BLOCK):
+            block = found[first : first + _BLOCK]
             starts, ends = axis.scalars(block["start"], START), axis.scalars(block["end"], END)
             yield from map(Match, block["pattern"].tolist(), starts, ends)
 
@@ -109,7 +115,7 @@ class Matches(Sequence[Match], Tabular):
         self._data, self._names = memoryview(state[1]), None if state[2] is None else Names(state[2])
 
     def _positions(self) -> Any:
-        return require("numpy").frombuffer(self._data, [(field, "=i8") for field in _FIELDS])
+        return require("numpy").frombuffer(self._data, _match_dtype())
 
     def _span(self, records: Any = 0) -> list[Points]:
         found, axis = self._positions(), self._coordinates.axis or counting_from(0)
@@ -219,10 +225,6 @@ class RecordMatches(Mapping[Hashable, Matches], Tabular):
     def _indexes(self) -> dict[Hashable, int]:
         return dict(zip(identities(self._labels), itertools.count()))
 
-    @functools.cached_property
-    def _compared_as(self) -> list[str]:
-        return [next((chunk.compared_as for chunk in column.chunks()), "") for column in self._keys.columns]
-
     def __len__(self) -> int:
         return len(self._found)
 
@@ -230,12 +232,7 @@ class RecordMatches(Mapping[Hashable, Matches], Tabular):
         return iter(self._labels)
 
     def __getitem__(self, key: Hashable) -> Matches:
-        wanted = identity(key)
-        if not self._keys.are_tuples:
-            wanted = converted(wanted, self._compared_as[0])
-        elif type(wanted) is tuple and len(wanted) == len(self._compared_as):
-            wanted = tuple(map(converted, wanted, self._compared_as))
-        if wanted not in self._indexes:
+        if (wanted := self._keys.identity(key)) not in self._indexes:
             raise KeyError(key)
         return self._found[self._indexes[wanted]]
 
@@ -243,8 +240,8 @@ class RecordMatches(Mapping[Hashable, Matches], Tabular):
         return f"{len(self._found._found):,} matches in {len(self):,} records"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        titles, columns, are_tuples = self._keys
-        return PICKLE_VERSION, titles, [column.source for column in columns], self._found, are_tuples
+        keys = self._keys
+        return PICKLE_VERSION, keys.titles, [column.source for column in keys.columns], self._found, keys.are_tuples
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         if check_pickle_version(state) == 1:
@@ -255,7 +252,7 @@ class RecordMatches(Mapping[Hashable, Matches], Tabular):
         columns, texts, keys = self._found._columns(), self._found._texts(), {}
         del columns["text"]
         for title, column in zip(self._keys.titles, self._keys.columns, strict=True):
-            if title in columns:
+            while title in columns or title in keys:
                 title = f"key_{title}" if self._keys.are_tuples else "key"
             keys[title] = Repeated(column, texts)
         return {**keys, **columns}

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from .._data.coordinates import Axis
-from .._data.scale import Points, Scale, common_tick, family_of
+from .._data.scale import ONE, Points, Scale, common_tick, family_of
 from .._errors import require
 from .._inputs.column import Column
 from .._inputs.readers import arrow
@@ -81,7 +81,8 @@ def joined(axes: Sequence[Axis], positions: Sequence[Any], side: int) -> Points:
     tick = common_tick(*ticks) if len(ticks) == len(axes) else None
     located = (Points(a.locate(own, side), Scale(tick=a.tick)) for a, own in zip(axes, positions, strict=True))
     values = require("numpy").concatenate([points.counted_in(tick) for points in located])
-    return scales[0].column(values, tick, min(axis.tolerance for axis in axes))
+    tolerance = min(axis.tolerance for axis in axes) if len({scale.dtype for scale in scales}) == 1 else 0
+    return scales[0].column(values, tick, tolerance, common_tick(*(axis.unit or axis.tick or ONE for axis in axes)))
 
 
 class Tabular:
@@ -98,4 +99,5 @@ class Tabular:
     def to_arrow(self) -> Any:
         """Return an Arrow table with the columns of ``to_pandas``."""
         pyarrow = require("pyarrow")
-        return pyarrow.table({str(title): column.to_arrow() for title, column in self._columns().items()})
+        columns = self._columns()
+        return pyarrow.table([column.to_arrow() for column in columns.values()], list(map(str, columns)))

@@ -46,9 +46,15 @@ def table(source: Any) -> Table | None:
     return Table(source.schema.names, source.column)
 
 
+_SORTS: dict[tuple[int, tuple[str, ...]], bool] = {}
+
+
 def _is(kind: Any, *sorts: str) -> bool:
-    types = require("pyarrow").types
-    return any(getattr(types, f"is_{sort}")(kind) for sort in sorts)
+    """The answers are kept, since these are asked for each of many chunks."""
+    if (known := _SORTS.get((kind.id, sorts))) is None:
+        types = require("pyarrow").types
+        known = _SORTS[kind.id, sorts] = any(getattr(types, f"is_{sort}")(kind) for sort in sorts)
+    return known
 
 
 def _raw(chunk: Any, dtype: Any) -> tuple[Any, Any]:
@@ -196,7 +202,9 @@ class Arrow(Column):
         cuts = itertools.pairwise(indexes.searchsorted(firsts))
         each = zip(self._stored, firsts, cuts, strict=False)
         taken = [_take(chunk, indexes[a:b] - first) for chunk, first, (a, b) in each if a < b]
-        return Arrow(require("pyarrow").chunked_array(taken, self._kind))
+        # An empty chunk still has its categories.
+        none = [chunk[:0] for chunk in self.source.chunks[:1] if self.run_ends is None]
+        return Arrow(require("pyarrow").chunked_array(taken or none, self._kind))
 
     def as_runs(self) -> tuple[Column, Column] | None:
         if not _is(self.source.type, "struct") or sorted(field.name for field in self._kind) != ["len", "value"]:
@@ -220,10 +228,12 @@ class Arrow(Column):
         pandas, kind, chunks = require("pandas"), self._kind, self.to_arrow()
         if _is(kind, "dictionary"):
             values = Items(self.tolist()).to_pandas()
-            order = dict.fromkeys(
-                label for chunk in self._stored if kind.ordered for label in _objects(chunk.dictionary)
-            )
-            return values.astype(pandas.CategoricalDtype([x for x in order if x is not None] or None, kind.ordered))
+            distinct = [chunk.dictionary for chunk in self.source.chunks if kind.ordered and self.run_ends is None]
+            distinct = distinct[:1] + [b for a, b in itertools.pairwise(distinct) if not a.equals(b)]
+            order = dict.fromkeys(label for labels in distinct for label in _objects(labels) if label is not None)
+            return values.astype(pandas.CategoricalDtype(list(order) or None, kind.ordered))
+        if _is(kind, "string_view"):
+            return chunks.cast("large_string").to_pandas()
         if _is(kind, "integer", "boolean") and chunks.null_count:
             nullable = pandas.array(require("numpy").empty(0, kind.to_pandas_dtype())).dtype
             return chunks.to_pandas(types_mapper={kind: nullable}.get)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import decimal
 import enum
 import math
@@ -104,6 +105,10 @@ class Items(Column):
             given = numpy.array(items)
             if given.dtype.kind == ("f" if issubclass(kind, (float, numpy.floating)) else "i"):
                 return Points.of(given, NUMPY if issubclass(kind, numpy.generic) else PYTHON)
+        if set(map(type, items)) == {int, float} and max(map(abs, items)) <= 2**53:
+            return Points.of(numpy.array(items), PYTHON)
+        if (pandas := sys.modules.get("pandas")) and any(isinstance(item, pandas.Period) for item in items[:1]):
+            return _periods(items, what)
         keys: list[Any] = list(map(identity, items))
         rows = [row for row, key in enumerate(keys) if key is not None and key not in (math.inf, -math.inf)]
         if not rows:
@@ -121,7 +126,9 @@ class Items(Column):
         return items, set(map(type, items)) - {type(None)}, len(families) == 1 and not families & {"", MONTHS}
 
     def to_pandas(self) -> Any:
-        pandas, (items, kinds, _) = require("pandas"), self._kinds()
+        pandas, (items, kinds, are_times) = require("pandas"), self._kinds()
+        if are_times and any(type(key) is Moment and key.attoseconds % UNITS["ns"] for key in map(identity, items)):
+            return pandas.Series(items, dtype=object)
         # Left to itself, pandas would make floats of integers that are not alone.
         inferred = len(kinds) == 1 and not (issubclass(kinds.pop(), numbers.Integral) and None in items)
         return pandas.Series(items, dtype=None if inferred else object)
@@ -135,6 +142,8 @@ class Items(Column):
                 return present.take(pyarrow.array(range(len(items)), mask=points.missing))
             if kinds == {int} and max(item or 0 for item in items) >= 2**63:
                 return pyarrow.array(items, pyarrow.uint64())
+            if any(isinstance(item, datetime.time) and item.tzinfo for item in items):
+                raise TypeError("Arrow's times of day have no zone")
             if len(kinds) == 1 or (kinds and all(issubclass(kind, (str, numbers.Real)) for kind in kinds)):
                 return pyarrow.array(items)
         except (pyarrow.ArrowException, OverflowError, TypeError, ValueError):
@@ -156,6 +165,14 @@ def _times(items: list[Any], keys: list[Any], rows: list[int], what: str) -> Poi
     ticks = [keys[row].attoseconds // UNITS[unit] for row in rows]
     scale = Scale.of(dtype, library if library in (NUMPY, PANDAS) else PYTHON, zone)
     return Points(holding(numpy.array(ticks, object), max(map(abs, ticks))), scale)
+
+
+def _periods(items: list[Any], what: str) -> Points:
+    try:
+        periods = require("pandas").PeriodIndex(items)
+    except (TypeError, ValueError) as error:
+        raise InvalidTypeError(f"the {what}s must be periods of one frequency: {error}") from None
+    return Points.of(periods.asi8, PANDAS, native=periods.dtype, missing=periods.isna())
 
 
 _NAIVE = {DATES, TIMES}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from typing import Any
 
 from ..._data.labels import FLOAT16, FLOAT32
@@ -71,9 +73,15 @@ class Array(Column):
     def chunks(self) -> list[Values]:
         return [array_values(self._data, self._missing)]
 
-    def points(self, what: str) -> Points:
+    def points(self, what: str) -> Points | None:
         if self._data.dtype.kind not in "iufmM":
             raise not_positions(what, self._data.dtype)
+        if self._data.itemsize > 8:  # long doubles
+            exact = [
+                None if x is None or abs(x) == math.inf else Fraction(*x.as_integer_ratio()) for x in self.tolist()
+            ]
+            is_double = (self._data.astype("f8") == self._data).all()
+            return Array(self.source.astype("f8")).points(what) if is_double else Items(exact).points(what)
         return Points.of(require("numpy").asarray(self._data), NUMPY, missing=self._missing)
 
     def take(self, indexes: Any) -> Column:
@@ -82,7 +90,7 @@ class Array(Column):
     def _typed(self, convert: str) -> Any:
         """Convert to pandas or Arrow, but for the mask. Neither has all of NumPy's types."""
         if self._data.dtype.kind in "mM":
-            points = self.points("key")
+            points = Points.of(self._data, NUMPY, missing=self._missing)
             return getattr(Points(points.counted_in(points.scale.tick), points.scale), convert)(), points.missing
         native = self._data.astype(self._data.dtype.newbyteorder("="))
         make = require("pandas").Series if convert == "to_pandas" else require("pyarrow").array
@@ -90,7 +98,7 @@ class Array(Column):
 
     def to_pandas(self) -> Any:
         if self._data.dtype.kind in "SU":
-            return Items(self.tolist()).to_pandas()
+            return Items(self.tolist() or [self._data.dtype.type().item()]).to_pandas()[: len(self._data)]
         series, missing = self._typed("to_pandas")
         if missing is None:
             return series
@@ -98,6 +106,6 @@ class Array(Column):
 
     def to_arrow(self) -> Any:
         if self._data.dtype.kind in "SUc" or self._data.itemsize > 8:
-            return Items(self.tolist()).to_arrow()
+            return Items(self.tolist() or [self._data.dtype.type().item()]).to_arrow()[: len(self._data)]
         array, missing = self._typed("to_arrow")
         return array if missing is None else array.take(require("pyarrow").array(range(len(array)), mask=missing))

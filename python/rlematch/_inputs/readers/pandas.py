@@ -65,7 +65,7 @@ class Pandas(Column):
         if numbers := self._numbers():
             return [array_values(*numbers)]
         if self._is_of_objects():
-            return Items(self.source.tolist()).chunks()
+            return Items(self.source.to_numpy(object).tolist()).chunks()
         numpy, source = require("numpy"), self.source
         codes, distinct = (source.codes, source.categories.array) if self._dtype == "category" else source.factorize()
         if len(distinct) > max(len(codes), arrow.SMALL_DICTIONARY):
@@ -102,7 +102,7 @@ class Pandas(Column):
             return Points.of(numbers[0], PANDAS, native=dtype if masked else None, missing=numbers[1])
         if dtype.name != "object":
             raise not_positions(what, dtype)
-        return Items(source.tolist()).points(what)
+        return Items(source.to_numpy(object).tolist()).points(what)
 
     def as_lists(self) -> tuple[Column, Any] | None:
         return None if self._arrow is None else self._arrow.as_lists()
