@@ -5,8 +5,11 @@ OUT := $(abspath ../build/bench)
 PYTHON ?= python3
 C := $(CC) -std=c99 -Wall -Wextra -pedantic -Werror -O3 -march=native -I../include
 
-.PHONY: compare against scaling ours contenders
+.PHONY: jobs compare against scaling ours contenders
 .DELETE_ON_ERROR:
+
+jobs: $(OUT)/venv/ready
+	PYTHONPATH=../python $(OUT)/venv/bin/python jobs.py "$(RLEMATCH_WORKLOADS)" $(BENCH_FLAGS)
 
 compare: contenders $(OUT)/venv/ready
 	$(OUT)/venv/bin/python compare.py --workloads "$(RLEMATCH_WORKLOADS)" $(BENCH_FLAGS)

@@ -37,7 +37,10 @@ func (r *Reader) Numbers(w *Window, position uint64) (Numbers, error) {
 	c, n := &p.Symbols, min(r.End-r.At, p.len()-i)
 	if c.Type == kernel.Int64 {
 		w.Reset(position)
-		err := r.Fill(w)
+		var err error
+		if !r.loadUnmerged(w, p, i, min(n, Block)) {
+			err = r.Fill(w)
+		}
 		symbols := w.Symbols[Margin:w.N]
 		data := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(symbols))), 8*len(symbols))
 		return Numbers{kernel.Int64, data, len(symbols), w.Ends[Margin:w.N]}, err
@@ -71,4 +74,21 @@ func (r *Reader) Numbers(w *Window, position uint64) (Numbers, error) {
 		r.At++
 	}
 	return block, nil
+}
+
+// loadUnmerged adds n runs of columns to the window as they are, unless they need a closer look.
+func (r *Reader) loadUnmerged(w *Window, p *Part, from, n int) bool {
+	if p.Layout != Lengths && p.Layout != Ends {
+		return false
+	}
+	w.reserve(n + 1)
+	if runs, _ := p.load(w, from, n); runs == 0 {
+		return false
+	}
+	allBits, _ := kernel.Accumulate(w.Symbols[w.N-1:w.N+n], w.Lengths[w.N-1:], w.Ends[w.N-1:])
+	if !cannotWrap(allBits, w.Ends[w.N-1+n]) {
+		return false
+	}
+	w.N, r.At = w.N+n, r.At+n
+	return true
 }

@@ -113,12 +113,14 @@ func (w *Window) accept(n int, allBits uint64, maximal bool) bool {
 		w.N += n
 		return true
 	}
+	// Masks, since whether a run merges is hard to predict.
 	last, symbol, start := 0, symbols[0], w.Start(w.N-1)
 	for i := 1; i <= n; i++ {
-		if lengths[i] != 0 && symbols[i] != symbol {
-			last, symbol, start = last+1, symbols[i], ends[i]-lengths[i]
-		}
-		end := ends[i]
+		length, end := lengths[i], ends[i]
+		isNew := rle.Bit(length != 0) & rle.Bit(symbols[i] != symbol)
+		last += isNew
+		symbol ^= (symbol ^ symbols[i]) & -uint64(isNew)
+		start ^= (start ^ (end - length)) & -uint64(isNew)
 		symbols[last], lengths[last], ends[last] = symbol, end-start, end
 	}
 	w.N += last

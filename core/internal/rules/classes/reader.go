@@ -21,8 +21,8 @@ type Run struct {
 // Scratch is the working space for one block.
 type Scratch struct {
 	window text.Window
-	// By value: an index into cells.
-	indexes [text.DenseBlock]byte
+	// By value: an index into cells. Copies of the last fill up the kernel's last step.
+	indexes [text.DenseBlock + 64]byte
 	cells   [256]uint32
 	cuts    [fewCuts + 1]int64
 	// The values that differ from the one before, with room for the kernel to overrun.
@@ -39,34 +39,46 @@ func (x *Table) Read(runs []Run, r *text.Reader, position uint64, s *Scratch) ([
 	if !x.compare(&block, s) {
 		return x.lookUp(runs, &block, position), nil
 	}
-	n, _ := kernel.Changes(s.changes[:], s.indexes[:block.N], 0)
+	padding := s.indexes[block.N:][:64]
+	for i := 0; i < len(padding); i += 8 {
+		binary.NativeEndian.PutUint64(padding[i:], 0x0101010101010101*uint64(s.indexes[block.N-1]))
+	}
+	n, _ := kernel.Changes(s.changes[:], s.indexes[:1+(block.N+62)&^63], 0)
 	s.changes[n] = uint32(block.N)
 	runs = slices.Grow(runs, n+2)
-	m := merger{out: runs[len(runs) : len(runs)+n+2], last: -1}
+	out, m := runs[len(runs):len(runs)+n+2], merger{last: -1}
 	if block.Ends == nil {
-		for _, next := range s.changes[:n+1] {
-			m = m.add(s.cells[s.indexes[(next-1)%text.DenseBlock]], position+uint64(next))
-		}
-		return runs[:len(runs)+m.last+1], nil
+		return runs[:len(runs)+s.mergeDense(out, n+1, position)], nil
 	}
 	for _, next := range s.changes[:n+1] {
 		if end := block.Ends[next-1]; end > position {
-			m, position = m.add(s.cells[s.indexes[(next-1)%text.DenseBlock]], end), end
+			m, position = m.add(out, s.cells[s.indexes[(next-1)%text.DenseBlock]], end), end
 		}
 	}
 	return runs[:len(runs)+m.last+1], nil
 }
 
-// merger writes runs without a branch on whether the cell has changed.
+// mergeDense is a function of its own so that nothing spills from its loop.
+//
+//go:noinline
+func (s *Scratch) mergeDense(out []Run, changes int, position uint64) int {
+	m := merger{last: -1}
+	for _, next := range s.changes[:changes] {
+		m = m.add(out, s.cells[s.indexes[(next-1)%text.DenseBlock]], position+uint64(next))
+	}
+	return m.last + 1
+}
+
+// merger writes runs without a branch on whether the cell has changed. It is
+// small enough to live in registers.
 type merger struct {
-	out  []Run
 	last int
 	cell uint32
 }
 
-func (m merger) add(cell uint32, end uint64) merger {
+func (m merger) add(out []Run, cell uint32, end uint64) merger {
 	m.last += rle.Bit(cell != m.cell)
-	m.out[m.last], m.cell = Run{end, cell}, cell
+	out[m.last], m.cell = Run{end, cell}, cell
 	return m
 }
 
@@ -94,7 +106,7 @@ func (x *Table) compare(block *text.Numbers, s *Scratch) bool {
 
 func (x *Table) lookUp(runs []Run, block *text.Numbers, position uint64) []Run {
 	runs = slices.Grow(runs, block.N)
-	m := merger{out: runs[len(runs) : len(runs)+block.N], last: -1}
+	out, m := runs[len(runs):len(runs)+block.N], merger{last: -1}
 	for i := range block.N {
 		end := position + 1
 		if block.Ends != nil {
@@ -105,11 +117,11 @@ func (x *Table) lookUp(runs []Run, block *text.Numbers, position uint64) []Run {
 		position = end
 		if block.Type == kernel.Int64 {
 			if offset := binary.NativeEndian.Uint64(block.Data[8*i:]) - x.directBase; offset < uint64(len(x.direct)) {
-				m = m.add(x.direct[offset], end)
+				m = m.add(out, x.direct[offset], end)
 				continue
 			}
 		}
-		m = m.add(x.Cell(block.Type, block.Type.At(block.Data, i)), end)
+		m = m.add(out, x.Cell(block.Type, block.Type.At(block.Data, i)), end)
 	}
 	return runs[:len(runs)+m.last+1]
 }

@@ -1,0 +1,152 @@
+"""Times real questions beside what people use now, from the same arrays and with equal answers."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import peers
+from report import number, ratio, table
+from splice import splice
+
+from rlematch import Dictionary, Runs
+
+SECONDS = 2
+DAYS = 35_000_000
+STAGES = np.array(["unscored", "W", "N1", "N2", "N3", "REM"])
+
+
+class Job(NamedTuple):
+    title: str
+    ours: Callable[[], Any]
+    # By name. Each must give an answer equal to ours, once both have been through ``answer``.
+    others: dict[str, Callable[[], Any]]
+    answer: Callable[[Any], Any]
+
+
+def spans(found: Any) -> Any:
+    if hasattr(found, "to_numpy"):
+        return np.array([found.to_numpy()[field] for field in ("start", "end")])
+    return np.array(found)
+
+
+def dry_spells(folder: Path) -> Job:
+    rain = np.load(folder / "jobs/rain.npz")["mm"]
+    rain, d = np.tile(rain, (round(DAYS / rain.size), 1)), Dictionary.from_rules(["[<1]{5,}"])
+    others = {
+        "NumPy, shifted masks": lambda: peers.dry_spells_by_shifts(rain),
+        "NumPy, edges": lambda: peers.dry_spells_by_edges(rain),
+        "xclim": lambda: peers.dry_spells_by_xclim(rain),
+    }
+    return Job(f"dry spells in {rain.size / 1e6:.0f} M days", lambda: d.count_many(rain, axis=1), others, np.ravel)
+
+
+def peaks(folder: Path) -> Job:
+    track = pd.read_csv(folder / "jobs/enrichment.bedgraph.gz", sep="\t", header=None)
+    columns, d = [track[i].to_numpy().copy() for i in (1, 2, 3)], Dictionary.from_rules([peers.PEAK])
+    others = {"NumPy": lambda: peers.peaks(*columns)}
+    return Job(f"peaks in {len(track):,} intervals", lambda: d.find(Runs.from_intervals(*columns)), others, spans)
+
+
+def heatwaves(folder: Path) -> Job:
+    days = pd.read_csv(folder / "jobs/heatwaves.csv.gz")
+    excess, d = days["excess"].to_numpy().reshape(days["site"].nunique(), -1), Dictionary.from_rules([peers.HEATWAVE])
+    others = {"NumPy": lambda: [peers.heatwaves(site) for site in excess]}
+    return Job(
+        f"heatwaves in {excess.size:,} days",
+        lambda: d.find_many(excess),
+        others,
+        lambda found: np.hstack(list(map(spans, found))),
+    )
+
+
+def sleep(folder: Path) -> Iterator[Job]:
+    nights = pd.read_csv(folder / "native/dreem-dodo.csv")
+    codes, lengths = nights["state"].to_numpy() + 1, nights["duration"].to_numpy()
+    runs, decoded = (
+        Runs(pd.Categorical.from_codes(codes, pd.Index(STAGES)), lengths),
+        codes.astype("u1").repeat(lengths).tobytes(),
+    )
+    d, expression = Dictionary.from_rules(["REM (.{,29} REM)*"]), re.compile(rb"\x05\x05*(?:[^\x05]{1,29}\x05+)*")
+    others = {"re, on decoded text": lambda: list(zip(*(m.span() for m in expression.finditer(decoded)), strict=True))}
+    yield Job(f"REM periods in {len(runs):,} runs", lambda: d.find(runs), others, spans)
+
+    long = Runs(np.tile(codes, 30), np.tile(lengths, 30))
+    rule, pattern = Dictionary.from_rules(["3{10,} 1{1,3} 2"]), Dictionary([[(3, 10, None), (1, 1, 3), (2, 1, None)]])
+    yield Job(
+        "a rule of three steps", lambda: rule.find(long), {"its range pattern": lambda: pattern.find(long)}, spans
+    )
+
+    def idle(count: int, form: str) -> Callable[[], Any]:
+        d = Dictionary.from_rules([form.format(100 + i, 1 + i % 50) for i in range(count)])
+        return lambda: d.find(long)
+
+    for why, form in ("value", "{0} .{{,{1}}} [>=3]{{{1},}}"), ("length", "3{{{0}000,}} .{{,{1}}} 5"):
+        yield Job(
+            f"1,000 rules whose first step's {why} never occurs", idle(1000, form), {"10 such": idle(10, form)}, spans
+        )
+
+    chunks = [[run] for run in list(runs)[:3000]]
+
+    def trickle(peek: bool) -> Any:
+        stream = d.stream()
+        for chunk in chunks:
+            stream.feed(chunk)
+            stream.poll()
+            (stream.peek if peek else stream.poll)()
+        return stream.position
+
+    yield Job(
+        "3,000 feeds, each with a poll and a peek",
+        lambda: trickle(True),
+        {"a second poll": lambda: trickle(False)},
+        int,
+    )
+
+
+def jobs(folder: Path) -> Iterator[Job]:
+    yield from (make(folder) for make in (peaks, heatwaves, dry_spells))
+    yield from sleep(folder)
+
+
+def race(job: Job) -> list[float]:
+    """Return each contender's least seconds. They take turns."""
+    calls = [job.ours, *job.others.values()]
+    for name, call in job.others.items():
+        if not np.array_equal(job.answer(call()), job.answer(job.ours())):
+            raise SystemExit(f"{job.title}: {name} has another answer")
+    least, began, rounds = [np.inf] * len(calls), time.perf_counter(), 0
+    while (rounds := rounds + 1) <= 3 or time.perf_counter() - began < SECONDS:
+        for at, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            least[at] = min(least[at], time.perf_counter() - start)
+    return least
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("workloads", help="a folder of workloads, beside which lie the folders jobs and native")
+    parser.add_argument("--only", default="", help="a regular expression for titles; writes no docs")
+    options, _ = parser.parse_known_args()
+    if not options.workloads or not ((folder := Path(options.workloads).parent) / "jobs").is_dir():
+        print("skipped the jobs: there is no folder of them")
+        return
+    rows = []
+    for job in (job for job in jobs(folder) if re.search(options.only, job.title)):
+        ours, *others = race(job)
+        for name, seconds in zip(job.others, others, strict=True):
+            rows.append([job.title, number(ours * 1e3), name, number(seconds * 1e3), ratio(seconds, ours)])
+    print(text := table("", "", ["job", "rlematch, ms", "beside", "ms", "our speed"], rows))
+    if not options.only:
+        splice("docs/performance.md", "jobs", text)
+
+
+if __name__ == "__main__":
+    main()
