@@ -33,6 +33,7 @@ var engines = []engine{
 	{"automaton", forced(scan.AutomatonOnly)},
 	{"fingerprints", forced(scan.FingerprintsFirst)},
 	{"sieve", forced(scan.SieveFirst)},
+	{"envelopes", core.WithTuning(scan.Tuning{EnvelopesOnly: true, CreditPerRun: 32, CreditCap: 64, LeastStay: 8, MaxHits: 4})},
 	{"deterministic", core.WithDeterministic(true)},
 	{"handing over", core.WithTuning(scan.Tuning{Engine: scan.FingerprintsFirst, CreditPerRun: 1, CreditCap: 1, LeastStay: 1, MaxHits: 1})},
 	{"small batches", core.WithTuning(scan.Tuning{Engine: scan.SieveFirst, CreditPerRun: 2, CreditCap: 8, LeastStay: 3, MaxHits: 3})},

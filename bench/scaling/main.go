@@ -3,6 +3,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -27,11 +28,18 @@ func table(title string, columns ...string) {
 	fmt.Printf("\n%s\n\n| %s |\n|%s\n", title, strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
 }
 
+// The arguments name the sections to print; none means all.
 func main() {
-	longerLengths()
-	growth()
-	compiling()
-	simpleAlgorithm()
+	for _, section := range []struct {
+		name  string
+		print func()
+	}{
+		{"lengths", longerLengths}, {"literals", growth}, {"ranges", rangeGrowth}, {"compiling", compiling}, {"simple", simpleAlgorithm},
+	} {
+		if len(os.Args) == 1 || slices.Contains(os.Args[1:], section.name) {
+			section.print()
+		}
+	}
 }
 
 func stretched(runs []core.Run) []core.Run {

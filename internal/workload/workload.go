@@ -18,7 +18,7 @@ import (
 )
 
 // DictionaryNames are the dictionaries that a workload may have.
-var DictionaryNames = []string{"few", "many", "short", "ranges"}
+var DictionaryNames = []string{"few", "many", "short", "ranges", "codes", "frames"}
 
 // Dictionary has literals or ranges.
 type Dictionary struct {

@@ -14,6 +14,7 @@ package fingerprint
 import (
 	"encoding/binary"
 	"math/bits"
+	"sync"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/literal"
@@ -63,14 +64,15 @@ type class struct {
 	bucketShift uint8
 }
 
-// Scratch is the working space of one scan.
-type Scratch struct {
+type scratch struct {
 	hashes     kernel.Hashes
 	passed     [maxClasses][text.Block / 8]byte
-	prints     [][text.Block]uint32
+	prints     [maxClasses][text.Block]uint32
 	candidates []candidate
 	sorter     radix.Sorter
 }
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 // candidate is a run that passed a filter, and the bodies of its bucket.
 type candidate struct {
@@ -82,7 +84,9 @@ type candidate struct {
 // Scan appends, in order, the hits in the runs [from, to), at most a block. It
 // returns the run that it reached: less than to if hits has grown to maxHits,
 // or if it has left the credit negative.
-func (e *Engine) Scan(hits []rle.Hit, s *Scratch, w *text.Window, from, to, maxHits int, credit *int) ([]rle.Hit, int) {
+func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int, credit *int) ([]rle.Hit, int) {
+	s := scratches.Get().(*scratch)
+	defer scratches.Put(s)
 	e.sift(s, w, from, to)
 	candidates, before := e.listCandidates(s, from, to), len(hits)
 	for i := range candidates {
@@ -105,7 +109,7 @@ func (e *Engine) Scan(hits []rle.Hit, s *Scratch, w *text.Window, from, to, maxH
 
 // listCandidates looks up all the buckets before any is compared, so that their
 // cache misses overlap.
-func (e *Engine) listCandidates(s *Scratch, from, to int) []candidate {
+func (e *Engine) listCandidates(s *scratch, from, to int) []candidate {
 	candidates := s.candidates[:0]
 	for base := 0; base < to-from; base += 64 {
 		var passed [maxClasses]uint64
@@ -139,10 +143,7 @@ func (e *Engine) listCandidates(s *Scratch, from, to int) []candidate {
 	return candidates
 }
 
-func (e *Engine) sift(s *Scratch, w *text.Window, from, to int) {
-	if s.prints == nil {
-		s.prints = make([][text.Block]uint32, len(e.classes))
-	}
+func (e *Engine) sift(s *scratch, w *text.Window, from, to int) {
 	n := (to - from + 7) &^ 7
 	// Only the runs that the widest class looks back at need hashing.
 	lead := (e.classes[len(e.classes)-1].filter.Width + 8) &^ 7

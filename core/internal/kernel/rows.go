@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
@@ -26,6 +27,28 @@ type Scale struct {
 func (s *Scale) Logarithm(length uint64) int32 {
 	return int32(math.Float64bits(float64(int64(length))) >> (s.Shift & 63))
 }
+
+// AddScale adds a row that ends at each of the ascending cuts, and one for the rest.
+func (r *Rows) AddScale(cuts []uint64) {
+	const mantissaBits = 52
+	s, firstRow := Scale{Shift: uint32(mantissaBits - min(bits.Len(uint(len(cuts))), 7))}, len(r.Longest)
+	r.Longest = append(append(r.Longest, cuts...), math.MaxUint64)
+	if len(cuts) > 0 {
+		s.Lowest, s.Highest = s.Logarithm(cuts[0]), s.Logarithm(cuts[len(cuts)-1])
+	}
+	s.Offset = int32(len(r.Cells)) - s.Lowest
+	passed := 0
+	for cell := s.Lowest; cell <= s.Highest; cell++ {
+		for passed < len(cuts) && s.Logarithm(cuts[passed]) < cell {
+			passed++
+		}
+		r.Cells = append(r.Cells, uint16(firstRow+passed))
+	}
+	r.Scales = append(r.Scales, s)
+}
+
+// Bytes is the memory held.
+func (r *Rows) Bytes() int { return rle.Bytes(r.Scales) + rle.Bytes(r.Cells) + rle.Bytes(r.Longest) }
 
 // Find replaces each item, the index of a scale, by its length's row times
 // step. It stops at the first length that is past its cell's second row, and

@@ -45,3 +45,9 @@ func cellsAVX2(cells, data *byte, n int, cuts *int64, count, numeric int)
 
 //go:noescape
 func keyRangeAVX2(lanes *[2][8]int64, data *byte, n, numeric int)
+
+//go:noescape
+func passAVX2(tasks *Task, room int, gates *Gate, count int, codes *byte, from, to int) (written, taken int)
+
+//go:noescape
+func visitAVX2(f *Forest, passed *uint32, tasks *Task, n int, codes *byte)

@@ -23,3 +23,6 @@ func findRowsAVX2(_ *Rows, _ *uint32, _ *uint64, _ int, _ uint32) int           
 
 func cellsAVX2(_, _ *byte, _ int, _ *int64, _, _ int) { panic(absent) }
 func keyRangeAVX2(_ *[2][8]int64, _ *byte, _, _ int)  { panic(absent) }
+
+func passAVX2(_ *Task, _ int, _ *Gate, _ int, _ *byte, _, _ int) (int, int) { panic(absent) }
+func visitAVX2(_ *Forest, _ *uint32, _ *Task, _ int, _ *byte)               { panic(absent) }

@@ -97,6 +97,14 @@ func Trim[T any](s []T) []T {
 	return append(make([]T, 0, len(s)), s...)
 }
 
+// Doubled makes room for more elements. It doubles, where append would copy a large array many more times.
+func Doubled[T any](s []T, more int) []T {
+	if len(s)+more <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, max(len(s)+more, 2*len(s))), s...)
+}
+
 // Bit is 1 for true and 0 for false. It compiles without a branch.
 func Bit(b bool) int {
 	if b {

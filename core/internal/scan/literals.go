@@ -1,209 +1,122 @@
 package scan
 
 import (
-	"cmp"
-	"slices"
+	"iter"
 
-	"github.com/rlematch/rlematch/core/internal/alphabet"
-	"github.com/rlematch/rlematch/core/internal/ancestor"
 	"github.com/rlematch/rlematch/core/internal/automaton"
+	"github.com/rlematch/rlematch/core/internal/bounded"
 	"github.com/rlematch/rlematch/core/internal/fingerprint"
+	"github.com/rlematch/rlematch/core/internal/literal"
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
-	"github.com/rlematch/rlematch/core/internal/text"
+	"github.com/rlematch/rlematch/core/internal/sieve"
 )
 
-// The automaton's stay doubles while the fast path keeps failing, up to this.
-const longestStay = 1 << 20
+// Patterns of up to briefRuns have too little inside to fingerprint well.
+// From sieveWorthy of them on, they flood, and the sieve's fixed cost pays.
+const briefRuns, sieveWorthy = 3, 8
 
-// literalState decides between the fast path and the automaton. Runs are
-// counted from the start of the text here, so that sliding changes nothing.
-type literalState struct {
-	credit   int
-	stay     int // the length of the automaton's last turn
-	resumeAt int // the run at which that turn ends
-
-	whole    walker
-	frontier walker // leaves out the prefixes that start too early to be reported
-
-	watch   ancestor.Rising
-	watched int // the run that watch follows
-
-	handOvers int
+// literalEngine has the literals of several runs. The automaton finds them all,
+// and so do the fast path's two parts together, either of which may be nil.
+type literalEngine struct {
+	set       *literal.Set
+	automaton *automaton.Automaton
+	prints    *fingerprint.Engine
+	brief     *sieve.Engine
 }
 
-// walker is the automaton's state before a run.
-type walker struct {
-	state automaton.State
-	at    int
+func newLiteralEngine(source *Source, kind Kind, deterministic bool, tuning *Tuning, meter *pace.Meter) *literalEngine {
+	runs, done := len(source.literalRuns), meter.Done
+	e := &literalEngine{set: literal.New(source.literalRuns, source.literalOffsets, source.literalIndexes, meter)}
+	meter.Done = done + uint64(runs/3)
+	e.automaton = automaton.New(e.set, kind.leftmost(), meter)
+	meter.Done = done + uint64(runs-runs/6)
+
+	brief, others := e.shareOut(tuning.Engine, deterministic)
+	if len(brief) > 0 {
+		e.brief = sieve.New(e.asRanges(brief), brief, meter)
+	}
+	if len(others) > 0 {
+		e.prints = fingerprint.New(e.set, others, meter)
+	}
+	// Only tiny patterns that share no symbols get here; the automaton is enough for them.
+	if e.bytes() > BytesPerRun*runs+FixedBytes && tuning.Engine == Automatic {
+		e.brief, e.prints = nil, nil
+	}
+	meter.Done = done + uint64(runs)
+	return e
 }
 
-// HandOvers is how often the fast path has run out of credit.
-func (s *Scanner) HandOvers() int { return s.literals.handOvers }
-
-// findLiterals leaves in s.hits the hits from run from up to the run that it
-// returns, which is after from and at most to.
-func (s *Scanner) findLiterals(from, to int, open bool) int {
-	p, l, w := s.program, &s.literals, &s.window
-	s.hits = s.hits[:0]
-	if s.seen > 0 {
-		s.findInGrowth(from)
-		return to
-	}
-	if p.prints == nil && p.brief == nil {
-		return s.runAutomaton(from, to, open)
-	}
-	reached := from
-	if left := l.resumeAt - (w.Dropped + from); left <= 0 {
-		reached = s.runFastPath(from, to)
-	}
-	if reached == from {
-		reached = s.runAutomaton(from, min(to, l.resumeAt-w.Dropped), open)
-	}
-	l.credit = min(l.credit+p.tuning.CreditPerRun*(reached-from), p.tuning.CreditCap+2*p.literals.MaxRuns)
-	return reached
-}
-
-func (s *Scanner) runFastPath(from, to int) int {
-	p, l, w := s.program, &s.literals, &s.window
-	if p.brief != nil {
-		s.briefHits, to = p.brief.Scan(s.briefHits[:0], s.sieveSpace(), w, from, to, p.tuning.MaxHits)
-	}
-	if p.prints == nil {
-		s.hits, s.briefHits = s.briefHits, s.hits
-		return to
-	}
-	if s.printScratch == nil {
-		s.printScratch = new(fingerprint.Scratch)
-	}
-	// The block's credit is lent in advance, and earned only for the runs done.
-	loan := p.tuning.CreditPerRun * (to - from)
-	l.credit += loan
-	s.hits, to = p.prints.Scan(s.hits, s.printScratch, w, from, to, p.tuning.MaxHits, &l.credit)
-	exhausted := l.credit < 0
-	l.credit -= loan
-	if exhausted {
-		s.handOver(w.Dropped + to)
-	}
-	if p.brief != nil {
-		s.hits = mergeInto(s.hits, hitsBefore(s.briefHits, to), cmp.Less)
-	}
-	return to
-}
-
-// handOver gives the automaton a turn that at least pays off the debt.
-func (s *Scanner) handOver(run int) {
-	l, tuning := &s.literals, &s.program.tuning
-	if run-l.resumeAt < max(l.stay, text.Block) {
-		l.stay = min(2*l.stay, longestStay)
-	} else {
-		l.stay = 0
-	}
-	l.stay = max(l.stay, tuning.LeastStay)
-	l.resumeAt = run + l.stay - l.credit/max(tuning.CreditPerRun, 1)
-	l.handOvers++
-}
-
-func (s *Scanner) classify(run int) alphabet.Class {
-	return s.program.literals.Alphabet.Classify(s.window.Symbols[run], s.window.Lengths[run])
-}
-
-// stateBefore catches a walker up. It never reads a run twice, nor more runs
-// than the longest pattern has.
-func (s *Scanner) stateBefore(k *walker, run int) automaton.State {
-	from := k.at - s.window.Dropped
-	if earliest := max(run-s.program.literals.MaxRuns, 0); from < earliest {
-		from, k.state = earliest, automaton.State{}
-	}
-	for ; from < run; from++ {
-		k.state = s.program.automaton.Step(k.state, s.classify(from))
-	}
-	k.at = s.window.Dropped + run
-	return k.state
-}
-
-func (s *Scanner) runAutomaton(from, to int, open bool) int {
-	a, hits, maxHits := s.program.automaton, s.hits, s.program.tuning.MaxHits
-	state, run := s.stateBefore(&s.literals.whole, from), from
-	var classes []alphabet.Class
-	for ; run < to && len(hits) < maxHits; run++ {
-		if len(classes) == 0 {
-			classes = s.classifyAhead(run, to)
+// shareOut says which ranks go to the sieve and which to fingerprints. If it
+// gives none to either, the automaton works alone.
+func (e *literalEngine) shareOut(engine Engine, deterministic bool) (brief, others []uint32) {
+	all := radix.Identity(e.set.Len())
+	var upTo [sieve.MaxRuns + 1]int
+	for _, rank := range all {
+		for runs := len(e.set.At(rank)); runs <= sieve.MaxRuns; runs++ {
+			upTo[runs]++
 		}
-		class, before := classes[0], len(hits)
-		if hits = a.Report(hits, state, class, run); len(hits) > before+1 {
-			s.sorter.Words(hits[before:])
+	}
+	limit := 0
+	switch {
+	case engine == AutomatonOnly:
+		return nil, nil
+	case deterministic && upTo[sieve.MaxRuns] == len(all) && len(all) <= sieve.MaxPatterns:
+		return all, nil
+	case deterministic:
+		return nil, nil
+	case engine == SieveFirst || engine == Automatic && upTo[briefRuns] >= sieveWorthy:
+		for limit = sieve.CheapRuns; upTo[limit] > sieve.MaxPatterns; {
+			limit--
 		}
-		state, classes = a.Step(state, class), classes[1:]
 	}
-	if !open {
-		s.literals.whole = walker{state, s.window.Dropped + run}
-	}
-	s.hits = hits
-	return run
-}
-
-// classifyAhead prepares some of the runs [from, to) for the automaton.
-func (s *Scanner) classifyAhead(from, to int) []alphabet.Class {
-	classes := s.classes[:min(to-from, len(s.classes))]
-	s.program.literals.Alphabet.ClassifyAll(classes, s.window.Symbols[from:], s.window.Lengths[from:])
-	if a := s.program.automaton; a.Large() {
-		a.Warm(classes)
-	}
-	return classes
-}
-
-// findInGrowth finds what ends in the part of a run that came after it was last seen.
-func (s *Scanner) findInGrowth(run int) {
-	p, l, w := s.program, &s.literals, &s.window
-	if w.Lengths[run] == s.seen {
-		return
-	}
-	if l.watched != w.Dropped+run {
-		l.watched = w.Dropped + run
-		earlier := p.literals.Alphabet.Classify(w.Symbols[run], s.seen)
-		p.automaton.Watch(&l.watch, s.stateBefore(&l.whole, run), earlier.Symbol)
-		s.hits = p.automaton.Grown(s.hits, &l.watch, earlier, run)[:0]
-	}
-	s.hits = p.automaton.Grown(s.hits, &l.watch, s.classify(run), run)
-	s.sorter.Words(s.hits)
-}
-
-func (p *Program) appendLiterals(matches []rle.Match, hits []rle.Hit, w *text.Window) []rle.Match {
-	matches = slices.Grow(matches, len(hits))
-	added := matches[len(matches):][:len(hits)]
-	records, lengths, ends := p.literals.Records, p.literals.Alphabet.Lengths, w.Ends
-	for i, hit := range hits {
-		record := &records[uint32(hit)]
-		end := ends[hit>>32-1] + lengths[record.LastLetter]
-		added[i] = rle.Match{Pattern: int(record.Index), Start: end - record.Length, End: end}
-	}
-	return matches[:len(matches)+len(hits)]
-}
-
-func (p *Program) appendRanges(matches []rle.Match, hits []rle.Hit, w *text.Window) []rle.Match {
-	for _, hit := range hits {
-		run, rank := int(hit>>32), uint32(hit)
-		start := w.Ends[run-len(p.ranges.At(rank))]
-		matches = append(matches, rle.Match{Pattern: int(p.rangeIndexes[rank]), Start: start, End: w.Ends[run]})
-	}
-	return matches
-}
-
-func hitsBefore(hits []rle.Hit, run int) []rle.Hit {
-	n, _ := slices.BinarySearch(hits, rle.NewHit(run, 0))
-	return hits[:n]
-}
-
-// mergeInto merges one ordered list into another, from the back.
-func mergeInto[T any](into, from []T, less func(a, b T) bool) []T {
-	i, j := len(into)-1, len(from)-1
-	into = append(into, from...)
-	for ; j >= 0 && i >= 0; j-- {
-		for ; i >= 0 && less(from[j], into[i]); i-- {
-			into[i+j+1] = into[i]
+	for _, rank := range all {
+		if len(e.set.At(rank)) <= limit {
+			brief = append(brief, rank)
+		} else {
+			others = append(others, rank)
 		}
-		into[i+j+1] = from[j]
 	}
-	copy(into, from[:j+1])
-	return into
+	return brief, others
+}
+
+// asRanges restates literals as bounds on the runs that they end in.
+func (e *literalEngine) asRanges(ranks []uint32) *bounded.Patterns {
+	var patterns bounded.Builder
+	for _, rank := range ranks {
+		var bounds []rle.RangeRun
+		for _, run := range e.set.AppendRuns(nil, rank) {
+			bounds = append(bounds, rle.RangeRun{Symbol: run.Symbol, Min: run.Length, Max: run.Length})
+		}
+		bounds[0].Max, bounds[len(bounds)-1].Max = rle.Unbounded, rle.Unbounded
+		patterns.Add(bounds)
+	}
+	return &patterns.Patterns
+}
+
+func (e *literalEngine) indexes() iter.Seq2[uint32, uint32] {
+	return func(yield func(index, rank uint32) bool) {
+		for rank, record := range e.set.Records {
+			if !yield(record.Index, uint32(rank)) {
+				return
+			}
+		}
+	}
+}
+
+func (e *literalEngine) pattern(rank uint32, buffer *Pattern) Pattern {
+	buffer.Literal = e.set.AppendRuns(buffer.Literal[:0], rank)
+	return Pattern{Literal: buffer.Literal}
+}
+
+func (e *literalEngine) bytes() int {
+	n := e.set.Bytes() + e.automaton.Bytes()
+	if e.prints != nil {
+		n += e.prints.Bytes()
+	}
+	if e.brief != nil {
+		n += e.brief.Bytes()
+	}
+	return n
 }

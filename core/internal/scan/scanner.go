@@ -1,13 +1,8 @@
 package scan
 
 import (
-	"github.com/rlematch/rlematch/core/internal/alphabet"
-	"github.com/rlematch/rlematch/core/internal/automaton"
-	"github.com/rlematch/rlematch/core/internal/fingerprint"
 	"github.com/rlematch/rlematch/core/internal/pace"
-	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
-	"github.com/rlematch/rlematch/core/internal/sieve"
 	"github.com/rlematch/rlematch/core/internal/single"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -33,8 +28,10 @@ type Scanner struct {
 	barriers  []rle.Match // range matches that hold if the open run ends as it is
 	chain     chain
 
-	literals literalState
-	scratch
+	searches []search // beside the program's engines
+	spare    []rle.Match
+	first    threat
+	work     int // of the latest batch
 }
 
 // progress is the part of a scanner's state that can be copied by assignment.
@@ -50,20 +47,17 @@ type progress struct {
 	stretchAt int
 	cursor    single.Cursor
 	witness   witness
-}
-
-// scratch holds nothing that outlives a batch.
-type scratch struct {
-	hits, briefHits, rangeHits []rle.Hit
-	spare                      []rle.Match
-	sorter                     radix.Sorter
-	classes                    [automaton.Batch]alphabet.Class
-	printScratch               *fingerprint.Scratch
-	sieveScratch               *sieve.Scratch
+	handOvers int
 }
 
 // NewScanner returns a scanner that must be Reset before use.
-func NewScanner(p *Program) *Scanner { return &Scanner{program: p} }
+func NewScanner(p *Program) *Scanner {
+	s := &Scanner{program: p, searches: make([]search, len(p.engines))}
+	for i, e := range p.engines {
+		s.searches[i] = e.newSearch(s)
+	}
+	return s
+}
 
 // Reset starts a text at a position. The kind is the program's, or Overlapping.
 func (s *Scanner) Reset(kind Kind, position uint64) {
@@ -72,7 +66,9 @@ func (s *Scanner) Reset(kind Kind, position uint64) {
 	s.progress = progress{kind: kind, next: s.window.N, step: text.Block, drained: true}
 	s.batch, s.stretches, s.barriers = s.batch[:0], s.stretches[:0], s.barriers[:0]
 	s.chain = chain{spans: s.chain.spans[:0], longest: kind == LeftmostLongest}
-	s.literals = literalState{watch: s.literals.watch[:0], credit: s.program.tuning.CreditCap / 64}
+	for _, search := range s.searches {
+		search.reset()
+	}
 }
 
 // ResumeAfter makes a scanner that was just reset go on as if it had handed
@@ -108,10 +104,13 @@ func (s *Scanner) copyFindings(other *Scanner) {
 	s.stretches, s.stretchAt = append(s.stretches[:0], other.stretches[other.stretchAt:]...), 0
 	s.barriers = append(s.barriers[:0], other.barriers...)
 	s.chain.copyFrom(&other.chain)
-	watch := s.literals.watch[:0]
-	s.literals = other.literals
-	s.literals.watch, s.literals.watched = watch, 0
+	for i, search := range s.searches {
+		search.copyFrom(other.searches[i])
+	}
 }
+
+// HandOvers is how often the literals' fast path has run out of credit.
+func (s *Scanner) HandOvers() int { return s.handOvers }
 
 // Drained reports whether the last Read ran out of input.
 func (s *Scanner) Drained() bool { return s.drained }
@@ -182,28 +181,21 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 
 // load looks at the runs from s.next up to at most to. Its results are those of advance.
 func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
-	p, w, from := s.program, &s.window, s.next
+	w, from := &s.window, s.next
 	if s.seen > 0 {
 		to = from + 1
 	}
-	s.drained = false
+	s.drained, s.work = false, 0
 	s.batch, s.batchAt = append(s.batch[:0], s.batch[s.batchAt:]...), 0
 	s.stretches, s.stretchAt, s.cursor = s.stretches[:0], 0, single.Cursor{}
 	s.barriers = s.barriers[:0]
 
 	reached := to
-	if p.rangeSieve != nil {
-		s.rangeHits, reached = p.rangeSieve.Scan(s.rangeHits[:0], s.sieveSpace(), w, from, to, p.tuning.MaxHits)
+	for _, search := range s.searches {
+		reached = search.find(from, reached, open)
 	}
-	if p.literals != nil {
-		reached = s.findLiterals(from, reached, open)
-		s.batch = p.appendLiterals(s.batch, s.hits, w)
-	}
-	if p.rangeSieve != nil {
-		s.addRanges(hitsBefore(s.rangeHits, reached), open)
-	}
-	if p.singles != nil {
-		s.stretches = p.singles.Scan(s.stretches, w, from, reached)
+	for _, search := range s.searches {
+		search.report(from, reached, open)
 	}
 
 	// What an engine did past reached is lost, so the next batch aims no further.
@@ -219,33 +211,8 @@ func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
 	}
 	s.selectMatches(w.Start(from))
 
-	work := 8 + len(s.batch)
-	if s.sieveScratch != nil {
-		work += s.sieveScratch.Work
-		s.sieveScratch.Work = 0
-	}
-	err := meter.Spend(work)
+	err := meter.Spend(8 + len(s.batch) + s.work)
 	return err == nil, err
-}
-
-func (s *Scanner) sieveSpace() *sieve.Scratch {
-	if s.sieveScratch == nil {
-		s.sieveScratch = new(sieve.Scratch)
-	}
-	return s.sieveScratch
-}
-
-// addRanges merges range matches into the batch, or makes them barriers.
-func (s *Scanner) addRanges(hits []rle.Hit, open bool) {
-	switch {
-	case open:
-		s.barriers = s.program.appendRanges(s.barriers, hits, &s.window)
-	case len(s.batch) == 0:
-		s.batch = s.program.appendRanges(s.batch, hits, &s.window)
-	default:
-		s.spare = s.program.appendRanges(s.spare[:0], hits, &s.window)
-		s.batch = mergeInto(s.batch, s.spare, rle.Precedes)
-	}
 }
 
 // Horizon is a position before which no match that is yet to be found can start.

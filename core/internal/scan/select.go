@@ -85,7 +85,7 @@ func (s *Scanner) selectLeftmost(start uint64) {
 // least halves with each span.
 func (s *Scanner) fill(stretch single.Stretch) {
 	for start := max(s.chain.end(), stretch.Start); start < stretch.End; {
-		rung, length := s.program.ladder.Best(stretch.Symbol, stretch.End-start)
+		rung, length := s.program.singles.ladder.Best(stretch.Symbol, stretch.End-start)
 		if length == 0 {
 			return
 		}

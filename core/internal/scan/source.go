@@ -1,12 +1,11 @@
 package scan
 
 import (
-	"iter"
 	"slices"
 
+	"github.com/rlematch/rlematch/core/internal/bounded"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
-	"github.com/rlematch/rlematch/core/internal/sieve"
 )
 
 // Source is a list of valid patterns, filed by the engine that they need. It
@@ -19,7 +18,7 @@ type Source struct {
 	singles       []rle.Run
 	singleIndexes []uint32
 
-	ranges       sieve.Patterns
+	ranges       bounded.Builder
 	rangeIndexes []uint32
 }
 
@@ -27,10 +26,10 @@ type Source struct {
 func (s *Source) Len() int { return len(s.literalIndexes) + len(s.singles) + len(s.rangeIndexes) }
 
 // Runs is the number of runs in all patterns.
-func (s *Source) Runs() int { return len(s.literalRuns) + len(s.singles) + len(s.ranges.Runs) }
+func (s *Source) Runs() int { return len(s.literalRuns) + len(s.singles) + len(s.ranges.Letters) }
 
 // RangeRuns is the number of runs in range patterns.
-func (s *Source) RangeRuns() int { return len(s.ranges.Runs) }
+func (s *Source) RangeRuns() int { return len(s.ranges.Letters) }
 
 // Reserve makes room for so many more runs of literals. It doubles, where
 // append would copy a large array many more times.
@@ -72,15 +71,6 @@ func (s *Source) AddLiteral(runs []rle.Run) {
 func (s *Source) AddRange(runs []rle.RangeRun) {
 	s.rangeIndexes = append(s.rangeIndexes, uint32(s.Len()))
 	s.ranges.Add(runs)
-	added := s.ranges.Runs[len(s.ranges.Runs)-len(runs):]
-	for i := range added {
-		if added[i].Any {
-			added[i].Symbol = 0
-		}
-		if added[i].Max >= rle.MaxLength {
-			added[i].Max = rle.Unbounded
-		}
-	}
 }
 
 func (s *Source) firstRuns(yield func(uint32, rle.Run) bool) {
@@ -95,50 +85,4 @@ func (s *Source) firstRuns(yield func(uint32, rle.Run) bool) {
 type Pattern struct {
 	Literal []rle.Run
 	Range   []rle.RangeRun
-}
-
-// All yields the program's patterns in the order in which they were added.
-// Each is valid until the next.
-func (p *Program) All() iter.Seq[Pattern] {
-	const (
-		isLiteral = iota
-		isSingle
-		isRange
-	)
-	type location struct{ sort, place, symbol uint32 }
-	return func(yield func(Pattern) bool) {
-		locations := make([]location, p.Patterns)
-		if p.literals != nil {
-			for rank, record := range p.literals.Records {
-				locations[record.Index] = location{isLiteral, uint32(rank), 0}
-			}
-		}
-		if s := p.singles; s != nil {
-			for symbol := range len(s.First) - 1 {
-				for place := s.First[symbol]; place < s.First[symbol+1]; place++ {
-					locations[s.Indexes[place]] = location{isSingle, place, uint32(symbol)}
-				}
-			}
-		}
-		for rank, index := range p.rangeIndexes {
-			locations[index] = location{isRange, uint32(rank), 0}
-		}
-		var runs []rle.Run
-		for _, at := range locations {
-			var pattern Pattern
-			switch at.sort {
-			case isLiteral:
-				runs = p.literals.AppendRuns(runs[:0], at.place)
-				pattern.Literal = runs
-			case isSingle:
-				runs = append(runs[:0], rle.Run{Symbol: p.singles.Symbols.List()[at.symbol], Length: p.singles.Lengths.Keys[at.place]})
-				pattern.Literal = runs
-			case isRange:
-				pattern.Range = p.ranges.At(at.place)
-			}
-			if !yield(pattern) {
-				return
-			}
-		}
-	}
 }

@@ -1,14 +1,10 @@
 package sieve
 
 import (
-	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/alphabet"
 	"github.com/rlematch/rlematch/core/internal/kernel"
-	"github.com/rlematch/rlematch/core/internal/pace"
-	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
@@ -20,18 +16,11 @@ const noRun = 0
 type classifier struct {
 	kernel.Rows
 	symbols   *alphabet.Symbols
-	slotOf    []uint16                       // by symbol rank
 	direct    [alphabet.DirectSymbols]uint16 // by symbol, from symbols.Base
 	firstRows []uint32                       // by slot, and one more
-	exact     bool                           // whether every pattern treats all runs of a row alike
 }
 
-func (c *classifier) slotFor(symbol uint64) uint16 {
-	if rank := c.symbols.Rank(symbol); rank != alphabet.Absent {
-		return c.slotOf[rank]
-	}
-	return 0
-}
+func (c *classifier) slotFor(symbol uint64) uint16 { return uint16(c.symbols.Rank(symbol) + 1) }
 
 func (c *classifier) search(slot uint16, length uint64) uint32 {
 	first := c.firstRows[slot]
@@ -62,58 +51,45 @@ func (c *classifier) classify(rows []uint32, symbols, lengths []uint64, step uin
 	}
 }
 
-// newClassifier makes about maxRows rows at most.
-func newClassifier(runs []rle.RangeRun, maxRows int, meter *pace.Meter) classifier {
-	c := classifier{exact: true, Rows: kernel.Rows{Longest: []uint64{noRun: 0}}, firstRows: []uint32{noRun + 1}}
-	sorter := radix.Sorter{Meter: meter}
-	var symbols []uint64
-	for _, run := range runs {
-		if !run.Any {
-			symbols = append(symbols, run.Symbol)
+// cutsOf returns the symbols that are named, and the last lengths of each slot's rows.
+func cutsOf(bounds []rle.RangeRun) (symbols []uint64, cuts [][]uint64) {
+	for _, bound := range bounds {
+		if !bound.Any {
+			symbols = append(symbols, bound.Symbol)
 		}
 	}
-	sorter.Words(symbols)
+	slices.Sort(symbols)
 	symbols = slices.Clone(slices.Compact(symbols))
-	c.symbols = alphabet.NewSymbols(symbols)
-	named := min(len(symbols), maxRows/2)
-	c.exact = named == len(symbols)
-	c.slotOf = make([]uint16, len(symbols))
-	for rank := range c.slotOf {
-		c.slotOf[rank] = uint16(1 + rank*named/len(symbols))
-	}
-
-	// A cut is the last length of a row. Those of any symbol go into every slot.
-	cuts, spare := make([][]uint64, 1+named), maxRows-named
-	for _, run := range runs {
-		meter.Step(2)
-		s := &cuts[0]
-		if !run.Any {
-			s = &cuts[c.slotFor(run.Symbol)]
+	cuts = make([][]uint64, 1+len(symbols))
+	for _, bound := range bounds {
+		own := &cuts[0]
+		if rank, _ := slices.BinarySearch(symbols, bound.Symbol); !bound.Any {
+			own = &cuts[1+rank]
 		}
-		if run.Min > 1 {
-			*s = append(*s, run.Min-1)
+		if bound.Min > 1 {
+			*own = append(*own, bound.Min-1)
 		}
-		if run.Max < rle.MaxLength {
-			*s = append(*s, run.Max)
+		if bound.Max < rle.MaxLength {
+			*own = append(*own, bound.Max)
 		}
 	}
-	sorter.Words(cuts[0])
-	cuts[0] = c.thin(cuts[0], spare/len(cuts))
-	all, distinct := 0, 0
+	// The cuts of any symbol go into every slot.
 	for i := range cuts {
 		if i > 0 {
 			cuts[i] = append(cuts[i], cuts[0]...)
 		}
-		sorter.Words(cuts[i])
-		all += len(cuts[i])
-		distinct += len(slices.Compact(slices.Clone(cuts[i])))
+		slices.Sort(cuts[i])
+		cuts[i] = slices.Compact(cuts[i])
 	}
+	return symbols, cuts
+}
+
+func newClassifier(bounds []rle.RangeRun) classifier {
+	symbols, cuts := cutsOf(bounds)
+	c := classifier{Rows: kernel.Rows{Longest: []uint64{noRun: 0}}, symbols: alphabet.NewSymbols(symbols), firstRows: []uint32{noRun + 1}}
 	for _, own := range cuts {
-		quota := len(own)
-		if distinct > spare {
-			quota = int(int64(len(own)) * int64(spare) / int64(all))
-		}
-		c.addSlot(c.thin(own, quota))
+		c.AddScale(own)
+		c.firstRows = append(c.firstRows, uint32(len(c.Longest)))
 	}
 	for i := range c.direct {
 		c.direct[i] = c.slotFor(c.symbols.Base + uint64(i))
@@ -122,39 +98,6 @@ func newClassifier(runs []rle.RangeRun, maxRows int, meter *pace.Meter) classifi
 	return c
 }
 
-// thin returns at most quota of the sorted cuts, distinct, and closest
-// together where the patterns' bounds are.
-func (c *classifier) thin(cuts []uint64, quota int) []uint64 {
-	kept := slices.Compact(slices.Clone(cuts))
-	if len(kept) <= quota {
-		return kept
-	}
-	c.exact = false
-	for i := range quota {
-		kept[i] = cuts[int64(i+1)*int64(len(cuts))/int64(quota+1)]
-	}
-	return slices.Compact(kept[:quota])
-}
-
-func (c *classifier) addSlot(cuts []uint64) {
-	const mantissaBits = 52
-	s, firstRow := kernel.Scale{Shift: uint32(mantissaBits - min(bits.Len(uint(len(cuts))), 7))}, len(c.Longest)
-	c.Longest = append(append(c.Longest, cuts...), math.MaxUint64)
-	if len(cuts) > 0 {
-		s.Lowest, s.Highest = s.Logarithm(cuts[0]), s.Logarithm(cuts[len(cuts)-1])
-	}
-	s.Offset = int32(len(c.Cells)) - s.Lowest
-	passed := 0
-	for cell := s.Lowest; cell <= s.Highest; cell++ {
-		for passed < len(cuts) && s.Logarithm(cuts[passed]) < cell {
-			passed++
-		}
-		c.Cells = append(c.Cells, uint16(firstRow+passed))
-	}
-	c.Scales, c.firstRows = append(c.Scales, s), append(c.firstRows, uint32(len(c.Longest)))
-}
-
 func (c *classifier) bytes() int {
-	return c.symbols.Bytes() + rle.Bytes(c.slotOf) + rle.Bytes(c.direct[:]) + rle.Bytes(c.firstRows) +
-		rle.Bytes(c.Scales) + rle.Bytes(c.Cells) + rle.Bytes(c.Longest)
+	return c.symbols.Bytes() + rle.Bytes(c.direct[:]) + rle.Bytes(c.firstRows) + c.Rows.Bytes()
 }

@@ -1,183 +1,127 @@
-// Package sieve matches sequences of bounded runs with bit-parallel tables. It
-// serves range patterns, and literal patterns of few runs, which are ranges
-// whose first and last runs have no maximum. Nothing in it is hashed.
+// Package sieve matches a few short sequences of bounded runs with bit-parallel
+// tables. It serves range patterns, and literal patterns of few runs, which are
+// ranges whose first and last runs have no maximum. Nothing in it is hashed.
 //
 // The bounds of all patterns cut each symbol's lengths into rows. For a row
 // and a level, a table has the set of patterns that accept such a run that
 // many runs before their end. The patterns that end at a run are then the
-// intersection of one set for each of the last few runs.
-//
-// Up to 256 patterns, a set is one vector. Past that, the vector is a summary
-// with a bit for each stretch of patterns, and only stretches that survive in
-// the summary are intersected. If rows had to be merged to save memory, or a
-// pattern is longer than the table is deep, survivors are compared in full.
+// intersection of one set for each of the last few runs. A set is one vector,
+// so a run costs the same whatever the text is.
 package sieve
 
 import (
-	"math/bits"
 	"slices"
+	"sync"
 
+	"github.com/rlematch/rlematch/core/internal/bounded"
 	"github.com/rlematch/rlematch/core/internal/kernel"
-	"github.com/rlematch/rlematch/core/internal/radix"
+	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 const (
-	// VectorPatterns is how many patterns fit without a summary.
-	VectorPatterns = 256
+	// MaxPatterns and MaxRuns bound what a sieve takes.
+	MaxPatterns, MaxRuns = 256, 8
+	// CheapRuns is how many runs are looked at for the price of one.
+	CheapRuns = 4
 
-	shallow, deep = 4, 8
-
-	// maxWork ends a scan early, so that its caller gets to check in.
-	maxWork = 1 << 20
+	maxRows = 8192
 )
 
-// Patterns is a list of patterns of bounded runs.
-type Patterns struct {
-	Runs    []rle.RangeRun
-	Offsets []uint32 // pattern i is Runs[Offsets[i]:Offsets[i+1]]
-}
-
-// Len is the number of patterns.
-func (p *Patterns) Len() int { return max(len(p.Offsets)-1, 0) }
-
-// At returns a pattern.
-func (p *Patterns) At(i uint32) []rle.RangeRun { return p.Runs[p.Offsets[i]:p.Offsets[i+1]] }
-
-// Add appends a pattern.
-func (p *Patterns) Add(runs []rle.RangeRun) {
-	if p.Offsets == nil {
-		p.Offsets = []uint32{0}
+// Takes reports whether patterns fit. So many literals of so many runs always do.
+func Takes(patterns *bounded.Patterns) bool {
+	if patterns.Len() > MaxPatterns || patterns.Longest() > MaxRuns {
+		return false
 	}
-	p.Runs = append(p.Runs, runs...)
-	p.Offsets = append(p.Offsets, uint32(len(p.Runs)))
+	rows := 0
+	_, cuts := cutsOf(patterns.Bounds)
+	for _, own := range cuts {
+		rows += 1 + len(own)
+	}
+	return rows < maxRows
 }
-
-// Bytes is the memory held.
-func (p *Patterns) Bytes() int { return rle.Bytes(p.Runs) + rle.Bytes(p.Offsets) }
 
 // Engine is immutable.
 type Engine struct {
-	patterns Patterns // only if survivors must be compared
 	rows     classifier
 	depth    int
-	vectors  []kernel.Bits // by row*depth + level
-	ranks    []uint32      // by pattern
-	exact    bool
-	members  *kernel.Ranks // the ranks again, if the vectors alone decide
-
-	// Only with a summary.
-	sets      []uint64 // by (row*levels + level)*words + word
-	levels    int
-	words     int
-	perBit    int      // words for each bit of the summary
-	patternAt []uint32 // by bit of sets
+	sets     []kernel.Bits // by row*depth + level
+	patterns int
+	ranks    kernel.Ranks
 }
 
-// Scratch is the working space of one scan.
-type Scratch struct {
-	// Work counts the words and runs looked at, until the caller clears it.
-	Work int
+// New builds an engine that reports pattern i as ranks[i]. The ranks ascend.
+func New(patterns *bounded.Patterns, ranks []uint32, meter *pace.Meter) *Engine {
+	e := &Engine{rows: newClassifier(patterns.Bounds), depth: CheapRuns, patterns: len(ranks)}
+	copy(e.ranks[:], ranks)
+	if patterns.Longest() > CheapRuns {
+		e.depth = MaxRuns
+	}
+	e.fill(patterns, meter)
+	return e
+}
 
-	rows   [deep + text.Block]uint32
+// fill flips each pattern's bit where its rows begin and after they end, then
+// carries the flips down, so that wide bounds cost no more than narrow.
+func (e *Engine) fill(patterns *bounded.Patterns, meter *pace.Meter) {
+	sets := make([]kernel.Bits, (len(e.rows.Longest)+1)*e.depth)
+	for pattern := range uint32(patterns.Len()) {
+		letters := patterns.At(pattern)
+		for level := range e.depth {
+			flip := func(row uint32) { sets[int(row)*e.depth+level][pattern/64] ^= 1 << (pattern % 64) }
+			if level >= len(letters) {
+				flip(noRun)
+				continue
+			}
+			run, first, slots := patterns.Bounds[letters[len(letters)-1-level]], uint16(0), uint16(len(e.rows.Scales))
+			if !run.Any {
+				first, slots = e.rows.slotFor(run.Symbol), 1
+			}
+			meter.Step(4 * int(slots))
+			for slot := first; slot < first+slots; slot++ {
+				flip(e.rows.search(slot, run.Min))
+				flip(e.rows.search(slot, run.Max) + 1)
+			}
+		}
+	}
+	e.sets = sets[:len(sets)-e.depth]
+	for i := e.depth; i < len(e.sets); i++ {
+		for word, above := range sets[i-e.depth] {
+			sets[i][word] ^= above
+		}
+	}
+}
+
+type scratch struct {
+	rows   [MaxRuns + text.Block]uint32
 	sets   [text.Block]kernel.Bits
 	places [text.Block]uint32
-	sorter radix.Sorter
 }
 
-// Scan appends, in order, the hits in the runs [from, to), at most a block. It
-// returns the run that it reached: less than to if hits has grown to maxHits,
-// or if the block is taking long.
-func (e *Engine) Scan(hits []rle.Hit, s *Scratch, w *text.Window, from, to, maxHits int) ([]rle.Hit, int) {
-	first := from - (e.depth - 1)
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// Reset does nothing, since a sieve remembers nothing of a text.
+func (e *Engine) Reset() {}
+
+// Scan returns, in order, the hits in the runs [from, to), at most a block, and
+// the work done. It stops short of to where there are maxHits.
+func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int) {
+	s, first := scratches.Get().(*scratch), from-(e.depth-1)
 	rows := s.rows[:to-first]
 	e.rows.classify(rows, w.Symbols[first:to], w.Lengths[first:to], uint32(e.depth))
-	found := kernel.Intersect(s.sets[:], s.places[:], e.vectors, rows, e.depth)
-	if e.members != nil && found > 0 {
-		limit := min(maxHits-len(hits), found*len(e.ranks)+1)
+	hits = hits[:0]
+	if found := kernel.Intersect(s.sets[:], s.places[:], e.sets, rows, e.depth); found > 0 {
+		limit := min(maxHits, found*e.patterns+1)
 		hits = slices.Grow(hits, limit+kernel.MembersSlack)
-		n, taken := kernel.Members(hits[len(hits):cap(hits)], limit, s.sets[:found], s.places[:], from, e.members)
-		if taken < found {
+		n, taken := kernel.Members(hits[:cap(hits)], limit, s.sets[:found], s.places[:], from, &e.ranks)
+		if hits = hits[:n]; taken < found {
 			to = from + int(s.places[taken])
 		}
-		return hits[:len(hits)+n], to
 	}
-	for i, place := range s.places[:found] {
-		run := from + int(place)
-		if e.sets != nil {
-			hits = e.refine(hits, s, &s.sets[i], rows[place:][:e.depth], w, run)
-		} else {
-			for word, set := range &s.sets[i] {
-				for ; set != 0; set &= set - 1 {
-					hits = e.compare(hits, s, uint32(word*64+bits.TrailingZeros64(set)), w, run)
-				}
-			}
-		}
-		if len(hits) >= maxHits || s.Work >= maxWork {
-			return hits, run + 1
-		}
-	}
-	return hits, to
+	scratches.Put(s)
+	return hits, to, 0
 }
 
-// refine intersects the stretches of patterns that the summary has left.
-func (e *Engine) refine(hits []rle.Hit, s *Scratch, summary *kernel.Bits, rows []uint32, w *text.Window, run int) []rle.Hit {
-	var at [deep]int
-	for level := range at {
-		// Levels past the last repeat it, which keeps the loop below straight.
-		used := min(level, e.levels-1)
-		row := int(rows[len(rows)-1-used]) / len(rows)
-		at[level] = (row*e.levels + used) * e.words
-	}
-	before, sets := len(hits), e.sets
-	for part, stretches := range summary {
-		for ; stretches != 0; stretches &= stretches - 1 {
-			first := (part*64 + bits.TrailingZeros64(stretches)) * e.perBit
-			s.Work += e.perBit
-			for word := first; word < min(first+e.perBit, e.words); word++ {
-				set := sets[at[0]+word] & sets[at[1]+word] & sets[at[2]+word] & sets[at[3]+word] &
-					sets[at[4]+word] & sets[at[5]+word] & sets[at[6]+word] & sets[at[7]+word]
-				for ; set != 0; set &= set - 1 {
-					hits = e.compare(hits, s, e.patternAt[word*64+bits.TrailingZeros64(set)], w, run)
-				}
-			}
-		}
-	}
-	if len(hits) > before+1 {
-		s.sorter.Words(hits[before:])
-	}
-	return hits
-}
-
-// compare appends a hit if a pattern that survived the sieve does match.
-func (e *Engine) compare(hits []rle.Hit, s *Scratch, pattern uint32, w *text.Window, run int) []rle.Hit {
-	if !e.exact {
-		bounds := e.patterns.At(pattern)
-		first := run + 1 - len(bounds)
-		if first < 0 {
-			return hits
-		}
-		agreeing := Agreeing(bounds, w, first)
-		if s.Work += 1 + agreeing; agreeing < len(bounds) {
-			return hits
-		}
-	}
-	return append(hits, rle.NewHit(run, e.ranks[pattern]))
-}
-
-// Agreeing is how many of the bounds accept the window's runs from first on.
-func Agreeing(bounds []rle.RangeRun, w *text.Window, first int) int {
-	symbols, lengths := w.Symbols[first:][:len(bounds)], w.Lengths[first:][:len(bounds)]
-	for i := range bounds {
-		if !bounds[i].Accepts(symbols[i], lengths[i]) {
-			return i
-		}
-	}
-	return len(bounds)
-}
-
-// Bytes is the memory held, the patterns aside.
-func (e *Engine) Bytes() int {
-	return rle.Bit(e.members != nil)*4*len(e.members) + e.rows.bytes() + rle.Bytes(e.vectors) + rle.Bytes(e.ranks) + rle.Bytes(e.sets) + rle.Bytes(e.patternAt)
-}
+// Bytes is the memory held.
+func (e *Engine) Bytes() int { return rle.Bytes(e.ranks[:]) + e.rows.bytes() + rle.Bytes(e.sets) }

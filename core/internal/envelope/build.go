@@ -1,0 +1,144 @@
+package envelope
+
+import (
+	"slices"
+
+	"github.com/rlematch/rlematch/core/internal/bounded"
+	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+const (
+	// A node may have a test for every runsPerTest runs below it, which bounds the memory.
+	runsPerTest = 8
+	mostTests   = 128
+)
+
+type builder struct {
+	*Engine
+	*boxes
+	// What the tests on the way to the present node have shown of the text.
+	known box
+	tests []test
+}
+
+// New builds an engine for one or more patterns, and keeps them.
+func New(patterns *bounded.Patterns, meter *pace.Meter) *Engine {
+	e := &Engine{patterns: patterns, longest: patterns.Longest(), coder: newCoder(patterns.Bounds, meter)}
+	b := builder{Engine: e, boxes: newBoxes(patterns, &e.coder, meter)}
+	b.known = slices.Repeat(box{anything}, e.longest*e.coder.planes)
+	for _, g := range b.groups() {
+		gate := kernel.Gate{High: [kernel.Stride]byte(slices.Repeat([]byte{anything.high}, kernel.Stride))}
+		for i, t := range g.tests {
+			gate.Offsets[i], gate.Low[i], gate.High[i] = b.offset(t.dimension), t.side.low, t.side.high
+		}
+		gate.Target = b.target(g.patterns, g.tests)
+		e.gates = append(e.gates, gate)
+	}
+	f := &e.forest
+	f.Nodes, f.Tests, f.Offsets, e.children = rle.Trim(f.Nodes), rle.Trim(f.Tests), rle.Trim(f.Offsets), rle.Trim(e.children)
+	return e
+}
+
+// offset is where a dimension's code lies in a search's planes, from a task's place.
+func (b *builder) offset(dimension int) uint32 {
+	return uint32(dimension%b.planes*b.capacity() + b.longest - 1 - dimension/b.planes)
+}
+
+// target builds the tree of some patterns, which text reaches by passing tests.
+func (b *builder) target(patterns []uint32, passed []test) uint32 {
+	if len(patterns) == 1 {
+		return isPattern | patterns[0]
+	}
+	before := make(box, len(passed))
+	for i, t := range passed {
+		before[i] = b.known[t.dimension]
+		b.known[t.dimension] = before[i].within(t.side)
+	}
+	node := b.node(patterns)
+	for i, t := range passed {
+		b.known[t.dimension] = before[i]
+	}
+	return node
+}
+
+func (b *builder) node(patterns []uint32) uint32 {
+	parts, runs := b.parts(patterns), 0
+	envelopes := make([]box, len(parts))
+	for i, part := range parts {
+		envelopes[i] = b.envelope(part)
+	}
+	for _, pattern := range patterns {
+		runs += len(b.patterns.At(pattern))
+	}
+	tests := b.choose(envelopes, min(max(runs/runsPerTest&^(kernel.Stride-1), kernel.Stride), mostTests))
+
+	f, index := &b.forest, len(b.forest.Nodes)
+	node := kernel.Node{From: uint32(len(f.Tests)), Children: 1<<len(parts) - 1, FirstChild: uint32(len(b.children))}
+	f.Tests = rle.Doubled(f.Tests, len(tests)+kernel.Stride)
+	// Repeats fill up the last stride.
+	for i := 0; i < len(tests) || i%kernel.Stride != 0; i++ {
+		var t kernel.Test
+		dimension := tests[i%len(tests)].dimension
+		for child, envelope := range envelopes {
+			s := envelope.at(dimension)
+			t.Low[child], t.High[child] = s.low, s.high
+		}
+		f.Tests, f.Offsets = append(f.Tests, t), append(f.Offsets, b.offset(dimension))
+	}
+	node.To = uint32(len(f.Tests))
+	f.Nodes, b.children = append(f.Nodes, node), append(b.children, make([]uint32, len(parts))...)
+	for child, part := range parts {
+		for i := 0; i < len(tests) && len(part) > 1; i++ {
+			tests[i].side = envelopes[child].at(tests[i].dimension)
+		}
+		target := b.target(part, tests)
+		b.children[int(node.FirstChild)+child] = target
+	}
+	return uint32(index)
+}
+
+// parts shares patterns out among a node's children.
+func (b *builder) parts(patterns []uint32) [][]uint32 {
+	parts := append(make([][]uint32, 0, kernel.Lanes), patterns)
+	bySize := func(x, y []uint32) int { return len(x) - len(y) }
+	for len(parts) <= kernel.Lanes-3 && len(parts[len(parts)-1]) > kernel.Lanes {
+		parts = b.split(parts[:len(parts)-1], parts[len(parts)-1])
+		slices.SortStableFunc(parts, bySize)
+	}
+	// Spare lanes take the patterns of the smallest parts, which then need no node.
+	for i, n := 0, len(parts); i < n && len(parts)+len(parts[i])-1 <= kernel.Lanes; i++ {
+		for ; len(parts[i]) > 1; parts[i] = parts[i][1:] {
+			parts = append(parts, parts[i][:1])
+		}
+	}
+	return parts
+}
+
+// choose returns at least one test: those that are likely to rule out the most children.
+func (b *builder) choose(envelopes []box, most int) []test {
+	tests := b.tests[:0]
+	for _, envelope := range envelopes {
+		b.meter.Step(1 + len(envelope)/4)
+		for len(tests) < len(envelope) {
+			tests = append(tests, test{dimension: len(tests)})
+		}
+		// Here left adds up the chances that children are ruled out.
+		for first := 0; first < len(envelope); first += b.planes {
+			for plane, s := range envelope[first:][:b.planes] {
+				if known := b.known[first+plane]; s.low > known.low || s.high < known.high {
+					tests[first+plane].left += b.chance(plane, known) - b.chance(plane, known.within(s))
+				}
+			}
+		}
+	}
+	for i := range tests {
+		tests[i].left = 1 - tests[i].left/(b.chance(i%b.planes, b.known[i])*float32(len(envelopes)))
+	}
+	b.tests = tests
+	if tests = mostTelling(tests, most); len(tests) == 0 {
+		return []test{{}}
+	}
+	return slices.Clone(tests)
+}
