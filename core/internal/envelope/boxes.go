@@ -36,6 +36,7 @@ type boxes struct {
 	offsets []uint32                    // by pattern, in runs
 	below   [][kernel.Codes + 1]float32 // by plane and code: the share of runs with a lesser code
 	rarest  []uint32                    // by pattern: how far before its end its least likely run is
+	sample  *sample
 	meter   *pace.Meter
 }
 
@@ -58,27 +59,37 @@ func newBoxes(patterns *bounded.Patterns, c *coder, meter *pace.Meter) *boxes {
 			chances[letter] *= b.chance(plane, s)
 		}
 	}
-
-	// Two symbols take turns, so a test of one run's symbol tells as much as tests of all.
-	alternate := len(c.symbols.List()) <= 2
 	b.rarest = make([]uint32, patterns.Len())
 	for pattern := range uint32(len(b.rarest)) {
-		letters, box, least, named := patterns.At(pattern), b.of(pattern), float32(2), false
+		letters, box, least := patterns.At(pattern), b.of(pattern), float32(2)
 		meter.Step(len(letters))
 		for back := range letters {
 			letter := int(letters[len(letters)-1-back])
 			for plane := range planes {
 				box[planes*back+plane] = letterSides[planes*letter+plane]
 			}
-			if named && alternate {
-				box[planes*back] = anything
-			}
-			if named = letterSides[planes*letter] != anything; chances[letter] < least {
+			if chances[letter] < least {
 				least, b.rarest[pattern] = chances[letter], uint32(back)
 			}
 		}
 	}
+	b.sample = newSample(b)
+	if len(c.symbols.List()) <= 2 {
+		b.dropImpliedSymbols()
+	}
 	return b
+}
+
+// dropImpliedSymbols is for two symbols, which take turns: one run's tells as much as all.
+func (b *boxes) dropImpliedSymbols() {
+	for pattern := range uint32(len(b.rarest)) {
+		box := b.of(pattern)
+		for i := len(box) - b.planes; i > 0; i -= b.planes {
+			if box[i-b.planes] != anything {
+				box[i] = anything
+			}
+		}
+	}
 }
 
 // guess shares each run of the patterns out among the codes that it accepts.

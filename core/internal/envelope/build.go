@@ -25,7 +25,7 @@ type builder struct {
 
 // New builds an engine for one or more patterns, and keeps them.
 func New(patterns *bounded.Patterns, meter *pace.Meter) *Engine {
-	e := &Engine{patterns: patterns, longest: patterns.Longest(), coder: newCoder(patterns.Bounds, meter)}
+	e := &Engine{patterns: patterns, longest: patterns.Longest(), coder: newCoder(patterns, meter)}
 	b := builder{Engine: e, boxes: newBoxes(patterns, &e.coder, meter)}
 	b.known = slices.Repeat(box{anything}, e.longest*e.coder.planes)
 	for _, g := range b.groups() {

@@ -1,9 +1,11 @@
 package envelope
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/alphabet"
+	"github.com/rlematch/rlematch/core/internal/bounded"
 	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/predecessor"
@@ -21,11 +23,9 @@ type digits struct {
 }
 
 func digitsFor(ranks int) digits {
-	d := digits{count: 1}
-	for ; uint64(ranks) > 1<<(codeBits*d.count); d.count++ {
-	}
-	d.spread = 1 << (codeBits * d.count) / uint64(ranks)
-	return d
+	used := max(bits.Len(uint(ranks-1)), 1)
+	count := (used + codeBits - 1) / codeBits
+	return digits{count, 1 << (codeBits*count - used)}
 }
 
 func (d digits) write(codes []byte, stride int, rank uint32) {
@@ -58,19 +58,17 @@ type coder struct {
 	rows           kernel.Rows                  // the same, if a length has one code
 }
 
-func newCoder(bounds []rle.RangeRun, meter *pace.Meter) coder {
+func newCoder(patterns *bounded.Patterns, meter *pace.Meter) coder {
 	var symbols, cuts []uint64
-	for _, bound := range bounds {
+	bounds := patterns.Bounds
+	for i, bound := range bounds {
 		meter.Step(1)
 		if last := len(symbols) - 1; !bound.Any && (last < 1 || symbols[last] != bound.Symbol && symbols[last-1] != bound.Symbol) {
 			symbols = append(symbols, bound.Symbol)
 		}
-		if bound.Min > 1 {
-			cuts = append(cuts, bound.Min-1)
-		}
-		if bound.Max < rle.MaxLength {
-			cuts = append(cuts, bound.Max)
-		}
+		// Half of the weight goes to the bounds that are used most, and half to all alike: the rare ones tell the most.
+		used := &bounds[patterns.Letters[uint64(i)*0x9E37_79B1%uint64(len(patterns.Letters))]]
+		cuts = bound.AppendCuts(used.AppendCuts(cuts))
 	}
 	sorter := radix.Sorter{Meter: meter}
 	sorter.Words(symbols)

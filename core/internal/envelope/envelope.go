@@ -74,9 +74,12 @@ type scratch struct {
 	gated    [4 * text.Block]kernel.Task
 	visiting [batch]kernel.Task
 	passed   [batch]uint32
+	reached  [batch * kernel.Lanes]kernel.Task
+	touched  uint32
 	rows     [text.Block]uint32
-	nodes    []kernel.Task // a stack
-	sorter   radix.Sorter
+	// Stacks.
+	nodes, candidates []kernel.Task
+	sorter            radix.Sorter
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
@@ -101,11 +104,10 @@ func (s *Search) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 	for gates, allowance := s.gates, maxWork; len(gates) > 0; {
 		written, taken := kernel.Pass(k.gated[:], gates, s.codes, from-k.shift, k.to-from)
 		gates, k.work = gates[taken:], k.work+taken
-		for _, task := range k.gated[:written] {
-			k.follow(task)
-		}
+		k.follow(k.gated[:written])
 		for more := true; more; more = len(k.nodes) > 0 {
 			k.visit()
+			k.compare()
 			if k.work > allowance {
 				allowance += maxWork
 				k.narrow()
@@ -157,39 +159,65 @@ func (k *walk) narrow() {
 	k.hits = slices.DeleteFunc(k.hits, func(hit rle.Hit) bool { return hit >= rle.NewHit(k.to, 0) })
 }
 
-func (k *walk) follow(task kernel.Task) {
-	if task.Target < isPattern {
-		k.nodes = append(k.nodes, task)
-		return
+// follow sorts tasks into nodes and candidates.
+func (k *walk) follow(tasks []kernel.Task) {
+	n, c := len(k.nodes), len(k.candidates)
+	nodes, candidates := slices.Grow(k.nodes, len(tasks))[:n+len(tasks)], slices.Grow(k.candidates, len(tasks))[:c+len(tasks)]
+	for _, task := range tasks {
+		nodes[n], candidates[c] = task, task
+		n, c = n+1-int(task.Target/isPattern), c+int(task.Target/isPattern)
 	}
-	run, pattern := int(task.At)+k.shift, task.Target-isPattern
-	if letters := k.patterns.At(pattern); run+1 >= len(letters) && run < k.to {
-		agreeing := k.patterns.Agreeing(letters, k.window, run+1-len(letters))
-		if k.work += 1 + agreeing; agreeing == len(letters) {
-			k.hits = append(k.hits, rle.NewHit(run, pattern))
-		}
-	}
+	k.nodes, k.candidates = nodes[:n], candidates[:c]
 }
 
 // visit takes a batch of nodes off the stack, and follows the children that pass.
+// It goes round the batch a child at a time, since which pass cannot be predicted.
 func (k *walk) visit() {
 	rest := max(len(k.nodes)-batch, 0)
 	n, end := 0, uint32(k.to-k.shift)
 	for _, task := range k.nodes[rest:] {
-		k.visiting[n] = task
+		k.visiting[uint(n)%batch] = task
 		n += rle.Bit(task.At < end)
 	}
 	k.nodes, k.work = k.nodes[:rest], k.work+8*n
 	k.forest.Visit(k.passed[:], k.visiting[:n], k.codes)
-	kept := 0
-	for i, passed := range k.passed[:n] {
-		k.visiting[kept], k.passed[kept] = k.visiting[i], passed
-		kept += rle.Bit(passed != 0)
+	s, nodes, children, left := k.scratch, k.forest.Nodes, k.children, 0
+	for i, task := range s.visiting[:n] {
+		passed := s.passed[i]
+		s.visiting[uint(left)%batch], s.passed[uint(left)%batch] = kernel.Task{Target: nodes[task.Target].FirstChild, At: task.At}, passed
+		left += rle.Bit(passed != 0)
 	}
-	for i, task := range k.visiting[:kept] {
-		children := k.children[k.forest.Nodes[task.Target].FirstChild:]
-		for passed := k.passed[i]; passed != 0; passed &= passed - 1 {
-			k.follow(kernel.Task{Target: children[bits.TrailingZeros32(passed)], At: task.At})
+	for n = 0; left > 0; {
+		round := s.visiting[:left]
+		left = 0
+		for i, task := range round {
+			passed := s.passed[i]
+			s.reached[uint(n+i)%uint(len(s.reached))] = kernel.Task{Target: children[task.Target+uint32(bits.TrailingZeros32(passed))], At: task.At}
+			passed &= passed - 1
+			s.visiting[uint(left)%batch], s.passed[uint(left)%batch] = task, passed
+			left += rle.Bit(passed != 0)
+		}
+		n += len(round)
+	}
+	k.follow(s.reached[:n])
+}
+
+// compare empties the stack of candidates.
+func (k *walk) compare() {
+	p, candidates := k.patterns, k.candidates
+	// Touching all before comparing any lets their cache misses overlap.
+	var touched uint32
+	for _, task := range candidates {
+		touched += p.Letters[p.Offsets[task.Target-isPattern]]
+	}
+	for _, task := range candidates {
+		run, pattern := int(task.At)+k.shift, task.Target-isPattern
+		if letters := p.At(pattern); run+1 >= len(letters) && run < k.to {
+			agreeing := p.Agreeing(letters, k.window, run+1-len(letters))
+			if k.work += 1 + agreeing; agreeing == len(letters) {
+				k.hits = append(k.hits, rle.NewHit(run, pattern))
+			}
 		}
 	}
+	k.candidates, k.touched = candidates[:0], touched
 }

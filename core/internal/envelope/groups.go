@@ -5,15 +5,16 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/radix"
 )
 
 const (
 	// gateCost is what a gate costs for each run of text, in visits of a node.
 	gateCost = 0.008
-	// Groups are split only while there are fewer than this.
-	maxGroups = 256
+	// A gate's tests are picked from so many.
+	gateCandidates = 48
+	// So many splits on the way to a group may bring nothing.
+	patience = 2
 	// The two ways to group are compared on this many patterns.
 	trialSize = 1024
 )
@@ -23,7 +24,6 @@ type group struct {
 	patterns []uint32
 	tests    []test
 	cost     float32 // for each run of text, in visits
-	final    bool    // whether splitting it has been tried in vain
 }
 
 // test is a dimension worth testing, and the share of its work that is left after it.
@@ -45,13 +45,8 @@ func (b *boxes) newGroup(patterns []uint32) group {
 	for dimension, s := range b.envelope(patterns) {
 		tests = append(tests, test{dimension, b.chance(dimension%b.planes, s), s})
 	}
-	g := group{patterns: patterns, tests: slices.Clone(mostTelling(tests, kernel.Stride)), final: len(patterns) == 1}
-	g.cost = 1 + float32(math.Log2(float64(len(patterns))))/4
-	for _, t := range g.tests {
-		g.cost *= t.left
-	}
-	g.cost += gateCost
-	return g
+	tests, share := b.sample.gate(mostTelling(tests, gateCandidates))
+	return group{patterns, slices.Clone(tests), gateCost + share*(1+float32(math.Log2(float64(len(patterns))))/4)}
 }
 
 // groups shares the patterns out among gates.
@@ -61,10 +56,11 @@ func (b *boxes) groups() []group {
 	for i := 0; i < len(all); i += 1 + len(all)/trialSize {
 		trial = append(trial, all[i])
 	}
-	if cost(b.refined([]group{b.newGroup(trial)})) <= cost(b.refined(b.byRarestRun(trial))) {
-		return b.refined([]group{b.newGroup(all)})
+	start := [][]uint32{all}
+	if cost(b.refined(b.byRarestRun(trial))) < cost(b.refined([][]uint32{trial})) {
+		start = b.byRarestRun(all)
 	}
-	return b.refined(b.byRarestRun(all))
+	return b.refined(start)
 }
 
 func cost(groups []group) (sum float32) {
@@ -75,35 +71,39 @@ func cost(groups []group) (sum float32) {
 }
 
 // byRarestRun groups the patterns whose rarest runs lie equally far from their ends.
-func (b *boxes) byRarestRun(patterns []uint32) (groups []group) {
+func (b *boxes) byRarestRun(patterns []uint32) (parts [][]uint32) {
 	sorter := radix.Sorter{Meter: b.meter}
 	for items := sorter.By(patterns, func(pattern uint32) uint64 { return uint64(b.rarest[pattern]) }); len(items) > 0; {
 		n := radix.EqualKeys(items)
-		groups, patterns, items = append(groups, b.newGroup(patterns[:n])), patterns[n:], items[n:]
+		parts, patterns, items = append(parts, patterns[:n]), patterns[n:], items[n:]
+	}
+	return parts
+}
+
+// refined makes groups of some parts, and splits them as far as that pays.
+func (b *boxes) refined(parts [][]uint32) (groups []group) {
+	for _, part := range parts {
+		groups = append(groups, b.cheapest(b.newGroup(part), patience)...)
 	}
 	return groups
 }
 
-// refined splits the costliest group for as long as that pays.
-func (b *boxes) refined(groups []group) []group {
-	for len(groups) < maxGroups {
-		var costliest *group
-		for i := range groups {
-			if g := &groups[i]; !g.final && g.cost > 2*gateCost && (costliest == nil || g.cost > costliest.cost) {
-				costliest = g
-			}
-		}
-		if costliest == nil {
-			break
-		}
-		var parts []group
-		for _, part := range b.split(nil, costliest.patterns) {
-			parts = append(parts, b.newGroup(part))
-		}
-		if costliest.final = true; cost(parts) < costliest.cost {
-			*costliest = parts[0]
-			groups = append(groups, parts[1:]...)
-		}
+func (b *boxes) cheapest(whole group, tries int) []group {
+	if len(whole.patterns) == 1 || whole.cost < 2*gateCost {
+		return []group{whole}
+	}
+	var parts, groups []group
+	for _, part := range b.split(nil, whole.patterns) {
+		parts = append(parts, b.newGroup(part))
+	}
+	if cost(parts) >= whole.cost {
+		tries--
+	}
+	for i := 0; i < len(parts) && tries >= 0; i++ {
+		groups = append(groups, b.cheapest(parts[i], tries)...)
+	}
+	if tries < 0 || cost(groups) >= whole.cost {
+		return []group{whole}
 	}
 	return groups
 }

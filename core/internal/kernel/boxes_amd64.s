@@ -99,6 +99,24 @@ TEXT ·visitAVX2(SB), NOSPLIT, $0-40
 	VPXOR Y14, Y14, Y14
 
 task:
+	// Fetch the first tests of the fourth task from here, or of this one near the end.
+	LEAQ       (4*Task__size)(SI), AX
+	CMPQ       CX, $4
+	CMOVQLS    SI, AX
+	MOVL       Task_Target(AX), AX
+	ADDQ       AX, AX
+	MOVL       Node_From(R8)(AX*8), AX
+	PREFETCHT0 (R10)(AX*4)
+	SHLQ       $6, AX
+	PREFETCHT0 (R9)(AX*1)
+	PREFETCHT0 64(R9)(AX*1)
+	PREFETCHT0 128(R9)(AX*1)
+	PREFETCHT0 192(R9)(AX*1)
+	PREFETCHT0 256(R9)(AX*1)
+	PREFETCHT0 320(R9)(AX*1)
+	PREFETCHT0 384(R9)(AX*1)
+	PREFETCHT0 448(R9)(AX*1)
+
 	MOVL  Task_Target(SI), R11
 	SHLQ  $4, R11
 	ADDQ  R8, R11

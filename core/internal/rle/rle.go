@@ -45,6 +45,17 @@ func (r *RangeRun) Accepts(symbol, length uint64) bool {
 	return length-r.Min <= r.Max-r.Min && (symbol == r.Symbol || r.Any)
 }
 
+// AppendCuts appends the lengths after which r begins and ceases to accept.
+func (r *RangeRun) AppendCuts(cuts []uint64) []uint64 {
+	if r.Min > 1 {
+		cuts = append(cuts, r.Min-1)
+	}
+	if r.Max < MaxLength {
+		cuts = append(cuts, r.Max)
+	}
+	return cuts
+}
+
 // Match says that a pattern occupies the decoded positions [Start, End).
 type Match struct {
 	Pattern    int

@@ -66,12 +66,7 @@ func cutsOf(bounds []rle.RangeRun) (symbols []uint64, cuts [][]uint64) {
 		if rank, _ := slices.BinarySearch(symbols, bound.Symbol); !bound.Any {
 			own = &cuts[1+rank]
 		}
-		if bound.Min > 1 {
-			*own = append(*own, bound.Min-1)
-		}
-		if bound.Max < rle.MaxLength {
-			*own = append(*own, bound.Max)
-		}
+		*own = bound.AppendCuts(*own)
 	}
 	// The cuts of any symbol go into every slot.
 	for i := range cuts {
