@@ -8,7 +8,7 @@ C := $(CC) -std=c99 -Wall -Wextra -pedantic -Werror -O3 -march=native -I../inclu
 .PHONY: jobs compare against scaling ours contenders
 .DELETE_ON_ERROR:
 
-jobs: $(OUT)/venv/ready
+jobs: ours $(OUT)/venv/ready
 	PYTHONPATH=../python $(OUT)/venv/bin/python jobs.py "$(RLEMATCH_WORKLOADS)" $(BENCH_FLAGS)
 
 compare: contenders $(OUT)/venv/ready

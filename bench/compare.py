@@ -27,7 +27,7 @@ PROGRAMME = {
         "many": [*LAYERS, *KINDS, *PEERS],
         "short": [*LAYERS, *PEERS],
         "ranges": ["Vectorscan"],
-        **{name: [] for name in ("long", "long-and-short", "ranges-100", "ranges-10000")},
+        **{name: [] for name in ("long", "long-and-short")},
     },
     "sweep": {"few": list(PEERS), "many": list(PEERS)},
     "large": {"few": ["go", "find", "python", "many", "threads", "columns", "numpy", "run-ends", "arrow", "floor"]},

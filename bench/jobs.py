@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import peers
+from captures import read_runs, through_c
 from report import number, ratio, table
 from splice import splice
 
@@ -110,8 +111,19 @@ def sleep(folder: Path) -> Iterator[Job]:
     )
 
 
+def infrared(folder: Path) -> Iterator[Job]:
+    (symbols,), (lengths,) = read_runs(folder / "jobs/infrared/text.runs.gz", 2)
+    codes = read_runs(folder / "jobs/infrared/codes.runs.gz", 3)
+    nec = [field[codes[1][:, 0] == 6600] for field in codes]
+    d, known = Dictionary.from_ranges(*nec), np.sort(peers.nec_codes(nec[1]))
+    others = {"a decoder in NumPy": lambda: peers.nec_frames(symbols, lengths, known)}
+    title = f"{len(d):,} NEC codes in {len(lengths):,} pulses"
+    yield Job(title, lambda: d.find(Runs(symbols, lengths)), others, spans)
+
+
 def jobs(folder: Path) -> Iterator[Job]:
     yield from (make(folder) for make in (peaks, heatwaves, dry_spells))
+    yield from infrared(folder)
     yield from sleep(folder)
 
 
@@ -143,7 +155,10 @@ def main() -> None:
         ours, *others = race(job)
         for name, seconds in zip(job.others, others, strict=True):
             rows.append([job.title, number(ours * 1e3), name, number(seconds * 1e3), ratio(seconds, ours)])
-    print(text := table("", "", ["job", "rlematch, ms", "beside", "ms", "our speed"], rows))
+    text = table("", "", ["job", "rlematch, ms", "beside", "ms", "our speed"], rows)
+    if re.search(options.only, "infrared"):
+        text += "\n\n" + through_c(folder / "jobs")
+    print(text)
     if not options.only:
         splice("docs/performance.md", "jobs", text)
 

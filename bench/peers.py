@@ -53,3 +53,22 @@ def dry_spells_by_xclim(rain: Any) -> Any:
 
     dry = xarray.DataArray(rain, dims=("record", "time")) < 1
     return run_length.windowed_run_events(dry, window=5, dim="time", ufunc_1dim=True).to_numpy()
+
+
+def nec_codes(minima: Any) -> Any:
+    """Return the 32 bits of each NEC frame, from a row of 67 lengths."""
+    return np.packbits(minima[:, 3::2] > 1000, axis=1).view(">u4")[:, 0].astype("u4")
+
+
+def nec_frames(symbols: Any, lengths: Any, known: Any) -> Any:
+    """Decode the frames that hold one of the sorted codes, and return their spans."""
+    first = np.flatnonzero((lengths[:-66] >= 6600) & (lengths[:-66] <= 11400))
+    first = first[(symbols[first] == 1) & (lengths[first + 1] >= 3225) & (lengths[first + 1] <= 5775)]
+    frames = np.lib.stride_tricks.sliding_window_view(lengths, 67)[first]
+    short, long = (frames >= 270) & (frames <= 850), (frames >= 1117) & (frames <= 2262)
+    whole = short[:, 2::2].all(axis=1) & (short | long)[:, 3::2].all(axis=1)
+    first, frames = first[whole], frames[whole]
+    codes = nec_codes(frames)
+    named = known[known.searchsorted(codes) % len(known)] == codes
+    starts = np.add.reduceat(lengths, np.append(0, first[named]))[:-1].cumsum()
+    return starts, starts + frames[named].sum(axis=1)

@@ -124,12 +124,11 @@ def layers(cases: list[Case]) -> str:
 
 def dictionary_growth(cases: list[Case]) -> str:
     scans = {(case.workload, case.dictionary): case.scan("rlematch") for case in cases}
-    pairs = (("long-and-short", "long"), ("ranges-10000", "ranges-100"))
     rows = (
-        [name, *(ratio(scans.get((name, more)), scans.get((name, less))) for more, less in pairs)]
+        [name, ratio(scans.get((name, "long-and-short")), scans.get((name, "long")))]
         for name in dict.fromkeys(case.workload for case in cases)
     )
-    columns = ["", "10,000 long patterns: with one of two runs ÷ without", "10,000 range patterns ÷ 100"]
+    columns = ["", "10,000 long patterns: with one of two runs ÷ without"]
     return table("Harder dictionaries", "Ratios of scan times, with patterns cut from each text.", columns, rows)
 
 

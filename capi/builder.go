@@ -82,22 +82,37 @@ func goBuilderAddMany(h handle, patterns *C.const_text, offsets *C.const_size, n
 	})
 }
 
-//export goBuilderAddRange
-func goBuilderAddRange(h handle, ranges *C.const_range, n C.size_t) C.rlem_status {
+//export goBuilderAddRanges
+func goBuilderAddRanges(h handle, ranges *C.const_range, offsets *C.const_size, n C.size_t) C.rlem_status {
 	return using(h, func(b *builder) error {
-		given := view[C.rlem_range](ranges, n, "ranges")
-		if len(given) > core.MaxPatternRuns {
-			refuse(core.ErrLimit, "pattern %d has more than %d runs", b.Len(), core.MaxPatternRuns)
+		cuts, longest := offsetsOf(offsets, n, "offsets"), 0
+		if len(cuts) == 0 {
+			return nil
 		}
-		// The core can check only what has been converted, so that copy is checked here.
-		if size := uint64(len(given)) * C.sizeof_rlem_range; size > b.memoryLimit {
-			refuse(core.ErrLimit, "pattern %d takes %d bytes, and the memory limit is %d", b.Len(), size, b.memoryLimit)
+		for i := 1; i < len(cuts); i++ {
+			// The core can check only what has been converted, so that copy is checked here.
+			switch runs := uint64(cuts[i] - cuts[i-1]); {
+			case uint(cuts[i]) < uint(cuts[i-1]):
+				refuse(core.ErrInvalidArgument, "offset %d is %d; offsets must not fall", i, cuts[i])
+			case runs > core.MaxPatternRuns:
+				refuse(core.ErrLimit, "pattern %d has more than %d runs", b.Len()+i-1, core.MaxPatternRuns)
+			case runs*C.sizeof_rlem_range > b.memoryLimit:
+				refuse(core.ErrLimit, "pattern %d takes %d bytes, and the memory limit is %d", b.Len()+i-1, runs*C.sizeof_rlem_range, b.memoryLimit)
+			}
+			longest = max(longest, cuts[i]-cuts[i-1])
 		}
-		pattern := make([]core.RangeRun, len(given))
-		for i, r := range given {
-			pattern[i] = core.RangeRun{Symbol: uint64(r.symbol), Min: uint64(r.min), Max: uint64(r.max), Any: r.any != 0}
-		}
-		return b.AddRange(pattern)
+		given, room := view[C.rlem_range](ranges, C.size_t(cuts[len(cuts)-1]), "ranges"), make([]core.RangeRun, longest)
+		return b.AddRanges(b.begin(), func(yield func([]core.RangeRun) bool) {
+			for i := 1; i < len(cuts); i++ {
+				pattern := room[:cuts[i]-cuts[i-1]]
+				for k, r := range given[cuts[i-1]:cuts[i]] {
+					pattern[k] = core.RangeRun{Symbol: uint64(r.symbol), Min: uint64(r.min), Max: uint64(r.max), Any: r.any != 0}
+				}
+				if !yield(pattern) {
+					return
+				}
+			}
+		})
 	})
 }
 

@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"fmt"
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core"
@@ -79,5 +80,23 @@ func goWiden(runs *C.const_run, n C.size_t, tolerance C.double, out *C.rlem_rang
 		}
 		*written = C.size_t(len(widened))
 		return err
+	})
+}
+
+//export goAround
+func goAround(lengths *C.const_double, n C.size_t, tolerance, slack C.double, out *C.rlem_range) C.rlem_status {
+	return guard(func() error {
+		ranges := view[C.rlem_range](out, n, "ranges")
+		if _, err := core.Around(0, 1, float64(tolerance), float64(slack)); err != nil {
+			return err
+		}
+		for i, length := range view[float64](lengths, n, "lengths") {
+			r, err := core.Around(0, length, float64(tolerance), float64(slack))
+			if err != nil {
+				return fmt.Errorf("run %d: %w", i, err)
+			}
+			ranges[i].min, ranges[i].max = C.uint64_t(r.Min), C.uint64_t(r.Max)
+		}
+		return nil
 	})
 }

@@ -76,7 +76,12 @@ rlem_status rlem_builder_add_many(rlem_builder b, const rlem_text *patterns, con
 }
 
 rlem_status rlem_builder_add_range(rlem_builder b, const rlem_range *ranges, size_t n) {
-    ENTER(goBuilderAddRange(HANDLE(b), ARRAY(ranges, n)));
+    const size_t offsets[] = {0, n};
+    ENTER(goBuilderAddRanges(HANDLE(b), n ? ranges : NULL, offsets, 1));
+}
+
+rlem_status rlem_builder_add_ranges(rlem_builder b, const rlem_range *ranges, const size_t *offsets, size_t n) {
+    ENTER(goBuilderAddRanges(HANDLE(b), ranges, offsets, n));
 }
 
 rlem_status rlem_builder_add_rule(rlem_builder b, const char *rule) { ENTER(goBuilderAddRule(HANDLE(b), rule)); }
@@ -332,4 +337,8 @@ rlem_status rlem_sort(const rlem_text *strings, const size_t *offsets, size_t n,
 rlem_status rlem_widen(const rlem_run *runs, size_t n, double tolerance, rlem_range *out, size_t *written) {
     CLEAR(written);
     ENTER(goWiden(ARRAY(runs, n), tolerance, n ? out : NULL, written));
+}
+
+rlem_status rlem_around(const double *lengths, size_t n, double tolerance, double slack, rlem_range *ranges) {
+    ENTER(goAround(ARRAY(lengths, n), tolerance, slack, n ? ranges : NULL));
 }

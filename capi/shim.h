@@ -14,6 +14,7 @@ typedef const rlem_run const_run;
 typedef const rlem_range const_range;
 typedef const rlem_text const_text;
 typedef const size_t const_size;
+typedef const double const_double;
 typedef const char const_char;
 
 void shim_set_error(const char *message, size_t size, int error_number);

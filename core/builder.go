@@ -1,8 +1,11 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"iter"
+	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -127,17 +130,25 @@ func (b *Builder) admit(patterns int, meter *pace.Meter, count func(i int) (int,
 
 // AddRange copies in range patterns: all of them or, on an error, none.
 func (b *Builder) AddRange(patterns ...[]RangeRun) error {
-	total := 0
-	for i, runs := range patterns {
-		total += len(runs)
-		if err := b.checkRoom(i+1, total, addingRanges); err != nil {
-			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
+	return b.AddRanges(context.Background(), slices.Values(patterns))
+}
+
+// AddRanges is [Builder.AddRange] for patterns that are made one by one. They
+// may all be spelled out in the same slice.
+func (b *Builder) AddRanges(ctx context.Context, patterns iter.Seq[[]RangeRun]) (err error) {
+	before, meter := b.source, pace.Meter{Context: ctx}
+	defer func() {
+		if err != nil {
+			b.source = before
 		}
-		if err := checkRange(b.Len()+i, runs); err != nil {
+	}()
+	for runs := range patterns {
+		if err := b.checkRoom(1, len(runs), addingRanges); err != nil {
+			return fmt.Errorf("pattern %d: %w", b.Len(), err)
+		}
+		if err := cmp.Or(checkRange(b.Len(), runs), meter.Spend(len(runs))); err != nil {
 			return err
 		}
-	}
-	for _, runs := range patterns {
 		b.source.AddRange(runs)
 	}
 	return nil

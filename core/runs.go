@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/alphabet"
@@ -129,34 +127,4 @@ func SortedOrder(ctx context.Context, strings [][]Run, options ...SearchOption) 
 		indexes = append(indexes, int(i))
 	}
 	return indexes, s.meter.Finish()
-}
-
-// Widen turns a literal into a range pattern whose runs may be shorter or
-// longer by a share of their length: 0.25 allows ±25%. Bounds are rounded
-// outwards, and no minimum is below 1. The tolerance counts to nine decimal
-// places, and may be from 0 to 10^9.
-func Widen(literal []Run, tolerance float64) ([]RangeRun, error) {
-	const billion = 1_000_000_000
-	if !(tolerance >= 0 && tolerance <= billion) {
-		return nil, fmt.Errorf("%w: tolerance %v is not from 0 to 10^9", ErrInvalidArgument, tolerance)
-	}
-	runs, err := FromRuns(literal).Runs(context.Background())
-	if err != nil {
-		return nil, err
-	}
-	// Whole billionths, because in floating point 10% of 100 rounds up to 11.
-	share := uint64(math.Round(tolerance * billion))
-	widened := make([]RangeRun, len(runs))
-	for i, run := range runs {
-		slack := uint64(MaxLength)
-		if high, low := bits.Mul64(run.Length, share); high < billion/2 {
-			quotient, remainder := bits.Div64(high, low, billion)
-			slack = min(quotient+min(remainder, 1), MaxLength)
-		}
-		widened[i] = RangeRun{Symbol: run.Symbol, Min: run.Length - min(slack, run.Length-1), Max: run.Length + slack}
-		if widened[i].Max >= MaxLength {
-			widened[i].Max = Unbounded
-		}
-	}
-	return widened, nil
 }

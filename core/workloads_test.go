@@ -1,7 +1,10 @@
 package core_test
 
 import (
+	"errors"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"sync"
 	"testing"
 
@@ -63,6 +66,28 @@ func TestRealWorkloads(t *testing.T) {
 				same(t, []workload.Answer{threaded, streamed}, []workload.Answer{want, want}, question)
 			}
 		}
+	}
+	if len(expected) > 0 {
+		t.Errorf("never asked: %v", expected)
+	}
+}
+
+func TestRealInfraredCaptures(t *testing.T) {
+	jobs := filepath.Join(filepath.Dir(workloadFolder), "jobs")
+	expected, err := workload.Expected(filepath.Join(jobs, "infrared"))
+	if workloadFolder == "" || errors.Is(err, fs.ErrNotExist) || testing.Short() {
+		t.Skip("needs the jobs beside RLEMATCH_WORKLOADS, and time")
+	}
+	check(t, err)
+	w := must(workload.Read(jobs, "infrared"))
+	for _, patterns := range w.Dictionaries {
+		question := workload.Question{Workload: w.Name, Dictionary: patterns.Name, Kind: "overlapping"}
+		var whole, pieces workload.Answer
+		dictionary := compileWorkload(patterns)
+		whole.Add(find(dictionary, w.Text, core.WithThreads(2)))
+		pieces.Add(streamed(t, newDice(1), dictionary, w.Text))
+		same(t, []workload.Answer{whole, pieces}, []workload.Answer{expected[question], expected[question]}, question)
+		delete(expected, question)
 	}
 	if len(expected) > 0 {
 		t.Errorf("never asked: %v", expected)

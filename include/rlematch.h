@@ -263,6 +263,10 @@ rlem_status rlem_builder_add_many(rlem_builder b, const rlem_text *patterns, con
  * of 0, a min above its max, or one symbol twice in a row is RLEM_ERROR_PATTERN. */
 rlem_status rlem_builder_add_range(rlem_builder b, const rlem_range *ranges, size_t n);
 
+/* Copies in n range patterns: all or none. Pattern i is the ranges from offsets[i]
+ * up to offsets[i + 1]. Exclusive. Errors: those of rlem_builder_add_range. */
+rlem_status rlem_builder_add_ranges(rlem_builder b, const rlem_range *ranges, const size_t *offsets, size_t n);
+
 /* Copies in a rule, in UTF-8. A dictionary holds patterns or rules, not both, and
  * rules have only the kind RLEM_OVERLAPPING. A rule has at most 1024 steps and gaps,
  * with its repeats unrolled, and 64 nested parentheses. Exclusive. Errors:
@@ -506,6 +510,11 @@ rlem_status rlem_sort(const rlem_text *strings, const size_t *offsets, size_t n,
  * share of their length, rounded outwards: 0.25 allows a quarter. The caller's out
  * has room for n. Shared. Errors: RLEM_ERROR_OVERFLOW. */
 rlem_status rlem_widen(const rlem_run *runs, size_t n, double tolerance, rlem_range *out, size_t *written);
+
+/* Sets the min and max of n ranges as rlem_widen would, around nominal lengths that
+ * need not be whole, and allows slack more on either side. Lengths and slack count to
+ * nine decimal places, and may be from 0 to 2^53. Shared. */
+rlem_status rlem_around(const double *lengths, size_t n, double tolerance, double slack, rlem_range *ranges);
 
 #ifdef __cplusplus
 }

@@ -74,12 +74,21 @@ func derived(w workload.Workload) []workload.Dictionary {
 			end = i
 		}
 	}
-	return []workload.Dictionary{
+	var ofCodes []workload.Dictionary
+	if i := slices.IndexFunc(w.Dictionaries, func(d workload.Dictionary) bool { return d.Name == "codes" }); i >= 0 {
+		codes := w.Dictionaries[i].Ranges
+		literals := make([][]core.Run, len(codes))
+		for i, code := range codes {
+			for _, r := range code {
+				literals[i] = append(literals[i], core.Run{Symbol: r.Symbol, Length: r.Min + (r.Max-r.Min)/2})
+			}
+		}
+		ofCodes = []workload.Dictionary{{Name: "codes-100", Ranges: codes[:min(100, len(codes))]}, {Name: "codes-literal", Literals: literals}}
+	}
+	return append(ofCodes, []workload.Dictionary{
 		{Name: "long", Literals: long},
 		{Name: "long-and-short", Literals: append(slices.Clone(long), w.Text[end-1:end+1])},
-		{Name: "ranges-100", Ranges: workload.Ranges(random, w.Text, 100)},
-		{Name: "ranges-10000", Ranges: workload.Ranges(random, w.Text, 10_000)},
-	}
+	}...)
 }
 
 func export(w workload.Workload, folder string) (err error) {

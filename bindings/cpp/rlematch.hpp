@@ -354,6 +354,12 @@ public:
     Builder &add_range(const std::vector<Range> &ranges) {
         return checked(rlem_builder_add_range(raw_, ranges.data(), ranges.size()));
     }
+    // Pattern i is the ranges from offsets[i] up to offsets[i + 1].
+    Builder &add_ranges(const std::vector<Range> &ranges, const std::vector<size_t> &offsets) {
+        if (offsets.empty()) return *this;
+        if (offsets.back() > ranges.size()) throw std::out_of_range("rlematch: the last offset is past the ranges");
+        return checked(rlem_builder_add_ranges(raw_, ranges.data(), offsets.data(), offsets.size() - 1));
+    }
 
     Builder &add_rule(const std::string &rule) { return checked(rlem_builder_add_rule(raw_, detail::c_string(rule))); }
     Builder &set_symbol(const std::string &name, uint64_t symbol) {

@@ -133,6 +133,10 @@ static void ranges_and_options_survive_saving(void) {
     int deterministic;
     char path[] = "/tmp/rlematch-test-XXXXXX";
 
+    rlem_range pulse = {1, 0, 0, 0};
+    OK(rlem_around((const double[]){562.5}, 1, 0.25, 150, &pulse));
+    SAME(rlem_range, &pulse, 1, {1, 271, 854, 0});
+    FAILS(rlem_around((const double[]){-1}, 1, 0, 0, &pulse), RLEM_ERROR_ARGUMENT, "run 0");
     OK(rlem_widen(literal, 2, 0.25, ranges, &n));
     SAME(rlem_range, ranges, n, {'a', 3, 5, 0}, {'b', 6, 10, 0});
     OK(rlem_builder_create(&b));
@@ -140,7 +144,11 @@ static void ranges_and_options_survive_saving(void) {
     OK(rlem_builder_set_deterministic(b, 1));
     OK(rlem_builder_set_metadata(b, "m", 1));
     OK(rlem_builder_add_range(b, ranges, 2));
-    OK(rlem_builder_add_range(b, ranges, 3));
+    FAILS(rlem_builder_add_ranges(b, ranges, (const size_t[]){0, 2, 2}, 2), RLEM_ERROR_PATTERN, "pattern 2 is empty");
+    FAILS(rlem_builder_add_ranges(b, ranges, (const size_t[]){2, 1}, 1), RLEM_ERROR_ARGUMENT, "offset 1");
+    FAILS(rlem_builder_add_ranges(b, ranges, NULL, 1), RLEM_ERROR_ARGUMENT, "offsets is NULL");
+    OK(rlem_builder_add_ranges(b, NULL, NULL, 0));
+    OK(rlem_builder_add_ranges(b, ranges, (const size_t[]){0, 3}, 1));
     OK(rlem_builder_compile(b, &d));
     OK(rlem_builder_free(b));
 

@@ -29,13 +29,14 @@ from ._errors import (
     TruncatedDataError,
     WrongDictionaryError,
 )
-from ._patterns import ANY
 from ._plot import plot
+from ._ranges import ANY
 from ._replacer import Replacer
 from ._results.matches import ManyMatches, Match, Matches, RecordMatches
 from ._runs import Runs
 from ._stream import Stream
-from ._strings import argsort, compare, sort, widen
+from ._strings import argsort, compare, sort
+from ._widen import widen
 
 __version__ = "0.1.0"
 

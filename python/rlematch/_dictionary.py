@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, Literal
 
 from . import _metadata, _replacer
@@ -14,12 +14,13 @@ from ._data.text import Many
 from ._data.times import duration_of
 from ._data.values import view, zeros
 from ._data.vocabulary import Vocabulary
-from ._errors import InvalidValueError, OutOfMemoryError, require, whole_number
+from ._errors import InvalidTypeError, InvalidValueError, OutOfMemoryError, require, whole_number
 from ._inputs.records import Schema, records_of
-from ._inputs.sources import is_array
+from ._inputs.sources import column_of, is_array, is_column
 from ._inputs.texts import along, as_text, each_of, holds_texts, many_of, with_offsets
 from ._native import DEFAULT_MAX_MATCHES, Handle, NativeText, Progress, address, control
-from ._patterns import Patterns
+from ._patterns import add_patterns, converted
+from ._ranges import from_arrays
 from ._results.matches import MATCH, ManyMatches, Match, Matches, RecordMatches
 from ._rules import RuleVocabulary, add_rules, unit_arguments
 from ._runs import Runs
@@ -61,9 +62,36 @@ class Dictionary(Compiled):
 
         def add(builder: Handle) -> Vocabulary:
             builder.call("set_deterministic", bool(deterministic))
-            return Patterns(listed).add_to(builder)
+            return add_patterns(builder, list(converted(listed)))
 
         self._compile(add, names, kind, memory_limit, metadata, progress)
+
+    @classmethod
+    def from_ranges(
+        cls,
+        symbols: Any,
+        minima: Any,
+        maxima: Any,
+        offsets: Any = None,
+        names: Iterable[Hashable] | None = None,
+        *,
+        kind: Kind = "overlapping",
+        memory_limit: int = DEFAULT_MEMORY_LIMIT,
+        metadata: bytes = b"",
+        progress: Progress | None = None,
+    ) -> Dictionary:
+        """Compile many range patterns from arrays, which is much quicker than from lists of tuples.
+
+        Pattern i is row i of 2-D arrays; a flat array beside them is a row that all patterns share.
+        Or all three are flat, and pattern i is their items from ``offsets[i]`` up to ``offsets[i + 1]``.
+        A symbol may be ``ANY``, and a maximum that is missing or infinite allows any length.
+        """
+        ranges = from_arrays(symbols, minima, maxima, offsets)
+        size = max(len(ranges.offsets) - 1, 0)
+        named = None if names is None else _names_of(names, size)
+        dictionary = cls.__new__(cls)
+        dictionary._compile(lambda b: add_patterns(b, [ranges]), named, kind, memory_limit, metadata, progress)
+        return dictionary
 
     @classmethod
     def from_rules(
@@ -263,6 +291,24 @@ class Dictionary(Compiled):
 
 def _named(given: Any, what: str) -> tuple[Sequence[Hashable] | None, Sequence[Any]]:
     return (tuple(given), list(given.values())) if isinstance(given, Mapping) else (None, each_of(given, what))
+
+
+def _names_of(given: Any, patterns: int) -> tuple[Hashable, ...]:
+    """Like the keys of a mapping, names are hashable and distinct."""
+    if isinstance(given, (str, bytes, Set)) or not (is_column(given) or isinstance(given, Iterable)):
+        raise InvalidTypeError(f"names must be a list or a column, not a {type(given).__name__}")
+    names = tuple(column_of(given).tolist() if is_column(given) else given)
+    if len(names) != patterns:
+        raise InvalidValueError(f"there are {len(names):,} names and {patterns:,} patterns")
+    first: dict[Hashable, int] = {}
+    for index, name in enumerate(names):
+        try:
+            earlier = first.setdefault(name, index)
+        except TypeError:
+            raise InvalidTypeError(f"pattern {index}: the name {name!r:.60} is not hashable") from None
+        if earlier != index:
+            raise InvalidValueError(f"patterns {earlier} and {index} are both named {name!r:.60}; number them")
+    return names
 
 
 def _read(cursor: Handle, text: NativeText, coordinates: Coordinates) -> Iterator[Match]:

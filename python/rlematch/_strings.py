@@ -1,4 +1,4 @@
-"""Comparing, sorting and widening run-length strings, without decoding them."""
+"""Comparing and sorting run-length strings, without decoding them."""
 
 from __future__ import annotations
 
@@ -13,8 +13,7 @@ from ._data.values import Values, zeros
 from ._errors import InvalidTypeError
 from ._inputs.texts import as_text, each_of, gather
 from ._native import NativeText, Translate, address, control, library
-from ._patterns import UNBOUNDED
-from ._runs import maximal_runs, merged
+from ._runs import maximal_runs
 
 _String = TypeVar("_String")
 
@@ -65,17 +64,3 @@ def compare(a: Any, b: Any) -> int:
     translate = _in_label_order([*one, *other])
     x, y = maximal_runs(one, translate), maximal_runs(other, translate)
     return library().numbers("compare", "i", address(x), len(x) // 16, address(y), len(y) // 16)[0]
-
-
-def widen(literal: Any, tolerance: float) -> list[tuple[Any, int, int | None]]:
-    """Return a range pattern whose runs may be shorter or longer by a share of their length.
-
-    0.25 allows a quarter. Bounds are rounded outwards, and no minimum is below 1.
-    """
-    if not hasattr(tolerance, "__float__"):
-        raise InvalidTypeError(f"tolerance must be a number, not {tolerance!r}")
-    runs = merged(literal)
-    data, ranges = maximal_runs(runs._parts, Values.bits), zeros(4 * len(runs))
-    library().numbers("widen", "n", address(data), len(runs), float(tolerance), address(ranges))
-    steps = zip(runs.symbols, ranges[1::4], ranges[2::4], strict=True)
-    return [(symbol, least, None if most == UNBOUNDED else most) for symbol, least, most in steps]

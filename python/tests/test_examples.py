@@ -72,6 +72,7 @@ def test_demo():
         ("sleep", None, "brief waking before REM"),
         ("chromatin", None, "\tisland\n"),
         ("masks", None, "pinhole: "),
+        ("infrared", None, "a capture, at 0 us: remote "),
         ("heatwaves", None, "heatwaves at 2 sites"),
         pytest.param("heatwaves", "../jobs/heatwaves.csv.gz", "307 heatwaves at 3 sites", marks=needs_native),
         pytest.param("sleep", "dreem-dodo.csv", "interrupted REM", marks=needs_native),
@@ -107,3 +108,36 @@ def test_a_bad_file_gets_one_line(tmp_path):
         python(EXAMPLES / "python/chromatin.py", bed, status=1).stderr
         == f"{bed}: row 1: it overlaps the row before it\n"
     )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_folder_of_flipper_files(tmp_path, encoding):
+    def capture(leader, sent):
+        bits = [byte >> place & 1 for byte in sent for place in range(8)]
+        return f"type: raw\ndata: 300 700 {leader} 4400 " + " ".join(f"600 {500 + 1100 * bit}" for bit in bits) + " 590"
+
+    def code(protocol, address, command):
+        return f"type: parsed\nprotocol: {protocol}\naddress: {address} 00 00\ncommand: {command} 00 00"
+
+    files = {
+        "tv.ir": {"Power": code("NEC", "04 00", "08 00"), "Up": code("Samsung32", "07 00", "02 00")},
+        "FAN.IR": {"On: 1": code("NECext", "EE 87", "5D A0"), "Off": code("RC5", "01 00", "01 00")},
+        "seen.ir": {
+            "a": capture(9050, [4, 251, 8, 247]),
+            "b": capture(4550, [7, 7, 2, 253]),
+            "c": capture(8900, [0xEE, 0x87, 0x5D, 0xA0]),
+            "d": capture(9050, [4, 251, 9, 246]),
+        },
+    }
+    for file, signals in files.items():
+        text = "Filetype: IR signals file\nVersion: 1\n" + "".join(f"#\n\nname: {n}\n{s}\n" for n, s in signals.items())
+        (tmp_path / file).write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert python(EXAMPLES / "python/infrared.py", tmp_path).stdout.splitlines() == [
+        "3 codes, 4 captures",
+        "seen, a, at 1000 us: tv, Power",
+        "seen, b, at 1000 us: tv, Up",
+        "seen, c, at 1000 us: FAN, On: 1",
+    ]
+    (tmp_path / "tv.ir").write_text("name: x\ndata: 1 2 x3")
+    message = python(EXAMPLES / "python/infrared.py", tmp_path, status=1).stderr
+    assert message == f"{tmp_path}/tv.ir: line 2: 'x3' is not a whole number of microseconds\n"

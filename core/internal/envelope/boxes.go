@@ -74,7 +74,7 @@ func newBoxes(patterns *bounded.Patterns, c *coder, meter *pace.Meter) *boxes {
 		}
 	}
 	b.sample = newSample(b)
-	if len(c.symbols.List()) <= 2 {
+	if c.symbols <= 2 {
 		b.dropImpliedSymbols()
 	}
 	return b

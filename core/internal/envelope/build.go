@@ -29,7 +29,7 @@ func New(patterns *bounded.Patterns, meter *pace.Meter) *Engine {
 	b := builder{Engine: e, boxes: newBoxes(patterns, &e.coder, meter)}
 	b.known = slices.Repeat(box{anything}, e.longest*e.coder.planes)
 	for _, g := range b.groups() {
-		gate := kernel.Gate{High: [kernel.Stride]byte(slices.Repeat([]byte{anything.high}, kernel.Stride))}
+		gate := kernel.Gate{High: [kernel.GateTests]byte(slices.Repeat([]byte{anything.high}, kernel.GateTests))}
 		for i, t := range g.tests {
 			gate.Offsets[i], gate.Low[i], gate.High[i] = b.offset(t.dimension), t.side.low, t.side.high
 		}

@@ -6,7 +6,7 @@
 // runs, and the text before a run's end is a point. An envelope is the least box
 // around a group of patterns; a point outside it matches none of them.
 //
-// Patterns fall into groups by their rarest run. A group's gate tests the four
+// Patterns fall into groups by their rarest run. A group's gate tests the
 // most telling sides of its envelope, at 32 places of the text at once. Behind
 // the gate is a tree: a node tests one place against the envelopes of 32
 // children at once, on the sides that tell those children apart, wherever in
@@ -48,11 +48,11 @@ type Engine struct {
 // Bytes is the memory held, the patterns aside.
 func (e *Engine) Bytes() int {
 	f := &e.forest
-	return e.coder.bytes() + rle.Bytes(e.gates) + rle.Bytes(e.children) + rle.Bytes(f.Nodes) + rle.Bytes(f.Tests) + rle.Bytes(f.Offsets)
+	return e.coder.symbol.bytes() + e.coder.length.bytes() + rle.Bytes(e.gates) + rle.Bytes(e.children) + rle.Bytes(f.Nodes) + rle.Bytes(f.Tests) + rle.Bytes(f.Offsets)
 }
 
-// capacity is how many runs a search holds the codes of.
-func (e *Engine) capacity() int { return 2*e.longest + text.Block + kernel.Lanes }
+// capacity is how many runs a search holds the codes of. The spare room makes sliding them rare.
+func (e *Engine) capacity() int { return e.longest + min(e.longest, 1<<20) + text.Block + kernel.Lanes }
 
 // Search runs an engine over one text. It keeps the codes of the latest runs,
 // so that a short feed costs little however long the patterns are.
@@ -76,7 +76,6 @@ type scratch struct {
 	passed   [batch]uint32
 	reached  [batch * kernel.Lanes]kernel.Task
 	touched  uint32
-	rows     [text.Block]uint32
 	// Stacks.
 	nodes, candidates []kernel.Task
 	sorter            radix.Sorter
@@ -100,7 +99,7 @@ type walk struct {
 // the block is taking long.
 func (s *Search) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int) {
 	k := walk{Search: s, scratch: scratches.Get().(*scratch), window: w, hits: hits[:0], from: from, to: min(to, from+s.width)}
-	k.shift = s.encode(w, from, k.to, k.rows[:])
+	k.shift = s.encode(w, from, k.to)
 	for gates, allowance := s.gates, maxWork; len(gates) > 0; {
 		written, taken := kernel.Pass(k.gated[:], gates, s.codes, from-k.shift, k.to-from)
 		gates, k.work = gates[taken:], k.work+taken
@@ -129,7 +128,7 @@ func (s *Search) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 }
 
 // encode brings the codes up to date, and returns walk.shift.
-func (s *Search) encode(w *text.Window, from, to int, rows []uint32) int {
+func (s *Search) encode(w *text.Window, from, to int) int {
 	capacity := s.capacity()
 	if s.codes == nil {
 		s.codes = make([]byte, capacity*s.coder.planes)
@@ -144,9 +143,8 @@ func (s *Search) encode(w *text.Window, from, to int, rows []uint32) int {
 		}
 		s.first = needed
 	}
-	for at := s.coded - w.Dropped; at < to; at += text.Block {
-		end := min(at+text.Block, to)
-		s.coder.encode(s.codes[w.Dropped+at-s.first:], capacity, w.Symbols[at:end], w.Lengths[at:end], rows)
+	if at := s.coded - w.Dropped; at < to {
+		s.coder.encode(s.codes[s.coded-s.first:], capacity, w.Symbols[at:to], w.Lengths[at:to])
 	}
 	// The last run may yet grow.
 	s.coded = max(s.coded, w.Dropped+to-1)

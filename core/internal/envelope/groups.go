@@ -10,13 +10,15 @@ import (
 
 const (
 	// gateCost is what a gate costs for each run of text, in visits of a node.
-	gateCost = 0.008
+	gateCost = 0.004
+	// furtherCost is the most that its later tests add.
+	furtherCost = 0.012
 	// A gate's tests are picked from so many.
 	gateCandidates = 48
 	// So many splits on the way to a group may bring nothing.
 	patience = 2
-	// The two ways to group are compared on this many patterns.
-	trialSize = 1024
+	// cheapEnough is about what reading the text costs.
+	cheapEnough = 0.05
 )
 
 // group is the patterns behind one gate.
@@ -42,25 +44,27 @@ func mostTelling(tests []test, most int) []test {
 
 func (b *boxes) newGroup(patterns []uint32) group {
 	var tests []test
-	for dimension, s := range b.envelope(patterns) {
+	envelope := b.envelope(patterns)
+	for dimension, s := range envelope {
 		tests = append(tests, test{dimension, b.chance(dimension%b.planes, s), s})
 	}
-	tests, share := b.sample.gate(mostTelling(tests, gateCandidates))
-	return group{patterns, slices.Clone(tests), gateCost + share*(1+float32(math.Log2(float64(len(patterns))))/4)}
+	b.meter.Step(8 * b.sample.words)
+	tests, early, share := b.sample.gate(mostTelling(tests, gateCandidates))
+	// Nodes of long patterns have more tests.
+	visits := (1 + float32(math.Log2(float64(len(patterns))))/4) * (1 + float32(min(len(envelope)/b.planes, mostTests))/32)
+	return group{patterns, slices.Clone(tests), gateCost + min(early/2, furtherCost) + share*visits}
 }
 
 // groups shares the patterns out among gates.
 func (b *boxes) groups() []group {
-	all := radix.Identity(len(b.rarest))
-	var trial []uint32
-	for i := 0; i < len(all); i += 1 + len(all)/trialSize {
-		trial = append(trial, all[i])
+	together := b.refined([][]uint32{radix.Identity(len(b.rarest))})
+	if cost(together) < cheapEnough {
+		return together
 	}
-	start := [][]uint32{all}
-	if cost(b.refined(b.byRarestRun(trial))) < cost(b.refined([][]uint32{trial})) {
-		start = b.byRarestRun(all)
+	if apart := b.refined(b.byRarestRun(radix.Identity(len(b.rarest)))); cost(apart) < cost(together) {
+		return apart
 	}
-	return b.refined(start)
+	return together
 }
 
 func cost(groups []group) (sum float32) {

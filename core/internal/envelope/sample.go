@@ -60,13 +60,14 @@ func (s *sample) try(passed []uint64, t test) {
 	}
 }
 
-// gate picks the tests that pass most seldom together, and says how often they do.
-func (s *sample) gate(tests []test) (_ []test, share float32) {
+// gate picks the tests that pass most seldom together, and says how often the first few do, and all.
+func (s *sample) gate(tests []test) (_ []test, early, share float32) {
 	passing := s.passing[:len(tests)]
 	for i, t := range tests {
 		s.try(passing[i], t)
 	}
-	chosen, least, independent := min(len(tests), kernel.Stride), 64*s.words, float32(1)
+	chosen, least, independent := min(len(tests), kernel.GateTests), 64*s.words, float32(1)
+	early, share = 1, 1
 	for k := range chosen {
 		best := k
 		for i := k; i < len(tests) && least > 0; i++ {
@@ -84,6 +85,9 @@ func (s *sample) gate(tests []test) (_ []test, share float32) {
 		}
 		tests[k], tests[best], passing[k], passing[best] = tests[best], tests[k], passing[best], passing[k]
 		independent *= tests[k].left
+		if share = max(float32(least)/float32(64*s.words), independent/4); k < kernel.Stride {
+			early = share
+		}
 	}
-	return tests[:chosen], max(float32(least)/float32(64*s.words), independent/4)
+	return tests[:chosen], early, share
 }

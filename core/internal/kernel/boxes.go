@@ -14,6 +14,8 @@ const (
 	Lanes = 32
 	// Stride is how many tests are made without a branch.
 	Stride = 4
+	// GateTests is how many tests a gate has. Most text fails the first Stride of them.
+	GateTests = 12
 )
 
 // Task asks for a place in the codes to be tried against some target.
@@ -21,8 +23,8 @@ type Task struct{ Target, At uint32 }
 
 // Gate passes the places where the code at each offset lies within its bounds.
 type Gate struct {
-	Offsets   [Stride]uint32
-	Low, High [Stride]byte
+	Offsets   [GateTests]uint32
+	Low, High [GateTests]byte
 	Target    uint32
 }
 
@@ -41,13 +43,13 @@ func topBits(word uint64) uint32 { return uint32(word & tops * 0x0002_0408_1020_
 // passes. It stops when fewer than n tasks would fit, and returns how many it
 // wrote and how many gates it took. It may read Lanes codes past the last.
 func Pass(tasks []Task, gates []Gate, codes []byte, at, n int) (written, taken int) {
-	if whole(len(gates), 1) > 0 && len(tasks) >= n {
+	if whole(min(len(gates), n), 1) > 0 && len(tasks) >= n {
 		return passAVX2(&tasks[0], len(tasks)-n, &gates[0], len(gates), &codes[0], at, at+n)
 	}
 	for ; taken < len(gates) && len(tasks)-written >= n; taken++ {
 		g := &gates[taken]
-		var low, high [Stride]uint64
-		for k := range Stride {
+		var low, high [GateTests]uint64
+		for k := range GateTests {
 			low[k], high[k] = ones*uint64(g.Low[k]), ones*uint64(g.High[k])
 		}
 		for i := at; i < at+n; i += 8 {
@@ -55,6 +57,9 @@ func Pass(tasks []Task, gates []Gate, codes []byte, at, n int) (written, taken i
 				return within(binary.LittleEndian.Uint64(codes[i+int(g.Offsets[k]):]), low[k], high[k])
 			}
 			passed := test(0) & test(1) & test(2) & test(3) & tops
+			for k := Stride; k < GateTests && passed != 0; k++ {
+				passed &= test(k)
+			}
 			for lane := i; passed != 0 && lane < at+n; lane, passed = lane+1, passed>>8 {
 				tasks[written] = Task{g.Target, uint32(lane)}
 				written += rle.Bit(passed&0x80 != 0)

@@ -17,6 +17,16 @@
 	VPSUBB   low, result, result     \
 	VPSUBUSB span, result, result
 
+#define FURTHER(k) \
+	MOVL         (Gate_Offsets+4*k)(SI), AX \
+	VMOVDQU      (DX)(AX*1), Y2             \
+	VPBROADCASTB (Gate_Low+k)(SI), Y3       \
+	VPBROADCASTB (Gate_High+k)(SI), Y12     \
+	VPSUBUSB     Y2, Y3, Y3                 \
+	VPSUBUSB     Y12, Y2, Y2                \
+	VPOR         Y2, Y3, Y2                 \
+	VPOR         Y2, Y1, Y1
+
 // func passAVX2(tasks *Task, room int, gates *Gate, count int, codes *byte, from, to int) (written, taken int)
 TEXT ·passAVX2(SB), NOSPLIT, $0-72
 	MOVQ  tasks+0(FP), DI
@@ -45,7 +55,7 @@ places:
 	VPCMPEQB  Y14, Y0, Y0
 	VPMOVMSKB Y0, AX
 	TESTL     AX, AX
-	JNZ       list
+	JNZ       further
 
 next:
 	ADDQ $32, CX
@@ -65,6 +75,24 @@ return:
 	MOVQ R13, taken+64(FP)
 	VZEROUPPER
 	RET
+
+further:
+	MOVQ      codes+32(FP), DX
+	ADDQ      CX, DX
+	VPXOR     Y1, Y1, Y1
+	FURTHER(4)
+	FURTHER(5)
+	FURTHER(6)
+	FURTHER(7)
+	FURTHER(8)
+	FURTHER(9)
+	FURTHER(10)
+	FURTHER(11)
+	VPCMPEQB  Y14, Y1, Y1
+	VPAND     Y0, Y1, Y0
+	VPMOVMSKB Y0, AX
+	TESTL     AX, AX
+	JZ        next
 
 list:
 	TZCNTL AX, DX

@@ -244,3 +244,81 @@ func TestKeyRange(t *testing.T) {
 		return []int64{least, greatest}
 	})
 }
+
+func codes(r *rand.Rand, n int) []byte {
+	values := make([]byte, n)
+	for i := range values {
+		values[i] = byte(r.IntN(Codes))
+	}
+	return values
+}
+
+// bounds pass most codes, and often reach the least or the greatest.
+func bounds(r *rand.Rand) (low, high byte) {
+	return byte(max(r.IntN(60)-20, 0)), byte(min(Codes+20-r.IntN(60), Codes-1))
+}
+
+func TestPass(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		gates, tasks := make([]Gate, r.IntN(6)), make([]Task, r.IntN(3*n+1))
+		for i := range gates {
+			gates[i].Target = r.Uint32()
+			for k := range GateTests {
+				gates[i].Offsets[k] = r.Uint32N(50)
+				gates[i].Low[k], gates[i].High[k] = bounds(r)
+			}
+		}
+		written, taken := Pass(tasks, gates, codes(r, 60+n+Lanes), r.IntN(10), n)
+		return []any{tasks[:written], taken}
+	})
+}
+
+func TestVisit(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		var f Forest
+		for range 5 {
+			node := Node{From: uint32(len(f.Tests)), Children: math.MaxUint32 >> r.IntN(Lanes)}
+			for range Stride * (1 + r.IntN(5)) {
+				var test Test
+				for lane := range Lanes {
+					test.Low[lane], test.High[lane] = bounds(r)
+				}
+				f.Tests, f.Offsets = append(f.Tests, test), append(f.Offsets, r.Uint32N(50))
+			}
+			node.To = uint32(len(f.Tests))
+			f.Nodes = append(f.Nodes, node)
+		}
+		tasks, passed := make([]Task, n), make([]uint32, n)
+		for i := range tasks {
+			tasks[i] = Task{r.Uint32N(5), r.Uint32N(50)}
+		}
+		f.Visit(passed, tasks, codes(r, 100))
+		return passed
+	})
+}
+
+func TestDistances(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		codes, symbols, base := make([]byte, n), words(r, n), r.Uint64()
+		for i := range symbols {
+			symbols[i] += base - 2
+		}
+		Distances(codes, symbols, base)
+		return codes
+	})
+}
+
+func TestMeasure(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		codes, lengths := make([]byte, n+2), words(r, n+2)
+		for i := range lengths {
+			lengths[i] >>= 1
+		}
+		slices.Sort(lengths)
+		ruler := NewRuler(lengths[n/4], lengths[n-n/4])
+		if ruler.Measure(codes, lengths); !slices.IsSorted(codes) || codes[n+1] >= Codes {
+			t.Fatal(lengths, codes)
+		}
+		return codes
+	})
+}

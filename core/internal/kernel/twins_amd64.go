@@ -51,3 +51,9 @@ func passAVX2(tasks *Task, room int, gates *Gate, count int, codes *byte, from, 
 
 //go:noescape
 func visitAVX2(f *Forest, passed *uint32, tasks *Task, n int, codes *byte)
+
+//go:noescape
+func distancesAVX2(codes *byte, symbols *uint64, n int, base uint64)
+
+//go:noescape
+func measureAVX2(r *Ruler, codes *byte, lengths *uint64, n int)

@@ -26,3 +26,6 @@ func keyRangeAVX2(_ *[2][8]int64, _ *byte, _, _ int)  { panic(absent) }
 
 func passAVX2(_ *Task, _ int, _ *Gate, _ int, _ *byte, _, _ int) (int, int) { panic(absent) }
 func visitAVX2(_ *Forest, _ *uint32, _ *Task, _ int, _ *byte)               { panic(absent) }
+
+func distancesAVX2(_ *byte, _ *uint64, _ int, _ uint64) { panic(absent) }
+func measureAVX2(_ *Ruler, _ *byte, _ *uint64, _ int)   { panic(absent) }

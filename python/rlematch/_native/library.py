@@ -36,7 +36,7 @@ SIGNATURES = {
     "builder_set_metadata": "ppn",
     "builder_set_control": "pp",
     "builder_add_many": "pppn",
-    "builder_add_range": "ppn",
+    "builder_add_ranges": "pppn",
     "builder_add_rule": "pp",
     "builder_set_symbol": "ppn",
     "builder_set_unit": "pnn",
@@ -90,6 +90,7 @@ SIGNATURES = {
     "compare": "pnpnp",
     "sort": "ppnpp",
     "widen": "pndpp",
+    "around": "pnddp",
 }
 
 _IO_STATUS = 13

@@ -1,0 +1,135 @@
+package core_test
+
+import (
+	"errors"
+	"math/big"
+	"slices"
+	"testing"
+
+	"github.com/rlematch/rlematch/core"
+	"github.com/rlematch/rlematch/core/internal/oracle"
+	"github.com/rlematch/rlematch/internal/workload"
+)
+
+// rangeMatches is the oracle for runs that are too long to decode.
+func rangeMatches(patterns [][]core.RangeRun, text []core.Run) (all []core.Match) {
+	ends := []uint64{0}
+	for run := range text {
+		ends = append(ends, ends[run]+text[run].Length)
+		before := len(all)
+		for index, bounds := range patterns {
+			first, fits := run+1-len(bounds), len(bounds) <= run+1
+			for i := 0; fits && i < len(bounds); i++ {
+				b, r := bounds[i], text[first+i]
+				fits = (b.Any || b.Symbol == r.Symbol) && b.Min <= r.Length && r.Length <= b.Max
+			}
+			if fits {
+				all = append(all, core.Match{Pattern: index, Start: ends[first], End: ends[run+1]})
+			}
+		}
+		slices.SortStableFunc(all[before:], func(a, b core.Match) int { return int(int64(a.Start - b.Start)) })
+	}
+	return all
+}
+
+func streamed(t *testing.T, d *dice, dictionary *core.Dictionary, text []core.Run) (all []core.Match) {
+	s := dictionary.NewStream()
+	for _, chunk := range d.chunks(d.fray(text)) {
+		check(t, s.Feed(chunk))
+		if all = append(all, drain(s)...); d.IntN(20) == 0 {
+			s = s.Clone()
+		}
+	}
+	s.Finish()
+	return append(all, drain(s)...)
+}
+
+// These reach several levels of nodes, several codes for a symbol or a length, and places far from the end.
+func TestLargeDictionariesOfRanges(t *testing.T) {
+	for seed := range rounds(48) {
+		d := newDice(seed)
+		for range pick(d, 0, 0, 200, 40_000) {
+			d.symbols = append(d.symbols, d.Uint64())
+		}
+		d.longest = pick[uint64](d, 2, 9, 300, 1<<20, 1<<45)
+		text, most, loose := d.runs(1500), pick(d, 1, 3, 12, 700), pick(d, 0, 0, 30, 3)
+		patterns := make([][]core.RangeRun, pick(d, 40, 1200, 20_000)/(1+most/20))
+		for i := range patterns {
+			n := 1 + d.IntN(most)
+			runs := pick(d, text[d.IntN(len(text)-n):][:n], text[d.IntN(len(text)-n):][:n], d.runs(n))
+			patterns[i] = must(core.Widen(runs, pick(d, 0, 0, 0.2*float64(seed%2))))
+			if loose > 0 && d.IntN(loose) == 0 {
+				patterns[i][d.IntN(n)].Any, patterns[i][d.IntN(n)].Max = true, core.Unbounded
+			}
+			if wrong := &patterns[i][d.IntN(n)]; d.IntN(2) == 0 && wrong.Min < wrong.Max {
+				wrong.Min = max(wrong.Min, min(wrong.Max, d.longest))
+			}
+		}
+		if most <= 3 && d.longest < 300 {
+			text = text[:100] // nearly every pattern matches everywhere
+		}
+		want := rangeMatches(patterns, text)
+		dictionary := compileWorkload(workload.Dictionary{Ranges: patterns}, pick(d, engines...).option)
+		same(t, find(dictionary, text, core.WithThreads(1+seed%2)), want, seed)
+		same(t, streamed(t, d, dictionary, text), want, seed)
+	}
+}
+
+func TestHostileFamiliesOfRanges(t *testing.T) {
+	for _, family := range workload.RangeFamilies {
+		patterns, text := family.Make(2000, 3000)
+		for _, run := range patterns[len(patterns)/2] {
+			if last := &text[len(text)-1]; last.Symbol == run.Symbol {
+				text = append(text, core.Run{Symbol: run.Symbol + 1, Length: 1})
+			}
+			text = append(text, core.Run{Symbol: run.Symbol, Length: run.Max})
+		}
+		want := rangeMatches(patterns, text)
+		if len(want) == 0 {
+			t.Fatalf("%s: nothing matches", family.Name)
+		}
+		same(t, find(compileWorkload(workload.Dictionary{Ranges: patterns}), text), want, family.Name)
+	}
+}
+
+func TestRangesAreAddedAllOrNone(t *testing.T) {
+	b, room := must(core.NewBuilder()), make([]core.RangeRun, 1)
+	upTo := func(symbols ...uint64) error {
+		return b.AddRanges(background, func(yield func([]core.RangeRun) bool) {
+			for _, symbol := range symbols {
+				if room[0] = (core.RangeRun{Symbol: symbol, Min: 2, Max: symbol}); !yield(room) {
+					return
+				}
+			}
+		})
+	}
+	check(t, upTo(2, 3))
+	if err := upTo(4, 1); !errors.Is(err, core.ErrInvalidPattern) || b.Len() != 2 {
+		t.Fatal(err, b.Len())
+	}
+	check(t, upTo(5, 4))
+	text := []core.Run{run(4, 4), run(5, 2), run(2, 3), run(3, 3)}
+	patterns := []oracle.Pattern{}
+	for _, symbol := range []uint64{2, 3, 5, 4} {
+		patterns = append(patterns, oracle.Pattern{Range: []core.RangeRun{{Symbol: symbol, Min: 2, Max: symbol}}})
+	}
+	same(t, find(must(b.Compile(background)), text), oracle.Find(patterns, text, "overlapping"))
+}
+
+func TestAroundRoundsOutwardsExactly(t *testing.T) {
+	d := newDice(0)
+	thousandths := func(most int64) (float64, *big.Rat) {
+		n := d.Int64N(most) * pick[int64](d, 1, 10, 500, 1000)
+		return float64(n) / 1000, big.NewRat(n, 1000)
+	}
+	floor := func(r *big.Rat) int64 { return new(big.Int).Div(r.Num(), r.Denom()).Int64() }
+	for range 20_000 {
+		length, exact := thousandths(pick[int64](d, 5, 100_000))
+		tolerance, margin := thousandths(pick[int64](d, 3, 400))
+		slack, more := thousandths(pick[int64](d, 1, 200))
+		margin.Add(margin.Mul(margin, exact), more)
+		low, high := new(big.Rat).Sub(exact, margin), new(big.Rat).Add(exact, margin)
+		want := core.RangeRun{Symbol: 7, Min: uint64(max(floor(low), 1)), Max: uint64(max(-floor(high.Neg(high)), 1))}
+		same(t, []core.RangeRun{must(core.Around(7, length, tolerance, slack))}, []core.RangeRun{want}, length, tolerance, slack)
+	}
+}
