@@ -12,16 +12,23 @@ import (
 //export goDictReplace
 func goDictReplace(h handle, text, replacements *C.const_text, offsets *C.const_size, n C.size_t, c handle, runs **C.rlem_run, nRuns *C.size_t) C.rlem_status {
 	return sharing(h, func(d dictionary) error {
-		return export(untyped(runs), nRuns, func() ([]core.Run, error) {
-			call := begin(c)
-			defer call.end()
-			list, err := textOf(replacements).Split(call.ctx, offsetsOf(offsets, n, "offsets"))
-			if err != nil {
-				return nil, err
-			}
-			return d.Replace(call.ctx, textOf(text), list, call.options...)
+		return gatherRuns(c, runs, nRuns, func(ctx context.Context, options ...core.SearchOption) ([]core.Run, error) {
+			return d.ReplaceFrom(ctx, textOf(text), textOf(replacements), offsetsOf(offsets, n, "offsets"), options...)
 		})
 	})
+}
+
+// gatherRuns keeps the output of replacing out of Go's heap.
+func gatherRuns(c handle, runs **C.rlem_run, n *C.size_t, replace func(context.Context, ...core.SearchOption) ([]core.Run, error)) error {
+	need(n, "the place for the result's size")
+	call := begin(c)
+	defer call.end()
+	count, err := gather(untyped(runs), func(r *result[core.Run]) error {
+		_, err := replace(call.ctx, call.with(core.WithOutput(r.add))...)
+		return err
+	})
+	*n = C.size_t(count)
+	return err
 }
 
 type replacer struct {
@@ -48,19 +55,15 @@ func goReplacerCreate(h handle, replacements *C.const_text, offsets *C.const_siz
 //export goReplacerFeed
 func goReplacerFeed(h handle, chunk *C.const_text, c handle, runs **C.rlem_run, n *C.size_t) C.rlem_status {
 	return using(h, func(r *replacer) error {
-		call := begin(c)
-		defer call.end()
-		return export(untyped(runs), n, func() ([]core.Run, error) { return r.Feed(call.ctx, textOf(chunk), call.options...) })
+		return gatherRuns(c, runs, n, func(ctx context.Context, options ...core.SearchOption) ([]core.Run, error) {
+			return r.Feed(ctx, textOf(chunk), options...)
+		})
 	})
 }
 
 //export goReplacerFinish
 func goReplacerFinish(h, c handle, runs **C.rlem_run, n *C.size_t) C.rlem_status {
-	return using(h, func(r *replacer) error {
-		call := begin(c)
-		defer call.end()
-		return export(untyped(runs), n, func() ([]core.Run, error) { return r.Finish(call.ctx, call.options...) })
-	})
+	return using(h, func(r *replacer) error { return gatherRuns(c, runs, n, r.Finish) })
 }
 
 //export goReplacerFree

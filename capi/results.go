@@ -14,15 +14,27 @@ type result[T any] struct{ items []T }
 
 func (r *result[T]) memory() unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(r.items)) }
 
+func (r *result[T]) reserve(n int) error {
+	if n <= cap(r.items) {
+		return nil
+	}
+	var item T
+	var grown unsafe.Pointer
+	if uintptr(n) <= greatestArray/unsafe.Sizeof(item) {
+		grown = C.shim_grow(r.memory(), C.size_t(n)*C.size_t(unsafe.Sizeof(item)))
+	}
+	if grown == nil {
+		return fmt.Errorf("%w: a result needs %.0f bytes", errMemory, float64(n)*float64(unsafe.Sizeof(item)))
+	}
+	r.items = unsafe.Slice((*T)(grown), n)[:len(r.items)]
+	return nil
+}
+
 func (r *result[T]) add(items []T) error {
 	if n := len(r.items) + len(items); n > cap(r.items) {
-		n = max(n, 2*len(r.items))
-		size := C.size_t(n) * C.size_t(unsafe.Sizeof(items[0]))
-		grown := C.shim_grow(r.memory(), size)
-		if grown == nil {
-			return fmt.Errorf("%w: a result needs %d bytes", errMemory, size)
+		if err := r.reserve(max(n, 2*len(r.items))); err != nil {
+			return err
 		}
-		r.items = unsafe.Slice((*T)(grown), n)[:len(r.items)]
 	}
 	r.items = append(r.items, items...)
 	return nil

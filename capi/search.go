@@ -27,12 +27,40 @@ func goDictScan(h handle, text *C.const_text, c handle, callback C.rlem_match_fn
 	})
 }
 
-func (c *call) keep(r *result[core.Match], batch []core.Match) error {
-	if len(batch) > c.maxMatches-len(r.items) {
+// matchResult gathers matches up to a call's limit.
+type matchResult struct {
+	*result[core.Match]
+	limit int
+}
+
+func (r matchResult) check(total uint64) error {
+	if total > uint64(r.limit) {
 		return fmt.Errorf("%w: more than %d; use rlem_dict_scan, a cursor or rlem_dict_count, or raise rlem_control_set_max_matches",
-			core.ErrTooManyMatches, c.maxMatches)
+			core.ErrTooManyMatches, r.limit)
+	}
+	return nil
+}
+
+func (r matchResult) keep(batch []core.Match) error {
+	if err := r.check(uint64(len(r.items) + len(batch))); err != nil {
+		return err
 	}
 	return r.add(batch)
+}
+
+func (r matchResult) expect(total uint64) error {
+	if err := r.check(total); err != nil {
+		return err
+	}
+	return r.reserve(int(total))
+}
+
+// gatherMatches is gather for a search, which must pass the options on.
+func (c *call) gatherMatches(out **C.rlem_match, search func(keep func([]core.Match) error, options []core.SearchOption) error) (int, error) {
+	return gather(untyped(out), func(r *result[core.Match]) error {
+		matches := matchResult{r, c.maxMatches}
+		return search(matches.keep, c.with(core.WithTotal(matches.expect)))
+	})
 }
 
 //export goDictFind
@@ -41,8 +69,8 @@ func goDictFind(h handle, text *C.const_text, c handle, matches **C.rlem_match, 
 		need(n, "n")
 		call := begin(c)
 		defer call.end()
-		count, err := gather(untyped(matches), func(r *result[core.Match]) error {
-			return d.Scan(call.ctx, textOf(text), func(batch []core.Match) error { return call.keep(r, batch) }, call.options...)
+		count, err := call.gatherMatches(matches, func(keep func([]core.Match) error, options []core.SearchOption) error {
+			return d.Scan(call.ctx, textOf(text), keep, options...)
 		})
 		*n = C.size_t(count)
 		return err
@@ -55,11 +83,11 @@ func goDictFindMany(h handle, texts *C.const_text, offsets *C.const_size, n C.si
 		call, bounds, firsts := begin(c), offsetsOf(offsets, n, "offsets"), offsetsOf(matchOffsets, n, "match_offsets")
 		defer call.end()
 		clear(firsts)
-		_, err := gather(untyped(matches), func(r *result[core.Match]) error {
+		_, err := call.gatherMatches(matches, func(keep func([]core.Match) error, options []core.SearchOption) error {
 			return d.ScanMany(call.ctx, textOf(texts), bounds, func(text int, batch []core.Match) error {
 				firsts[text+1] += len(batch)
-				return call.keep(r, batch)
-			}, call.options...)
+				return keep(batch)
+			}, options...)
 		})
 		if err != nil {
 			clear(firsts)
@@ -124,13 +152,16 @@ func goCursorCreate(h handle, text *C.const_text, out *handle) C.rlem_status {
 }
 
 //export goCursorRead
-func goCursorRead(h, c handle, out *C.rlem_match, room C.size_t, n *C.size_t) C.rlem_status {
+func goCursorRead(h, c handle, out *C.rlem_match, room C.size_t, n *C.size_t, fill C.int) C.rlem_status {
 	return using(h, func(cur *cursor) error {
 		need(n, "n")
-		call := begin(c)
+		call, read := begin(c), cur.Next
 		defer call.end()
-		read, err := cur.Read(call.ctx, matchBuffer(out, room), call.options...)
-		*n = C.size_t(read)
+		if fill != 0 {
+			read = cur.Read
+		}
+		count, err := read(call.ctx, matchBuffer(out, room), call.options...)
+		*n = C.size_t(count)
 		return err
 	})
 }

@@ -283,7 +283,12 @@ rlem_status rlem_cursor_create(rlem_dict d, const rlem_text *text, rlem_cursor *
 
 rlem_status rlem_cursor_read(rlem_cursor cursor, rlem_control c, rlem_match *out, size_t cap, size_t *n) {
     CLEAR(n);
-    ENTER(goCursorRead(HANDLE(cursor), HANDLE(c), ARRAY(out, cap), n));
+    ENTER(goCursorRead(HANDLE(cursor), HANDLE(c), ARRAY(out, cap), n, 1));
+}
+
+rlem_status rlem_cursor_next(rlem_cursor cursor, rlem_control c, rlem_match *out, size_t cap, size_t *n) {
+    CLEAR(n);
+    ENTER(goCursorRead(HANDLE(cursor), HANDLE(c), ARRAY(out, cap), n, 0));
 }
 
 rlem_status rlem_cursor_free(rlem_cursor cursor) { ENTER(goCursorFree(HANDLE(cursor))); }

@@ -82,8 +82,8 @@ func goStreamPeek(h handle, matches **C.rlem_match, n *C.size_t) C.rlem_status {
 		need(n, "n")
 		call := s.control.begin()
 		defer call.end()
-		count, err := gather(untyped(matches), func(r *result[core.Match]) error {
-			return s.Peek(call.ctx, func(batch []core.Match) error { return call.keep(r, batch) }, call.options...)
+		count, err := call.gatherMatches(matches, func(keep func([]core.Match) error, options []core.SearchOption) error {
+			return s.Peek(call.ctx, keep, options...)
 		})
 		*n = C.size_t(count)
 		return err

@@ -34,6 +34,16 @@ func (c *Cursor) Read(ctx context.Context, out []Match, options ...SearchOption)
 	return c.worker.read(c.worker.reader(), out)
 }
 
+// Next is a [Cursor.Read] that reads the text only as far as its next match, and
+// adds those that it has found on the way. It returns 0 only at the end of the
+// text, or with an error, or if out is empty.
+func (c *Cursor) Next(ctx context.Context, out []Match, options ...SearchOption) (int, error) {
+	if err := c.worker.configure(ctx, c.elements, options); err != nil {
+		return 0, err
+	}
+	return c.worker.next(out)
+}
+
 // read reads in steps, so that a flood of matches can be stopped.
 func (s *search) read(from reader, out []Match) (n int, err error) {
 	for n < len(out) && err == nil {

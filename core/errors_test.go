@@ -178,12 +178,10 @@ func TestAPollThatWeighsThreatsCanBeStopped(t *testing.T) {
 	check(t, b.AddRange(slices.Repeat([]core.RangeRun{{Any: true, Min: 1, Max: 1}}, runs)))
 	check(t, b.Add(runsOf("z")))
 	s, out := must(b.Compile(background)).NewStream(), make([]core.Match, 4)
-	check(t, s.Feed(runsOf(strings.Repeat("ab", runs/2-10)+"ccz")))
-	check(t, s.Feed(runsOf("a")))
-	n := s.Poll(out)
-
-	check(t, s.Feed(runsOf("b")))
-	_, err := s.PollContext(&cancelledLater{Context: background}, out)
+	for chunk := range slices.Chunk(runsOf(strings.Repeat("ab", runs/2-10)+"ccza"), 10) {
+		check(t, s.Feed(chunk))
+	}
+	n, err := s.PollContext(&cancelledLater{Context: background}, out)
 	if n != 0 || !errors.Is(err, context.Canceled) {
 		t.Fatal(n, err)
 	}

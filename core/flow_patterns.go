@@ -2,54 +2,85 @@ package core
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
-	"github.com/rlematch/rlematch/core/internal/scan"
 	"github.com/rlematch/rlematch/core/internal/spare"
 	"github.com/rlematch/rlematch/core/internal/text"
 	"github.com/rlematch/rlematch/core/internal/wire"
 )
 
-const (
-	// A chunk of at least this many elements, beyond twice the longest
-	// pattern, is worth the checkpoint that lets it be scanned where it lies.
-	leastScannedChunk = 32
-	// greatestQueue bounds the matches that are found ahead of a poll.
-	greatestQueue = 1 << 17
+var (
+	spareRuns spare.Pool[Run]
+	windows   = sync.Pool{New: func() any { return new(text.Window) }}
 )
 
-var spareRuns spare.Pool[Run]
-
 type patternFlow struct {
-	*scan.Scanner
-	dictionary *Dictionary
+	lodger
 	// Runs that were fed and not yet scanned, from the scanner's Input.At on.
 	pending []Run
-
-	checkpoint *scan.Scanner
-	window     text.Window // scratch
 }
 
-func newPatternFlow(d *Dictionary) *patternFlow {
-	f := &patternFlow{Scanner: scan.NewScanner(d.program), dictionary: d}
-	f.reset()
-	return f
-}
+func newPatternFlow(d *Dictionary) *patternFlow { return &patternFlow{lodger: newLodger(d)} }
 
 func (f *patternFlow) reset() {
+	f.undo()
 	f.Reset(f.dictionary.program.Kind, 0)
 	f.rest()
 }
 
-func (f *patternFlow) rest()          { f.setPending(spareRuns.Release(f.pending)) }
+// rest is for a scanner that has run out of input.
+func (f *patternFlow) rest() {
+	f.settle()
+	f.setPending(spareRuns.Release(f.pending))
+}
+
+func (f *patternFlow) idle() bool     { return f.Drained() && !f.Input.More() }
 func (f *patternFlow) finish()        { f.Final = true }
 func (f *patternFlow) finished() bool { return f.Final }
 
-func (f *patternFlow) skip(s *Stream) error { return f.Skip(s.position, &s.meter) }
+// prepare comes before scanning what is pending.
+func (f *patternFlow) prepare() {
+	if f.worthBorrowing(f.Input.End - f.Input.At) {
+		f.borrow()
+	}
+}
+
+func (f *patternFlow) Read(out []Match, meter *pace.Meter) (int, error) {
+	f.prepare()
+	n, err := f.Scanner.Read(out, meter)
+	if n < len(out) && err == nil {
+		f.rest()
+	}
+	return n, err
+}
+
+func (f *patternFlow) skip(s *Stream) error {
+	f.prepare()
+	err := f.Skip(s.position, &s.meter)
+	if err == nil {
+		f.rest()
+	}
+	return err
+}
+
+func (f *patternFlow) total(limit uint64, meter *pace.Meter) (uint64, error) {
+	f.prepare()
+	defer f.undo()
+	return f.Total(limit, meter)
+}
+
+func (f *patternFlow) mostWaiting(s *Stream) float64 {
+	return f.MostWaiting(f.Input.End-f.Input.At, s.position)
+}
 
 func (f *patternFlow) clone() flow {
 	clone := newPatternFlow(f.dictionary)
+	// What is under way may be as large as a block, which only a borrowed scanner should be.
+	if !f.Drained() {
+		clone.borrow()
+	}
 	clone.CopyFrom(f.Scanner)
 	clone.setPending(slices.Clone(f.unscanned()))
 	return clone
@@ -63,7 +94,7 @@ func (f *patternFlow) setPending(runs []Run) {
 }
 
 func (f *patternFlow) feed(s *Stream) (uint64, error) {
-	if f.Drained() && !f.Input.More() && s.chunk.End >= leastScannedChunk+2*f.dictionary.MaxRuns() {
+	if f.borrowed == nil && f.Drained() && !f.Input.More() && f.worthBorrowing(s.chunk.End) {
 		return f.scanInPlace(s)
 	}
 	return f.store(s.chunk, s.position, &s.meter)
@@ -74,8 +105,9 @@ func (f *patternFlow) store(rest text.Reader, position uint64, meter *pace.Meter
 	if unscanned := f.unscanned(); 2*len(unscanned) <= len(f.pending) {
 		f.setPending(append(f.pending[:0], unscanned...))
 	}
-	pending, end, err := rest.AppendTo(spareRuns.Grow(f.pending, min(rest.End-rest.At, text.Block)), &f.window, position, meter)
-	if err == nil {
+	w := windows.Get().(*text.Window)
+	pending, end, err := rest.AppendTo(spareRuns.Grow(f.pending, min(rest.End-rest.At, text.Block)), w, position, meter)
+	if windows.Put(w); err == nil {
 		err = meter.Finish()
 	}
 	if err != nil {
@@ -90,23 +122,23 @@ func (f *patternFlow) store(rest text.Reader, position uint64, meter *pace.Meter
 // scanInPlace saves copying a chunk, by queueing its matches instead for as
 // long as they are few.
 func (f *patternFlow) scanInPlace(s *Stream) (end uint64, err error) {
-	if f.checkpoint == nil {
-		f.checkpoint = scan.NewScanner(f.dictionary.program)
-	}
 	f.setPending(f.pending[:0])
-	f.checkpoint.CopyFrom(f.Scanner)
+	f.borrow()
 	f.Input = s.chunk
 	queued := s.queued()
-	_, err = s.fillQueue(f, queued+min(s.chunk.End/4, greatestQueue))
+	drained, err := s.fillQueue(f.Scanner, queued+min(s.chunk.End/4, greatestQueue))
 	rest := f.Input
 	f.setPending(f.pending[:0])
 	if err == nil {
 		end, err = f.store(rest, f.End(), &s.meter)
 	}
 	if err != nil {
-		f.CopyFrom(f.checkpoint)
+		f.undo()
 		s.queue = s.queue[:s.queueAt+queued]
+	} else if drained {
+		f.rest()
 	}
+	s.trimQueue()
 	return end, err
 }
 

@@ -13,15 +13,37 @@ type ruleFlow struct {
 
 func newRuleFlow(rules *ruleSet) ruleFlow { return ruleFlow{engine.NewStream(rules.Program), rules} }
 
-func (f ruleFlow) rest()                { f.Trim() }
-func (f ruleFlow) finish()              { f.Final = true }
-func (f ruleFlow) finished() bool       { return f.Final }
-func (f ruleFlow) clone() flow          { return ruleFlow{f.Clone(), f.rules} }
-func (f ruleFlow) write(w *wire.Writer) { f.Write(w) }
+func (f ruleFlow) mostWaiting(*Stream) float64 { return f.MostWaiting() }
+func (f ruleFlow) idle() bool                  { return f.Drained() && !f.Final }
+func (f ruleFlow) finish()                     { f.Final = true }
+func (f ruleFlow) finished() bool              { return f.Final }
+func (f ruleFlow) clone() flow                 { return ruleFlow{f.Clone(), f.rules} }
+func (f ruleFlow) write(w *wire.Writer)        { f.Write(w) }
 
 func (f ruleFlow) reset() {
 	f.Reset()
 	f.Trim()
+}
+
+func (f ruleFlow) Read(out []Match, meter *pace.Meter) (int, error) {
+	n, err := f.Scanner.Read(out, meter)
+	if n < len(out) {
+		f.Trim()
+	}
+	return n, err
+}
+
+func (f ruleFlow) total(limit uint64, meter *pace.Meter) (total uint64, err error) {
+	err = readAll(f, make([]Match, 256), meter, func(batch []Match) error {
+		if total += uint64(len(batch)); total >= limit {
+			return errStop
+		}
+		return nil
+	})
+	if err == errStop {
+		err = nil
+	}
+	return total, err
 }
 
 func (f ruleFlow) feed(s *Stream) (uint64, error) {
@@ -32,7 +54,8 @@ func (f ruleFlow) feed(s *Stream) (uint64, error) {
 }
 
 func (f ruleFlow) skip(s *Stream) error {
-	return readAll(f, make([]Match, 64), &s.meter, func([]Match) error { return nil })
+	_, err := f.total(Unbounded, &s.meter)
+	return err
 }
 
 func (f ruleFlow) peek(meter *pace.Meter, visit func([]Match) error) error {

@@ -34,6 +34,7 @@ var engines = []engine{
 	{"fingerprints", forced(scan.FingerprintsFirst)},
 	{"sieve", forced(scan.SieveFirst)},
 	{"envelopes", core.WithTuning(scan.Tuning{EnvelopesOnly: true, CreditPerRun: 32, CreditCap: 64, LeastStay: 8, MaxHits: 4})},
+	{"picking", core.WithTuning(scan.Tuning{CreditPerRun: 3, CreditCap: 63, LeastStay: 1000, MaxHits: 2})},
 	{"deterministic", core.WithDeterministic(true)},
 	{"handing over", core.WithTuning(scan.Tuning{Engine: scan.FingerprintsFirst, CreditPerRun: 1, CreditCap: 1, LeastStay: 1, MaxHits: 1})},
 	{"small batches", core.WithTuning(scan.Tuning{Engine: scan.SieveFirst, CreditPerRun: 2, CreditCap: 8, LeastStay: 3, MaxHits: 3})},

@@ -20,8 +20,9 @@ func (d *Dictionary) FindMany(ctx context.Context, t Text, offsets []int, option
 	var all []Match
 	counts := make([]int, max(len(offsets)-1, 0))
 	err := d.run(ctx, &t, options, func(w *worker) error {
+		w.total = w.checkTotal
 		return d.scanMany(w, &t, offsets, func(text int, batch []Match) (err error) {
-			all, err = gather(all, batch, w.maxMatches)
+			all, err = w.gather(all, batch)
 			counts[text] += len(batch)
 			return err
 		})
@@ -63,6 +64,15 @@ func (d *Dictionary) scanMany(lead *worker, t *Text, offsets []int, visit func(i
 	type found struct {
 		text  int
 		match Match
+	}
+	if plain := visit; lead.total != nil {
+		guard := d.announcing(lead, t, offsets, func([]Match) error { return nil })
+		visit = func(text int, batch []Match) error {
+			if err := guard(batch); err != nil {
+				return err
+			}
+			return plain(text, batch)
+		}
 	}
 	return shareTexts(d, lead, t, offsets, func(w *worker, from, to int, emit func([]found) error) error {
 		var labelled []found

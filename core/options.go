@@ -116,6 +116,8 @@ type search struct {
 	threads    int
 	maxMatches int
 	meter      pace.Meter
+	output     func([]Run) error
+	total      func(uint64) error
 }
 
 func (s *search) configure(ctx context.Context, total int, options []SearchOption) error {
@@ -153,6 +155,26 @@ func WithMaxMatches(n int) SearchOption {
 			return fmt.Errorf("%w: a limit of %d matches", ErrInvalidArgument, n)
 		}
 		s.maxMatches = n
+		return nil
+	}
+}
+
+// WithOutput makes replacing hand its runs to a function, in batches that are
+// valid until that returns, and return none. An error stops the work and is returned.
+func WithOutput(output func([]Run) error) SearchOption {
+	return func(s *search) error {
+		s.output = output
+		return nil
+	}
+}
+
+// WithTotal helps a caller of Scan, ScanMany or Peek who keeps the matches. If
+// those of one-run literals turn out to flood, total is told once how many there
+// will be in all, or one more than the limit of [WithMaxMatches] if that is
+// less. An error stops the work and is returned.
+func WithTotal(total func(matches uint64) error) SearchOption {
+	return func(s *search) error {
+		s.total = total
 		return nil
 	}
 }

@@ -237,3 +237,64 @@ func certain(patterns []oracle.Pattern, text []core.Run, kind core.Kind, moreRun
 	}
 	return agreed
 }
+
+func TestLargeLeftmostStreamsHoldBackNoMoreThanTheirRivalsNeed(t *testing.T) {
+	for seed := range rounds(80) {
+		d := newDice(seed)
+		d.symbols, d.longest = d.symbols[:2], pick[uint64](d, 2, 3, 6)
+		text, ranges := d.runs(12), d.IntN(3)
+		patterns := make([]oracle.Pattern, pick(d, 12, 40, 90))
+		for i := range patterns {
+			patterns[i] = d.pattern(text, pick(d, 2, 3), 7, d.IntN(2) < ranges)
+		}
+		kind := pick(d, core.LeftmostFirst, core.LeftmostLongest)
+		s, decoded, got := compile(t, patterns, core.WithKind(kind), pick(d, engines...).option).NewStream(), oracle.Decode(text), []core.Match(nil)
+		for fed := 0; fed < len(decoded); {
+			n := min(1+d.IntN(6), len(decoded)-fed)
+			check(t, s.Feed(oracle.Encode(decoded[fed:fed+n])))
+			got, fed = append(got, drain(s)...), fed+n
+			sofar := oracle.Encode(decoded[:fed])
+			same(t, got, unthreatened(patterns, sofar, kind), "seed", seed, kind, sofar)
+		}
+	}
+}
+
+// unthreatened is the matches that survive the completion of every pattern that the text's end has begun.
+func unthreatened(patterns []oracle.Pattern, text []core.Run, kind core.Kind) []core.Match {
+	agreed, open := oracle.Find(patterns, text, kind.String()), len(text)-1
+	agree := func(more ...core.Run) {
+		other, n := oracle.Find(patterns, slices.Concat(text, more), kind.String()), 0
+		for n < min(len(agreed), len(other)) && agreed[n] == other[n] {
+			n++
+		}
+		agreed = agreed[:n]
+	}
+	agree(core.Run{Symbol: text[open].Symbol, Length: 1})
+	agree(core.Run{Symbol: text[open].Symbol, Length: 30})
+	for _, pattern := range patterns {
+		bounds := slices.Clone(pattern.Range)
+		for _, run := range pattern.Literal {
+			bounds = append(bounds, core.RangeRun{Symbol: run.Symbol, Min: run.Length, Max: run.Length})
+		}
+		if pattern.Literal != nil {
+			bounds[0].Max = core.Unbounded
+		}
+		for closed := range min(len(bounds), len(text)) {
+			begun := bounds[closed].Any || bounds[closed].Symbol == text[open].Symbol
+			for i, run := range text[open-closed : open] {
+				begun = begun && bounds[i].Accepts(run.Symbol, run.Length)
+			}
+			if !begun || text[open].Length > bounds[closed].Max {
+				continue
+			}
+			more := []core.Run{{Symbol: text[open].Symbol, Length: max(bounds[closed].Min, text[open].Length) - text[open].Length}}
+			for i, bound := range bounds[closed+1:] {
+				if more = append(more, core.Run{Symbol: bound.Symbol, Length: bound.Min}); bound.Any {
+					more[i+1].Symbol = 77 + uint64(i)
+				}
+			}
+			agree(more...)
+		}
+	}
+	return agreed
+}

@@ -3,8 +3,8 @@ package core
 import (
 	"context"
 	"fmt"
+	"slices"
 
-	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/scan"
 	"github.com/rlematch/rlematch/core/internal/text"
@@ -13,62 +13,144 @@ import (
 // Replace returns the text as maximal runs, with each match of pattern i
 // rewritten as replacements[i], which may be empty. The dictionary's kind must
 // not be [Overlapping]. A replacement of another length moves every later
-// position. [WithMaxMatches] limits the runs returned.
+// position. [WithMaxMatches] limits the runs returned. Only the replacements
+// of patterns that match are looked at.
 func (d *Dictionary) Replace(ctx context.Context, t Text, replacements [][]Run, options ...SearchOption) ([]Run, error) {
-	r, err := d.newRewriter(replacements)
-	if err != nil {
+	var room []Run
+	return d.replace(ctx, &t, len(replacements), func(pattern int) ([]Run, error) {
+		runs := replacements[pattern]
+		n, err := countMaximalRuns(runs)
+		if err != nil || n == len(runs) {
+			return runs, err
+		}
+		room = room[:0]
+		for _, run := range runs {
+			room = rle.Append(room, run)
+		}
+		return room, nil
+	}, options)
+}
+
+// ReplaceFrom is [Dictionary.Replace] for replacements that lie end to end in a
+// text: replacement i is the elements from offsets[i] up to offsets[i+1].
+func (d *Dictionary) ReplaceFrom(ctx context.Context, t, replacements Text, offsets []int, options ...SearchOption) ([]Run, error) {
+	if err := replacements.checkOffsets(offsets); err != nil {
 		return nil, err
 	}
-	err = d.run(ctx, &t, options, func(w *worker) error {
-		r.limit, r.meter = w.maxMatches, &w.meter
-		r.source = t.reader()
-		spans := func(w *worker, visit func([]scan.Span) error) error { return w.Spans(visit, &w.meter) }
-		if split := d.split(&t, d.program.Kind, w.threads); split != nil {
-			err = scanInParallel(split, w, spans, func(spans []scan.Span, base uint64) uint64 {
-				for i := range spans {
-					spans[i].Start += base
-				}
-				return spans[len(spans)-1].End()
-			}, r.rewrite)
-		} else {
-			w.start(d.program.Kind, 0, t.Len())
-			err = spans(w, r.rewrite)
+	w, known := windows.Get().(*text.Window), map[int][]Run{}
+	defer windows.Put(w)
+	return d.replace(ctx, &t, max(len(offsets)-1, 0), func(pattern int) (runs []Run, err error) {
+		runs, ok := known[pattern]
+		if !ok {
+			reader := replacements.between(offsets[pattern], offsets[pattern+1])
+			runs, _, err = reader.AppendTo(nil, w, 0, nil)
+			known[pattern] = runs
 		}
-		if err != nil {
-			return err
-		}
-		return r.pass(Unbounded, true)
+		return runs, err
+	}, options)
+}
+
+func (d *Dictionary) checkReplacing(replacements int) error {
+	switch {
+	case d.rules != nil:
+		return fmt.Errorf("%w: the matches of rules cannot be replaced, since rules have only the kind overlapping", ErrInvalidArgument)
+	case d.Kind() == Overlapping:
+		return fmt.Errorf("%w: overlapping matches cannot be replaced; compile with the kind earliest, leftmost-first or leftmost-longest", ErrInvalidArgument)
+	case replacements != d.Len():
+		return fmt.Errorf("%w: %d replacements for %d patterns", ErrInvalidArgument, replacements, d.Len())
+	}
+	return nil
+}
+
+// gathering is where output goes: to the function of [WithOutput], or else into a slice.
+func (s *search) gathering(out *[]Run) func([]Run) error {
+	if s.output != nil {
+		return s.output
+	}
+	return func(runs []Run) error {
+		*out = append(rle.Doubled(*out, len(runs)), runs...)
+		return nil
+	}
+}
+
+func (d *Dictionary) replace(ctx context.Context, t *Text, n int, replacement func(int) ([]Run, error), options []SearchOption) (out []Run, err error) {
+	if err := d.checkReplacing(n); err != nil {
+		return nil, err
+	}
+	err = d.run(ctx, t, options, func(w *worker) error {
+		start := rewriter{replacement: replacement, limit: w.maxMatches, meter: &w.meter}
+		r := start.rehearsal()
+		r.output = guardFlood(t.Len(), w.gathering(&out), func() error {
+			return d.aside(w, t, func(w *worker) error {
+				rehearsal := start.rehearsal()
+				rehearsal.meter = &w.meter
+				return d.rewriteAll(w, t, rehearsal)
+			})
+		})
+		return d.rewriteAll(w, t, r)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return r.out, nil
+	return out, nil
+}
+
+func (d *Dictionary) rewriteAll(w *worker, t *Text, r *rewriter) (err error) {
+	r.source = t.reader()
+	spans := func(w *worker, visit func([]scan.Span) error) error { return w.Spans(visit, &w.meter) }
+	if split := d.split(t, d.program.Kind, w.threads); split != nil {
+		err = scanInParallel(split, w, spans, func(spans []scan.Span, base uint64) uint64 {
+			for i := range spans {
+				spans[i].Start += base
+			}
+			return spans[len(spans)-1].End()
+		}, r.rewrite)
+	} else {
+		w.start(d.program.Kind, 0, t.Len())
+		err = spans(w, r.rewrite)
+	}
+	if err == nil {
+		err = r.pass(Unbounded, true)
+	}
+	if err != nil {
+		return err
+	}
+	return r.flush()
 }
 
 // Replacer is [Dictionary.Replace] for a text that arrives in chunks. It holds
 // back no more runs than the longest pattern has.
 type Replacer struct {
-	scanner  *scan.Scanner
-	rewriter *rewriter
-	window   text.Window // scratch
+	scanner  lodger
+	rewriter rewriter
+	longest  int // the most runs in a replacement
 	failure  error
 	search
 }
 
-// NewReplacer returns a replacer at the start of a text.
+// NewReplacer returns a replacer at the start of a text. It copies the replacements.
 func (d *Dictionary) NewReplacer(replacements [][]Run) (*Replacer, error) {
-	rewriter, err := d.newRewriter(replacements)
-	if err != nil {
+	if err := d.checkReplacing(len(replacements)); err != nil {
 		return nil, err
 	}
-	r := &Replacer{scanner: scan.NewScanner(d.program), rewriter: rewriter}
-	r.scanner.Reset(d.program.Kind, 0)
+	r, own := &Replacer{scanner: newLodger(d), longest: 1}, make([][]Run, len(replacements))
+	for i, runs := range replacements {
+		if _, err := countMaximalRuns(runs); err != nil {
+			return nil, fmt.Errorf("replacement %d: %w", i, err)
+		}
+		for _, run := range runs {
+			own[i] = rle.Append(own[i], run)
+		}
+		r.longest = max(r.longest, len(own[i]))
+	}
+	r.rewriter.replacement = func(pattern int) ([]Run, error) { return own[pattern], nil }
 	return r, nil
 }
 
 // Feed adds a chunk, and returns the output that is not held back. A run may be
-// split between two results. An invalid chunk leaves the replacer as it was.
-// After any other error the output is incomplete, and every later call fails.
+// split between two results. An invalid chunk, or one whose output is past the
+// limit of [WithMaxMatches], leaves the replacer as it was. After any other
+// error the output is incomplete, and every later call fails.
 func (r *Replacer) Feed(ctx context.Context, chunk Text, options ...SearchOption) ([]Run, error) {
 	return r.take(ctx, chunk, false, options)
 }
@@ -78,157 +160,68 @@ func (r *Replacer) Finish(ctx context.Context, options ...SearchOption) ([]Run, 
 	return r.take(ctx, Text{}, true, options)
 }
 
-func (r *Replacer) take(ctx context.Context, chunk Text, final bool, options []SearchOption) ([]Run, error) {
+func (r *Replacer) take(ctx context.Context, chunk Text, final bool, options []SearchOption) (out []Run, err error) {
 	if r.failure != nil {
 		return nil, r.failure
 	}
 	if err := r.begin(ctx, &chunk, options); err != nil {
 		return nil, err
 	}
-	reader := chunk.reader()
-	runs, _, err := reader.AppendTo(nil, &r.window, r.scanner.End(), &r.meter)
-	if err != nil {
+	defer func() { r.search = search{} }()
+	w, reader, window := &r.rewriter, chunk.reader(), windows.Get().(*text.Window)
+	runs, end, err := reader.AppendTo(nil, window, r.scanner.End(), &r.meter)
+	if windows.Put(window); err != nil {
 		return nil, err
 	}
-	w, copied := r.rewriter, FromRuns(runs)
-	w.limit, w.meter, w.out = r.maxMatches, &r.meter, nil
-	w.unread = append(w.unread, runs...)
-	r.scanner.Input, r.scanner.Final = copied.reader(), final
-	if err = r.scanner.Spans(w.rewrite, &r.meter); err == nil {
-		err = w.pass(r.scanner.Horizon(), true)
+	w.limit, w.meter, w.runs = r.maxMatches, &r.meter, 0
+	// Each match has a symbol at least, and but for one-run literals a run's end.
+	matches := float64(len(runs) + len(w.unread))
+	if r.scanner.dictionary.program.Floods() {
+		matches = float64(end - w.position)
 	}
-	if err == nil {
+	if (matches+1)*float64(r.longest+2) > float64(w.limit) {
+		r.scanner.borrow()
+		err := r.rewrite(w.rehearsal(), runs, final)
+		if r.scanner.undo(); err != nil {
+			return nil, err
+		}
+	}
+
+	if r.scanner.worthBorrowing(len(runs)) {
+		r.scanner.borrow()
+	}
+	w.output, w.batch = r.gathering(&out), spareRuns.Grow(w.batch, min(len(runs), outputBatch))
+	if err = r.rewrite(w, runs, final); err == nil {
 		err = r.meter.Finish()
 	}
-	if err != nil {
+	if w.output, w.batch = nil, spareRuns.Release(w.batch); err != nil {
+		r.scanner.undo()
 		r.failure = fmt.Errorf("an earlier call failed: %w", err)
 		return nil, err
 	}
-	if final {
+	if r.scanner.settle(); final {
 		r.failure = ErrFinished
 	}
-	return w.out, nil
+	// The slice has crept along its array, whose size it no longer shows.
+	if len(runs) > len(w.unread) {
+		w.unread = slices.Clone(w.unread)
+	}
+	return out, nil
 }
 
-// rewriter walks over the text behind the scanner, and writes the output.
-type rewriter struct {
-	replacements [][]Run
-	limit        int
-	meter        *pace.Meter
-
-	// The text from position on is unread, and then what source has left.
-	position uint64
-	unread   []Run
-	source   text.Reader
-	window   text.Window
-	block    []Run
-
-	out    []Run
-	length uint64
-}
-
-func (d *Dictionary) newRewriter(replacements [][]Run) (*rewriter, error) {
-	if d.rules != nil {
-		return nil, fmt.Errorf("%w: the matches of rules cannot be replaced, since rules have only the kind overlapping", ErrInvalidArgument)
+func (r *Replacer) rewrite(w *rewriter, runs []Run, final bool) error {
+	w.unread = slices.Grow(w.unread, len(runs))
+	for _, run := range runs {
+		w.unread = rle.Append(w.unread, run)
 	}
-	if d.Kind() == Overlapping {
-		return nil, fmt.Errorf("%w: overlapping matches cannot be replaced; compile with the kind earliest, leftmost-first or leftmost-longest", ErrInvalidArgument)
+	s, copied := r.scanner.Scanner, FromRuns(runs)
+	s.Input, s.Final = copied.reader(), final
+	err := s.Spans(w.rewrite, &r.meter)
+	if err == nil {
+		err = w.pass(s.Horizon(), true)
 	}
-	if len(replacements) != d.Len() {
-		return nil, fmt.Errorf("%w: %d replacements for %d patterns", ErrInvalidArgument, len(replacements), d.Len())
+	if s.Input = (text.Reader{}); err != nil {
+		return err
 	}
-	r := &rewriter{replacements: make([][]Run, len(replacements))}
-	for i, runs := range replacements {
-		if _, err := countMaximalRuns(runs); err != nil {
-			return nil, fmt.Errorf("replacement %d: %w", i, err)
-		}
-		for _, run := range runs {
-			r.replacements[i] = rle.Append(r.replacements[i], run)
-		}
-	}
-	return r, nil
-}
-
-func (r *rewriter) rewrite(spans []scan.Span) error {
-	for _, span := range spans {
-		if err := r.pass(span.Start, true); err != nil {
-			return err
-		}
-		if err := r.pass(span.End(), false); err != nil {
-			return err
-		}
-		if err := r.repeat(r.replacements[span.Pattern], span.Count); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// pass moves on to a position, or to the end, and may keep what it passes.
-func (r *rewriter) pass(to uint64, keep bool) error {
-	for r.position < to {
-		if len(r.unread) == 0 {
-			if !r.source.More() {
-				return nil
-			}
-			r.window.Reset(r.position)
-			if err := r.source.Fill(&r.window); err != nil {
-				return err
-			}
-			r.block = r.window.AppendRuns(r.block[:0], text.Margin, r.window.N)
-			r.unread = r.block
-			if err := r.meter.Spend(text.Block); err != nil {
-				return err
-			}
-			continue
-		}
-		run := Run{Symbol: r.unread[0].Symbol, Length: min(r.unread[0].Length, to-r.position)}
-		if r.unread[0].Length -= run.Length; r.unread[0].Length == 0 {
-			r.unread = r.unread[1:]
-		}
-		if r.position += run.Length; keep {
-			if err := r.write(run); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (r *rewriter) repeat(runs []Run, count uint64) error {
-	switch {
-	case len(runs) == 0:
-		return nil
-	case len(runs) == 1 && runs[0].Length > MaxLength/count:
-		return errOutputOverflow
-	case len(runs) == 1:
-		return r.write(Run{Symbol: runs[0].Symbol, Length: runs[0].Length * count})
-	case count > uint64(r.limit):
-		return r.tooManyRuns()
-	}
-	for ; count > 0; count-- {
-		for _, run := range runs {
-			if err := r.write(run); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-var errOutputOverflow = fmt.Errorf("the replaced text: %w", ErrOverflow)
-
-func (r *rewriter) write(run Run) error {
-	if run.Length > MaxLength-r.length {
-		return errOutputOverflow
-	}
-	r.length += run.Length
-	if r.out = rle.Append(r.out, run); len(r.out) > r.limit {
-		return r.tooManyRuns()
-	}
-	return r.meter.Spend(1)
-}
-
-func (r *rewriter) tooManyRuns() error {
-	return fmt.Errorf("%w: the replaced text has more than %d runs; replace it in chunks, or raise the limit", ErrTooManyMatches, r.limit)
+	return w.flush()
 }

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,6 +40,9 @@ func (d *Dictionary) Scan(ctx context.Context, t Text, visit func([]Match) error
 }
 
 func (d *Dictionary) scan(w *worker, t *Text, visit func([]Match) error) error {
+	if w.total != nil {
+		visit = d.announcing(w, t, []int{0, t.Len()}, visit)
+	}
 	if split := d.split(t, d.kind(), w.threads); split != nil {
 		return scanInParallel(split, w, (*worker).batches, func(matches []Match, base uint64) uint64 {
 			for i := range matches {
@@ -57,8 +61,9 @@ func (d *Dictionary) scan(w *worker, t *Text, visit func([]Match) error) error {
 func (d *Dictionary) FindAll(ctx context.Context, t Text, options ...SearchOption) ([]Match, error) {
 	var matches []Match
 	err := d.run(ctx, &t, options, func(w *worker) error {
+		w.total = w.checkTotal
 		return d.scan(w, &t, func(batch []Match) (err error) {
-			matches, err = gather(matches, batch, w.maxMatches)
+			matches, err = w.gather(matches, batch)
 			return err
 		})
 	})
@@ -68,12 +73,19 @@ func (d *Dictionary) FindAll(ctx context.Context, t Text, options ...SearchOptio
 	return matches, nil
 }
 
-func gather(matches, batch []Match, limit int) ([]Match, error) {
-	if len(batch) > limit-len(matches) {
-		return nil, fmt.Errorf("%w: more than %d; use Matches, Scan or Count, or raise WithMaxMatches", ErrTooManyMatches, limit)
+func (s *search) checkTotal(matches uint64) error {
+	if matches > uint64(s.maxMatches) {
+		return fmt.Errorf("%w: more than %d; use Matches, Scan or Count, or raise WithMaxMatches", ErrTooManyMatches, s.maxMatches)
+	}
+	return nil
+}
+
+func (s *search) gather(matches, batch []Match) ([]Match, error) {
+	if err := s.checkTotal(uint64(len(matches) + len(batch))); err != nil {
+		return nil, err
 	}
 	if len(batch) > cap(matches)-len(matches) {
-		matches = slices.Grow(matches, min(len(matches)+len(batch), limit-len(matches)))
+		matches = slices.Grow(matches, min(len(matches)+len(batch), s.maxMatches-len(matches)))
 	}
 	return append(matches, batch...), nil
 }
@@ -82,14 +94,25 @@ func gather(matches, batch []Match, limit int) ([]Match, error) {
 // to. If there is an error, it is yielded last, with a zero Match.
 func (d *Dictionary) Matches(ctx context.Context, t Text, options ...SearchOption) iter.Seq2[Match, error] {
 	return func(yield func(Match, error) bool) {
-		err := d.Scan(ctx, t, func(batch []Match) error {
+		visit := func(batch []Match) error {
 			for _, m := range batch {
 				if !yield(m, nil) {
 					return errStop
 				}
 			}
 			return nil
-		}, options...)
+		}
+		err := d.run(ctx, &t, options, func(w *worker) error {
+			if d.split(&t, d.kind(), w.threads) != nil {
+				return d.scan(w, &t, visit)
+			}
+			for w.start(d.kind(), 0, t.Len()); ; {
+				n, err := w.next(w.batch[:])
+				if err := cmp.Or(visit(w.batch[:n]), err, w.meter.Spend(n)); err != nil || n == 0 {
+					return err
+				}
+			}
+		})
 		if err != nil && err != errStop {
 			yield(Match{}, err)
 		}

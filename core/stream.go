@@ -30,11 +30,16 @@ type Stream struct {
 	chunk text.Reader
 }
 
+// greatestQueue bounds the matches that one call finds ahead of a poll.
+const greatestQueue = 1 << 17
+
 var spareMatches spare.Pool[Match]
 
-// reader fills out with the next matches. It returns fewer only on an error, or if its input settles no more.
 type reader interface {
+	// Read fills out with the next matches. It returns fewer only on an error, or if its input settles no more.
 	Read(out []Match, meter *pace.Meter) (int, error)
+	// Emit is Read for those that have been found already.
+	Emit(out []Match) int
 }
 
 // flow is the part of a stream that differs between patterns and rules.
@@ -47,9 +52,13 @@ type flow interface {
 	finished() bool
 	reset()
 	clone() flow
-	// rest is called when Read has run out of input.
-	rest()
-	// peek shows what finishing would add, once Read has run out of input.
+	// mostWaiting bounds the matches that Read could hand over now.
+	mostWaiting(s *Stream) float64
+	// total counts them, up to a limit or somewhat past it. The flow is of no use afterwards.
+	total(limit uint64, meter *pace.Meter) (uint64, error)
+	// idle reports whether Read has run out of input, and none has come since.
+	idle() bool
+	// peek shows what finishing would add to an idle flow.
 	peek(meter *pace.Meter, visit func([]Match) error) error
 	write(w *wire.Writer)
 	// resume reads what write wrote, and returns the position.
@@ -130,6 +139,12 @@ func (s *Stream) fillQueue(from reader, want int) (drained bool, err error) {
 	return false, nil
 }
 
+func (s *Stream) trimQueue() {
+	if s.queued() == 0 {
+		s.queue, s.queueAt = spareMatches.Release(s.queue), 0
+	}
+}
+
 // Finish ends the text, which releases the matches that were held back. Calling
 // it again does nothing.
 func (s *Stream) Finish() { s.flow.finish() }
@@ -150,18 +165,23 @@ func (s *Stream) PollContext(ctx context.Context, out []Match, options ...Search
 		return 0, err
 	}
 	n := copy(out, s.queue[s.queueAt:])
-	if s.queueAt += n; s.queued() == 0 {
-		s.queue, s.queueAt = spareMatches.Release(s.queue), 0
+	// After an error, a few matches are queued again. Many are found again instead.
+	var before flow
+	if len(out)-n > greatestQueue && s.flow.mostWaiting(s) > greatestQueue {
+		before = s.flow.clone()
 	}
 	read, err := s.read(s.flow, out[n:])
-	if n += read; err != nil {
-		s.queue = append(s.queue, out[:n]...)
-		return 0, err
+	switch {
+	case err == nil:
+		s.queueAt += n
+		s.trimQueue()
+		return n + read, nil
+	case before != nil:
+		s.flow = before
+	default:
+		s.queue = append(s.queue, out[n:n+read]...)
 	}
-	if n < len(out) {
-		s.flow.rest()
-	}
-	return n, nil
+	return 0, err
 }
 
 // Skip drops the matches that Poll could hand over now, in time that does not
@@ -172,50 +192,5 @@ func (s *Stream) Skip(ctx context.Context, options ...SearchOption) error {
 		return err
 	}
 	s.queue, s.queueAt = spareMatches.Release(s.queue), 0
-	if err := s.flow.skip(s); err != nil {
-		return err
-	}
-	s.flow.rest()
-	return nil
-}
-
-// Ready finds up to limit matches ahead of Poll, and returns how many Poll can
-// then hand over at once. It lets a caller size a buffer. If that number would
-// pass the limit of [WithMaxMatches], it returns [ErrTooManyMatches]. No error
-// loses a match.
-func (s *Stream) Ready(ctx context.Context, limit int, options ...SearchOption) (int, error) {
-	if err := s.configure(ctx, 0, options); err != nil {
-		return 0, err
-	}
-	limit = max(limit, 0)
-	if _, err := s.fillQueue(s.flow, min(limit-1, s.maxMatches)+1); err != nil {
-		return 0, err
-	}
-	if n := min(s.queued(), limit); n <= s.maxMatches {
-		return n, nil
-	}
-	return 0, fmt.Errorf("%w: more than %d are waiting; poll fewer at a time", ErrTooManyMatches, s.maxMatches)
-}
-
-// Peek hands to visit, as [Dictionary.Scan] does, all that Poll would hand over
-// if the text were finished now. The stream goes on as if nothing had happened.
-// After a poll, those are the matches still going on, as an alarm needs.
-func (s *Stream) Peek(ctx context.Context, visit func([]Match) error, options ...SearchOption) error {
-	if err := s.configure(ctx, 0, options); err != nil {
-		return err
-	}
-	drained, err := s.fillQueue(s.flow, 1<<14)
-	if err == nil && s.queued() > 0 {
-		err = visit(slices.Clone(s.queue[s.queueAt:]))
-	}
-	if err != nil {
-		return err
-	}
-	if drained {
-		s.flow.rest()
-		return s.flow.peek(&s.meter, visit)
-	}
-	ended := s.flow.clone()
-	ended.finish()
-	return readAll(ended, make([]Match, batchSize), &s.meter, visit)
+	return s.flow.skip(s)
 }

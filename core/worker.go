@@ -78,6 +78,15 @@ func (w *worker) reader() reader {
 	return w.Scanner
 }
 
+// next reads up to the next match, and returns it with those that have been found by then.
+func (w *worker) next(out []Match) (int, error) {
+	n, err := w.reader().Read(out[:min(len(out), 1)], &w.meter)
+	if n == 0 || err != nil {
+		return n, err
+	}
+	return 1 + w.reader().Emit(out[1:min(len(out), 16*batchSize)]), nil
+}
+
 // batches hands the rest of the matches to visit.
 func (w *worker) batches(visit func([]Match) error) error {
 	return readAll(w.reader(), w.batch[:], &w.meter, visit)

@@ -405,8 +405,9 @@ rlem_status rlem_stream_feed_text(rlem_stream s, const rlem_text *chunk);
  * can precede or change it. Exclusive. A cancelled poll loses no match. */
 rlem_status rlem_stream_poll(rlem_stream s, rlem_match *out, size_t cap, size_t *n);
 
-/* Finds up to limit matches ahead, and says how many the next poll can hand over,
- * so that a buffer can be sized. Exclusive. Errors: RLEM_ERROR_TOO_MANY_MATCHES. */
+/* Says how many matches, up to limit, the next poll can hand over, so that a buffer
+ * can be sized. Exclusive. Errors: RLEM_ERROR_TOO_MANY_MATCHES, which leaves the
+ * stream as it was. */
 rlem_status rlem_stream_ready(rlem_stream s, size_t limit, size_t *n);
 
 /* All that polling would hand over if the text were finished now, to release with
@@ -462,6 +463,10 @@ rlem_status rlem_cursor_create(rlem_dict d, const rlem_text *text, rlem_cursor *
  * come with an error, and a cursor that was cancelled can go on. */
 rlem_status rlem_cursor_read(rlem_cursor cursor, rlem_control c, rlem_match *out, size_t cap, size_t *n);
 
+/* The same, but it reads the text only as far as its next match, and adds those that
+ * it has found on the way. With RLEM_OK, *n == 0 means the end. */
+rlem_status rlem_cursor_next(rlem_cursor cursor, rlem_control c, rlem_match *out, size_t cap, size_t *n);
+
 /* Exclusive. */
 rlem_status rlem_cursor_free(rlem_cursor cursor);
 
@@ -475,8 +480,8 @@ rlem_status rlem_replacer_create(rlem_dict d, const rlem_text *replacements, con
 /* Takes a chunk, and returns the output so far, to release with rlem_free. It
  * holds back as many runs as the longest pattern has, and a run may be split
  * between two results. Exclusive. Errors: text errors, RLEM_ERROR_FINISHED,
- * RLEM_ERROR_TOO_MANY_MATCHES. After any error but a bad chunk the output is
- * incomplete, and the replacer can only be freed. */
+ * RLEM_ERROR_TOO_MANY_MATCHES. A bad chunk and too many runs leave it as it
+ * was. After any other error the output is incomplete, and it can only be freed. */
 rlem_status rlem_replacer_feed(rlem_replacer r, const rlem_text *chunk, rlem_control c, rlem_run **runs, size_t *n);
 
 /* Ends the text, and returns the rest of the output. Ownership, sharing and errors

@@ -34,7 +34,8 @@ func main() {
 		name  string
 		print func()
 	}{
-		{"lengths", longerLengths}, {"literals", growth}, {"ranges", rangeGrowth}, {"compiling", compiling}, {"simple", simpleAlgorithm},
+		{"lengths", longerLengths}, {"literals", growth}, {"ranges", rangeGrowth}, {"selection", selectionGrowth},
+		{"compiling", compiling}, {"simple", simpleAlgorithm},
 	} {
 		if len(os.Args) == 1 || slices.Contains(os.Args[1:], section.name) {
 			section.print()

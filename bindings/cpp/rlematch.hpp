@@ -201,7 +201,7 @@ private:
         if (at_ == size_) {
             batch_.resize(std::min<size_t>(2 * batch_.size() + 1, 1024));
             at_ = 0;
-            detail::check(rlem_cursor_read(raw_, nullptr, batch_.data(), batch_.size(), &size_));
+            detail::check(rlem_cursor_next(raw_, nullptr, batch_.data(), batch_.size(), &size_));
         }
         return at_ < size_ && (match = batch_[at_++], true);
     }

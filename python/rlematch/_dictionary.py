@@ -315,9 +315,9 @@ def _read(cursor: Handle, text: NativeText, coordinates: Coordinates) -> Iterato
     """Holding ``text`` keeps alive the arrays that the cursor reads."""
     with contextlib.closing(cursor):
         size = count = 1
-        while count == size:
-            size = min(2 * size, _GREATEST_BATCH)
+        while count:
+            size = min(2 * count, _GREATEST_BATCH) if count == size else size
             data = zeros(size * MATCH.size, "B")
             with control() as c:
-                (count,) = cursor.numbers("read", "n", c.value, address(data), size)
+                (count,) = cursor.numbers("next", "n", c.value, address(data), size)
             yield from Matches(data[: count * MATCH.size], None, coordinates)

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from array import array
+from collections import deque
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ._compiled import Compiled
-from ._data.text import Many, Text
+from ._data.text import Many, Part, Text
+from ._data.values import cast
 from ._data.vocabulary import Recorder
-from ._errors import InvalidValueError
+from ._errors import InvalidValueError, TooManyMatchesError
 from ._exclusive import Exclusive
-from ._inputs.texts import many_of
+from ._inputs.texts import gather, many_of
 from ._native import DEFAULT_MAX_MATCHES, Control, NativeText, address, control
-from ._runs import Runs, read_back
+from ._results.matches import MATCH, Matches
+from ._runs import Runs, maximal_runs, read_back
+
+# So many replacements take long to convert, and so many labels are worth forgetting.
+_MANY = 4096
 
 
 def _replacements_for(dictionary: Compiled, replacements: Any) -> Many:
@@ -23,14 +30,49 @@ def _replacements_for(dictionary: Compiled, replacements: Any) -> Many:
         keys = range(len(dictionary)) if dictionary.names is None else dictionary.names
         for key in keys:
             if key not in replacements:
-                raise InvalidValueError(f"there is no replacement for pattern {key!r}")
+                raise _missing(key)
         replacements = [replacements[key] for key in keys]
     return many_of(replacements, "replacement")
 
 
+def _needed_for(dictionary: Compiled, text: Text, replacements: Any) -> Many | None:
+    """Convert only the replacements of patterns that match, if those are sure to be far fewer than all."""
+    size, elements = len(dictionary), sum(part.size for part in text._parts)
+    if size < _MANY or elements > size // 8 or dictionary._kind == "overlapping":
+        return None
+    if not isinstance(replacements, Mapping) and not (
+        isinstance(replacements, (list, tuple)) and len(replacements) == size
+    ):
+        return None
+    try:
+        with control(max_matches=size // 8) as c:
+            native = dictionary._view(text)
+            dictionary._native().call("find", native.struct, c.value, c.out, c.count_out)
+            used = sorted({match.pattern for match in Matches(c.take(MATCH.size), None)})
+    except TooManyMatchesError:
+        return None
+    keys: Sequence[Any] = dictionary.names if isinstance(replacements, Mapping) and dictionary.names else range(size)
+    parts: list[Part] = []
+    offsets = array("Q", [0])
+    for index in used:
+        if isinstance(replacements, Mapping) and keys[index] not in replacements:
+            raise _missing(keys[index])
+        own = gather([replacements[keys[index]]], "replacement", index)
+        offsets += offsets[-1:] * (index + 1 - len(offsets))
+        offsets.append(offsets[-1] + own.offsets[-1])
+        parts += own.parts
+    offsets += offsets[-1:] * (size + 1 - len(offsets))
+    return Many(parts, memoryview(offsets))
+
+
+def _missing(key: object) -> InvalidValueError:
+    return InvalidValueError(f"there is no replacement for pattern {key!r}")
+
+
 def replace(dictionary: Compiled, text: Text, replacements: Any, chosen: Control) -> Runs:
     with chosen as c:
-        many, recorder = _replacements_for(dictionary, replacements), Recorder(dictionary._vocabulary)
+        many = _needed_for(dictionary, text, replacements) or _replacements_for(dictionary, replacements)
+        recorder = Recorder(dictionary._vocabulary)
         handle = dictionary._native_for(text._coordinates)
         dictionary._vocabulary.admit(text._parts)
         native, inserted = (
@@ -51,6 +93,10 @@ class Replacer(Exclusive):
         inserted = NativeText(many.parts, self._recorder.translate_insertion)
         arguments = inserted.struct, address(many.offsets), many.size
         self._handle.library.call("replacer_create", dictionary._native().value, *arguments, self._handle.out)
+        self._inserted = self._recorder.remembered()
+        # The symbols of the latest runs, while there are labels to forget.
+        self._tail: deque[int] = deque(maxlen=dictionary.max_runs + 2)
+        self._room = len(self._inserted) + _MANY
 
     def feed(self, chunk: Any, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
         """Add any text, and return the output but for the longest pattern's worth of runs. A run may be split."""
@@ -58,7 +104,21 @@ class Replacer(Exclusive):
         with self._alone() as handle, control(max_matches=max_runs) as c:
             native = NativeText(parts, self._recorder.translate)
             handle.call("feed", native.struct, c.value, c.out, c.count_out)
-            return read_back(c.take(16), self._recorder)
+            output = read_back(c.take(16), self._recorder)
+            if len(self._recorder) > self._room:
+                self._forget(parts)
+            return output
+
+    def _forget(self, parts: Sequence[Part]) -> None:
+        """Drop the labels that have been passed on, once it is known which runs may still be held back."""
+        tail, most = self._tail, self._tail.maxlen or 0
+        for symbol in cast(maximal_runs(parts, self._recorder.translate), "Q")[::2][-most:]:
+            if not tail or tail[-1] != symbol:
+                tail.append(symbol)
+        if len(tail) == most:
+            self._recorder.keep_only(self._inserted.union(tail))
+            self._room = 2 * len(self._recorder) + _MANY
+            tail.clear()
 
     def finish(self, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
         """End the text, and return the rest of the output."""

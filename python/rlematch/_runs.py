@@ -11,7 +11,7 @@ from ._data.coordinates import PLAIN, Coordinates
 from ._data.text import COLUMNS, DENSE, NO_END, PAIRS, RUN_ENDS, Part, Text
 from ._data.values import Values, cast, contiguous, view
 from ._data.vocabulary import Recorder, Translator, Vocabulary
-from ._errors import InvalidTypeError, InvalidValueError, LimitError, whole_number
+from ._errors import InvalidTypeError, InvalidValueError, LimitError, OutOfMemoryError, whole_number
 from ._inputs import coco, intervals, series
 from ._inputs.groups import Groups
 from ._inputs.readers.numpy import array_of
@@ -185,7 +185,11 @@ class Runs(Text):
         """Return every symbol, unless there are more than ``limit``."""
         if (length := self.decoded_length) > whole_number(limit, "limit"):
             raise LimitError(f"the runs decode to {length:,} symbols, and the limit is {limit:,}")
-        return list(itertools.chain.from_iterable(itertools.starmap(itertools.repeat, self)))
+        try:
+            # With a length known, the list is allocated once, or refused at once.
+            return list(_Sized(itertools.chain.from_iterable(itertools.starmap(itertools.repeat, self)), length))
+        except MemoryError:
+            raise OutOfMemoryError(f"there is no memory for a list of {length:,} symbols") from None
 
     def __len__(self) -> int:
         return sum(part.size for part in self._parts)
@@ -226,6 +230,17 @@ class Runs(Text):
 def _has_rank(column: Any) -> bool:
     """Say whether a buffer or a column of lists has more than one dimension."""
     return getattr(column, "ndim", 1) > 1 or column_of(column).as_lists() is not None
+
+
+class _Sized:
+    def __init__(self, items: Iterator[Any], length: int) -> None:
+        self._items, self._length = items, length
+
+    def __iter__(self) -> Iterator[Any]:
+        return self._items
+
+    def __len__(self) -> int:
+        return self._length
 
 
 def merged(text: Any) -> Runs:

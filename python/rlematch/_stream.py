@@ -78,9 +78,11 @@ class Stream(Exclusive):
                 self._handle.call("ready", limit, c.count_out)
                 if not (count := c.count.value):
                     return Matches(b"", self._dictionary._names)
-                data = zeros(count * MATCH.size, "B")
-                self._handle.call("poll", address(data), count, c.count_out)
-                return Matches(data, self._dictionary._names)
+                # Room for one more shows the stream that it is drained, so that it lets its buffers go.
+                room = min(count + 1, limit)
+                data = zeros(room * MATCH.size, "B")
+                self._handle.call("poll", address(data), room, c.count_out)
+                return Matches(data[: count * MATCH.size], self._dictionary._names)
         finally:
             self._lock.release()
 

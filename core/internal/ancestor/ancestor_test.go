@@ -1,6 +1,7 @@
 package ancestor
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -41,8 +42,13 @@ func TestQueriesAgreeWithLookingAtEveryMark(t *testing.T) {
 						want = append(want, uint64(i))
 					}
 				}
+				upwards := slices.Collect(x.Deepest(node, color, limit))
+				nearer := func(a, b uint32) int { return cmp.Or(cmp.Compare(marks[b].Enter, marks[a].Enter), cmp.Compare(b, a)) }
+				if len(upwards) != len(want) || !slices.IsSortedFunc(upwards, nearer) || (len(want) > 0) != (x.Lightest(node, color) <= limit) {
+					t.Fatalf("node %d, color %d, limit %d: upwards %v, want %v", node, color, limit, upwards, want)
+				}
 				risen = x.Raise(risen, 0, &rising, limit)
-				for _, got := range [][]uint64{x.Report(nil, 0, node, color, limit), risen} {
+				for _, got := range [][]uint64{x.Report(nil, 0, node, color, limit), risen, widened(upwards)} {
 					if slices.Sort(got); !slices.Equal(got, want) {
 						t.Fatalf("node %d, color %d, limit %d: got %v, want %v", node, color, limit, got, want)
 					}
@@ -50,4 +56,11 @@ func TestQueriesAgreeWithLookingAtEveryMark(t *testing.T) {
 			}
 		}
 	}
+}
+
+func widened(marks []uint32) (wide []uint64) {
+	for _, mark := range marks {
+		wide = append(wide, uint64(mark))
+	}
+	return wide
 }

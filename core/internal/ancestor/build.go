@@ -14,6 +14,7 @@ package ancestor
 import (
 	"slices"
 
+	"github.com/rlematch/rlematch/core/internal/minima"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/predecessor"
 	"github.com/rlematch/rlematch/core/internal/radix"
@@ -40,7 +41,7 @@ type Index struct {
 	pathOf []uint32 // by place
 	paths  []path   // and one more
 	joins  []uint32 // places
-	minima minima
+	minima minima.Table
 }
 
 type path struct{ top, firstJoin uint32 }
@@ -131,7 +132,7 @@ func (x *Index) layOutPaths(marks []Mark, preorder, parents []uint32, meter *pac
 		}
 	}
 	x.paths = rle.Trim(append(x.paths, path{top: uint32(n)}))
-	x.minima = newMinima(weights)
+	x.minima = minima.New(weights)
 	return places
 }
 
@@ -161,5 +162,5 @@ func (x *Index) listJoins(parents, places []uint32, meter *pace.Meter) {
 // Bytes is the memory held.
 func (x *Index) Bytes() int {
 	return rle.Bytes(x.firstChange) + x.changes.Bytes() + rle.Bytes(x.nearest) + rle.Bytes(x.markAt) +
-		rle.Bytes(x.pathOf) + rle.Bytes(x.paths) + rle.Bytes(x.joins) + x.minima.bytes()
+		rle.Bytes(x.pathOf) + rle.Bytes(x.paths) + rle.Bytes(x.joins) + x.minima.Bytes()
 }

@@ -7,8 +7,8 @@ type segment struct {
 }
 
 func (x *Index) segment(first, last uint32) segment {
-	lightest := x.minima.lightest(first, last)
-	return segment{first, last, lightest, x.minima.weights[lightest]}
+	lightest := x.minima.Lightest(first, last)
+	return segment{first, last, lightest, x.minima.Weights[lightest]}
 }
 
 // downTo is the part of a place's path from the top down to that place.

@@ -17,6 +17,8 @@
 package automaton
 
 import (
+	"iter"
+
 	"github.com/rlematch/rlematch/core/internal/alphabet"
 	"github.com/rlematch/rlematch/core/internal/ancestor"
 	"github.com/rlematch/rlematch/core/internal/literal"
@@ -52,9 +54,10 @@ type Automaton struct {
 	listNodes []uint32                 // beside firstRuns
 	reporter  *ancestor.Index
 
-	// Only for Unfinished.
-	members []membership // by group
-	sorted  []uint32
+	// Only for some uses.
+	members    []membership // by group
+	sorted     []uint32
+	beginnings beginnings
 }
 
 type group struct {
@@ -113,6 +116,21 @@ func (a *Automaton) Report(hits []rle.Hit, s State, run alphabet.Class, index in
 	return a.reporter.Report(hits, rle.NewHit(index, 0), node, run.Symbol, run.Letter)
 }
 
+// Best yields the ranks that Report would: first those that start earliest, and of
+// them the longest. If soonest is set, it keeps to those that end first.
+func (a *Automaton) Best(s State, run alphabet.Class, soonest bool) iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		node, limit := a.longestTruncated(s), run.Letter
+		if node == noNode || limit == 0 {
+			return
+		}
+		if soonest {
+			limit = min(limit, a.reporter.Lightest(node, run.Symbol))
+		}
+		a.reporter.Deepest(node, run.Symbol, limit)(yield)
+	}
+}
+
 // Watch starts to follow a run that may still grow.
 func (a *Automaton) Watch(watch *ancestor.Rising, s State, symbol uint32) {
 	*watch = (*watch)[:0]
@@ -129,5 +147,5 @@ func (a *Automaton) Grown(hits []rle.Hit, watch *ancestor.Rising, run alphabet.C
 // Bytes is the memory held, the patterns aside.
 func (a *Automaton) Bytes() int {
 	return rle.Bytes(a.groups) + a.edges.Bytes() + rle.Bytes(a.rootGroups) + rle.Bytes(a.lists) +
-		a.firstRuns.Bytes() + rle.Bytes(a.listNodes) + a.reporter.Bytes() + rle.Bytes(a.members) + rle.Bytes(a.sorted)
+		a.firstRuns.Bytes() + rle.Bytes(a.listNodes) + a.reporter.Bytes() + rle.Bytes(a.members) + rle.Bytes(a.sorted) + a.beginnings.bytes()
 }

@@ -1,6 +1,7 @@
 package automaton
 
 import (
+	"math"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/alphabet"
@@ -12,24 +13,37 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// New builds the automaton. Unfinished may be called only if tracksUnfinished
-// is set, which costs 12 bytes a group.
-func New(patterns *literal.Set, tracksUnfinished bool, meter *pace.Meter) *Automaton {
+// Use says what an automaton must be able to do. Each costs memory, and includes those before it.
+type Use int
+
+// The uses.
+const (
+	Reporting  Use = iota
+	Selecting      // Runs
+	Foreseeing     // Unfinished and Foremost
+)
+
+// New builds the automaton. It never reports the ranks that are lost; that list may be nil.
+func New(patterns *literal.Set, lost []bool, use Use, meter *pace.Meter) *Automaton {
 	a := &Automaton{patterns: patterns}
-	nodes := a.buildReporter(meter)
+	nodes := a.buildReporter(lost, meter)
 	a.buildGroups(nodes, meter)
 	a.linkFailures(meter)
-	if tracksUnfinished {
-		a.members = rle.Trim(a.members)
+	if use == Foreseeing {
+		a.indexBeginnings(meter)
 	} else {
-		a.members, a.sorted = nil, nil
+		a.sorted = nil
 	}
+	if use == Reporting {
+		a.members = nil
+	}
+	a.members = rle.Trim(a.members)
 	return a
 }
 
 // buildReporter is the reduction of section 4.2. It returns each pattern's
 // node in the compact trie of the reversed truncated patterns.
-func (a *Automaton) buildReporter(meter *pace.Meter) []uint32 {
+func (a *Automaton) buildReporter(lost []bool, meter *pace.Meter) []uint32 {
 	p := a.patterns
 	reversed := order.Strings{
 		Alphabet: p.Alphabet,
@@ -50,7 +64,9 @@ func (a *Automaton) buildReporter(meter *pace.Meter) []uint32 {
 		node := trie.Nodes[trie.NodeOf[rank]]
 		color := p.Alphabet.SymbolOf[record.LastLetter]
 		marks[rank] = ancestor.Mark{Enter: node.First, Exit: node.End, Color: color, Weight: record.LastLetter}
-		nodes[rank] = node.First
+		if nodes[rank] = node.First; lost != nil && lost[rank] {
+			marks[rank].Weight = math.MaxUint32
+		}
 	}
 	a.reporter = ancestor.New(marks, len(p.Alphabet.Symbols.List()), meter)
 	return nodes

@@ -3,6 +3,11 @@
 package bounded
 
 import (
+	"math/bits"
+	"slices"
+
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -58,6 +63,11 @@ func (p *Patterns) Reordered(order []uint32) Patterns {
 	return q
 }
 
+// First is the first n patterns, which share the memory.
+func (p *Patterns) First(n int) Patterns {
+	return Patterns{p.Bounds, p.Letters[:p.Offsets[n]], p.Offsets[:n+1]}
+}
+
 // Bytes is the memory held.
 func (p *Patterns) Bytes() int {
 	return rle.Bytes(p.Bounds) + rle.Bytes(p.Letters) + rle.Bytes(p.Offsets)
@@ -91,9 +101,8 @@ func (b *Builder) Add(runs []rle.RangeRun) {
 }
 
 func (b *Builder) letter(run rle.RangeRun) uint32 {
-	const odd = 0x9E37_79B9_7F4A_7C15
 	// Two slots, so that two common bounds do not keep pushing each other out.
-	slots := b.recent[((run.Symbol*odd+run.Min)*odd+run.Max)*odd>>40&uint64(len(b.recent)-2):][:2]
+	slots := b.recent[hash(&run)>>40&uint64(len(b.recent)-2):][:2]
 	for _, letter := range slots {
 		if int(letter) < len(b.Bounds) && b.Bounds[letter] == run {
 			return letter
@@ -105,4 +114,27 @@ func (b *Builder) letter(run rle.RangeRun) uint32 {
 		b.recent = make([]uint32, 4*len(b.recent))
 	}
 	return uint32(len(b.Bounds) - 1)
+}
+
+// Repeats marks the patterns that equal an earlier one.
+func (p *Patterns) Repeats(meter *pace.Meter) []bool {
+	repeats, sorter := make([]bool, p.Len()), radix.Sorter{Meter: meter}
+	items := sorter.By(radix.Identity(p.Len()), func(i uint32) (sum uint64) {
+		meter.Step(len(p.At(i)))
+		for _, letter := range p.At(i) {
+			sum = bits.RotateLeft64(sum, 23)*odd + hash(&p.Bounds[letter])
+		}
+		return sum
+	})
+	for i := 1; i < len(items); i++ {
+		repeats[items[i].Value] = items[i].Key == items[i-1].Key &&
+			slices.EqualFunc(p.At(items[i].Value), p.At(items[i-1].Value), func(a, b uint32) bool { return p.Bounds[a] == p.Bounds[b] })
+	}
+	return repeats
+}
+
+const odd = 0x9E37_79B9_7F4A_7C15
+
+func hash(run *rle.RangeRun) uint64 {
+	return (((run.Symbol+uint64(rle.Bit(run.Any))<<63)*odd+run.Min)*odd + run.Max) * odd
 }

@@ -31,18 +31,19 @@ func (b box) at(dimension int) side {
 // boxes holds the patterns as boxes, and a guess at what text looks like: like
 // the patterns' own runs, in any order.
 type boxes struct {
-	planes  int
-	sides   []side
-	offsets []uint32                    // by pattern, in runs
-	below   [][kernel.Codes + 1]float32 // by plane and code: the share of runs with a lesser code
-	rarest  []uint32                    // by pattern: how far before its end its least likely run is
-	sample  *sample
-	meter   *pace.Meter
+	planes    int
+	fromStart bool // whether the dimensions begin at the first run instead
+	sides     []side
+	offsets   []uint32                    // by pattern, in runs
+	below     [][kernel.Codes + 1]float32 // by plane and code: the share of runs with a lesser code
+	rarest    []uint32                    // by pattern: how far before its end its least likely run is
+	sample    *sample
+	meter     *pace.Meter
 }
 
-func newBoxes(patterns *bounded.Patterns, c *coder, meter *pace.Meter) *boxes {
+func newBoxes(patterns *bounded.Patterns, c *coder, fromStart bool, meter *pace.Meter) *boxes {
 	planes := c.planes
-	b := &boxes{planes: planes, sides: make([]side, planes*len(patterns.Letters)), offsets: patterns.Offsets, meter: meter}
+	b := &boxes{planes: planes, sides: make([]side, planes*len(patterns.Letters)), offsets: patterns.Offsets, fromStart: fromStart, meter: meter}
 	letterSides, uses := make([]side, planes*len(patterns.Bounds)), make([]uint32, len(patterns.Bounds))
 	for letter := range patterns.Bounds {
 		meter.Step(4)
@@ -65,6 +66,9 @@ func newBoxes(patterns *bounded.Patterns, c *coder, meter *pace.Meter) *boxes {
 		meter.Step(len(letters))
 		for back := range letters {
 			letter := int(letters[len(letters)-1-back])
+			if fromStart {
+				letter = int(letters[back])
+			}
 			for plane := range planes {
 				box[planes*back+plane] = letterSides[planes*letter+plane]
 			}
@@ -73,14 +77,13 @@ func newBoxes(patterns *bounded.Patterns, c *coder, meter *pace.Meter) *boxes {
 			}
 		}
 	}
-	b.sample = newSample(b)
+	// Two symbols take turns, so one run's tells as much as all.
 	if c.symbols <= 2 {
 		b.dropImpliedSymbols()
 	}
 	return b
 }
 
-// dropImpliedSymbols is for two symbols, which take turns: one run's tells as much as all.
 func (b *boxes) dropImpliedSymbols() {
 	for pattern := range uint32(len(b.rarest)) {
 		box := b.of(pattern)

@@ -21,6 +21,7 @@ import (
 
 	"github.com/rlematch/rlematch/core/internal/bounded"
 	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
@@ -37,19 +38,34 @@ const (
 
 // Engine is immutable. It reports a pattern by its place in the list.
 type Engine struct {
-	patterns *bounded.Patterns
-	longest  int
-	coder    coder
-	gates    []kernel.Gate
-	forest   kernel.Forest
-	children []uint32 // targets
+	tree
+	gates []kernel.Gate
+}
+
+// New builds an engine for one or more patterns, and keeps them.
+func New(patterns *bounded.Patterns, meter *pace.Meter) *Engine {
+	e := &Engine{}
+	b := e.begin(patterns, false, e.offset, meter)
+	b.sample = newSample(b.boxes)
+	for _, g := range b.groups() {
+		gate := kernel.Gate{High: [kernel.GateTests]byte(slices.Repeat([]byte{anything.high}, kernel.GateTests))}
+		for i, t := range g.tests {
+			gate.Offsets[i], gate.Low[i], gate.High[i] = e.offset(t.dimension), t.side.low, t.side.high
+		}
+		gate.Target = b.target(g.patterns, g.tests)
+		e.gates = append(e.gates, gate)
+	}
+	e.trim()
+	return e
+}
+
+// offset is where a dimension's code lies in a search's planes, from a task's place.
+func (e *Engine) offset(dimension int) uint32 {
+	return uint32(dimension%e.coder.planes*e.capacity() + e.longest - 1 - dimension/e.coder.planes)
 }
 
 // Bytes is the memory held, the patterns aside.
-func (e *Engine) Bytes() int {
-	f := &e.forest
-	return e.coder.symbol.bytes() + e.coder.length.bytes() + rle.Bytes(e.gates) + rle.Bytes(e.children) + rle.Bytes(f.Nodes) + rle.Bytes(f.Tests) + rle.Bytes(f.Offsets)
-}
+func (e *Engine) Bytes() int { return e.bytes() + rle.Bytes(e.gates) }
 
 // capacity is how many runs a search holds the codes of. The spare room makes sliding them rare.
 func (e *Engine) capacity() int { return e.longest + min(e.longest, 1<<20) + text.Block + kernel.Lanes }

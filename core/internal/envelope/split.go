@@ -70,7 +70,12 @@ func (b *boxes) bestCut(patterns []uint32) cut {
 			continue
 		}
 		c := cut{dimension, sum / n}
-		if met := b.met(c, bounded[:n], len(sample)-n); met < least {
+		met := b.met(c, bounded[:n], len(sample)-n)
+		if b.fromStart {
+			// A prefix has only the first runs to go by.
+			met *= 1 + float32(min(dimension/b.planes, 8))/16
+		}
+		if met < least {
 			best, least = c, met
 		}
 	}

@@ -106,6 +106,15 @@ func (f *Forest) Visit(passed []uint32, tasks []Task, codes []byte) {
 	}
 }
 
+// Meeting is the children whose bounds take in any of the codes from low to high.
+func (t *Test) Meeting(low, high byte) (children uint32) {
+	for lane := 0; lane < Lanes; lane += 8 {
+		lows, highs := binary.LittleEndian.Uint64(t.Low[lane:]), binary.LittleEndian.Uint64(t.High[lane:])
+		children |= topBits(((ones*uint64(high)|tops)-lows)&((highs|tops)-ones*uint64(low))) << lane
+	}
+	return children
+}
+
 func (t *Test) eight(lane int, code byte) uint64 {
 	return within(ones*uint64(code), binary.LittleEndian.Uint64(t.Low[lane:]), binary.LittleEndian.Uint64(t.High[lane:]))
 }

@@ -10,6 +10,8 @@
 package order
 
 import (
+	"slices"
+
 	"github.com/rlematch/rlematch/core/internal/alphabet"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/radix"
@@ -61,4 +63,12 @@ func Sort(s *Strings, meter *pace.Meter) []uint32 {
 		}
 	}
 	return sorted
+}
+
+// Begins reports whether string i, decoded, begins with another.
+func (s *Strings) Begins(i, prefix uint32) bool {
+	whole, part := s.At(i), s.At(prefix)
+	last := len(part) - 1
+	return last < len(whole) && whole[last] >= part[last] && s.Alphabet.SymbolOf[whole[last]] == s.Alphabet.SymbolOf[part[last]] &&
+		slices.Equal(whole[:last], part[:last])
 }

@@ -134,3 +134,8 @@ func Emptied[T any](s []T) []T {
 	}
 	return s[:0]
 }
+
+// Oversized reports whether a buffer is large, and much larger than the part that is in use.
+func Oversized[T any](used, buffer []T) bool {
+	return Bytes(buffer) > idleBytes && cap(buffer) > 4*len(used)
+}

@@ -2,24 +2,57 @@ package scan
 
 import (
 	"slices"
+	"sync"
 
+	"github.com/rlematch/rlematch/core/internal/envelope"
+	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/spare"
 )
 
-// room is an empty list for a search to put its matches in.
-func (s *Scanner) room() []rle.Match {
-	if len(s.batch) == 0 {
-		return s.batch
-	}
-	return s.spare[:0]
+// scratch holds nothing that outlives a batch, so a scanner has one only while it loads that.
+type scratch struct {
+	hits, briefHits, rangeHits []rle.Hit
+	merged                     []rle.Match
+	sorter                     radix.Sorter
+	query                      envelope.Query
 }
 
-// add merges ordered matches, which have grown from room, into the batch.
+var (
+	scratches    = sync.Pool{New: func() any { return new(scratch) }}
+	spareMatches spare.Pool[rle.Match]
+)
+
+// room is a list for a search to put so many matches in.
+func (s *Scanner) room(n int) []rle.Match {
+	if s.batch = spareMatches.Grow(s.batch, n); len(s.batch) == 0 {
+		return s.batch[:n]
+	}
+	s.merged = slices.Grow(s.merged[:0], n)
+	return s.merged[:n]
+}
+
+// add merges ordered matches, which lie in room, into the batch.
 func (s *Scanner) add(matches []rle.Match) {
 	if len(s.batch) == 0 {
 		s.batch = matches
 	} else {
-		s.batch, s.spare = mergeInto(s.batch, matches, rle.Precedes), matches
+		s.batch = mergeInto(s.batch, matches, rle.Precedes)
+	}
+}
+
+// Trim lets go of the buffers that a drained scanner has no use for.
+func (s *Scanner) Trim() {
+	if s.batchAt == len(s.batch) {
+		s.batch, s.batchAt = spareMatches.Release(s.batch), 0
+	} else if rle.Oversized(s.batch[s.batchAt:], s.batch) {
+		s.batch, s.batchAt = slices.Clone(s.batch[s.batchAt:]), 0
+	}
+	if c := &s.chain; rle.Oversized(c.spans[c.head:], c.spans) {
+		c.spans, c.head, c.firm = slices.Clone(c.spans[c.head:]), 0, c.firm-c.head
+	}
+	for _, search := range s.searches {
+		search.trim()
 	}
 }
 

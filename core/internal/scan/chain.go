@@ -51,19 +51,51 @@ func (c *chain) compact() {
 	}
 }
 
+// endingAfter is the first span that ends after a position, which lies from the floor up to the chain's end.
+func (c *chain) endingAfter(position uint64) int {
+	i := len(c.spans) - 1
+	for near := i - 4; i > c.firm && c.spans[i-1].End() > position; i-- {
+		if i == near {
+			return c.firm + sort.Search(i-c.firm, func(j int) bool { return c.spans[c.firm+j].End() > position })
+		}
+	}
+	return i
+}
+
+// nextStart is the first position, from one on, that is not inside a match nor before the floor.
+func (c *chain) nextStart(position uint64) uint64 {
+	if position = max(position, c.floor); position >= c.end() {
+		return position
+	}
+	span := &c.spans[c.endingAfter(position)]
+	switch {
+	case position <= span.Start:
+		return position
+	case span.Count == 1:
+		return span.End()
+	}
+	return span.Start + ((position-span.Start-1)/span.Length+1)*span.Length
+}
+
+// patternAt is that of the match that starts at a position, which nextStart has returned, before the chain's end.
+func (c *chain) patternAt(start uint64) (int, bool) {
+	span := &c.spans[c.endingAfter(start)]
+	return span.Pattern, start >= span.Start
+}
+
+// admits reports whether a match that starts before the chain's end would change it.
+func (c *chain) admits(pattern int, start, length uint64) bool {
+	_, _, ok := c.place(pattern, start, length)
+	return ok
+}
+
 // place says where a match would go that starts before the chain's end: after
 // so many whole spans and so many matches of the next, or nowhere.
 func (c *chain) place(pattern int, start, length uint64) (spans int, matches uint64, ok bool) {
 	if start < c.floor {
 		return 0, 0, false
 	}
-	i := len(c.spans) - 1
-	for near := i - 4; i > c.firm && c.spans[i-1].End() > start; i-- {
-		if i == near {
-			i = c.firm + sort.Search(i-c.firm, func(j int) bool { return c.spans[c.firm+j].End() > start })
-			break
-		}
-	}
+	i := c.endingAfter(start)
 	rival := &c.spans[i]
 	if start < rival.Start {
 		return i, 0, true

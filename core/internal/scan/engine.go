@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
 // engine finds the patterns of one sort. It is immutable. A new one implements
@@ -28,6 +29,10 @@ type search interface {
 	find(from, to int, open bool) int
 	// report gives the scanner what find found before a run that all searches have reached.
 	report(from, to int, open bool)
+	// bars reports whether a match that starts at floor or later would come before m, if the open run ended with m.
+	bars(m rle.Match, floor uint64) bool
+	// trim lets go of the memory that an idle stream has no use for.
+	trim()
 	// findThreat replaces first by a threat that starts earlier, if there is one.
 	findThreat(first *threat, meter *pace.Meter)
 }

@@ -40,12 +40,3 @@ func (s *Scanner) settleAtFrontier(meter *pace.Meter) (settled bool, err error) 
 	c.settle(first.start)
 	return true, nil
 }
-
-// consider makes a possible match the first threat if it is one and starts earlier.
-func (s *Scanner) consider(first *threat, t threat, pattern int, length uint64) {
-	if t.start < min(first.start, s.chain.end()) {
-		if _, _, ok := s.chain.place(pattern, t.start, length); ok {
-			*first = t
-		}
-	}
-}

@@ -2,13 +2,10 @@ package scan
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/alphabet"
 	"github.com/rlematch/rlematch/core/internal/ancestor"
 	"github.com/rlematch/rlematch/core/internal/automaton"
-	"github.com/rlematch/rlematch/core/internal/pace"
-	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -19,15 +16,30 @@ const longestStay = 1 << 20
 // literalState decides between the fast path and the automaton. Runs are
 // counted from the start of the text here, so that sliding changes nothing.
 type literalState struct {
-	credit   int
-	stay     int // the length of the automaton's last turn
-	resumeAt int // the run at which that turn ends
+	credit  int
+	walking turn // of the automaton, when comparing costs too much
+	whole   walker
 
-	whole    walker
-	frontier walker // leaves out the prefixes that start too early to be reported
+	surplus int    // hits beyond what selecting from them should cost
+	picking turn   // of the automaton, when there are too many
+	live    walker // leaves out prefixes that start too early to be selected
 
 	watch   ancestor.Rising
 	watched int // the run that watch follows
+}
+
+// turn is a stretch of the text that the automaton takes over.
+type turn struct{ stay, end int }
+
+// begin starts a turn at a run, with so many runs more to pay off a debt.
+func (t *turn) begin(run, leastStay, debt int) {
+	if run-t.end < max(t.stay, text.Block) {
+		t.stay = min(2*t.stay, longestStay)
+	} else {
+		t.stay = 0
+	}
+	t.stay = max(t.stay, leastStay)
+	t.end = run + t.stay + debt
 }
 
 // walker is the automaton's state before a run.
@@ -41,8 +53,6 @@ type literalSearch struct {
 	*Scanner
 	*literalEngine
 	literalState
-	hits, briefHits []rle.Hit
-	sorter          radix.Sorter
 }
 
 func (e *literalEngine) newSearch(s *Scanner) search {
@@ -59,11 +69,25 @@ func (s *literalSearch) copyFrom(other search) {
 	s.watch, s.watched = watch, 0
 }
 
+func (s *literalSearch) trim() {
+	if s.watched != s.window.Dropped+s.next {
+		s.watch = rle.Emptied(s.watch)
+	}
+}
+
+func (*literalSearch) bars(rle.Match, uint64) bool { return false }
+
+func (s *literalSearch) match(hit rle.Hit) rle.Match {
+	record := &s.set.Records[uint32(hit)]
+	end := s.window.Ends[hit>>32-1] + s.set.Alphabet.Lengths[record.LastLetter]
+	return rle.Match{Pattern: int(record.Index), Start: end - record.Length, End: end}
+}
+
 func (s *literalSearch) report(_, _ int, _ bool) {
 	if len(s.hits) == 0 {
 		return
 	}
-	matches := slices.Grow(s.room(), len(s.hits))[:len(s.hits)]
+	matches := s.room(len(s.hits))
 	records, lengths, ends := s.set.Records, s.set.Alphabet.Lengths, s.window.Ends
 	for i, hit := range s.hits {
 		record := &records[uint32(hit)]
@@ -74,8 +98,24 @@ func (s *literalSearch) report(_, _ int, _ bool) {
 }
 
 func (s *literalSearch) find(from, to int, open bool) int {
-	tuning, w := &s.program.tuning, &s.window
 	s.hits = s.hits[:0]
+	switch {
+	case s.seen == s.window.Lengths[from]:
+		return to
+	case s.kind == Overlapping:
+		return s.list(from, to, open)
+	case s.window.Dropped+from < s.picking.end:
+		s.watched = 0
+		return s.pick(from, to, open)
+	}
+	reached := s.list(from, to, open)
+	s.weighHits(reached-from, reached)
+	return reached
+}
+
+// list finds every hit.
+func (s *literalSearch) list(from, to int, open bool) int {
+	tuning, w := &s.program.tuning, &s.window
 	if s.seen > 0 {
 		s.findInGrowth(from)
 		return to
@@ -84,11 +124,11 @@ func (s *literalSearch) find(from, to int, open bool) int {
 		return s.runAutomaton(from, to, open)
 	}
 	reached := from
-	if left := s.resumeAt - (w.Dropped + from); left <= 0 {
+	if left := s.walking.end - (w.Dropped + from); left <= 0 {
 		reached = s.runFastPath(from, to)
 	}
 	if reached == from {
-		reached = s.runAutomaton(from, min(to, s.resumeAt-w.Dropped), open)
+		reached = s.runAutomaton(from, min(to, s.walking.end-w.Dropped), open)
 	}
 	s.credit = min(s.credit+tuning.CreditPerRun*(reached-from), tuning.CreditCap+2*s.set.MaxRuns)
 	return reached
@@ -110,25 +150,13 @@ func (s *literalSearch) runFastPath(from, to int) int {
 	exhausted := s.credit < 0
 	s.credit -= loan
 	if exhausted {
-		s.handOver(w.Dropped + to)
+		s.walking.begin(w.Dropped+to, tuning.LeastStay, -s.credit/max(tuning.CreditPerRun, 1))
+		s.handOvers++
 	}
 	if s.brief != nil {
 		s.hits = mergeInto(s.hits, hitsBefore(s.briefHits, to), cmp.Less)
 	}
 	return to
-}
-
-// handOver gives the automaton a turn that at least pays off the debt.
-func (s *literalSearch) handOver(run int) {
-	tuning := &s.program.tuning
-	if run-s.resumeAt < max(s.stay, text.Block) {
-		s.stay = min(2*s.stay, longestStay)
-	} else {
-		s.stay = 0
-	}
-	s.stay = max(s.stay, tuning.LeastStay)
-	s.resumeAt = run + s.stay - s.credit/max(tuning.CreditPerRun, 1)
-	s.handOvers++
 }
 
 func (s *literalSearch) classify(run int) alphabet.Class {
@@ -183,9 +211,6 @@ func (s *literalSearch) classifyAhead(classes []alphabet.Class, from int) {
 // findInGrowth finds what ends in the part of a run that came after it was last seen.
 func (s *literalSearch) findInGrowth(run int) {
 	w := &s.window
-	if w.Lengths[run] == s.seen {
-		return
-	}
 	if s.watched != w.Dropped+run {
 		s.watched = w.Dropped + run
 		earlier := s.set.Alphabet.Classify(w.Symbols[run], s.seen)
@@ -194,27 +219,4 @@ func (s *literalSearch) findInGrowth(run int) {
 	}
 	s.hits = s.automaton.Grown(s.hits, &s.watch, s.classify(run), run)
 	s.sorter.Words(s.hits)
-}
-
-func (s *literalSearch) findThreat(first *threat, meter *pace.Meter) {
-	c, w, open := &s.chain, &s.window, s.window.N-1
-	class, lengths := s.classify(open), s.set.Alphabet.Lengths
-	for prefix := range s.automaton.Prefixes(s.stateBefore(&s.frontier, open)) {
-		run := open - prefix.Runs
-		if w.Start(run) >= min(first.start, c.end()) {
-			return
-		}
-		if w.Ends[run] <= c.floor {
-			s.frontier.state = s.automaton.Without(prefix)
-			continue
-		}
-		for rank := range s.automaton.Unfinished(prefix, class) {
-			meter.Step(1)
-			letters, record := s.set.At(rank), s.set.Records[rank]
-			t := threat{w.Ends[run] - lengths[letters[0]], w.Start(open) + lengths[letters[prefix.Runs]]}
-			if s.consider(first, t, int(record.Index), record.Length); first.start <= c.spans[c.firm].Start {
-				return
-			}
-		}
-	}
 }

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/automaton"
 	"github.com/rlematch/rlematch/core/internal/bounded"
@@ -30,10 +31,16 @@ func newLiteralEngine(source *Source, kind Kind, deterministic bool, tuning *Tun
 	runs, done := len(source.literalRuns), meter.Done
 	e := &literalEngine{set: literal.New(source.literalRuns, source.literalOffsets, source.literalIndexes, meter)}
 	meter.Done = done + uint64(runs/3)
-	e.automaton = automaton.New(e.set, kind.leftmost(), meter)
+	var lost []bool
+	use := automaton.Reporting
+	if kind != Overlapping {
+		use = automaton.Selecting + automaton.Use(rle.Bit(kind.leftmost()))
+		lost = e.set.Losers(func(index, prefix uint32) bool { return kind == Earliest || kind == LeftmostFirst && prefix < index }, meter)
+	}
+	e.automaton = automaton.New(e.set, lost, use, meter)
 	meter.Done = done + uint64(runs-runs/6)
 
-	brief, others := e.shareOut(tuning.Engine, deterministic)
+	brief, others := e.shareOut(lost, tuning.Engine, deterministic)
 	if len(brief) > 0 {
 		e.brief = sieve.New(e.asRanges(brief), brief, meter)
 	}
@@ -50,8 +57,8 @@ func newLiteralEngine(source *Source, kind Kind, deterministic bool, tuning *Tun
 
 // shareOut says which ranks go to the sieve and which to fingerprints. If it
 // gives none to either, the automaton works alone.
-func (e *literalEngine) shareOut(engine Engine, deterministic bool) (brief, others []uint32) {
-	all := radix.Identity(e.set.Len())
+func (e *literalEngine) shareOut(lost []bool, engine Engine, deterministic bool) (brief, others []uint32) {
+	all := slices.DeleteFunc(radix.Identity(e.set.Len()), func(rank uint32) bool { return lost != nil && lost[rank] })
 	var upTo [sieve.MaxRuns + 1]int
 	for _, rank := range all {
 		for runs := len(e.set.At(rank)); runs <= sieve.MaxRuns; runs++ {

@@ -12,7 +12,7 @@ func (s *Scanner) emitOverlapping(out []rle.Match) int {
 			s.stretchAt++
 		}
 		batch := s.batch[s.batchAt:]
-		if !s.cursor.Valid() && len(s.barriers) == 0 {
+		if !s.cursor.Valid() && (len(batch) == 0 || !s.atOpenEnd(batch[len(batch)-1])) {
 			copied := copy(out[n:], batch)
 			s.batchAt += copied
 			return n + copied
@@ -39,14 +39,21 @@ func (s *Scanner) emitOverlapping(out []rle.Match) int {
 	return n
 }
 
-// barred reports whether a range match that starts at floor or later may yet
-// come before m.
+// atOpenEnd reports whether a match ends where the open run did when the batch was loaded.
+func (s *Scanner) atOpenEnd(m rle.Match) bool {
+	return s.seen > 0 && len(s.searches) > 1 && m.End == s.window.Start(s.next)+s.seen
+}
+
+// barred reports whether a match that starts at floor or later may yet come before m.
 func (s *Scanner) barred(m rle.Match, floor uint64) bool {
-	for _, barrier := range s.barriers {
-		if !rle.Precedes(barrier, m) {
-			break
-		}
-		if barrier.Start >= floor {
+	if !s.atOpenEnd(m) {
+		return false
+	}
+	if w := &s.window; s.next < w.N-1 || w.End() > m.End {
+		return true // the next batch will tell
+	}
+	for _, search := range s.searches {
+		if search.bars(m, floor) {
 			return true
 		}
 	}

@@ -78,7 +78,7 @@ func Compile(source *Source, kind Kind, deterministic bool, tuning Tuning, meter
 		p.engines = append(p.engines, p.singles)
 	}
 	if source.ranges.Len() > 0 {
-		e := newRangeEngine(source, &tuning, meter)
+		e := newRangeEngine(source, kind, &tuning, meter)
 		p.engines, p.MaxRuns = append(p.engines, e), e.longest()
 	}
 	// Literals come last: the automaton cannot go back to where a later search stops.
@@ -88,6 +88,9 @@ func Compile(source *Source, kind Kind, deterministic bool, tuning Tuning, meter
 	}
 	return p, nil
 }
+
+// Floods reports whether one run can have any number of matches.
+func (p *Program) Floods() bool { return p.singles != nil }
 
 // All yields the program's patterns in the order in which they were added.
 // Each is valid until the next.

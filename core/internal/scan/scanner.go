@@ -25,13 +25,12 @@ type Scanner struct {
 	// What has been found and not yet handed over.
 	batch     []rle.Match // of patterns other than one-run literals, in order
 	stretches []single.Stretch
-	barriers  []rle.Match // range matches that hold if the open run ends as it is
 	chain     chain
 
 	searches []search // beside the program's engines
-	spare    []rle.Match
-	first    threat
-	work     int // of the latest batch
+	*scratch
+	first threat
+	work  int // of the latest batch
 }
 
 // progress is the part of a scanner's state that can be copied by assignment.
@@ -64,7 +63,7 @@ func (s *Scanner) Reset(kind Kind, position uint64) {
 	s.Input.At, s.Input.End, s.Final = 0, 0, false
 	s.window.Reset(position)
 	s.progress = progress{kind: kind, next: s.window.N, step: text.Block, drained: true}
-	s.batch, s.stretches, s.barriers = s.batch[:0], s.stretches[:0], s.barriers[:0]
+	s.batch, s.stretches = s.batch[:0], s.stretches[:0]
 	s.chain = chain{spans: s.chain.spans[:0], longest: kind == LeftmostLongest}
 	for _, search := range s.searches {
 		search.reset()
@@ -100,9 +99,9 @@ func (s *Scanner) CopyFrom(other *Scanner) {
 
 func (s *Scanner) copyFindings(other *Scanner) {
 	s.Input, s.Final, s.progress = other.Input, other.Final, other.progress
-	s.batch, s.batchAt = append(s.batch[:0], other.batch[other.batchAt:]...), 0
+	rest := other.batch[other.batchAt:]
+	s.batch, s.batchAt = append(spareMatches.Grow(s.batch[:0], len(rest)), rest...), 0
 	s.stretches, s.stretchAt = append(s.stretches[:0], other.stretches[other.stretchAt:]...), 0
-	s.barriers = append(s.barriers[:0], other.barriers...)
 	s.chain.copyFrom(&other.chain)
 	for i, search := range s.searches {
 		search.copyFrom(other.searches[i])
@@ -121,23 +120,27 @@ func (s *Scanner) End() uint64 { return s.window.End() }
 // Read fills out with the next matches. It returns fewer only on an error, or
 // if the input settles no more.
 func (s *Scanner) Read(out []rle.Match, meter *pace.Meter) (int, error) {
-	n := 0
-	for {
-		if s.kind == Overlapping {
-			n += s.emitOverlapping(out[n:])
-		} else {
-			n += s.chain.emit(out[n:])
-		}
-		if n > 0 {
-			s.last = out[n-1]
-		}
-		if n == len(out) {
+	for n := 0; ; {
+		if n += s.Emit(out[n:]); n == len(out) {
 			return n, nil
 		}
 		if more, err := s.advance(meter); !more {
 			return n, err
 		}
 	}
+}
+
+// Emit is Read for the matches that have been found already.
+func (s *Scanner) Emit(out []rle.Match) (n int) {
+	if s.kind == Overlapping {
+		n = s.emitOverlapping(out)
+	} else {
+		n = s.chain.emit(out)
+	}
+	if n > 0 {
+		s.last = out[n-1]
+	}
+	return n
 }
 
 // advance loads the next batch, reading input as needed. All that could be
@@ -188,15 +191,23 @@ func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
 	s.drained, s.work = false, 0
 	s.batch, s.batchAt = append(s.batch[:0], s.batch[s.batchAt:]...), 0
 	s.stretches, s.stretchAt, s.cursor = s.stretches[:0], 0, single.Cursor{}
-	s.barriers = s.barriers[:0]
+
+	// A run that is looked at again is filled again: it may have grown.
+	for c := &s.chain; c.holding() && c.spans[len(c.spans)-1].Start >= w.Start(from); {
+		c.spans = c.spans[:len(c.spans)-1]
+	}
+	s.chain.compact()
 
 	reached := to
+	s.scratch = scratches.Get().(*scratch)
 	for _, search := range s.searches {
 		reached = search.find(from, reached, open)
 	}
 	for _, search := range s.searches {
 		search.report(from, reached, open)
 	}
+	scratches.Put(s.scratch)
+	s.scratch = nil
 
 	// What an engine did past reached is lost, so the next batch aims no further.
 	if reached < to {
@@ -209,7 +220,7 @@ func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
 	} else {
 		s.next, s.seen = reached, 0
 	}
-	s.selectMatches(w.Start(from))
+	s.selectMatches()
 
 	err := meter.Spend(8 + len(s.batch) + s.work)
 	return err == nil, err

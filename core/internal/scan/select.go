@@ -5,8 +5,8 @@ import (
 	"github.com/rlematch/rlematch/core/internal/single"
 )
 
-// selectMatches applies the kind to a batch of runs that starts at a position.
-func (s *Scanner) selectMatches(start uint64) {
+// selectMatches applies the kind to a batch.
+func (s *Scanner) selectMatches() {
 	switch s.kind {
 	case Overlapping:
 		// Only a scanner that was resumed finds what it must not hand over.
@@ -14,11 +14,18 @@ func (s *Scanner) selectMatches(start uint64) {
 			s.batchAt++
 		}
 	case Earliest:
-		s.chain.compact()
 		s.selectEarliest()
 	default:
-		s.chain.compact()
-		s.selectLeftmost(start)
+		s.selectLeftmost()
+	}
+}
+
+// take selects a match that is known to win over all so far, and that nothing bars.
+func (s *Scanner) take(m rle.Match) {
+	if s.kind == Earliest {
+		s.chain.addFirm(Span{m.Pattern, m.Start, m.End - m.Start, 1})
+	} else {
+		s.chain.offer(m)
 	}
 }
 
@@ -43,6 +50,7 @@ func (s *Scanner) selectEarliest() {
 	}
 	for s.takeEarliest(rle.Match{End: rle.Unbounded}) {
 	}
+	s.stretchAt = len(s.stretches)
 }
 
 // takeEarliest takes the batch's next match that overlaps nothing taken, if it
@@ -55,17 +63,12 @@ func (s *Scanner) takeEarliest(limit rle.Match) bool {
 	if s.batchAt = at; at == len(batch) || !rle.Precedes(batch[at], limit) || s.barred(batch[at], floor) {
 		return false
 	}
-	m := batch[at]
-	s.chain.addFirm(Span{m.Pattern, m.Start, m.End - m.Start, 1})
+	s.take(batch[at])
 	return true
 }
 
-func (s *Scanner) selectLeftmost(start uint64) {
+func (s *Scanner) selectLeftmost() {
 	c := &s.chain
-	// A run that is looked at again is filled again: it may have grown.
-	for c.holding() && c.spans[len(c.spans)-1].Start >= start {
-		c.spans = c.spans[:len(c.spans)-1]
-	}
 	stretches := s.stretches
 	for _, m := range s.batch {
 		for len(stretches) > 0 && (stretches[0].End < m.End || stretches[0].Start <= m.Start) {
@@ -77,7 +80,7 @@ func (s *Scanner) selectLeftmost(start uint64) {
 	for _, stretch := range stretches {
 		s.fill(stretch)
 	}
-	s.batchAt = len(s.batch)
+	s.batchAt, s.stretchAt = len(s.batch), len(s.stretches)
 	c.settle(s.Horizon())
 }
 

@@ -43,9 +43,11 @@ func (e *singleEngine) bytes() int {
 
 type singleSearch struct{ *Scanner }
 
-func (singleSearch) reset()                     {}
-func (singleSearch) copyFrom(search)            {}
-func (singleSearch) find(_, to int, _ bool) int { return to }
+func (singleSearch) reset()                      {}
+func (singleSearch) trim()                       {}
+func (singleSearch) bars(rle.Match, uint64) bool { return false }
+func (singleSearch) copyFrom(search)             {}
+func (singleSearch) find(_, to int, _ bool) int  { return to }
 
 func (s singleSearch) report(from, to int, _ bool) {
 	s.stretches = s.program.singles.Scan(s.stretches, &s.window, from, to)

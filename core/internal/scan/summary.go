@@ -1,6 +1,9 @@
 package scan
 
 import (
+	"errors"
+	"math"
+
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/single"
@@ -37,7 +40,7 @@ func (s *Scanner) Skip(end uint64, meter *pace.Meter) error {
 	if s.last.End < end {
 		s.last = rle.Match{Start: end - 1, End: end - 1}
 		s.cursor.SkipPast(s.last)
-		s.selectMatches(0)
+		s.selectMatches()
 	}
 	var dropped [64]rle.Match
 	for {
@@ -45,6 +48,48 @@ func (s *Scanner) Skip(end uint64, meter *pace.Meter) error {
 			return err
 		}
 	}
+}
+
+// Total drops the matches that the input settles, and counts them up to a limit,
+// or somewhat past it. Those of one-run literals are worked out.
+func (s *Scanner) Total(limit uint64, meter *pace.Meter) (total uint64, err error) {
+	add := func(n uint64) bool {
+		total += min(n, math.MaxUint64-total)
+		return total < limit
+	}
+	if s.kind != Overlapping {
+		err = s.Spans(func(spans []Span) error {
+			for _, span := range spans {
+				if !add(span.Count) {
+					return errEnough
+				}
+			}
+			return nil
+		}, meter)
+		if err == errEnough {
+			err = nil
+		}
+		return total, err
+	}
+	for dropped := make([]rle.Match, 256); err == nil; err = meter.Spend(len(dropped)) {
+		n, err := s.Read(dropped, meter)
+		if !add(uint64(n)) || n < len(dropped) || !add(s.cursor.Leap()) {
+			return total, err
+		}
+	}
+	return total, err
+}
+
+var errEnough = errors.New("counted enough")
+
+// MostWaiting bounds the matches that the input may settle, given its runs and the position at which it ends.
+func (s *Scanner) MostWaiting(runs int, end uint64) float64 {
+	p := s.program
+	most := float64(len(s.batch)-s.batchAt+len(s.chain.spans)-s.chain.head) + float64(runs+s.window.N-s.next)*float64(p.Patterns)
+	if p.singles != nil {
+		most += float64(end-s.last.End+1) * float64(len(p.singles.Indexes))
+	}
+	return most
 }
 
 // Counter adds up the matches of any number of inputs.

@@ -1,6 +1,10 @@
 package single
 
-import "github.com/rlematch/rlematch/core/internal/rle"
+import (
+	"math"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
 
 // Cursor walks over all matches in one stretch, in order, in constant space.
 type Cursor struct {
@@ -49,6 +53,21 @@ func (c *Cursor) Next() {
 		c.fitting++
 	}
 	c.place = c.fitting
+}
+
+// Leap moves on to the matches that end with the stretch, and returns how many it has passed, or the greatest number.
+func (c *Cursor) Leap() (passed uint64) {
+	if !c.Valid() || c.end == c.stretch.End {
+		return 0
+	}
+	s, start, end := c.set, c.stretch.Start, c.stretch.End
+	first, fitting := s.First[c.stretch.Symbol], s.Fitting(c.stretch.Symbol, end-start)
+	passed = uint64(c.place - first)
+	for _, length := range s.Lengths.Keys[first:fitting] {
+		passed += min(end-max(c.end+1, start+length), math.MaxUint64-passed)
+	}
+	c.end, c.fitting, c.place = end, fitting, fitting
+	return passed
 }
 
 // Tally counts overlapping matches at one search for each stretch, however

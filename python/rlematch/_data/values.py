@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
-from .._errors import InvalidTypeError, require
+from .._errors import InvalidTypeError, OutOfMemoryError, require
 from .labels import PLAIN_TYPES, identity, is_missing
 
 # Below this many items, a loop is quicker than a call to NumPy.
@@ -170,7 +170,10 @@ def contiguous(column: memoryview) -> memoryview:
 
 
 def zeros(count: int, form: str = "Q") -> memoryview:
-    return memoryview(array(form, [0]) * count)
+    try:
+        return memoryview(array(form, [0]) * count)
+    except (MemoryError, OverflowError):
+        raise OutOfMemoryError(f"a result needs {count * array(form).itemsize:,} bytes") from None
 
 
 def view(numbers: Any) -> memoryview:

@@ -235,6 +235,16 @@ class Recorder(Translator):
                 self._labels.setdefault(symbol, label)
         return data, table
 
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def remembered(self) -> set[int]:
+        return {*self._labels, *self.strangers.values()}
+
+    def keep_only(self, symbols: set[int]) -> None:
+        self._labels = {symbol: label for symbol, label in self._labels.items() if symbol in symbols}
+        self.strangers = {key: symbol for key, symbol in self.strangers.items() if symbol in symbols}
+
     @property
     def form(self) -> str:
         """The format in which to view symbols for ``read_back``."""

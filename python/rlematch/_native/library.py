@@ -79,7 +79,7 @@ SIGNATURES = {
     "stream_resume": "ppnp",
     "stream_free": "p",
     "cursor_create": "ppp",
-    "cursor_read": "pppnp",
+    "cursor_next": "pppnp",
     "cursor_free": "p",
     "replacer_create": "pppnp",
     "replacer_feed": "ppppp",

@@ -166,6 +166,14 @@ func (s *Scanner) Read(out []rle.Match, meter *pace.Meter) (int, error) {
 	}
 }
 
+// Emit is Read for the matches that have been found already.
+func (s *Scanner) Emit(out []rle.Match) int { return s.held.emit(out) }
+
+// MostWaiting bounds the matches that a stream's input may settle.
+func (s *Scanner) MostWaiting() float64 {
+	return float64(len(s.held.items)-s.held.head) + float64(len(s.runs)-s.at+1)*float64(len(s.Rules))
+}
+
 // Count adds up the matches of a whole text. Their order is of no account, so none waits for another.
 func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {
 	for h := &s.held; ; {

@@ -1,4 +1,5 @@
-package ancestor
+// Package minima finds the least weight of any range in constant time and linear space.
+package minima
 
 import (
 	"math/bits"
@@ -8,10 +9,9 @@ import (
 
 const blockSize = 32
 
-// minima finds the least weight of any range in constant time and linear
-// space: bit masks answer within a block, and a sparse table across blocks.
-type minima struct {
-	weights []uint32
+// Table is immutable. Bit masks answer within a block, and a sparse table across blocks.
+type Table struct {
+	Weights []uint32
 	// suffixMinima[i] marks the places in i's block, up to i, that are no
 	// heavier than anything after them up to i.
 	suffixMinima []uint32
@@ -19,8 +19,9 @@ type minima struct {
 	spans [][]uint32
 }
 
-func newMinima(weights []uint32) minima {
-	m := minima{weights: weights, suffixMinima: make([]uint32, len(weights))}
+// New takes over the weights.
+func New(weights []uint32) Table {
+	m := Table{Weights: weights, suffixMinima: make([]uint32, len(weights))}
 	var mask uint32
 	for i, weight := range weights {
 		base := i - i%blockSize
@@ -48,19 +49,19 @@ func newMinima(weights []uint32) minima {
 	return m
 }
 
-func (m *minima) lighter(a, b uint32) uint32 {
-	if m.weights[b] < m.weights[a] {
+func (m *Table) lighter(a, b uint32) uint32 {
+	if m.Weights[b] < m.Weights[a] {
 		return b
 	}
 	return a
 }
 
-func (m *minima) inBlock(first, last uint32) uint32 {
+func (m *Table) inBlock(first, last uint32) uint32 {
 	return first + uint32(bits.TrailingZeros32(m.suffixMinima[last]>>(first%blockSize)))
 }
 
-// lightest returns the place of a least weight from first to last, inclusive.
-func (m *minima) lightest(first, last uint32) uint32 {
+// Lightest returns the place of a least weight from first to last, inclusive.
+func (m *Table) Lightest(first, last uint32) uint32 {
 	a, b := first/blockSize, last/blockSize
 	if a == b {
 		return m.inBlock(first, last)
@@ -73,8 +74,9 @@ func (m *minima) lightest(first, last uint32) uint32 {
 	return best
 }
 
-func (m *minima) bytes() int {
-	n := rle.Bytes(m.weights) + rle.Bytes(m.suffixMinima)
+// Bytes is the memory held.
+func (m *Table) Bytes() int {
+	n := rle.Bytes(m.Weights) + rle.Bytes(m.suffixMinima)
 	for _, level := range m.spans {
 		n += rle.Bytes(level)
 	}

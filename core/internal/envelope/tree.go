@@ -15,35 +15,39 @@ const (
 	mostTests   = 128
 )
 
+// tree has the nodes of any number of trees.
+type tree struct {
+	patterns *bounded.Patterns
+	longest  int
+	coder    coder
+	forest   kernel.Forest
+	children []uint32 // targets
+}
+
+func (t *tree) bytes() int {
+	f := &t.forest
+	return t.coder.symbol.bytes() + t.coder.length.bytes() + rle.Bytes(t.children) + rle.Bytes(f.Nodes) + rle.Bytes(f.Tests) + rle.Bytes(f.Offsets)
+}
+
+func (t *tree) trim() {
+	f := &t.forest
+	f.Nodes, f.Tests, f.Offsets, t.children = rle.Trim(f.Nodes), rle.Trim(f.Tests), rle.Trim(f.Offsets), rle.Trim(t.children)
+}
+
 type builder struct {
-	*Engine
+	*tree
 	*boxes
+	offset func(dimension int) uint32
 	// What the tests on the way to the present node have shown of the text.
 	known box
 	tests []test
 }
 
-// New builds an engine for one or more patterns, and keeps them.
-func New(patterns *bounded.Patterns, meter *pace.Meter) *Engine {
-	e := &Engine{patterns: patterns, longest: patterns.Longest(), coder: newCoder(patterns, meter)}
-	b := builder{Engine: e, boxes: newBoxes(patterns, &e.coder, meter)}
-	b.known = slices.Repeat(box{anything}, e.longest*e.coder.planes)
-	for _, g := range b.groups() {
-		gate := kernel.Gate{High: [kernel.GateTests]byte(slices.Repeat([]byte{anything.high}, kernel.GateTests))}
-		for i, t := range g.tests {
-			gate.Offsets[i], gate.Low[i], gate.High[i] = b.offset(t.dimension), t.side.low, t.side.high
-		}
-		gate.Target = b.target(g.patterns, g.tests)
-		e.gates = append(e.gates, gate)
-	}
-	f := &e.forest
-	f.Nodes, f.Tests, f.Offsets, e.children = rle.Trim(f.Nodes), rle.Trim(f.Tests), rle.Trim(f.Offsets), rle.Trim(e.children)
-	return e
-}
-
-// offset is where a dimension's code lies in a search's planes, from a task's place.
-func (b *builder) offset(dimension int) uint32 {
-	return uint32(dimension%b.planes*b.capacity() + b.longest - 1 - dimension/b.planes)
+func (t *tree) begin(patterns *bounded.Patterns, fromStart bool, offset func(int) uint32, meter *pace.Meter) *builder {
+	*t = tree{patterns: patterns, longest: patterns.Longest(), coder: newCoder(patterns, meter)}
+	b := &builder{tree: t, boxes: newBoxes(patterns, &t.coder, fromStart, meter), offset: offset}
+	b.known = slices.Repeat(box{anything}, t.longest*t.coder.planes)
+	return b
 }
 
 // target builds the tree of some patterns, which text reaches by passing tests.
