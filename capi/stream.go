@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"errors"
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core"
@@ -72,6 +73,10 @@ func goStreamReady(h handle, limit C.size_t, n *C.size_t) C.rlem_status {
 		defer call.end()
 		ready, err := s.Ready(call.ctx, clamped(limit), call.options...)
 		*n = C.size_t(ready)
+		// Hosts stop floods from their callback, and a quick refusal must not take that from them.
+		if errors.Is(err, core.ErrTooManyMatches) && call.callback != nil && C.shim_call_progress(call.callback, call.user) != 0 {
+			return errCancelled
+		}
 		return err
 	})
 }

@@ -407,7 +407,7 @@ rlem_status rlem_stream_poll(rlem_stream s, rlem_match *out, size_t cap, size_t 
 
 /* Says how many matches, up to limit, the next poll can hand over, so that a buffer
  * can be sized. Exclusive. Errors: RLEM_ERROR_TOO_MANY_MATCHES, which leaves the
- * stream as it was. */
+ * stream as it was. The progress callback is asked before that, and may cancel. */
 rlem_status rlem_stream_ready(rlem_stream s, size_t limit, size_t *n);
 
 /* All that polling would hand over if the text were finished now, to release with
