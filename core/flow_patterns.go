@@ -33,7 +33,9 @@ func (f *patternFlow) reset() {
 // rest is for a scanner that has run out of input.
 func (f *patternFlow) rest() {
 	f.settle()
-	f.setPending(spareRuns.Release(f.pending))
+	if kept := spareRuns.Release(f.pending); f.Input.End > 0 || cap(kept) != cap(f.pending) {
+		f.setPending(kept)
+	}
 }
 
 func (f *patternFlow) idle() bool     { return f.Drained() && !f.Input.More() }
@@ -94,8 +96,13 @@ func (f *patternFlow) setPending(runs []Run) {
 }
 
 func (f *patternFlow) feed(s *Stream) (uint64, error) {
-	if f.borrowed == nil && f.Drained() && !f.Input.More() && f.worthBorrowing(s.chunk.End) {
+	switch {
+	case f.borrowed != nil || !f.idle():
+	case f.worthBorrowing(s.chunk.End):
 		return f.scanInPlace(s)
+	default:
+		err := f.Push(&s.chunk, s.meter.Finish)
+		return f.End(), err
 	}
 	return f.store(s.chunk, s.position, &s.meter)
 }

@@ -21,7 +21,7 @@ func newLodger(d *Dictionary) lodger {
 
 // worthBorrowing reports whether so many elements repay copying the state there and back.
 func (l *lodger) worthBorrowing(elements int) bool {
-	return elements >= 16+l.dictionary.program.MaxRuns/8
+	return elements > 64+l.dictionary.program.MaxRuns/8
 }
 
 func (l *lodger) borrow() {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/rlematch/rlematch/core"
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/oracle"
 )
 
@@ -27,7 +28,9 @@ func (c *trial) String() string {
 
 func eachTrial(t *testing.T, n int, test func(c *trial)) {
 	matches := 0
+	defer func() { kernel.InUse = kernel.Available }()
 	for seed := range rounds(n) {
+		kernel.InUse = kernel.Level(seed) % (kernel.Available + 1)
 		d := newDice(seed)
 		text := d.runs(pick(d, 0, 1, 3, 10, 10, 30, 30, 100, 100, 700, 1300) / int(1+d.longest/8))
 		c := &trial{dice: d, seed: seed, patterns: d.patterns(text), kind: pick(d, kinds...), engine: pick(d, engines...)}

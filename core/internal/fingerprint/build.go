@@ -52,14 +52,14 @@ func New(patterns *literal.Set, ranks []uint32, meter *pace.Meter) *Engine {
 	return b.Engine
 }
 
-// key is the fingerprint and probe of the end of a string of letters.
-func (b *builder) key(letters []uint32, width int) (print, probe uint32) {
+// key is the fingerprint of the end of a string of letters.
+func (b *builder) key(letters []uint32, width int) uint32 {
 	last := len(letters) - 1
 	var sum uint32
 	for _, letter := range letters[last-width : last] {
 		sum = b.seeds.Roll(sum, b.hashed[letter].Whole)
 	}
-	return b.seeds.Key(sum, b.hashed[letters[last-width-1]], b.hashed[letters[last]])
+	return b.seeds.Print(sum, b.hashed[letters[last-width-1]].Symbol, b.hashed[letters[last]].Symbol)
 }
 
 func (b *builder) addClass(width int, ranks []uint32) {
@@ -68,8 +68,8 @@ func (b *builder) addClass(width int, ranks []uint32) {
 	items := sorter.By(ranks, func(rank uint32) uint64 {
 		letters := b.patterns.At(rank)
 		b.meter.Step(len(letters))
-		print, _ := b.key(letters, width)
-		whole, _ := b.key(letters, len(letters)-2)
+		print := b.key(letters, width)
+		whole := b.key(letters, len(letters)-2)
 		return uint64(print)<<32 | uint64(whole)
 	})
 	keys := 1
@@ -79,25 +79,20 @@ func (b *builder) addClass(width int, ranks []uint32) {
 	slotBits := bits.Len(uint(slotsFor(keys) - 1))
 	bucketBits := bits.Len(uint(2*keys - 1))
 	c := class{
-		filter:      kernel.Filter{Slots: make([]uint32, 1<<slotBits), Shift: 32 - slotBits, Width: width},
+		filter:      kernel.NewFilter(width, slotBits, keys),
 		buckets:     make([]uint32, 0, 1<<bucketBits+1),
 		bucketShift: uint8(32 - bucketBits),
-	}
-	for i := range c.filter.Slots {
-		c.filter.Slots[i] = kernel.EmptySlot
 	}
 	var body int
 	var previous []uint32
 	for _, item := range items {
 		letters := b.patterns.At(item.Value)
 		b.meter.Step(8 + len(letters))
-		print, probe := b.key(letters, width)
-		slot := &c.filter.Slots[print>>c.filter.Shift]
-		*slot = kernel.Admit(*slot, probe)
+		print, last, lengths := b.key(letters, width), len(letters)-1, b.patterns.Alphabet.Lengths
+		c.filter.Add(print, b.seeds.Probe(print, lengths[letters[last-width-1]], lengths[letters[last]]))
 		for uint64(len(c.buckets)) <= uint64(print)>>c.bucketShift {
 			c.buckets = append(c.buckets, uint32(len(b.bodies)))
 		}
-		last := len(letters) - 1
 		if !b.sameBody(previous, letters) {
 			body = len(b.bodies)
 			b.bodies = append(append(b.bodies, print, uint32(last-1), 0), letters[1:last]...)

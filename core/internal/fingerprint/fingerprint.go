@@ -2,9 +2,9 @@
 //
 // A pattern's inner runs match exactly, so the last few of them can be hashed,
 // together with the symbols on either side. For each block of text the kernels
-// compute the same hash at every run, and test it and the lengths at its edges
-// against a filter. The few runs that pass are looked up and compared in full,
-// so a collision costs time and never an answer. Patterns fall into classes by
+// compute the same hash at every run, and test it against a filter. The few runs
+// that pass have the lengths at their edges tested too, and are then looked up and
+// compared in full, so a collision costs time and never an answer. Patterns fall into classes by
 // the width of their fingerprint, with one filter each.
 //
 // Some texts make every run pass and every comparison long. So comparing is
@@ -13,7 +13,9 @@ package fingerprint
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
@@ -65,11 +67,12 @@ type class struct {
 }
 
 type scratch struct {
-	hashes     kernel.Hashes
-	passed     [maxClasses][text.Block / 8]byte
-	prints     [maxClasses][text.Block]uint32
-	candidates []candidate
-	sorter     radix.Sorter
+	hashes            kernel.Hashes
+	passed            [maxClasses][text.Block / 8]byte
+	prints            [maxClasses][text.Block]uint32
+	places            [text.Block]uint16
+	candidates, spare []candidate
+	sorter            radix.Sorter
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
@@ -88,7 +91,7 @@ func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int, cre
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
 	e.sift(s, w, from, to)
-	candidates, before := e.listCandidates(s, from, to), len(hits)
+	candidates, before := e.listCandidates(s, w, from, to), len(hits)
 	for i := range candidates {
 		run := candidates[i].run
 		if hits = e.verify(hits, &candidates[i], w, credit); *credit < 0 {
@@ -109,30 +112,34 @@ func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int, cre
 
 // listCandidates looks up all the buckets before any is compared, so that their
 // cache misses overlap.
-func (e *Engine) listCandidates(s *scratch, from, to int) []candidate {
+func (e *Engine) listCandidates(s *scratch, w *text.Window, from, to int) []candidate {
 	candidates := s.candidates[:0]
-	for base := 0; base < to-from; base += 64 {
-		var passed [maxClasses]uint64
-		var runs uint64
-		for c := range e.classes {
-			passed[c] = binary.LittleEndian.Uint64(s.passed[c][base/8:])
-			runs |= passed[c]
-		}
-		if left := to - from - base; left < 64 {
-			runs &= 1<<left - 1
-		}
-		for ; runs != 0; runs &= runs - 1 {
-			bit := bits.TrailingZeros64(runs)
-			var classes uint
-			for c := range e.classes {
-				classes |= uint(passed[c]>>bit&1) << c
+	for c := range e.classes {
+		class, n := &e.classes[c], uint(0)
+		for base := 0; base < to-from; base += 64 {
+			runs := binary.LittleEndian.Uint64(s.passed[c][base/8:])
+			for runs &= math.MaxUint64 >> max(base+64-(to-from), 0); runs != 0; runs &= runs - 1 {
+				s.places[n%text.Block] = uint16(base + bits.TrailingZeros64(runs))
+				n++
 			}
-			for ; classes != 0; classes &= classes - 1 {
-				c := bits.TrailingZeros(classes)
-				class, print := &e.classes[c], s.prints[c][base+bit]
-				bucket := class.buckets[uint64(print)>>(class.bucketShift&63):][:2]
-				candidates = append(candidates, candidate{run: uint32(from + base + bit), print: print, from: bucket[0], to: bucket[1]})
-			}
+		}
+		before, prints := len(candidates), &s.prints[c]
+		first, last := w.Lengths[from-class.filter.Width-1:], w.Lengths[from:]
+		candidates = slices.Grow(candidates, int(n))[:before+int(n)]
+		kept := before
+		for _, place := range s.places[:n] {
+			print := prints[place%text.Block]
+			candidates[kept] = candidate{run: uint32(from) + uint32(place), print: print}
+			kept += class.filter.Admits(print, e.seeds.Probe(print, first[place], last[place]))
+		}
+		candidates = candidates[:kept]
+		for i := before; i < kept; i++ {
+			own := &candidates[i]
+			bucket := class.buckets[uint64(own.print)>>(class.bucketShift&63):][:2]
+			own.from, own.to = bucket[0], bucket[1]
+		}
+		if before > 0 && kept > before {
+			s.merge(candidates, before)
 		}
 	}
 	for i := range candidates {
@@ -143,11 +150,24 @@ func (e *Engine) listCandidates(s *scratch, from, to int) []candidate {
 	return candidates
 }
 
+// merge puts two lists, of which the second begins at an index, in the order of their runs.
+func (s *scratch) merge(candidates []candidate, second int) {
+	s.spare = append(s.spare[:0], candidates[second:]...)
+	for i, j := second-1, len(s.spare)-1; j >= 0; {
+		if i >= 0 && candidates[i].run > s.spare[j].run {
+			candidates[i+j+1], i = candidates[i], i-1
+		} else {
+			candidates[i+j+1], j = s.spare[j], j-1
+		}
+	}
+}
+
 func (e *Engine) sift(s *scratch, w *text.Window, from, to int) {
-	n := (to - from + 7) &^ 7
+	n := (to - from + kernel.Step - 1) &^ (kernel.Step - 1)
 	// Only the runs that the widest class looks back at need hashing.
 	lead := (e.classes[len(e.classes)-1].filter.Width + 8) &^ 7
-	e.seeds.Hash(&s.hashes, w.Symbols[from-lead:from+n], w.Lengths[from-lead:from+n])
+	end := from + n + lead%kernel.Step
+	e.seeds.Hash(&s.hashes, w.Symbols[from-lead:end], w.Lengths[from-lead:end])
 	for c := range e.classes {
 		e.classes[c].filter.Sift(&e.seeds, s.passed[c][:], s.prints[c][:n], &s.hashes, lead)
 	}
@@ -197,7 +217,7 @@ nextBody:
 func (e *Engine) Bytes() int {
 	n := rle.Bytes(e.classes) + rle.Bytes(e.bodies)
 	for _, c := range e.classes {
-		n += rle.Bytes(c.filter.Slots) + rle.Bytes(c.buckets)
+		n += c.filter.Bytes() + rle.Bytes(c.buckets)
 	}
 	return n
 }

@@ -68,7 +68,7 @@ func (b *builder) repeatChance(ranks []uint32, width int) (chance float64, seen 
 	for i := 0; i < len(ranks); i += 1 + len(ranks)/sampleSize {
 		letters := b.patterns.At(ranks[i])
 		for taken := 0; len(letters) >= width+2 && taken <= sampleSize/len(ranks); taken++ {
-			print, _ := b.key(letters, width)
+			print := b.key(letters, width)
 			prints = append(prints, uint64(print))
 			letters = letters[:len(letters)-1]
 		}

@@ -2,27 +2,33 @@ package kernel
 
 import (
 	"math"
+	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Lookback is how many runs before the first Sift may read.
-const Lookback = 24
+const (
+	// Block is the most runs that Sift takes at once.
+	Block = 512
+	// Lookback is how many runs before the first Sift may read.
+	Lookback = 24
+	// Step is what the numbers of runs given to Hash and Sift are multiples of.
+	Step = 16
+)
 
 // Seeds are the random parameters of the fingerprints.
 type Seeds struct {
-	symbol, length uint64
+	symbol, length [2]uint32
 	first, tag     uint32
 	// The powers of an odd base, and of its inverse modulo 2^32.
-	rising  [9]uint32
-	falling [Lookback + 8]uint32
+	rising  [Step + 1]uint32
+	falling [Lookback + Step]uint32
 }
 
 // NewSeeds draws them from a source of random words.
 func NewSeeds(random func() uint64) Seeds {
-	// Small values are hashed by multiplying with a seed's high half, so that is odd too.
-	const oddHigh = 1 << 32
-	s := Seeds{symbol: random() | oddHigh, length: random() | oddHigh, first: uint32(random()) | 1, tag: uint32(random()) | 1}
+	odd := func() uint32 { return uint32(random()) | 1 }
+	s := Seeds{symbol: [2]uint32{odd(), odd()}, length: [2]uint32{odd(), odd()}, first: odd(), tag: odd()}
 	base := uint32(random())&^7 | 5
 	inverse := base
 	for inverse*base != 1 {
@@ -40,106 +46,132 @@ func fillWithPowers(powers []uint32, base uint32) {
 	}
 }
 
-// mix is the NH hash of one word, folded to 32 bits.
-func mix(word, seed uint64) uint32 {
-	product := uint64(uint32(word)+uint32(seed)) * uint64(uint32(word>>32)+uint32(seed>>32))
-	return uint32(product) ^ uint32(product>>32)
-}
-
-// magnitude is a length's logarithm in quarters of an octave, below 255. It
-// never falls as the length rises.
-func magnitude(length uint64) uint32 {
-	low := math.Float32bits(float32(int32(min(uint32(length), math.MaxInt32))))
-	high := math.Float32bits(float32(int32(length>>32)) * (1 << 32))
-	return max(max(low, high)>>21, 127*4) - 127*4
+// mix is linear in the halves of a word, so only the high bits of what comes of it are any good.
+func mix(word uint64, seeds *[2]uint32) uint32 {
+	return uint32(word)*seeds[0] + uint32(word>>32)*seeds[1]
 }
 
 // Hashed is what the filters need of one run.
 type Hashed struct {
-	Whole             uint32 // for where it must match exactly
-	Symbol, Magnitude uint32 // for where it need only be long enough
+	Whole  uint32 // for where it must match exactly
+	Symbol uint32 // for where it need only be long enough
 }
 
 // HashRun hashes one run.
 func (s *Seeds) HashRun(symbol, length uint64) Hashed {
-	hash := mix(symbol, s.symbol)
-	return Hashed{hash + mix(length, s.length), hash, magnitude(length)}
+	hash := mix(symbol, &s.symbol)
+	return Hashed{hash + mix(length, &s.length), hash}
 }
 
 // Roll adds the next of a pattern's inner runs to their sum, which starts at 0.
 func (s *Seeds) Roll(sum, whole uint32) uint32 { return (sum + whole) * s.falling[1] }
 
-// Key returns the fingerprint of some inner runs together with the symbols on
-// both sides of them, and the probe that goes with it: 16 more bits of hash
-// above the magnitudes of the first and last runs.
-func (s *Seeds) Key(sum uint32, first, last Hashed) (print, probe uint32) {
-	print = sum + first.Symbol*s.first + last.Symbol
-	return print, print*s.tag&0xFFFF0000 | first.Magnitude<<8 | last.Magnitude
+// Print is the fingerprint of some inner runs together with the hashes of the symbols on both sides of them.
+func (s *Seeds) Print(sum, first, last uint32) uint32 { return sum + first*s.first + last }
+
+// Probe is 16 more bits of hash, above the magnitudes of the first and last runs.
+func (s *Seeds) Probe(print uint32, first, last uint64) uint32 {
+	return print*s.tag&0xFFFF0000 | magnitude(first)<<8 | magnitude(last)
 }
 
-// Block is the most runs that Sift takes at once.
-const Block = 512
+// magnitude is a length's logarithm in quarters of an octave, below 255. It
+// never falls as the length rises from 1.
+func magnitude(length uint64) uint32 {
+	return uint32(uint8(math.Float64bits(float64(int64(length)))>>50 + 4))
+}
 
 // Hashes holds a stretch of hashed runs. totals[i] sums the runs up to i, each
 // times the power of its index, so any stretch's sum is one difference, scaled back.
 type Hashes struct {
-	totals, symbols, magnitudes [Lookback + Block]uint32
+	totals, symbols [2*Step + Block]uint32
 }
 
-// Hash fills h from two columns, of a multiple of 8 runs.
+// Hash fills h from two columns.
 func (s *Seeds) Hash(h *Hashes, symbols, lengths []uint64) {
 	lengths = lengths[:len(symbols)]
 	totals := h.totals[:len(symbols)]
-	if whole(len(symbols), 8) > 0 {
+	switch {
+	case len(symbols) == 0:
+	case InUse == AVX512:
+		hashAVX512(s, h, &symbols[0], &lengths[0], len(symbols))
+	case InUse == AVX2:
 		hashAVX2(s, h, &symbols[0], &lengths[0], len(symbols))
-		return
+	default:
+		total, power := uint32(0), uint32(1)
+		for i := range totals {
+			run := s.HashRun(symbols[i], lengths[i])
+			total += run.Whole * power
+			totals[i], h.symbols[i] = total, run.Symbol
+			power *= s.rising[1]
+		}
 	}
-	total, power := uint32(0), uint32(1)
-	for i := range totals {
-		hash := mix(symbols[i], s.symbol)
-		total += (hash + mix(lengths[i], s.length)) * power
-		totals[i], h.symbols[i], h.magnitudes[i] = total, hash, magnitude(lengths[i])
-		power *= s.rising[1]
-	}
-}
-
-// EmptySlot admits no probe.
-const EmptySlot = math.MaxUint32
-
-// Admit returns the slot changed so that it admits probe too, and every probe
-// with that hash and greater magnitudes.
-func Admit(slot, probe uint32) uint32 {
-	return slot&probe&0xFFFF0000 | min(slot&0xFF00, probe&0xFF00) | min(slot&0xFF, probe&0xFF)
 }
 
 // Filter passes the runs in which a pattern with Width inner runs may end.
 type Filter struct {
-	Slots []uint32 // indexed by print >> Shift
+	// Indexed by print >> Shift. A slot has the bits that all its probes have, and their least magnitudes.
+	Slots []uint32
 	Shift int
 	Width int
+	// Only for few prints: sets of them that fit in registers, which spares a load for each run.
+	Maps *[3][32]uint32
 }
 
-// Sift tries len(prints) runs, a multiple of 8, that follow lead others in h,
-// where f.Width < lead <= Lookback. It stores their fingerprints, and a bit in
-// passed for each.
+// With more prints than this, the maps pass over one run in a hundred.
+const mappedPrints = 250
+
+// NewFilter returns an empty filter of 1<<slotBits slots, for so many prints.
+func NewFilter(width, slotBits, prints int) Filter {
+	f := Filter{Slots: slices.Repeat([]uint32{math.MaxUint32}, 1<<slotBits), Shift: 32 - slotBits, Width: width}
+	if prints <= mappedPrints {
+		f.Maps = new([3][32]uint32)
+	}
+	return f
+}
+
+// Add lets a probe through, and every one with that print and greater magnitudes.
+func (f *Filter) Add(print, probe uint32) {
+	slot := &f.Slots[print>>f.Shift]
+	*slot = *slot&probe&0xFFFF0000 | min(*slot&0xFF00, probe&0xFF00) | min(*slot&0xFF, probe&0xFF)
+	if f.Maps != nil {
+		for i, bit := range [3]uint32{print >> 22, print >> 12 % 1024, probe >> 22} {
+			f.Maps[i][bit/32] |= 1 << (bit % 32)
+		}
+	}
+}
+
+// Admits is 1 if the slots let a probe through, and 0 if not.
+func (f *Filter) Admits(print, probe uint32) int {
+	slot := f.Slots[print>>(f.Shift&31)]
+	return rle.Bit(slot&^probe < 1<<16) & rle.Bit(uint8(slot>>8) <= uint8(probe>>8)) & rle.Bit(uint8(slot) <= uint8(probe))
+}
+
+// Sift tries len(prints) runs that follow lead others in h, where f.Width < lead
+// <= Lookback. It stores their fingerprints, and a bit in passed for each: set
+// for all that were added, whatever their magnitudes, and for few others.
 func (f *Filter) Sift(s *Seeds, passed []byte, prints []uint32, h *Hashes, lead int) {
 	n, first := len(prints), lead-f.Width-1
 	passed = passed[:n/8]
 	before, through := h.totals[first:][:n], h.totals[lead-1:][:n]
-	if whole(n, 8) > 0 {
-		siftAVX2(f, s, &passed[0], &prints[0], h, lead, n)
-		return
-	}
-	clear(passed)
 	firstSymbols, lastSymbols := h.symbols[first:][:n], h.symbols[lead:][:n]
-	slots, shift, power := f.Slots, f.Shift&31, s.falling[lead]
-	for i := range prints {
-		print, probe := s.Key((through[i]-before[i])*power, Hashed{Symbol: firstSymbols[i]}, Hashed{Symbol: lastSymbols[i]})
-		prints[i] = print
-		if slot := slots[print>>shift]; slot&^probe>>16 == 0 {
-			probe |= h.magnitudes[first+i]<<8 | h.magnitudes[lead+i]
-			passed[i/8] |= byte(rle.Bit(Admit(slot, probe) == slot)) << (i % 8)
+	switch {
+	case n == 0:
+	case InUse == AVX512 && f.Maps != nil:
+		siftAVX512(f, s, &passed[0], &prints[0], h, lead, n)
+	case InUse >= AVX2:
+		siftAVX2(f, s, &passed[0], &prints[0], h, lead, n)
+	default:
+		clear(passed)
+		slots, shift, power := f.Slots, f.Shift&31, s.falling[lead]
+		for i := range prints {
+			print := s.Print((through[i]-before[i])*power, firstSymbols[i], lastSymbols[i])
+			if prints[i] = print; slots[print>>shift]&^(print*s.tag) < 1<<16 {
+				passed[i/8] |= 1 << (i % 8)
+			}
+			power *= s.falling[1]
 		}
-		power *= s.falling[1]
 	}
 }
+
+// Bytes is the memory held.
+func (f *Filter) Bytes() int { return rle.Bytes(f.Slots) + rle.Bit(f.Maps != nil)*3*32*4 }

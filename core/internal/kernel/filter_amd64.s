@@ -5,27 +5,20 @@
 
 // The twins of filter.go, eight runs a step.
 
-#define CONSTANT(value, x, y) \
-	MOVL         $value, AX \
-	VMOVD        AX, x      \
-	VPBROADCASTD x, y
-
 // Packing the halves of eight words leaves them in the order 0 1 4 5 2 3 6 7.
 #define LOW_HALVES(a, b, out) VSHUFPS $0x88, b, a, out
 #define HIGH_HALVES(a, b, out) VSHUFPS $0xDD, b, a, out
 #define REORDER(y) VPERMQ $0xD8, y, y
 
-// mix, of the words in a and b. It overwrites them, Y6 and Y7.
-#define MIX(a, b, seed, out) \
-	VPADDD   seed, a, a    \
-	VPADDD   seed, b, b    \
-	VPSRLQ   $32, a, Y6    \
-	VPSRLQ   $32, b, Y7    \
-	VPMULUDQ Y6, a, a      \
-	VPMULUDQ Y7, b, b      \
-	LOW_HALVES(a, b, Y6)   \
-	HIGH_HALVES(a, b, Y7)  \
-	VPXOR    Y6, Y7, out
+// mix, of the eight words of a column. It overwrites Y6 and Y7.
+#define MIX(column, low, high, out) \
+	VMOVDQU (column)(AX*8), Y6   \
+	VMOVDQU 32(column)(AX*8), Y7 \
+	LOW_HALVES(Y6, Y7, out)      \
+	HIGH_HALVES(Y6, Y7, Y6)      \
+	VPMULLD low, out, out        \
+	VPMULLD high, Y6, Y6         \
+	VPADDD  Y6, out, out
 
 // func hashAVX2(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
 TEXT ·hashAVX2(SB), NOSPLIT, $0-40
@@ -34,37 +27,18 @@ TEXT ·hashAVX2(SB), NOSPLIT, $0-40
 	MOVQ         symbols+16(FP), SI
 	MOVQ         lengths+24(FP), DX
 	MOVQ         n+32(FP), CX
-	VPBROADCASTQ Seeds_symbol(BX), Y8
-	VPBROADCASTQ Seeds_length(BX), Y9
-	CONSTANT(0x7FFFFFFF, X10, Y10)
-	CONSTANT(0x4F800000, X11, Y11)     // 2^32 as a float
-	CONSTANT(508, X12, Y12)
+	VPBROADCASTD Seeds_symbol(BX), Y8
+	VPBROADCASTD Seeds_symbol+4(BX), Y9
+	VPBROADCASTD Seeds_length(BX), Y10
+	VPBROADCASTD Seeds_length+4(BX), Y11
 	VMOVDQU      Seeds_rising(BX), Y13 // the powers
 	VPXOR        Y14, Y14, Y14         // the total so far
 	VPBROADCASTD Seeds_rising+32(BX), Y15
 	XORQ         AX, AX
 
 loop:
-	VMOVDQU (SI)(AX*8), Y0
-	VMOVDQU 32(SI)(AX*8), Y1
-	VMOVDQU (DX)(AX*8), Y2
-	VMOVDQU 32(DX)(AX*8), Y3
-
-	// magnitude
-	LOW_HALVES(Y2, Y3, Y4)
-	HIGH_HALVES(Y2, Y3, Y5)
-	VPMINUD   Y10, Y4, Y4
-	VCVTDQ2PS Y4, Y4
-	VCVTDQ2PS Y5, Y5
-	VMULPS    Y11, Y5, Y5
-	VPMAXUD   Y5, Y4, Y4
-	VPSRLD    $21, Y4, Y4
-	VPSUBUSW  Y12, Y4, Y4
-	REORDER(Y4)
-	VMOVDQU   Y4, Hashes_magnitudes(DI)(AX*4)
-
-	MIX(Y0, Y1, Y8, Y0)
-	MIX(Y2, Y3, Y9, Y2)
+	MIX(SI, Y8, Y9, Y0)
+	MIX(DX, Y10, Y11, Y2)
 	VPADDD  Y0, Y2, Y2
 	REORDER(Y0)
 	REORDER(Y2)
@@ -156,13 +130,9 @@ probe:
 	VPBLENDD $0xCC, Y2, Y0, Y0
 	VPBLENDD $0xF0, Y0, Y6, Y6
 
-	VPMULLD   (R11)(AX*4), Y10, Y4                 // the probe's high half
-	VMOVDQU   Hashes_magnitudes(DX)(AX*4), Y1
-	VPSLLD    $8, Y1, Y1
-	VPOR      Hashes_magnitudes(SI)(AX*4), Y1, Y1  // its low half
-	VPSUBUSB  Y1, Y6, Y1                           // not zero where a run is too short
-	VPANDN    Y6, Y4, Y4                           // not zero where the hash is wrong
-	VPBLENDW  $0xAA, Y4, Y1, Y1
+	VPMULLD   (R11)(AX*4), Y10, Y4
+	VPANDN    Y6, Y4, Y4
+	VPSRLD    $16, Y4, Y1          // not zero where the hash is wrong
 	VPCMPEQD  Y12, Y1, Y1
 	VMOVMSKPS Y1, BX
 	MOVB      BX, (DI)

@@ -11,21 +11,19 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// twins runs a kernel in both forms, on the same random input.
+// twins runs a kernel at each level, on the same random input.
 func twins(t *testing.T, kernel func(r *rand.Rand, n int) any) {
 	t.Helper()
-	if !hasAVX2 {
-		t.Skip("there is only the portable form here")
-	}
-	defer func() { Vectorized = true }()
+	defer func() { InUse = Available }()
 	for seed := range uint64(600) {
-		var results [2]any
-		for i := range results {
-			Vectorized = i == 1
-			results[i] = kernel(rand.New(rand.NewPCG(seed, 0)), int(seed%150))
-		}
-		if !reflect.DeepEqual(results[0], results[1]) {
-			t.Fatalf("seed %d:\nportable %v\n    AVX2 %v", seed, results[0], results[1])
+		var portable any
+		for InUse = Portable; InUse <= Available; InUse++ {
+			result := kernel(rand.New(rand.NewPCG(seed, 0)), int(seed%150))
+			if InUse == Portable {
+				portable = result
+			} else if !reflect.DeepEqual(result, portable) {
+				t.Fatalf("seed %d:\nportable %v\n level %d %v", seed, portable, InUse, result)
+			}
 		}
 	}
 }
@@ -108,31 +106,43 @@ func hashed(r *rand.Rand, n int) (s Seeds, h *Hashes, symbols, lengths []uint64)
 
 func TestHash(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		_, h, _, _ := hashed(r, n&^7)
+		_, h, _, _ := hashed(r, n&^(Step-1))
 		return h
 	})
 }
 
 func TestSift(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		n &^= 7
-		f := Filter{Slots: halves(r, 256), Shift: 24, Width: r.IntN(17)}
-		for i := range f.Slots {
-			f.Slots[i] &= 0x01017F7F // so that many pass
-		}
+		n &^= Step - 1
+		f := NewFilter(r.IntN(17), 10, mappedPrints+r.IntN(2))
 		lead := (f.Width + 8) &^ 7
-		s, h, symbols, lengths := hashed(r, lead+n)
-		passed, prints := make([]byte, n/8), make([]uint32, n)
-		f.Sift(&s, passed, prints, h, lead)
-		for i, got := range prints {
+		s, h, symbols, lengths := hashed(r, lead+n+lead%Step)
+		want := make([]uint32, n)
+		for i := range want {
 			run := func(back int) Hashed { return s.HashRun(symbols[lead+i-back], lengths[lead+i-back]) }
 			var sum uint32
 			for back := f.Width; back > 0; back-- {
 				sum = s.Roll(sum, run(back).Whole)
 			}
-			if want, _ := s.Key(sum, run(f.Width+1), run(0)); got != want {
-				t.Fatalf("run %d has the fingerprint %x, and a pattern would have %x", i, got, want)
+			if want[i] = s.Print(sum, run(f.Width+1).Symbol, run(0).Symbol); i%3 == 0 {
+				f.Add(want[i], s.Probe(want[i], 9, 9))
 			}
+		}
+		passed, prints := make([]byte, n/8), make([]uint32, n)
+		f.Sift(&s, passed, prints, h, lead)
+		others := map[uint32]bool{}
+		for i, print := range prints {
+			if got := passed[i/8]>>(i%8)&1 == 1; print != want[i] || i%3 == 0 && !got {
+				t.Fatalf("run %d has the fingerprint %x and not %x, or has not passed", i, print, want[i])
+			} else if got && f.Admits(print, s.Probe(print, 9, 9)) == 0 {
+				others[print] = true
+			}
+		}
+		if len(others) > 4 {
+			t.Fatalf("%d others pass", len(others))
+		}
+		if f.Maps != nil {
+			return prints
 		}
 		return []any{passed, prints}
 	})

@@ -13,7 +13,10 @@ func Split(symbols, lengths, ends []uint64, runs []rle.Run) (allBits uint64, max
 	n := len(runs) + 1
 	symbols, lengths, ends = symbols[:n], lengths[:n], ends[:n]
 	done, flaws := whole(len(runs), 4), 0
-	if done > 0 {
+	if InUse == AVX512 && done >= 8 {
+		done &^= 7
+		allBits, flaws = splitAVX512(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
+	} else if done > 0 {
 		allBits, flaws = splitAVX2(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
 	}
 	symbol, end := symbols[done], ends[done]
@@ -77,7 +80,10 @@ func Differences(lengths, ends []uint64) {
 func Accumulate(symbols, lengths, ends []uint64) (allBits uint64, maximal bool) {
 	lengths, ends = lengths[:len(symbols)], ends[:len(symbols)]
 	done, flaws := whole(len(symbols)-1, 4), 0
-	if done > 0 {
+	if InUse == AVX512 && done >= 8 {
+		done &^= 7
+		allBits, flaws = accumulateAVX512(&symbols[1], &lengths[1], &ends[1], done)
+	} else if done > 0 {
 		allBits, flaws = accumulateAVX2(&symbols[1], &lengths[1], &ends[1], done)
 	}
 	end := ends[done]

@@ -8,7 +8,17 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
+// Available is the highest level that this processor has.
+var Available = func() Level {
+	switch x := &cpu.X86; {
+	case !x.HasAVX2 || !x.HasBMI1 || !x.HasBMI2 || !x.HasPOPCNT:
+		return Portable
+	// Processors without VBMI2 lower their clock for the wide instructions.
+	case !x.HasAVX512F || !x.HasAVX512BW || !x.HasAVX512VL || !x.HasAVX512VBMI2:
+		return AVX2
+	}
+	return AVX512
+}()
 
 //go:noescape
 func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, flaws int)
@@ -57,3 +67,15 @@ func distancesAVX2(codes *byte, symbols *uint64, n int, base uint64)
 
 //go:noescape
 func measureAVX2(r *Ruler, codes *byte, lengths *uint64, n int)
+
+//go:noescape
+func splitAVX512(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, flaws int)
+
+//go:noescape
+func accumulateAVX512(symbols, lengths, ends *uint64, n int) (allBits uint64, flaws int)
+
+//go:noescape
+func hashAVX512(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
+
+//go:noescape
+func siftAVX512(f *Filter, s *Seeds, passed *byte, prints *uint32, h *Hashes, lead, n int)

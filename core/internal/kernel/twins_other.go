@@ -4,9 +4,10 @@ package kernel
 
 import "github.com/rlematch/rlematch/core/internal/rle"
 
-const hasAVX2 = false
+// Available is the only level of this build.
+const Available = Portable
 
-// Vectorized is false in this build, so nothing calls these.
+// So nothing calls these.
 const absent = "kernel: built without assembly"
 
 func splitAVX2(_, _, _ *uint64, _ *rle.Run, _ int) (uint64, int)            { panic(absent) }
@@ -29,3 +30,11 @@ func visitAVX2(_ *Forest, _ *uint32, _ *Task, _ int, _ *byte)               { pa
 
 func distancesAVX2(_ *byte, _ *uint64, _ int, _ uint64) { panic(absent) }
 func measureAVX2(_ *Ruler, _ *byte, _ *uint64, _ int)   { panic(absent) }
+
+func splitAVX512(_, _, _ *uint64, _ *rle.Run, _ int) (uint64, int) { panic(absent) }
+
+func accumulateAVX512(_, _, _ *uint64, _ int) (uint64, int) { panic(absent) }
+
+func hashAVX512(_ *Seeds, _ *Hashes, _, _ *uint64, _ int) { panic(absent) }
+
+func siftAVX512(_ *Filter, _ *Seeds, _ *byte, _ *uint32, _ *Hashes, _, _ int) { panic(absent) }

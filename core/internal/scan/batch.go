@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/rlematch/rlematch/core/internal/alphabet"
+	"github.com/rlematch/rlematch/core/internal/automaton"
 	"github.com/rlematch/rlematch/core/internal/envelope"
 	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -15,6 +17,7 @@ type scratch struct {
 	hits, briefHits, rangeHits []rle.Hit
 	merged                     []rle.Match
 	sorter                     radix.Sorter
+	classes                    [automaton.Batch]alphabet.Class
 	query                      envelope.Query
 }
 
@@ -47,6 +50,9 @@ func (s *Scanner) Trim() {
 		s.batch, s.batchAt = spareMatches.Release(s.batch), 0
 	} else if rle.Oversized(s.batch[s.batchAt:], s.batch) {
 		s.batch, s.batchAt = slices.Clone(s.batch[s.batchAt:]), 0
+	}
+	if s.stretchAt == len(s.stretches) {
+		s.stretches, s.stretchAt = rle.Emptied(s.stretches), 0
 	}
 	if c := &s.chain; rle.Oversized(c.spans[c.head:], c.spans) {
 		c.spans, c.head, c.firm = slices.Clone(c.spans[c.head:]), 0, c.firm-c.head

@@ -25,10 +25,11 @@ type search interface {
 	// copyFrom takes on the state of the same engine's search in another scanner.
 	copyFrom(other search)
 	// find looks at the runs from from up to the run that it returns, which is
-	// after from and at most to. It adds what that cost to the scanner's work.
+	// after from and at most to. The run before to may be open.
+	// It adds what that cost to the scanner's work.
 	find(from, to int, open bool) int
 	// report gives the scanner what find found before a run that all searches have reached.
-	report(from, to int, open bool)
+	report(from, to int)
 	// bars reports whether a match that starts at floor or later would come before m, if the open run ended with m.
 	bars(m rle.Match, floor uint64) bool
 	// trim lets go of the memory that an idle stream has no use for.

@@ -13,12 +13,16 @@ import (
 // The automaton's stay doubles while the fast path keeps failing, up to this.
 const longestStay = 1 << 20
 
+// After so many tiny batches the automaton is likely to repay catching up.
+const longTrickle = 8
+
 // literalState decides between the fast path and the automaton. Runs are
 // counted from the start of the text here, so that sliding changes nothing.
 type literalState struct {
 	credit  int
 	walking turn // of the automaton, when comparing costs too much
 	whole   walker
+	trickle int // batches in a row that were too short to repay the fast path's set-up
 
 	surplus int    // hits beyond what selecting from them should cost
 	picking turn   // of the automaton, when there are too many
@@ -83,7 +87,7 @@ func (s *literalSearch) match(hit rle.Hit) rle.Match {
 	return rle.Match{Pattern: int(record.Index), Start: end - record.Length, End: end}
 }
 
-func (s *literalSearch) report(_, _ int, _ bool) {
+func (s *literalSearch) report(_, _ int) {
 	if len(s.hits) == 0 {
 		return
 	}
@@ -106,7 +110,7 @@ func (s *literalSearch) find(from, to int, open bool) int {
 		return s.list(from, to, open)
 	case s.window.Dropped+from < s.picking.end:
 		s.watched = 0
-		return s.pick(from, to, open)
+		return s.pick(from, to)
 	}
 	reached := s.list(from, to, open)
 	s.weighHits(reached-from, reached)
@@ -120,7 +124,8 @@ func (s *literalSearch) list(from, to int, open bool) int {
 		s.findInGrowth(from)
 		return to
 	}
-	if s.prints == nil && s.brief == nil {
+	s.trickle = min(s.trickle+1, longTrickle) * rle.Bit(to-from <= 2)
+	if s.prints == nil && s.brief == nil || s.trickle == longTrickle {
 		return s.runAutomaton(from, to, open)
 	}
 	reached := from
@@ -128,7 +133,7 @@ func (s *literalSearch) list(from, to int, open bool) int {
 		reached = s.runFastPath(from, to)
 	}
 	if reached == from {
-		reached = s.runAutomaton(from, min(to, s.walking.end-w.Dropped), open)
+		reached = s.runAutomaton(from, min(to, s.walking.end-w.Dropped), open && s.walking.end-w.Dropped >= to)
 	}
 	s.credit = min(s.credit+tuning.CreditPerRun*(reached-from), tuning.CreditCap+2*s.set.MaxRuns)
 	return reached
@@ -180,21 +185,20 @@ func (s *literalSearch) stateBefore(k *walker, run int) automaton.State {
 func (s *literalSearch) runAutomaton(from, to int, open bool) int {
 	a, hits, maxHits := s.automaton, s.hits, s.program.tuning.MaxHits
 	state, run := s.stateBefore(&s.whole, from), from
-	var room [automaton.Batch]alphabet.Class
 	var classes []alphabet.Class
 	for ; run < to && len(hits) < maxHits; run++ {
 		if len(classes) == 0 {
-			classes = room[:min(to-run, len(room))]
+			classes = s.classes[:min(to-run, len(s.classes))]
 			s.classifyAhead(classes, run)
 		}
 		class, before := classes[0], len(hits)
 		if hits = a.Report(hits, state, class, run); len(hits) > before+1 {
 			s.sorter.Words(hits[before:])
 		}
-		state, classes = a.Step(state, class), classes[1:]
-	}
-	if !open {
-		s.whole = walker{state, s.window.Dropped + run}
+		if classes = classes[1:]; !open || run < to-1 {
+			state = a.Step(state, class)
+			s.whole = walker{state, s.window.Dropped + run + 1}
+		}
 	}
 	s.hits = hits
 	return run

@@ -21,9 +21,9 @@ func (s *literalSearch) weighHits(runs, reached int) {
 }
 
 // pick is find for the winners alone.
-func (s *literalSearch) pick(from, to int, open bool) int {
+func (s *literalSearch) pick(from, to int) int {
 	// What other engines find changes who wins next.
-	if alone := len(s.searches) == 1; !alone || open {
+	if len(s.searches) > 1 {
 		s.pickIn(from)
 		return from + 1
 	}

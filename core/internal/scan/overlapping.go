@@ -41,7 +41,7 @@ func (s *Scanner) emitOverlapping(out []rle.Match) int {
 
 // atOpenEnd reports whether a match ends where the open run did when the batch was loaded.
 func (s *Scanner) atOpenEnd(m rle.Match) bool {
-	return s.seen > 0 && len(s.searches) > 1 && m.End == s.window.Start(s.next)+s.seen
+	return s.seen > 0 && s.program.wholeRuns && m.End == s.window.Start(s.next)+s.seen
 }
 
 // barred reports whether a match that starts at floor or later may yet come before m.

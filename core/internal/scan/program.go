@@ -65,6 +65,8 @@ type Program struct {
 	tuning   Tuning
 
 	engines []engine
+	// Whether the end of a run can be the end of a match that was not there before.
+	wholeRuns bool
 	// One of the engines, or nil. Stretches mean something only to it.
 	singles *singleEngine
 }
@@ -79,7 +81,7 @@ func Compile(source *Source, kind Kind, deterministic bool, tuning Tuning, meter
 	}
 	if source.ranges.Len() > 0 {
 		e := newRangeEngine(source, kind, &tuning, meter)
-		p.engines, p.MaxRuns = append(p.engines, e), e.longest()
+		p.engines, p.MaxRuns, p.wholeRuns = append(p.engines, e), e.longest(), true
 	}
 	// Literals come last: the automaton cannot go back to where a later search stops.
 	if len(source.literalIndexes) > 0 {

@@ -95,16 +95,19 @@ func (s *rangeSearch) copyFrom(other search) {
 
 // find leaves an open run alone, since no range can end in it.
 func (s *rangeSearch) find(from, to int, open bool) int {
-	if s.rangeHits = s.rangeHits[:0]; open {
+	closed := to - rle.Bit(open)
+	if s.rangeHits = s.rangeHits[:0]; closed == from {
 		return to
 	}
-	var work int
-	s.rangeHits, to, work = s.finder.Scan(s.rangeHits, &s.window, from, to, s.program.tuning.MaxHits)
-	s.work += work
+	var reached, work int
+	s.rangeHits, reached, work = s.finder.Scan(s.rangeHits, &s.window, from, closed, s.program.tuning.MaxHits)
+	if s.work += work; reached < closed {
+		return reached
+	}
 	return to
 }
 
-func (s *rangeSearch) report(_, to int, _ bool) {
+func (s *rangeSearch) report(_, to int) {
 	if hits := hitsBefore(s.rangeHits, to); len(hits) > 0 {
 		matches := s.room(len(hits))
 		for i, hit := range hits {

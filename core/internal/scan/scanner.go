@@ -40,6 +40,7 @@ type progress struct {
 	seen    uint64 // its length when it was last looked at; 0 if never
 	step    int    // how many runs to try for in the next batch
 	drained bool   // whether all that the input settles has been handed over
+	pushed  bool   // whether Push has added to the window since then
 
 	last      rle.Match // the latest handed over
 	batchAt   int
@@ -74,8 +75,8 @@ func (s *Scanner) Reset(kind Kind, position uint64) {
 // over a match.
 func (s *Scanner) ResumeAfter(m rle.Match) { s.last, s.chain.floor = m, m.End }
 
-// history is how many entries of the window must stay.
-func (s *Scanner) history() int { return max(s.program.MaxRuns, text.Margin) + 2 }
+// history is how many entries of the window must stay. It is rounded up so that blocks begin at cache lines.
+func (s *Scanner) history() int { return (max(s.program.MaxRuns, text.Margin) + 2 + 7) &^ 7 }
 
 // Shadow is CopyFrom for a scanner that will get no more input, and so can read
 // the other's window in place. The result undoes the borrowing.
@@ -92,7 +93,7 @@ func (s *Scanner) CopyFrom(other *Scanner) {
 	s.copyFindings(other)
 	keep := other.window.N
 	if other.drained {
-		keep = s.history()
+		keep = s.history() + other.window.N - other.next
 	}
 	s.next -= s.window.CopyTail(&other.window, keep)
 }
@@ -111,8 +112,26 @@ func (s *Scanner) copyFindings(other *Scanner) {
 // HandOvers is how often the literals' fast path has run out of credit.
 func (s *Scanner) HandOvers() int { return s.handOvers }
 
-// Drained reports whether the last Read ran out of input.
-func (s *Scanner) Drained() bool { return s.drained }
+// Drained reports whether the last Read ran out of input, and none has been pushed since.
+func (s *Scanner) Drained() bool { return s.drained && !s.pushed }
+
+// Push reads a short chunk into a drained scanner's window, whole or not at all.
+// done has the last word on that.
+func (s *Scanner) Push(chunk *text.Reader, done func() error) (err error) {
+	w := &s.window
+	s.next -= w.Slide(s.history())
+	n, length, end := w.N, w.Lengths[w.N-1], w.End()
+	for chunk.More() && err == nil {
+		err = chunk.Fill(w)
+	}
+	if err == nil {
+		err = done()
+	}
+	if s.pushed = err == nil; err != nil {
+		w.N, w.Lengths[n-1], w.Ends[n-1] = n, length, end
+	}
+	return err
+}
 
 // End is the position up to which the input has been read.
 func (s *Scanner) End() uint64 { return s.window.End() }
@@ -148,13 +167,18 @@ func (s *Scanner) Emit(out []rle.Match) (n int) {
 func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 	w := &s.window
 	for {
-		closed := w.N - 1
-		if s.Final && !s.Input.More() {
-			closed = w.N
+		// The last run is looked at before its end only if nothing else is left to read.
+		starved, to := !s.Input.More(), w.N-1
+		open := starved && !s.Final
+		if starved {
+			to = w.N
 		}
+		unchanged := s.next < w.N && w.Lengths[s.next] == s.seen
 		switch {
-		case s.next < closed:
-			return s.load(min(closed, s.next+s.step), false, meter)
+		case unchanged && s.next < w.N-1 && !s.program.wholeRuns:
+			s.next, s.seen, s.drained = s.next+1, 0, false
+		case s.next < to && !(unchanged && open && s.next == w.N-1):
+			return s.load(min(to, s.next+s.step), open, meter)
 		case s.Input.More():
 			s.drained = false
 			s.next -= w.Slide(s.history())
@@ -167,8 +191,6 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 			if err := meter.Spend(text.Block); err != nil {
 				return false, err
 			}
-		case s.next < w.N && w.Lengths[s.next] > s.seen:
-			return s.load(s.next+1, true, meter)
 		default:
 			if s.chain.holding() {
 				if settled, err := s.settleAtFrontier(meter); settled || err != nil {
@@ -176,18 +198,20 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 					return settled, err
 				}
 			}
-			s.drained = true
+			s.drained, s.pushed = true, false
 			return false, nil
 		}
 	}
 }
 
-// load looks at the runs from s.next up to at most to. Its results are those of advance.
+// load looks at the runs from s.next up to at most to, given whether the window's last is open.
+// Its results are those of advance.
 func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
 	w, from := &s.window, s.next
 	if s.seen > 0 {
 		to = from + 1
 	}
+	open = open && to == w.N
 	s.drained, s.work = false, 0
 	s.batch, s.batchAt = append(s.batch[:0], s.batch[s.batchAt:]...), 0
 	s.stretches, s.stretchAt, s.cursor = s.stretches[:0], 0, single.Cursor{}
@@ -201,10 +225,10 @@ func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
 	reached := to
 	s.scratch = scratches.Get().(*scratch)
 	for _, search := range s.searches {
-		reached = search.find(from, reached, open)
+		reached = search.find(from, reached, open && reached == to)
 	}
 	for _, search := range s.searches {
-		search.report(from, reached, open)
+		search.report(from, reached)
 	}
 	scratches.Put(s.scratch)
 	s.scratch = nil
@@ -215,10 +239,8 @@ func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
 	} else {
 		s.step = min(2*s.step, text.Block)
 	}
-	if open {
-		s.seen = w.Lengths[from]
-	} else {
-		s.next, s.seen = reached, 0
+	if s.next, s.seen = reached, 0; open && reached == to {
+		s.next, s.seen = to-1, w.Lengths[to-1]
 	}
 	s.selectMatches()
 
@@ -239,8 +261,9 @@ func (s *Scanner) Horizon() uint64 {
 // text and on what was handed over, and not on where engines ended batches.
 func (s *Scanner) Tail() (runs []rle.Run, position uint64, last rle.Match) {
 	w := &s.window
-	pivot := w.N - 1
+	pivot := min(s.next, w.N-1)
 	if !s.drained {
+		pivot = w.N - 1
 		for pivot > 0 && w.Ends[pivot-1] >= s.last.End {
 			pivot--
 		}

@@ -49,7 +49,7 @@ func (singleSearch) bars(rle.Match, uint64) bool { return false }
 func (singleSearch) copyFrom(search)             {}
 func (singleSearch) find(_, to int, _ bool) int  { return to }
 
-func (s singleSearch) report(from, to int, _ bool) {
+func (s singleSearch) report(from, to int) {
 	s.stretches = s.program.singles.Scan(s.stretches, &s.window, from, to)
 }
 

@@ -12,7 +12,7 @@ const (
 	// engines may look back without checking.
 	Margin = kernel.Lookback
 	// overrun is how far past N the kernels may read.
-	overrun = 8
+	overrun = kernel.Step + 8
 )
 
 // Window holds the latest maximal runs of a text, as columns. Entries of
@@ -46,7 +46,7 @@ func (w *Window) reserve(more int) {
 	if need <= len(w.Symbols) {
 		return
 	}
-	size := max(need, 2*w.N, 2*Margin+overrun)
+	size := (max(need, 2*w.N, 2*Margin+overrun) + 7) &^ 7
 	columns := make([]uint64, 3*size)
 	for i, column := range []*[]uint64{&w.Symbols, &w.Lengths, &w.Ends} {
 		grown := columns[i*size : (i+1)*size : (i+1)*size]
