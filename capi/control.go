@@ -5,7 +5,6 @@ import "C"
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -91,10 +90,6 @@ func (c *call) progress(done, total uint64) error {
 		return errCancelled
 	}
 	return nil
-}
-
-func (c *call) with(option core.SearchOption) []core.SearchOption {
-	return append(slices.Clip(c.options), option)
 }
 
 // end lets another call have this one's place, which saves a small call most of its set-up.

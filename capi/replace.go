@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"context"
+	"slices"
 
 	"github.com/rlematch/rlematch/core"
 )
@@ -24,7 +25,7 @@ func gatherRuns(c handle, runs **C.rlem_run, n *C.size_t, replace func(context.C
 	call := begin(c)
 	defer call.end()
 	count, err := gather(untyped(runs), func(r *result[core.Run]) error {
-		_, err := replace(call.ctx, call.with(core.WithOutput(r.add))...)
+		_, err := replace(call.ctx, append(slices.Clip(call.options), core.WithOutput(r.add))...)
 		return err
 	})
 	*n = C.size_t(count)

@@ -42,10 +42,19 @@ func (r *result[T]) add(items []T) error {
 
 // gather gives the caller what fill has added, or nothing if it fails or panics.
 func gather[T any](out *unsafe.Pointer, fill func(*result[T]) error) (int, error) {
-	need(out, "the place for the result")
 	var r result[T]
-	defer func() { C.free(r.memory()) }()
-	if err := fill(&r); err != nil {
+	return r.gather(out, func() error { return fill(&r) })
+}
+
+func (r *result[T]) gather(out *unsafe.Pointer, fill func() error) (int, error) {
+	need(out, "the place for the result")
+	defer func() {
+		if memory := r.memory(); memory != nil {
+			r.items = nil
+			C.free(memory)
+		}
+	}()
+	if err := fill(); err != nil {
 		return 0, err
 	}
 	n := len(r.items)

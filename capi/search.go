@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"fmt"
+	"sync"
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core"
@@ -27,13 +28,23 @@ func goDictScan(h handle, text *C.const_text, c handle, callback C.rlem_match_fn
 	})
 }
 
-// matchResult gathers matches up to a call's limit.
+// matchResult gathers matches up to a call's limit. It is pooled with its
+// functions, since making those would take a small search longer than searching.
 type matchResult struct {
-	*result[core.Match]
-	limit int
+	result[core.Match]
+	limit   int
+	visit   func([]core.Match) error
+	total   core.SearchOption
+	options []core.SearchOption
 }
 
-func (r matchResult) check(total uint64) error {
+var matchResults = sync.Pool{New: func() any {
+	r := new(matchResult)
+	r.visit, r.total = r.keep, core.WithTotal(r.expect)
+	return r
+}}
+
+func (r *matchResult) check(total uint64) error {
 	if total > uint64(r.limit) {
 		return fmt.Errorf("%w: more than %d; use rlem_dict_scan, a cursor or rlem_dict_count, or raise rlem_control_set_max_matches",
 			core.ErrTooManyMatches, r.limit)
@@ -41,14 +52,14 @@ func (r matchResult) check(total uint64) error {
 	return nil
 }
 
-func (r matchResult) keep(batch []core.Match) error {
+func (r *matchResult) keep(batch []core.Match) error {
 	if err := r.check(uint64(len(r.items) + len(batch))); err != nil {
 		return err
 	}
 	return r.add(batch)
 }
 
-func (r matchResult) expect(total uint64) error {
+func (r *matchResult) expect(total uint64) error {
 	if err := r.check(total); err != nil {
 		return err
 	}
@@ -57,10 +68,11 @@ func (r matchResult) expect(total uint64) error {
 
 // gatherMatches is gather for a search, which must pass the options on.
 func (c *call) gatherMatches(out **C.rlem_match, search func(keep func([]core.Match) error, options []core.SearchOption) error) (int, error) {
-	return gather(untyped(out), func(r *result[core.Match]) error {
-		matches := matchResult{r, c.maxMatches}
-		return search(matches.keep, c.with(core.WithTotal(matches.expect)))
-	})
+	r := matchResults.Get().(*matchResult)
+	defer matchResults.Put(r)
+	r.limit, r.options = c.maxMatches, append(append(r.options[:0], c.options...), r.total)
+	defer clear(r.options)
+	return r.gather(untyped(out), func() error { return search(r.visit, r.options) })
 }
 
 //export goDictFind

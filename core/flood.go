@@ -31,13 +31,14 @@ func (d *Dictionary) aside(lead *worker, t *Text, body func(*worker) error) erro
 	return body(w)
 }
 
+func (d *Dictionary) announces(lead *worker) bool {
+	return lead.total != nil && d.rules == nil && d.program.Floods()
+}
+
 // announcing returns a visit that tells the function of [WithTotal] about a flood in some texts.
-func (d *Dictionary) announcing(lead *worker, t *Text, offsets []int, visit func([]Match) error) func([]Match) error {
-	if lead.total == nil || d.rules != nil || !d.program.Floods() {
-		return visit
-	}
+func (d *Dictionary) announcing(lead *worker, t Text, offsets []int, visit func([]Match) error) func([]Match) error {
 	return guardFlood(t.Len(), visit, func() error {
-		return d.aside(lead, t, func(w *worker) error {
+		return d.aside(lead, &t, func(w *worker) error {
 			left := uint64(w.maxMatches) + 1
 			err := d.eachText(w, offsets, 0, len(offsets)-1, func(int) error {
 				n, err := w.Total(left, &w.meter)

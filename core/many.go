@@ -65,8 +65,8 @@ func (d *Dictionary) scanMany(lead *worker, t *Text, offsets []int, visit func(i
 		text  int
 		match Match
 	}
-	if plain := visit; lead.total != nil {
-		guard := d.announcing(lead, t, offsets, func([]Match) error { return nil })
+	if plain := visit; d.announces(lead) {
+		guard := d.announcing(lead, *t, offsets, func([]Match) error { return nil })
 		visit = func(text int, batch []Match) error {
 			if err := guard(batch); err != nil {
 				return err

@@ -40,8 +40,8 @@ func (d *Dictionary) Scan(ctx context.Context, t Text, visit func([]Match) error
 }
 
 func (d *Dictionary) scan(w *worker, t *Text, visit func([]Match) error) error {
-	if w.total != nil {
-		visit = d.announcing(w, t, []int{0, t.Len()}, visit)
+	if d.announces(w) {
+		visit = d.announcing(w, *t, []int{0, t.Len()}, visit)
 	}
 	if split := d.split(t, d.kind(), w.threads); split != nil {
 		return scanInParallel(split, w, (*worker).batches, func(matches []Match, base uint64) uint64 {

@@ -164,9 +164,9 @@ func (s *scratch) merge(candidates []candidate, second int) {
 
 func (e *Engine) sift(s *scratch, w *text.Window, from, to int) {
 	n := (to - from + kernel.Step - 1) &^ (kernel.Step - 1)
-	// Only the runs that the widest class looks back at need hashing.
-	lead := (e.classes[len(e.classes)-1].filter.Width + 8) &^ 7
-	end := from + n + lead%kernel.Step
+	// Only the runs that the widest class looks back at need hashing, from the start of a cache line.
+	lead := from - (from-e.classes[len(e.classes)-1].filter.Width-1)&^7
+	end := from - lead + (lead+n+kernel.Step-1)&^(kernel.Step-1)
 	e.seeds.Hash(&s.hashes, w.Symbols[from-lead:end], w.Lengths[from-lead:end])
 	for c := range e.classes {
 		e.classes[c].filter.Sift(&e.seeds, s.passed[c][:], s.prints[c][:n], &s.hashes, lead)

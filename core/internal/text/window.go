@@ -12,7 +12,7 @@ const (
 	// engines may look back without checking.
 	Margin = kernel.Lookback
 	// overrun is how far past N the kernels may read.
-	overrun = kernel.Step + 8
+	overrun = 2 * kernel.Step
 )
 
 // Window holds the latest maximal runs of a text, as columns. Entries of
