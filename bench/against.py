@@ -14,8 +14,13 @@ from contest import BUILT, CALLS, ENVIRONMENTS, ROOT, compete
 from report import ratio, table
 
 DICTIONARIES = ("few", "many", "short", "ranges")
-# A contender's name, and the title of its table.
-SCANS = {"rlematch": "Scanning on one thread, through C"}
+# A contender's name, and the title of its table. Both commits are held to the same instructions.
+SCANS = {
+    "rlematch@best": "Scanning on one thread, through C",
+    "rlematch@avx2": "The same with AVX2 at most",
+    "rlematch@portable": "The same without assembly",
+}
+LEVELS = {"best": "", "avx2": "cpu.avx512f=off", "portable": "cpu.avx2=off"}
 
 
 def build(commit: str) -> Path:
@@ -39,7 +44,9 @@ def build(commit: str) -> Path:
 
 def speed_ups(files: Path, dictionary: str, names: list[str]) -> Iterator[str]:
     for name in names:
-        now, then = compete(files, dictionary, [name, f"{name}@then"], time_limit=60).values()
+        now, then = compete(
+            files, dictionary, [name, f"{name} then" if "@" in name else f"{name}@best then"], time_limit=60
+        ).values()
         yield ratio(then.scan, now.scan)
 
 
@@ -50,7 +57,9 @@ def main() -> None:
     parser.add_argument("--only", default="", help="a regular expression for workload/dictionary, or 'calls'")
     options = parser.parse_args()
     then, only = build(options.commit), re.compile(options.only)
-    ENVIRONMENTS["then"] = {"LD_LIBRARY_PATH": f"{then}/build", "PYTHONPATH": f"{then}/python:{ROOT}/bench"}
+    older = {"LD_LIBRARY_PATH": f"{then}/build", "PYTHONPATH": f"{then}/python:{ROOT}/bench"}
+    for level, setting in LEVELS.items():
+        ENVIRONMENTS[level], ENVIRONMENTS[f"{level} then"] = {"GODEBUG": setting}, {"GODEBUG": setting, **older}
     cells: dict[str, dict[str, list[str]]] = {}
     for group, name, arguments in workloads(options.workloads):
         chosen = [each for each in DICTIONARIES if group == "folder" and only.search(f"{name}/{each}")]

@@ -25,7 +25,8 @@ func gatherRuns(c handle, runs **C.rlem_run, n *C.size_t, replace func(context.C
 	call := begin(c)
 	defer call.end()
 	count, err := gather(untyped(runs), func(r *result[core.Run]) error {
-		_, err := replace(call.ctx, append(slices.Clip(call.options), core.WithOutput(r.add))...)
+		expect := core.WithTotal(func(runs uint64) error { return r.reserve(int(runs)) })
+		_, err := replace(call.ctx, append(slices.Clip(call.options), core.WithOutput(r.add), expect)...)
 		return err
 	})
 	*n = C.size_t(count)

@@ -171,7 +171,8 @@ func WithOutput(output func([]Run) error) SearchOption {
 // WithTotal helps a caller of Scan, ScanMany or Peek who keeps the matches. If
 // those of one-run literals turn out to flood, total is told once how many there
 // will be in all, or one more than the limit of [WithMaxMatches] if that is
-// less. An error stops the work and is returned.
+// less. Replacing tells it the runs of a large output. An error stops the work
+// and is returned.
 func WithTotal(total func(matches uint64) error) SearchOption {
 	return func(s *search) error {
 		s.total = total

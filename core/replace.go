@@ -73,6 +73,13 @@ func (s *search) gathering(out *[]Run) func([]Run) error {
 	}
 }
 
+func (s *search) announce(runs int) error {
+	if s.total == nil {
+		return nil
+	}
+	return s.total(uint64(runs))
+}
+
 func (d *Dictionary) replace(ctx context.Context, t *Text, n int, replacement func(int) ([]Run, error), options []SearchOption) (out []Run, err error) {
 	if err := d.checkReplacing(n); err != nil {
 		return nil, err
@@ -84,7 +91,10 @@ func (d *Dictionary) replace(ctx context.Context, t *Text, n int, replacement fu
 			return d.aside(w, t, func(w *worker) error {
 				rehearsal := start.rehearsal()
 				rehearsal.meter = &w.meter
-				return d.rewriteAll(w, t, rehearsal)
+				if err := d.rewriteAll(w, t, rehearsal); err != nil {
+					return err
+				}
+				return w.announce(rehearsal.runs)
 			})
 		})
 		return d.rewriteAll(w, t, r)
@@ -179,10 +189,14 @@ func (r *Replacer) take(ctx context.Context, chunk Text, final bool, options []S
 	if r.scanner.dictionary.program.Floods() {
 		matches = float64(end - w.position)
 	}
-	if (matches+1)*float64(r.longest+2) > float64(w.limit) {
+	if (matches+1)*float64(r.longest+2) > float64(min(w.limit, DefaultMaxMatches)) {
 		r.scanner.borrow()
-		err := r.rewrite(w.rehearsal(), runs, final)
-		if r.scanner.undo(); err != nil {
+		rehearsal := w.rehearsal()
+		err := r.rewrite(rehearsal, runs, final)
+		if r.scanner.undo(); err == nil {
+			err = r.announce(rehearsal.runs)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}

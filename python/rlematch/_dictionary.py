@@ -137,7 +137,10 @@ class Dictionary(Compiled):
             return Matches(c.take(MATCH.size), self._names, text._coordinates)
 
     def finditer(self, text: Any) -> Iterator[Match]:
-        """Yield the matches in order, in constant memory, reading the text only as they are asked for."""
+        """Yield the matches in order, in constant memory, reading the text only as they are asked for.
+
+        A str or a list is first converted whole.
+        """
         native, cursor = self._view(text := as_text(text)), Handle("cursor", "finditer")
         handle = self._native_for(text._coordinates)
         cursor.library.call("cursor_create", handle.value, native.struct, cursor.out)

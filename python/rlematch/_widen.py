@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import numbers
 import operator
 from array import array
@@ -28,14 +29,18 @@ def _pairs(literal: Any) -> tuple[Sequence[Any], Sequence[Any]] | None:
     if set(map(len, literal)) != {2}:
         return None
     symbols, lengths = zip(*literal, strict=True)
-    if (
-        not all(issubclass(kind, numbers.Real) for kind in set(map(type, lengths)) - {int, float})
-        or not min(lengths) >= 0
-    ):
+    if not all(issubclass(kind, numbers.Real) for kind in set(map(type, lengths)) - {int, float}):
         return None
+    if not min(lengths) >= 0 or math.inf in lengths:
+        run = next(run for run, length in enumerate(lengths) if not 0 <= length < math.inf)
+        raise InvalidValueError(
+            f"run {run}: length {lengths[run]} is {'negative' if lengths[run] < 0 else 'not finite'}"
+        )
     keys: Sequence[Any] = symbols
-    if set(map(type, symbols)) not in ({int}, {str}):
+    if (kinds := set(map(type, symbols))) not in ({int}, {str}):
         keys = identities(symbols := tuple(item_values(symbols).tolist()))
+    if kinds == {int} and min(keys) < 0:
+        keys = [key % 2**64 if -(2**63) <= key < 0 else key for key in keys]  # as the library has them
     if all(lengths) and not any(map(operator.eq, keys, keys[1:])):
         return symbols, lengths
     kept = filter(operator.itemgetter(2), zip(keys, symbols, lengths, strict=True))

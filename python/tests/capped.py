@@ -58,7 +58,9 @@ def past_the_cap():
     refused(lambda: d.find(text, max_matches=lifted), MemoryError)
     refused(lambda: Runs("a", [2**40]).decode(lifted), MemoryError)
     refused(lambda: d.replace(text, ["xy"], max_runs=lifted), MemoryError)
+    refused(lambda: d.replacer(["xy"]).feed([*text, ("b", 1), ("c", 1)], max_runs=lifted), MemoryError)
     assert len(s.poll(10**6)) == 10**6
+    assert memory() < 120 * MIB, memory()
 
 
 def a_replacer_in_pieces():

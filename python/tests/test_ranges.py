@@ -105,6 +105,9 @@ def test_widen_takes_slack_and_nominal_lengths():
     assert widen([("a", 0.1), ("b", 0), ("a", Fraction(29, 10)), ("c", np.float32(2.5))]) == [("a", 3, 3), ("c", 2, 3)]
     assert widen("aaab", slack=1) == widen(zip("ab", [3, 1], strict=True), 0, 1) == [("a", 2, 4), ("b", 1, 2)]
     assert widen([(1, 2**60 + 1)], 0) == [(1, 2**60 + 1, 2**60 + 1)]
+    assert widen([(-1, 5), (2**64 - 1, Fraction(13, 2))], 0.25) == [(-1, 8, 15)]
+    with pytest.raises(ValueError, match=r"run 1: length -3\.5 is negative"):
+        widen([(0, 1), (1, -3.5)])
     assert widen([(1, 2**53)], 1e9) == [(1, 1, None)]
     for length, slack in (-0.5, 0), (math.nan, 0), (math.inf, 0), (1, -1), (1, "1"), (2**53 + 1, 1), (1, 10**400):
         with pytest.raises(rlematch.Error):
