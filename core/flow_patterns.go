@@ -33,7 +33,7 @@ func (f *patternFlow) reset() {
 // rest is for a scanner that has run out of input.
 func (f *patternFlow) rest() {
 	f.settle()
-	if kept := spareRuns.Release(f.pending); f.Input.End > 0 || cap(kept) != cap(f.pending) {
+	if kept := spareRuns.Release(f.pending); len(f.pending) > 0 || cap(kept) != cap(f.pending) {
 		f.setPending(kept)
 	}
 }

@@ -33,6 +33,7 @@ var engines = []engine{
 	{"automaton", forced(scan.AutomatonOnly)},
 	{"fingerprints", forced(scan.FingerprintsFirst)},
 	{"sieve", forced(scan.SieveFirst)},
+	{"unpacked", core.WithTuning(scan.Tuning{Unpacked: true, CreditPerRun: 32, CreditCap: 1 << 14, LeastStay: 64, MaxHits: 100})},
 	{"envelopes", core.WithTuning(scan.Tuning{EnvelopesOnly: true, CreditPerRun: 32, CreditCap: 64, LeastStay: 8, MaxHits: 4})},
 	{"picking", core.WithTuning(scan.Tuning{CreditPerRun: 3, CreditCap: 63, LeastStay: 1000, MaxHits: 2})},
 	{"deterministic", core.WithDeterministic(true)},
@@ -129,7 +130,9 @@ type dice struct {
 
 func newDice(seed int) *dice {
 	d := &dice{Rand: rand.New(rand.NewPCG(uint64(seed), 1))}
-	d.symbols = []uint64{0, 1, math.MaxUint64, 2, 1 << 32, 256, 1 << 63}
+	// Far apart, or close enough for words, or some of each.
+	d.symbols = pick(d, []uint64{0, 1, math.MaxUint64, 2, 1 << 32, 256, 1 << 63}, []uint64{0, 1, 2, 3, 127, 128, 255},
+		[]uint64{0, 1, 2, 100, math.MaxUint64, math.MaxUint64 - 127, 127}, []uint64{1000, 1001, 1002, 1100, 1255, 1256, 744})
 	d.Shuffle(len(d.symbols), func(i, j int) { d.symbols[i], d.symbols[j] = d.symbols[j], d.symbols[i] })
 	d.symbols = d.symbols[:pick(d, 2, 2, 2, 3, 3, 7)]
 	d.longest = pick[uint64](d, 1, 2, 3, 3, 6, 40)
@@ -215,23 +218,51 @@ func (d *dice) chunks(runs []core.Run) (chunks [][]core.Run) {
 
 // layout views runs in one of the forms that a text may have.
 func (d *dice) layout(runs []core.Run) core.Text {
-	symbols, codes := make([]uint64, len(runs)), make([]int8, len(runs))
-	lengths, ends, end := make([]uint16, len(runs)), make([]int32, len(runs)), int32(0)
-	for i, run := range runs {
-		end += int32(run.Length)
-		symbols[i], lengths[i], ends[i] = run.Symbol, uint16(run.Length), end
-		codes[i] = int8(slices.Index(d.symbols, run.Symbol))
+	var symbols, codes, lengths, ends []uint64
+	end := uint64(0)
+	for _, run := range runs {
+		end += run.Length
+		symbols, lengths, ends = append(symbols, run.Symbol), append(lengths, run.Length), append(ends, end)
+		codes = append(codes, uint64(slices.Index(d.symbols, run.Symbol)))
 	}
-	switch d.IntN(8) {
+	switch d.IntN(10) {
 	case 0:
-		return core.FromColumns(core.ColumnOf(symbols), core.ColumnOf(lengths))
+		return core.FromColumns(d.column(symbols), d.column(lengths))
 	case 1:
-		return core.FromRunEnds(core.ColumnOf(codes).Through(d.symbols), core.ColumnOf(ends))
+		return core.FromRunEnds(d.column(symbols), d.column(ends))
 	case 2:
-		return core.FromDense(core.ColumnOf(oracle.Decode(runs)))
+		return core.FromRunEnds(d.column(codes).Through(d.symbols), d.column(ends))
 	case 3:
+		return core.FromDense(d.column(oracle.Decode(runs)))
+	case 4:
+		coded := slices.Clone(runs)
+		for i := range coded {
+			coded[i].Symbol = codes[i]
+		}
+		return core.FromDense(d.column(oracle.Decode(coded)).Through(d.symbols))
+	case 5:
 		cut := d.IntN(len(runs) + 1)
 		return core.Concat(d.layout(runs[:cut]), d.layout(runs[cut:]))
 	}
 	return core.FromRuns(runs)
+}
+
+// column has one of the types that can hold the values.
+func (d *dice) column(values []uint64) core.Column {
+	for {
+		convert := pick(d, columnOf[uint8], columnOf[uint8], columnOf[int8], columnOf[uint16], columnOf[int16], columnOf[uint32], columnOf[int32], columnOf[uint64])
+		if column, ok := convert(values); ok {
+			return column
+		}
+	}
+}
+
+func columnOf[T uint8 | int8 | uint16 | int16 | uint32 | int32 | uint64](values []uint64) (core.Column, bool) {
+	narrow := make([]T, len(values))
+	for i, value := range values {
+		if narrow[i] = T(value); uint64(narrow[i]) != value {
+			return core.Column{}, false
+		}
+	}
+	return core.ColumnOf(narrow), true
 }

@@ -83,6 +83,8 @@ func TestStreamsAgreeWithTheOracle(t *testing.T) {
 				original := s
 				s = s.Clone()
 				original.Reset()
+				same(t, original.Snapshot(), original.Clone().Snapshot(), c)
+				same(t, original.Snapshot(), c.dictionary.NewStream().Snapshot(), c)
 			case 2:
 				must(s.Ready(background, c.IntN(9)))
 			case 3:

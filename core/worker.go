@@ -89,7 +89,10 @@ func (w *worker) next(out []Match) (int, error) {
 
 // batches hands the rest of the matches to visit.
 func (w *worker) batches(visit func([]Match) error) error {
-	return readAll(w.reader(), w.batch[:], &w.meter, visit)
+	if w.byRules {
+		return readAll(w.rules, w.batch[:], &w.meter, visit)
+	}
+	return w.Batches(w.batch[:], visit, &w.meter)
 }
 
 func readAll(from reader, batch []Match, meter *pace.Meter, visit func([]Match) error) error {

@@ -36,6 +36,38 @@ static double find(answer *a) {
     return took;
 }
 
+/* A poll after each chunk of so many runs. */
+static size_t chunk;
+
+static double feed(answer *a) {
+    const rlem_run *runs = text.symbols;
+    rlem_match matches[256];
+    rlem_stream stream;
+    check(rlem_stream_create(dict, &stream));
+    double start = now();
+    for (size_t at = 0, n; at < text.count; at += chunk) {
+        check(rlem_stream_feed(stream, runs + at, chunk < text.count - at ? chunk : text.count - at));
+        do {
+            check(rlem_stream_poll(stream, matches, 256, &n));
+            on_matches(a, matches, n);
+        } while (n == 256);
+    }
+    double took = now() - start;
+    check(rlem_stream_free(stream));
+    return took;
+}
+
+/* 8-bit symbols and 32-bit lengths, if the runs fit. */
+static rlem_text narrowed(rlem_run *runs, size_t n) {
+    uint8_t *symbols = allocate(n);
+    uint32_t *lengths = allocate(n * sizeof *lengths);
+    for (size_t i = 0; i < n; i++) {
+        symbols[i] = (uint8_t)runs[i].symbol, lengths[i] = (uint32_t)runs[i].length;
+        if (symbols[i] != runs[i].symbol || lengths[i] != runs[i].length) return rlem_text_runs(runs, n);
+    }
+    return rlem_text_columns(symbols, RLEM_U8, lengths, RLEM_U32, n);
+}
+
 static rlem_text load_text(const char *variant) {
     size_t n;
     if (!strcmp(variant, "dense")) {
@@ -43,6 +75,7 @@ static rlem_text load_text(const char *variant) {
         return rlem_text_dense(bytes, RLEM_U8, n);
     }
     rlem_run *runs = load("text", "runs", sizeof *runs, &n);
+    if (!strcmp(variant, "narrow")) return narrowed(runs, n);
     int ends = !strcmp(variant, "run-ends");
     if (!ends && strcmp(variant, "columns")) return rlem_text_runs(runs, n);
     int32_t *symbols = allocate(n * sizeof *symbols);
@@ -79,5 +112,6 @@ int main(int argc, char **argv) {
     check(rlem_builder_compile(builder, &dict));
     double took = now() - start;
     check(rlem_dict_memory(dict, &bytes));
+    if (sscanf(variant, "feed-%zu", &chunk) == 1) return serve(took, bytes, feed);
     return serve(took, bytes, strcmp(variant, "find") ? scan : find);
 }

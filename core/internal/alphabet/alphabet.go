@@ -126,16 +126,32 @@ func (a *Alphabet) Run(letter uint32) rle.Run {
 	return rle.Run{Symbol: a.Symbols.List()[a.SymbolOf[letter]], Length: a.Lengths[letter]}
 }
 
-// Spell reports whether the columns begin with the runs that the letters stand for.
-func (a *Alphabet) Spell(letters []uint32, symbols, lengths []uint64) bool {
+// Matches reports whether the columns begin with a pattern of two or more
+// letters, whose first and last may be part of a longer run, and how many runs it compared.
+func (a *Alphabet) Matches(letters []uint32, symbols, lengths []uint64) (ok bool, compared int) {
 	symbols, lengths = symbols[:len(letters)], lengths[:len(letters)]
-	ownSymbols, ownLengths := a.Symbols.List(), a.Lengths
+	ownSymbols, ownLengths, last := a.Symbols.List(), a.Lengths, len(letters)-1
 	symbolOf := a.SymbolOf[:len(ownLengths)]
-	var differences uint64
+	first, final := letters[0], letters[last]
+	if (lengths[0]-ownLengths[first])>>63|(lengths[last]-ownLengths[final])>>63 != 0 {
+		return false, 1
+	}
+	differences := (ownSymbols[symbolOf[first]] ^ symbols[0]) | (ownSymbols[symbolOf[final]] ^ symbols[last])
+	// Sixteen at a time, since a branch for each would be mispredicted.
+	for compared = 1; differences == 0 && compared < last; {
+		end := min(compared+16, last)
+		differences = differ(letters[compared:end], symbols[compared:], lengths[compared:], ownSymbols, ownLengths, symbolOf)
+		compared = end
+	}
+	return differences == 0, compared + 1
+}
+
+func differ(letters []uint32, symbols, lengths, ownSymbols, ownLengths []uint64, symbolOf []uint32) (differences uint64) {
+	symbols, lengths, symbolOf = symbols[:len(letters)], lengths[:len(letters)], symbolOf[:len(ownLengths)]
 	for i, letter := range letters {
 		differences |= (ownLengths[letter] ^ lengths[i]) | (ownSymbols[symbolOf[letter]] ^ symbols[i])
 	}
-	return differences == 0
+	return differences
 }
 
 // Bytes is the memory held.

@@ -12,15 +12,11 @@
 package fingerprint
 
 import (
-	"encoding/binary"
-	"math"
-	"math/bits"
 	"slices"
 	"sync"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/literal"
-	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -28,194 +24,135 @@ import (
 const (
 	maxWidth   = 16
 	maxClasses = 8
-
-	// refundPerHit makes work that leads to matches free, within a constant.
-	refundPerHit = 16
-	// stride is how many runs are compared without a branch.
-	stride = 16
-)
-
-// A body is the patterns that differ only in the lengths of their first and
-// last runs. It is stored as one stretch of words, to cost few cache misses:
-// a header, the inner letters, and an entry for each pattern in rank order.
-const (
-	bodyPrint = iota
-	bodyInnerRuns
-	bodyEntries
-	headerWords
-)
-
-const (
-	entryRank = iota
-	entryFirstLetter
-	entryLastLetter
-	entryWords
 )
 
 // Engine is immutable.
 type Engine struct {
 	patterns *literal.Set
 	seeds    kernel.Seeds
-	classes  []class // narrowest first
-	bodies   []uint32
+	classes  []class        // narrowest first
+	entries  []kernel.Entry // by class, then print, then rank
+	words    []uint32       // beside the patterns' letters, or nil if they are too wide
 }
 
 type class struct {
 	filter      kernel.Filter
-	buckets     []uint32 // by print >> bucketShift: where its bodies start; and one more
+	buckets     []uint32 // by print >> bucketShift: where its entries start; and one more
 	bucketShift uint8
+	// The least lengths of the runs on each side of the fingerprints.
+	leastFirst, leastLast uint64
 }
 
 type scratch struct {
-	hashes            kernel.Hashes
-	passed            [maxClasses][text.Block / 8]byte
-	prints            [maxClasses][text.Block]uint32
-	places            [text.Block]uint16
-	candidates, spare []candidate
-	sorter            radix.Sorter
+	hashes kernel.Hashes
+	kernel.Sifted
+	places     [text.WordBlock + 4]uint16
+	candidates [text.WordBlock + 1]kernel.Candidate
+	hits       []rle.Hit
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
-// candidate is a run that passed a filter, and the bodies of its bucket.
-type candidate struct {
-	run, print uint32
-	from, to   uint32
-	firstPrint uint32 // loaded only to bring the bodies into the cache
-}
-
-// Scan appends, in order, the hits in the runs [from, to), at most a block. It
-// returns the run that it reached: less than to if hits has grown to maxHits,
-// or if it has left the credit negative.
+// Scan returns, in order, the hits in the runs [from, to), at most a block, and
+// the run that it reached: less than to if a class has maxHits, and from if it
+// has left the credit negative.
 func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int, credit *int) ([]rle.Hit, int) {
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
-	e.sift(s, w, from, to)
-	candidates, before := e.listCandidates(s, w, from, to), len(hits)
-	for i := range candidates {
-		run := candidates[i].run
-		if hits = e.verify(hits, &candidates[i], w, credit); *credit < 0 {
-			return hits[:before], int(run)
+	hits, lead := hits[:0], 0
+	if e.words == nil {
+		lead = e.hash(s, w, from, to)
+	}
+	for c := range e.classes {
+		class := &e.classes[c]
+		var places []uint16
+		if e.words == nil {
+			places = e.siftColumns(s, class, w, from, to, lead)
+		} else {
+			places = e.siftWords(s, class, w, from, to)
 		}
-		if i+1 < len(candidates) && candidates[i+1].run == run {
+		walk := kernel.Comparison{Candidates: class.candidates(s, places, from), Entries: e.entries, Credit: *credit}
+		if len(walk.Candidates) == 0 {
 			continue
 		}
-		if len(hits) > before+1 {
-			s.sorter.Words(hits[before:])
+		s.hits, to = e.compare(s.hits[:0], &walk, w, to, maxHits)
+		if *credit = walk.Credit; *credit < 0 {
+			return hits[:0], from
 		}
-		if before = len(hits); before >= maxHits {
-			return hits, int(run) + 1
-		}
+		hits = rle.MergeHits(rle.HitsBefore(hits, to), s.hits)
 	}
 	return hits, to
 }
 
-// listCandidates looks up all the buckets before any is compared, so that their
-// cache misses overlap.
-func (e *Engine) listCandidates(s *scratch, w *text.Window, from, to int) []candidate {
-	candidates := s.candidates[:0]
-	for c := range e.classes {
-		class, n := &e.classes[c], uint(0)
-		for base := 0; base < to-from; base += 64 {
-			runs := binary.LittleEndian.Uint64(s.passed[c][base/8:])
-			for runs &= math.MaxUint64 >> max(base+64-(to-from), 0); runs != 0; runs &= runs - 1 {
-				s.places[n%text.Block] = uint16(base + bits.TrailingZeros64(runs))
-				n++
-			}
-		}
-		before, prints := len(candidates), &s.prints[c]
-		first, last := w.Lengths[from-class.filter.Width-1:], w.Lengths[from:]
-		candidates = slices.Grow(candidates, int(n))[:before+int(n)]
-		kept := before
-		for _, place := range s.places[:n] {
-			print := prints[place%text.Block]
-			candidates[kept] = candidate{run: uint32(from) + uint32(place), print: print}
-			kept += class.filter.Admits(print, e.seeds.Probe(print, first[place], last[place]))
-		}
-		candidates = candidates[:kept]
-		for i := before; i < kept; i++ {
-			own := &candidates[i]
-			bucket := class.buckets[uint64(own.print)>>(class.bucketShift&63):][:2]
-			own.from, own.to = bucket[0], bucket[1]
-		}
-		if before > 0 && kept > before {
-			s.merge(candidates, before)
-		}
-	}
-	for i := range candidates {
-		c := &candidates[i]
-		c.firstPrint = e.bodies[min(int(c.from), len(e.bodies)-1)]
-	}
-	s.candidates = candidates
-	return candidates
+func wholeSteps(n int) int { return (n + kernel.Step - 1) &^ (kernel.Step - 1) }
+
+// hash does the runs that the widest class looks at, from the start of a vector. It returns how many come before from.
+func (e *Engine) hash(s *scratch, w *text.Window, from, to int) (lead int) {
+	first := (from - e.classes[len(e.classes)-1].filter.Width - 1) &^ 7
+	end := first + wholeSteps(from-first+wholeSteps(to-from))
+	e.seeds.Hash(&s.hashes, w.Symbols[first:end], w.Lengths[first:end])
+	return from - first
 }
 
-// merge puts two lists, of which the second begins at an index, in the order of their runs.
-func (s *scratch) merge(candidates []candidate, second int) {
-	s.spare = append(s.spare[:0], candidates[second:]...)
-	for i, j := second-1, len(s.spare)-1; j >= 0; {
-		if i >= 0 && candidates[i].run > s.spare[j].run {
-			candidates[i+j+1], i = candidates[i], i-1
+// siftColumns lists the runs, counted from from, that pass a class's filter.
+func (e *Engine) siftColumns(s *scratch, c *class, w *text.Window, from, to, lead int) []uint16 {
+	c.filter.Sift(&e.seeds, &s.Sifted, &s.hashes, lead, wholeSteps(to-from))
+	places, kept := s.Places(s.places[:], to-from), 0
+	firsts, lasts := w.Lengths[from-c.filter.Width-1:], w.Lengths[from:]
+	for _, place := range places {
+		places[kept] = place
+		kept += rle.Bit(firsts[place] >= c.leastFirst) & rle.Bit(lasts[place] >= c.leastLast)
+	}
+	return places[:kept]
+}
+
+// siftWords is siftColumns for words.
+func (e *Engine) siftWords(s *scratch, c *class, w *text.Window, from, to int) []uint16 {
+	c.filter.SiftWords(&e.seeds, &s.Sifted, w.Words, from, to, w.Ahead())
+	if c.leastFirst > 1 {
+		s.Require(w.Words[from-c.filter.Width-1:], to-from, uint32(c.leastFirst<<kernel.SymbolBits))
+	}
+	if c.leastLast > 1 {
+		s.Require(w.Words[from:], to-from, uint32(c.leastLast<<kernel.SymbolBits))
+	}
+	return s.Places(s.places[:], to-from)
+}
+
+// candidates looks up all the buckets before any is compared, so that their cache misses overlap.
+func (c *class) candidates(s *scratch, places []uint16, from int) []kernel.Candidate {
+	n, buckets, shift := uint(0), c.buckets, c.bucketShift&63
+	for _, place := range places {
+		bucket := uint64(s.Prints[place%text.WordBlock]) >> shift
+		first, end := buckets[bucket], buckets[bucket+1]
+		s.candidates[n%text.WordBlock] = kernel.Candidate{Run: uint32(from) + uint32(place), From: first, To: end}
+		n += uint(rle.Bit(first < end))
+	}
+	return s.candidates[:n]
+}
+
+// compare appends the hits of the candidates. After maxHits it only finishes a run, and returns the next in place of to.
+func (e *Engine) compare(hits []rle.Hit, walk *kernel.Comparison, w *text.Window, to, maxHits int) ([]rle.Hit, int) {
+	for len(walk.Candidates) > 0 && walk.Credit >= 0 {
+		if len(hits) >= maxHits {
+			walk.Candidates, to = walk.Candidates[:1], int(walk.Candidates[0].Run)+1
+		}
+		hits = slices.Grow(hits, 64)
+		room := hits[:len(hits):min(cap(hits), max(maxHits, 2*len(hits)))]
+		if e.words != nil {
+			room = walk.Words(room, e.words, w.Words)
 		} else {
-			candidates[i+j+1], j = s.spare[j], j-1
+			room = walk.Each(room, func(entry kernel.Entry, first int) (bool, int) {
+				return e.patterns.Alphabet.Matches(e.patterns.Letters[entry.At:][:entry.Runs], w.Symbols[first:], w.Lengths[first:])
+			})
 		}
+		hits = hits[:len(room)]
 	}
-}
-
-func (e *Engine) sift(s *scratch, w *text.Window, from, to int) {
-	n := (to - from + kernel.Step - 1) &^ (kernel.Step - 1)
-	// Only the runs that the widest class looks back at need hashing, from the start of a cache line.
-	lead := from - (from-e.classes[len(e.classes)-1].filter.Width-1)&^7
-	end := from - lead + (lead+n+kernel.Step-1)&^(kernel.Step-1)
-	e.seeds.Hash(&s.hashes, w.Symbols[from-lead:end], w.Lengths[from-lead:end])
-	for c := range e.classes {
-		e.classes[c].filter.Sift(&e.seeds, s.passed[c][:], s.prints[c][:n], &s.hashes, lead)
-	}
-}
-
-// verify appends the hits of one candidate.
-func (e *Engine) verify(hits []rle.Hit, c *candidate, w *text.Window, credit *int) []rle.Hit {
-	bodies, run, print := e.bodies[c.from:c.to], int(c.run), c.print
-	letters := e.patterns.Alphabet
-	symbols, symbolOf, lengths := letters.Symbols.List(), letters.SymbolOf, letters.Lengths
-	left := *credit
-nextBody:
-	for len(bodies) > 0 && left >= 0 {
-		body, innerRuns := bodies, int(bodies[bodyInnerRuns])
-		bodies = body[headerWords+innerRuns+entryWords*int(body[bodyEntries]):]
-		left--
-		first := run - innerRuns - 1
-		if body[bodyPrint] != print || first < 0 {
-			continue
-		}
-		for done := 0; done < innerRuns; done += stride {
-			inner := body[headerWords:][done:min(done+stride, innerRuns)]
-			if left -= len(inner); left < 0 || !letters.Spell(inner, w.Symbols[first+1+done:], w.Lengths[first+1+done:]) {
-				continue nextBody
-			}
-		}
-		entries := body[headerWords+innerRuns : len(body)-len(bodies)]
-		if symbols[symbolOf[entries[entryFirstLetter]]] != w.Symbols[first] ||
-			symbols[symbolOf[entries[entryLastLetter]]] != w.Symbols[run] {
-			continue
-		}
-		for ; len(entries) >= entryWords && left >= 0; entries = entries[entryWords:] {
-			if lengths[entries[entryLastLetter]] > w.Lengths[run] {
-				break
-			}
-			if left--; lengths[entries[entryFirstLetter]] <= w.Lengths[first] {
-				hits = append(hits, rle.NewHit(run, entries[entryRank]))
-				left += refundPerHit
-			}
-		}
-	}
-	*credit = left
-	return hits
+	return hits, to
 }
 
 // Bytes is the memory held, the patterns aside.
 func (e *Engine) Bytes() int {
-	n := rle.Bytes(e.classes) + rle.Bytes(e.bodies)
+	n := rle.Bytes(e.classes) + rle.Bytes(e.entries) + rle.Bytes(e.words)
 	for _, c := range e.classes {
 		n += c.filter.Bytes() + rle.Bytes(c.buckets)
 	}

@@ -8,8 +8,10 @@ import (
 
 const (
 	sampleSize = 4096
-	// bodyCost is the cost of comparing one body in vain, in passes of a filter over one run.
-	bodyCost = 24
+	// The cost of comparing one entry in vain, in passes of a filter over one run.
+	wordsCost, lettersCost = 12, 32
+	// Each further run in the fingerprints of words adds so much to a pass.
+	widthCost = 0.06
 	// Where the sample shows no repeat, each further run is taken to make one this much rarer.
 	rarerPerRun = 0.25
 )
@@ -39,6 +41,10 @@ func (b *builder) chooseWidths(ranks []uint32) []int {
 		widths, repeats = append(widths, width), append(repeats, chance)
 	}
 
+	entryCost, perWidth := float64(lettersCost), 0.0
+	if b.words != nil {
+		entryCost, perWidth = wordsCost, widthCost
+	}
 	// best[i] is the cheapest plan for widths[i:] with at most so many classes.
 	type plan struct {
 		cost   float64
@@ -53,7 +59,7 @@ func (b *builder) chooseWidths(ranks []uint32) []int {
 			members := 0.0
 			for next := i + 1; next <= len(widths); next++ {
 				members += population[widths[next-1]]
-				if cost := 1 + bodyCost*members*repeats[i] + best[next].cost; cost < best[i].cost {
+				if cost := 1 + perWidth*float64(widths[i]-4) + entryCost*members*repeats[i] + best[next].cost; cost < best[i].cost {
 					best[i] = plan{cost, append([]int{widths[i]}, best[next].widths...)}
 				}
 			}
@@ -66,11 +72,9 @@ func (b *builder) chooseWidths(ranks []uint32) []int {
 func (b *builder) repeatChance(ranks []uint32, width int) (chance float64, seen bool) {
 	prints := make([]uint64, 0, min(sampleSize, len(b.patterns.Letters)))
 	for i := 0; i < len(ranks); i += 1 + len(ranks)/sampleSize {
-		letters := b.patterns.At(ranks[i])
-		for taken := 0; len(letters) >= width+2 && taken <= sampleSize/len(ranks); taken++ {
-			print := b.key(letters, width)
-			prints = append(prints, uint64(print))
-			letters = letters[:len(letters)-1]
+		start, end := b.patterns.Offsets[ranks[i]], b.patterns.Offsets[ranks[i]+1]
+		for taken := 0; int(end-start) >= width+2 && taken <= sampleSize/len(ranks); taken, end = taken+1, end-1 {
+			prints = append(prints, uint64(b.key(end, width)))
 		}
 	}
 	new(radix.Sorter).Words(prints)

@@ -1,177 +1,162 @@
 package kernel
 
 import (
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"slices"
+	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-const (
-	// Block is the most runs that Sift takes at once.
-	Block = 512
-	// Lookback is how many runs before the first Sift may read.
-	Lookback = 24
-	// Step is what the numbers of runs given to Hash and Sift are multiples of.
-	Step = 16
-)
-
-// Seeds are the random parameters of the fingerprints.
-type Seeds struct {
-	symbol, length [2]uint32
-	first, tag     uint32
-	// The powers of an odd base, and of its inverse modulo 2^32.
-	rising  [Step + 1]uint32
-	falling [Lookback + Step]uint32
-}
-
-// NewSeeds draws them from a source of random words.
-func NewSeeds(random func() uint64) Seeds {
-	odd := func() uint32 { return uint32(random()) | 1 }
-	s := Seeds{symbol: [2]uint32{odd(), odd()}, length: [2]uint32{odd(), odd()}, first: odd(), tag: odd()}
-	base := uint32(random())&^7 | 5
-	inverse := base
-	for inverse*base != 1 {
-		inverse *= 2 - base*inverse // Newton's step, which doubles the bits that are right
-	}
-	fillWithPowers(s.rising[:], base)
-	fillWithPowers(s.falling[:], inverse)
-	return s
-}
-
-func fillWithPowers(powers []uint32, base uint32) {
-	powers[0] = 1
-	for i := range powers[1:] {
-		powers[i+1] = powers[i] * base
-	}
-}
-
-// mix is linear in the halves of a word, so only the high bits of what comes of it are any good.
-func mix(word uint64, seeds *[2]uint32) uint32 {
-	return uint32(word)*seeds[0] + uint32(word>>32)*seeds[1]
-}
-
-// Hashed is what the filters need of one run.
-type Hashed struct {
-	Whole  uint32 // for where it must match exactly
-	Symbol uint32 // for where it need only be long enough
-}
-
-// HashRun hashes one run.
-func (s *Seeds) HashRun(symbol, length uint64) Hashed {
-	hash := mix(symbol, &s.symbol)
-	return Hashed{hash + mix(length, &s.length), hash}
-}
-
-// Roll adds the next of a pattern's inner runs to their sum, which starts at 0.
-func (s *Seeds) Roll(sum, whole uint32) uint32 { return (sum + whole) * s.falling[1] }
-
-// Print is the fingerprint of some inner runs together with the hashes of the symbols on both sides of them.
-func (s *Seeds) Print(sum, first, last uint32) uint32 { return sum + first*s.first + last }
-
-// Probe is 16 more bits of hash, above the magnitudes of the first and last runs.
-func (s *Seeds) Probe(print uint32, first, last uint64) uint32 {
-	return print*s.tag&0xFFFF0000 | magnitude(first)<<8 | magnitude(last)
-}
-
-// magnitude is a length's logarithm in quarters of an octave, below 255. It
-// never falls as the length rises from 1.
-func magnitude(length uint64) uint32 {
-	return uint32(uint8(math.Float64bits(float64(int64(length)))>>50 + 4))
-}
-
-// Hashes holds a stretch of hashed runs. totals[i] sums the runs up to i, each
-// times the power of its index, so any stretch's sum is one difference, scaled back.
-type Hashes struct {
-	totals, symbols [2*Step + Block]uint32
-}
-
-// Hash fills h from two columns.
-func (s *Seeds) Hash(h *Hashes, symbols, lengths []uint64) {
-	lengths = lengths[:len(symbols)]
-	totals := h.totals[:len(symbols)]
-	switch {
-	case len(symbols) == 0:
-	case InUse == AVX512:
-		hashAVX512(s, h, &symbols[0], &lengths[0], len(symbols))
-	case InUse == AVX2:
-		hashAVX2(s, h, &symbols[0], &lengths[0], len(symbols))
-	default:
-		total, power := uint32(0), uint32(1)
-		for i := range totals {
-			run := s.HashRun(symbols[i], lengths[i])
-			total += run.Whole * power
-			totals[i], h.symbols[i] = total, run.Symbol
-			power *= s.rising[1]
-		}
-	}
-}
-
 // Filter passes the runs in which a pattern with Width inner runs may end.
 type Filter struct {
-	// Indexed by print >> Shift. A slot has the bits that all its probes have, and their least magnitudes.
+	// Indexed by print >> Shift. A slot has the bits that all its tags have.
 	Slots []uint32
 	Shift int
 	Width int
 	// Only for few prints: sets of them that fit in registers, which spares a load for each run.
 	Maps *[3][32]uint32
+	Sets *ByteSets
 }
 
-// With more prints than this, the maps pass over one run in a hundred.
-const mappedPrints = 250
+// ByteSets has a set for each byte of the prints. Bit b>>4%8 of entry b/128*16+b%16 stands for b.
+type ByteSets [4][32]byte
+
+// With more prints than these, the maps and the sets pass too many runs to repay their speed.
+const printsInMaps, printsInSets = 250, 128
 
 // NewFilter returns an empty filter of 1<<slotBits slots, for so many prints.
 func NewFilter(width, slotBits, prints int) Filter {
-	f := Filter{Slots: slices.Repeat([]uint32{math.MaxUint32}, 1<<slotBits), Shift: 32 - slotBits, Width: width}
-	if prints <= mappedPrints {
+	const spare = 4 // slots on each side, which the twin reads
+	f := Filter{Slots: slices.Repeat([]uint32{math.MaxUint32}, 1<<slotBits+2*spare)[spare:], Shift: 32 - slotBits, Width: width}
+	if prints <= printsInMaps {
 		f.Maps = new([3][32]uint32)
+	}
+	if prints <= printsInSets {
+		f.Sets = new(ByteSets)
 	}
 	return f
 }
 
-// Add lets a probe through, and every one with that print and greater magnitudes.
-func (f *Filter) Add(print, probe uint32) {
-	slot := &f.Slots[print>>f.Shift]
-	*slot = *slot&probe&0xFFFF0000 | min(*slot&0xFF00, probe&0xFF00) | min(*slot&0xFF, probe&0xFF)
+// tagOf sets three bits in four, so that a slot can tell several prints from the rest.
+func (s *Seeds) tagOf(print uint32) uint32 {
+	return print*s.tag[0] | bits.RotateLeft32(print*s.tag[1], 16)
+}
+
+// Add lets a print through.
+func (f *Filter) Add(s *Seeds, print uint32) {
+	f.Slots[print>>f.Shift] &= s.tagOf(print)
+	for i := 0; f.Sets != nil && i < len(f.Sets); i++ {
+		b := uint8(print >> (8 * i))
+		f.Sets[i][b/128*16+b%16] |= 1 << (b >> 4 % 8)
+	}
 	if f.Maps != nil {
-		for i, bit := range [3]uint32{print >> 22, print >> 12 % 1024, probe >> 22} {
+		for i, bit := range [3]uint32{print >> 22, print >> 12 % 1024, print * s.tag[0] >> 22} {
 			f.Maps[i][bit/32] |= 1 << (bit % 32)
 		}
 	}
 }
 
-// Admits is 1 if the slots let a probe through, and 0 if not.
-func (f *Filter) Admits(print, probe uint32) int {
-	slot := f.Slots[print>>(f.Shift&31)]
-	return rle.Bit(slot&^probe < 1<<16) & rle.Bit(uint8(slot>>8) <= uint8(probe>>8)) & rle.Bit(uint8(slot) <= uint8(probe))
+// Bytes is the memory held.
+func (f *Filter) Bytes() int {
+	return rle.Bytes(f.Slots) + rle.Bit(f.Maps != nil)*int(unsafe.Sizeof(*f.Maps)) + rle.Bit(f.Sets != nil)*int(unsafe.Sizeof(*f.Sets))
 }
 
-// Sift tries len(prints) runs that follow lead others in h, where f.Width < lead
-// <= Lookback. It stores their fingerprints, and a bit in passed for each: set
-// for all that were added, whatever their magnitudes, and for few others.
-func (f *Filter) Sift(s *Seeds, passed []byte, prints []uint32, h *Hashes, lead int) {
-	n, first := len(prints), lead-f.Width-1
-	passed = passed[:n/8]
+// Sifted is what a filter says of some runs. It has the fingerprint of each,
+// and a bit that is set for all that were added, and for few others.
+type Sifted struct {
+	Prints [Block]uint32
+	passed [Block / 8]byte
+}
+
+// Ahead is input that will be read next. Kernels that only compute fetch it meanwhile, and move it on.
+type Ahead struct {
+	Address uintptr
+	Bytes   int // for each run, at most 16
+}
+
+// Sift tries n runs that follow lead others in h, where f.Width < lead <= Lookback.
+func (f *Filter) Sift(s *Seeds, out *Sifted, h *Hashes, lead, n int) {
+	first, prints := lead-f.Width-1, out.Prints[:n]
 	before, through := h.totals[first:][:n], h.totals[lead-1:][:n]
 	firstSymbols, lastSymbols := h.symbols[first:][:n], h.symbols[lead:][:n]
 	switch {
-	case n == 0:
 	case InUse == AVX512 && f.Maps != nil:
-		siftAVX512(f, s, &passed[0], &prints[0], h, lead, n)
+		siftAVX512(f, s, &out.passed[0], &prints[0], h, lead, n)
+		return
 	case InUse >= AVX2:
-		siftAVX2(f, s, &passed[0], &prints[0], h, lead, n)
+		printsAVX2(s, &prints[0], h, f.Width, lead, n)
 	default:
-		clear(passed)
-		slots, shift, power := f.Slots, f.Shift&31, s.falling[lead]
+		power := s.falling[lead]
 		for i := range prints {
-			print := s.Print((through[i]-before[i])*power, firstSymbols[i], lastSymbols[i])
-			if prints[i] = print; slots[print>>shift]&^(print*s.tag) < 1<<16 {
-				passed[i/8] |= 1 << (i % 8)
-			}
+			prints[i] = s.Print((through[i]-before[i])*power, firstSymbols[i], lastSymbols[i])
 			power *= s.falling[1]
+		}
+	}
+	f.probe(s, out, n, &Ahead{Address: uintptr(unsafe.Pointer(out))})
+}
+
+func (f *Filter) probe(s *Seeds, out *Sifted, n int, ahead *Ahead) {
+	switch {
+	case InUse >= AVX2 && f.Sets != nil:
+		probeBytesAVX2(f.Sets, &out.passed[0], &out.Prints[0], n, ahead)
+	case InUse >= AVX2:
+		probeAVX2(f, &out.passed[0], &out.Prints[0], n, s, ahead)
+	default:
+		clear(out.passed[:(n+7)/8])
+		slots, shift := f.Slots, f.Shift&31
+		for i, print := range out.Prints[:n] {
+			if slots[print>>shift]&^s.tagOf(print) == 0 {
+				out.passed[i/8] |= 1 << (i % 8)
+			}
 		}
 	}
 }
 
-// Bytes is the memory held.
-func (f *Filter) Bytes() int { return rle.Bytes(f.Slots) + rle.Bit(f.Maps != nil)*3*32*4 }
+// SiftWords is Sift for the words [from, to), after more than f.Width others.
+func (f *Filter) SiftWords(s *Seeds, out *Sifted, words []uint32, from, to int, ahead *Ahead) {
+	prints := out.Prints[:to-from]
+	words = words[from-f.Width-1 : to+Overrun]
+	if InUse >= AVX2 {
+		printWordsAVX2(&prints[0], &words[f.Width+1], f.Width, len(prints), s.rising[1], ahead)
+	} else {
+		for i := range prints {
+			prints[i] = s.PrintWords(words[i:][:f.Width+2])
+		}
+	}
+	f.probe(s, out, len(prints), ahead)
+}
+
+// Require takes back the passes of the first n runs where a word is less than least.
+func (s *Sifted) Require(words []uint32, n int, least uint32) {
+	if words = words[:n+Overrun]; InUse >= AVX2 {
+		requireAVX2(&s.passed[:(n+7)/8][0], &words[0], n, least)
+		return
+	}
+	for i := range (n + 7) / 8 {
+		for set := s.passed[i]; set != 0; set &= set - 1 {
+			bit := bits.TrailingZeros8(set)
+			s.passed[i] &^= uint8(rle.Bit(words[8*i+bit] < least)) << bit
+		}
+	}
+}
+
+// Places lists the set bits among the first n, at most a block. It may write four more.
+func (s *Sifted) Places(places []uint16, n int) []uint16 {
+	if n%64 > 0 {
+		binary.LittleEndian.PutUint64(s.passed[n/64*8:], binary.LittleEndian.Uint64(s.passed[n/64*8:])&(1<<(n%64)-1))
+	}
+	if InUse >= AVX2 {
+		return places[:placesAVX2(&places[:n+4][0], &s.passed[0], n)]
+	}
+	found := 0
+	for base := 0; base < n; base += 64 {
+		for set := binary.LittleEndian.Uint64(s.passed[base/8:]); set != 0; set &= set - 1 {
+			places[found] = uint16(base + bits.TrailingZeros64(set))
+			found++
+		}
+	}
+	return places[:found]
+}

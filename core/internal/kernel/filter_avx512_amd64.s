@@ -18,7 +18,9 @@ GLOBL evenHalves<>(SB), RODATA|NOPTR, $16
 	VPERMT2D  Z2, Z7, Z3           \
 	VPMULLD   low, out, out        \
 	VPMULLD   high, Z3, Z3         \
-	VPADDD    Z3, out, out
+	VPADDD    Z3, out, out         \
+	VPSRLD    $16, out, Z3         \
+	VPXORD    Z3, out, out
 
 #define ADD_EARLIER(lanes) \
 	VALIGND $(16-lanes), Z12, Z1, Z2 \

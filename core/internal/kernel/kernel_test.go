@@ -111,10 +111,34 @@ func TestHash(t *testing.T) {
 	})
 }
 
+// siftsWell adds every third of some fingerprints to a filter, which must then pass those and few others.
+func siftsWell(t *testing.T, s *Seeds, f *Filter, want []uint32, sift func(*Sifted)) {
+	added, others, out := map[uint32]bool{}, 0, new(Sifted)
+	for i := 0; i < len(want); i += 3 {
+		added[want[i]] = true
+		f.Add(s, want[i])
+	}
+	sift(out)
+	places := out.Places(make([]uint16, len(want)+4), len(want))
+	for i, print := range want {
+		passed := slices.Contains(places, uint16(i))
+		if out.Prints[i] != print || added[print] && !passed {
+			t.Fatalf("level %d: run %d has the fingerprint %x and not %x, or has not passed", InUse, i, out.Prints[i], print)
+		}
+		others += rle.Bit(passed && !added[print])
+	}
+	if others > 6 {
+		t.Fatalf("level %d: %d others pass", InUse, others)
+	}
+}
+
+func someFilter(r *rand.Rand) Filter {
+	return NewFilter(r.IntN(17), 10, []int{printsInSets, printsInMaps, printsInMaps + 1}[r.IntN(3)])
+}
+
 func TestSift(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		n &^= Step - 1
-		f := NewFilter(r.IntN(17), 10, mappedPrints+r.IntN(2))
+		n, f := n&^(Step-1)+Step, someFilter(r)
 		lead := (f.Width + 8) &^ 7
 		s, h, symbols, lengths := hashed(r, lead+n+lead%Step)
 		want := make([]uint32, n)
@@ -124,42 +148,63 @@ func TestSift(t *testing.T) {
 			for back := f.Width; back > 0; back-- {
 				sum = s.Roll(sum, run(back).Whole)
 			}
-			if want[i] = s.Print(sum, run(f.Width+1).Symbol, run(0).Symbol); i%3 == 0 {
-				f.Add(want[i], s.Probe(want[i], 9, 9))
+			want[i] = s.Print(sum, run(f.Width+1).Symbol, run(0).Symbol)
+		}
+		siftsWell(t, &s, &f, want, func(out *Sifted) { f.Sift(&s, out, h, lead, n) })
+		return nil
+	})
+}
+
+func TestSiftWords(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		s, f, text, want := NewSeeds(r.Uint64), someFilter(r), halves(r, Lookback+n+1+Overrun), make([]uint32, n+1)
+		for i := range want {
+			want[i] = s.PrintWords(text[Lookback+i-f.Width-1 : Lookback+i+1])
+		}
+		siftsWell(t, &s, &f, want, func(out *Sifted) { f.SiftWords(&s, out, text, Lookback, Lookback+n+1, new(Ahead)) })
+		return nil
+	})
+}
+
+// Durations in nanoseconds and offsets of pages have many low zeros.
+func TestRoundLengthsHaveFingerprintsThatDiffer(t *testing.T) {
+	s := NewSeeds(rand.New(rand.NewPCG(1, 1)).Uint64)
+	for shift := range 58 {
+		prints := map[uint32]bool{}
+		for lengths := range uint64(1 << 12) {
+			var sum uint32
+			for ; lengths > 0; lengths >>= 3 {
+				sum = s.Roll(sum, s.HashRun(1, (1+lengths%8)<<shift).Whole)
 			}
+			prints[sum] = true
 		}
-		passed, prints := make([]byte, n/8), make([]uint32, n)
-		f.Sift(&s, passed, prints, h, lead)
-		others := map[uint32]bool{}
-		for i, print := range prints {
-			if got := passed[i/8]>>(i%8)&1 == 1; print != want[i] || i%3 == 0 && !got {
-				t.Fatalf("run %d has the fingerprint %x and not %x, or has not passed", i, print, want[i])
-			} else if got && f.Admits(print, s.Probe(print, 9, 9)) == 0 {
-				others[print] = true
-			}
+		if len(prints) < 3900 {
+			t.Fatalf("multiples of 2^%d have only %d fingerprints", shift, len(prints))
 		}
-		if len(others) > 4 {
-			t.Fatalf("%d others pass", len(others))
+	}
+}
+
+func TestRequire(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		out := new(Sifted)
+		for i := range out.passed {
+			out.passed[i] = byte(r.Uint32())
 		}
-		if f.Maps != nil {
-			return prints
-		}
-		return []any{passed, prints}
+		text := halves(r, n+1+Overrun)
+		out.Require(text, n+1, text[0])
+		return out.Places(make([]uint16, n+5), n+1)
 	})
 }
 
 func TestIntersect(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		depth, table := 4<<r.IntN(2), make([]Bits, 64)
-		for i := range table {
-			table[i] = Bits(words(r, 4))
-		}
-		rows := halves(r, n+depth-1)
+		table := Table{Words: words(r, 256), Depth: 4 << r.IntN(2), Width: 2 << r.IntN(2)}
+		rows := halves(r, n+table.Depth-1)
 		for i := range rows {
-			rows[i] %= uint32(len(table) - depth)
+			rows[i] %= 200
 		}
 		sets, places := make([]Bits, n), make([]uint32, n)
-		found := Intersect(sets, places, table, rows, depth)
+		found := table.Intersect(sets, places, rows)
 		return []any{sets[:found], places[:found]}
 	})
 }
@@ -202,21 +247,19 @@ func TestMembers(t *testing.T) {
 	})
 }
 
-// The filter would lose matches if a longer run could have a lesser magnitude.
-func TestMagnitudeNeverFalls(t *testing.T) {
-	lengths := words(rand.New(rand.NewPCG(1, 1)), 5000)
-	for shift := range 64 {
-		for near := range uint64(600) {
-			lengths = append(lengths, 1<<shift+near-300)
+func TestMatches(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		sets, places, limit, shapes := make([]Bits, n), halves(r, n), 1+r.IntN(4000), new(Shapes)
+		for i := range sets {
+			sets[i], places[i] = Bits(words(r, 4)), places[i]%50
 		}
-	}
-	lengths = slices.DeleteFunc(lengths, func(length uint64) bool { return length == 0 || length > rle.MaxLength })
-	slices.Sort(lengths)
-	for i := 1; i < len(lengths); i++ {
-		if magnitude(lengths[i]) < magnitude(lengths[i-1]) || magnitude(lengths[i]) >= 255 {
-			t.Fatalf("%d has %d, and %d has %d", lengths[i-1], magnitude(lengths[i-1]), lengths[i], magnitude(lengths[i]))
+		for i := range shapes {
+			shapes[i].Match = rle.Match{Pattern: i, Start: r.Uint64(), End: r.Uint64()}
 		}
-	}
+		out := make([]rle.Match, limit+MatchesSlack)
+		found, taken := Matches(out, limit, sets, places, words(r, 50), shapes, 2<<r.IntN(2))
+		return []any{out[:found], taken}
+	})
 }
 
 // numbers are of a random type, with many that are zero, tiny, infinite or NaN.

@@ -72,3 +72,27 @@ func (r *Rows) Find(items []uint32, lengths []uint64, step uint32) int {
 	}
 	return len(items)
 }
+
+// WordRows finds the row of a word with one look-up.
+type WordRows struct {
+	// By symbol: the least word in its last row, and the place of its length 0 in Rows.
+	Greatest, First [SymbolMask + 1]uint32
+	Rows            []uint16
+}
+
+// Find fills in the rows of words.
+func (t *WordRows) Find(rows, words []uint32, ahead *Ahead) {
+	words = words[:len(rows)]
+	done := whole(len(rows), 4)
+	if done > 0 {
+		wordRowsAVX2(t, &rows[0], &words[0], done, ahead)
+	}
+	table := t.Rows
+	for i := done; i < len(rows); i++ {
+		word := words[i]
+		// A mask, since min would compile to a branch here.
+		greatest := int64(t.Greatest[uint8(word)])
+		excess := int64(word) - greatest
+		rows[i] = uint32(table[t.First[uint8(word)]+uint32(greatest+excess&(excess>>63))>>SymbolBits])
+	}
+}

@@ -3,7 +3,7 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// The twin of rows.go. It is scalar, and about half the compiler's instructions.
+// The twins of rows.go. They are scalar, and about half the compiler's instructions.
 
 // func findRowsAVX2(r *Rows, items *uint32, lengths *uint64, n int, step uint32) int
 TEXT ·findRowsAVX2(SB), NOSPLIT, $0-48
@@ -44,4 +44,40 @@ loop:
 
 done:
 	MOVQ AX, ret+40(FP)
+	RET
+
+#define ROW(offset) \
+	MOVL    offset(SI), AX                   \
+	MOVBLZX AX, BX                           \
+	MOVL    WordRows_Greatest(R8)(BX*4), DX  \
+	CMPL    AX, DX                           \
+	CMOVLCC DX, AX                           \
+	SHRL    $8, AX                           \
+	ADDL    WordRows_First(R8)(BX*4), AX     \
+	MOVWLZX (R9)(AX*2), AX                   \
+	MOVL    AX, offset(DI)
+
+// func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, ahead *Ahead)
+TEXT ·wordRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ t+0(FP), R8
+	MOVQ WordRows_Rows(R8), R9
+	MOVQ rows+8(FP), DI
+	MOVQ words+16(FP), SI
+	MOVQ n+24(FP), CX
+	MOVQ ahead+32(FP), R10
+	MOVQ Ahead_Address(R10), R11
+	MOVQ Ahead_Bytes(R10), R12
+
+loop:
+	PREFETCHT1 (R11)
+	LEAQ (R11)(R12*4), R11
+	ROW(0)
+	ROW(4)
+	ROW(8)
+	ROW(12)
+	ADDQ $16, SI
+	ADDQ $16, DI
+	SUBQ $4, CX
+	JNZ  loop
+	MOVQ R11, Ahead_Address(R10)
 	RET

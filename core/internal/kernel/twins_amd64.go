@@ -36,13 +36,67 @@ func accumulateAVX2(symbols, lengths, ends *uint64, n int) (allBits uint64, flaw
 func changesAVX2(out *uint32, room int, data *byte, end, size int) (n, at int)
 
 //go:noescape
+func saturateAVX2(words *uint32, symbols, lengths *uint64, n int, base uint64)
+
+//go:noescape
+func packAVX2(words *uint32, runs *rle.Run, n int, base uint64) bool
+
+//go:noescape
+func shiftInAVX2(words *uint32, n, shift int, data, less *byte, lessStep, form int, mask uint32) bool
+
+//go:noescape
+func totalAVX2(words *uint32, n int) (total uint64, flaws int)
+
+//go:noescape
+func sumAVX2(words *uint32, n int) uint64
+
+//go:noescape
+func locateAVX2(ends *uint64, words *uint32, n int, start uint64)
+
+//go:noescape
+func reportAVX2(matches *rle.Match, hits *uint64, n int, records *Record, lengths, ends *uint64)
+
+//go:noescape
+func unpackAVX2(symbols, lengths, ends *uint64, words *uint32, n int, base, end uint64) (start uint64)
+
+//go:noescape
+func startsAVX2(words *uint32, limit int, data *byte, end int, setBits *[256][8]byte) (n, at int)
+
+//go:noescape
+func lengthsAVX2(words *uint32, n int)
+
+//go:noescape
+func compareAVX2(c *Comparison, hits *uint64, room int, patterns, text *uint32) (n, taken int)
+
+//go:noescape
+func printWordsAVX2(prints, words *uint32, width, n int, base uint32, ahead *Ahead)
+
+//go:noescape
 func hashAVX2(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
 
 //go:noescape
-func siftAVX2(f *Filter, s *Seeds, passed *byte, prints *uint32, h *Hashes, lead, n int)
+func placesAVX2(places *uint16, passed *byte, n int) int
 
 //go:noescape
-func intersectAVX2(sets *Bits, places *uint32, table *Bits, rows *uint32, n, depth int) int
+func requireAVX2(passed *byte, words *uint32, n int, least uint32)
+
+//go:noescape
+func printsAVX2(s *Seeds, prints *uint32, h *Hashes, width, lead, n int)
+
+//go:noescape
+func probeAVX2(f *Filter, passed *byte, prints *uint32, n int, s *Seeds, ahead *Ahead)
+
+//go:noescape
+func probeBytesAVX2(sets *ByteSets, passed *byte, prints *uint32, n int, ahead *Ahead)
+
+//go:noescape
+func intersectAVX2(t *Table, sets *Bits, places, rows *uint32, n int) int
+
+//go:noescape
+func matchesAVX2(out *rle.Match, limit int, sets *Bits, places *uint32, count int, starts *uint64, shapes *Shapes, width int) (n, taken int)
+
+//go:noescape
+func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, ahead *Ahead)
 
 //go:noescape
 func membersAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, from int, ranks *Ranks) (n, taken int)

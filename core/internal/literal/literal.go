@@ -3,35 +3,32 @@
 package literal
 
 import (
+	"slices"
+
 	"github.com/rlematch/rlematch/core/internal/alphabet"
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/order"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 // Set numbers its patterns by rank: by last letter, then longest first, then
 // by index. That is the order in which matches ending in one run are reported.
 type Set struct {
 	order.Strings
-	Records []Record // by rank
+	Records []kernel.Record // by rank
 	MaxRuns int
-}
-
-// Record is what it takes to turn a hit into a match.
-type Record struct {
-	Length     uint64 // decoded
-	LastLetter uint32
-	Index      uint32 // in the dictionary
 }
 
 // New takes pattern i as runs[offsets[i]:offsets[i+1]], with indexes[i]
 // ascending. The runs are maximal.
 func New(runs []rle.Run, offsets, indexes []uint32, meter *pace.Meter) *Set {
 	letterSet, letters := alphabet.New(runs, meter)
-	records := make([]Record, len(indexes))
+	records := make([]kernel.Record, len(indexes))
 	for i, index := range indexes {
-		records[i] = Record{LastLetter: letters[offsets[i+1]-1], Index: index}
+		records[i] = kernel.Record{LastLetter: letters[offsets[i+1]-1], Index: index}
 		for _, run := range runs[offsets[i]:offsets[i+1]] {
 			records[i].Length += run.Length
 		}
@@ -42,7 +39,7 @@ func New(runs []rle.Run, offsets, indexes []uint32, meter *pace.Meter) *Set {
 	sorter.By(ranked, func(i uint32) uint64 { return ^records[i].Length })
 	sorter.By(ranked, func(i uint32) uint64 { return uint64(records[i].LastLetter) })
 
-	s := &Set{Records: make([]Record, len(records))}
+	s := &Set{Records: make([]kernel.Record, len(records))}
 	s.Alphabet = letterSet
 	s.Letters, s.Offsets = make([]uint32, 0, len(letters)), make([]uint32, 1, len(offsets))
 	for rank, i := range ranked {
@@ -54,6 +51,17 @@ func New(runs []rle.Run, offsets, indexes []uint32, meter *pace.Meter) *Set {
 		s.MaxRuns = max(s.MaxRuns, len(pattern))
 	}
 	return s
+}
+
+// Packing is on if a word can hold each run of the patterns, and tell a longer one from it.
+func (s *Set) Packing() text.Packing {
+	symbols, base := s.Alphabet.Symbols.List(), uint64(0)
+	// Negative numbers come last, and have the others just after them.
+	if first, _ := slices.BinarySearch(symbols, 1<<63); symbols[len(symbols)-1] > kernel.SymbolMask {
+		base = symbols[first%len(symbols)]
+	}
+	far := func(symbol uint64) bool { return symbol-base > kernel.SymbolMask }
+	return text.Packing{On: !slices.ContainsFunc(symbols, far) && slices.Max(s.Alphabet.Lengths) < kernel.LongestWord, Base: base}
 }
 
 // AppendRuns appends the runs of a pattern.

@@ -4,6 +4,7 @@ package rle
 import (
 	"errors"
 	"math"
+	"slices"
 	"unsafe"
 )
 
@@ -80,6 +81,29 @@ type Hit = uint64
 
 // NewHit packs a hit.
 func NewHit(run int, rank uint32) Hit { return uint64(run)<<32 | uint64(rank) }
+
+// HitsBefore returns those of some ordered hits that end before a run.
+func HitsBefore(hits []Hit, run int) []Hit {
+	n, _ := slices.BinarySearch(hits, NewHit(run, 0))
+	return hits[:n]
+}
+
+// MergeHits merges one ordered list into another, from the back and without branches.
+func MergeHits(into, from []Hit) []Hit {
+	i, j := len(into)-1, len(from)-1
+	into = append(into, from...)
+	if i < 0 {
+		return into
+	}
+	for i >= 0 && j >= 0 {
+		a, b := into[i], from[j]
+		later := Bit(a > b)
+		into[i+j+1] = b ^ (a^b)&-uint64(later)
+		i, j = i-later, j-1+later
+	}
+	copy(into, from[:j+1])
+	return into
+}
 
 // Append adds a run to maximal runs and keeps them maximal. The caller has
 // ruled out overflow.

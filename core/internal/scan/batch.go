@@ -37,10 +37,10 @@ func (s *Scanner) room(n int) []rle.Match {
 
 // add merges ordered matches, which lie in room, into the batch.
 func (s *Scanner) add(matches []rle.Match) {
-	if len(s.batch) == 0 {
+	if len(s.batch) == 0 && len(matches) > 0 {
 		s.batch = matches
 	} else {
-		s.batch = mergeInto(s.batch, matches, rle.Precedes)
+		s.batch = mergeInto(s.batch, matches)
 	}
 }
 
@@ -62,17 +62,12 @@ func (s *Scanner) Trim() {
 	}
 }
 
-func hitsBefore(hits []rle.Hit, run int) []rle.Hit {
-	n, _ := slices.BinarySearch(hits, rle.NewHit(run, 0))
-	return hits[:n]
-}
-
 // mergeInto merges one ordered list into another, from the back.
-func mergeInto[T any](into, from []T, less func(a, b T) bool) []T {
+func mergeInto(into, from []rle.Match) []rle.Match {
 	i, j := len(into)-1, len(from)-1
 	into = append(into, from...)
 	for ; j >= 0 && i >= 0; j-- {
-		for ; i >= 0 && less(from[j], into[i]); i-- {
+		for ; i >= 0 && rle.Precedes(from[j], into[i]); i-- {
 			into[i+j+1] = into[i]
 		}
 		into[i+j+1] = from[j]

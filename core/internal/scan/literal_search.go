@@ -1,11 +1,10 @@
 package scan
 
 import (
-	"cmp"
-
 	"github.com/rlematch/rlematch/core/internal/alphabet"
 	"github.com/rlematch/rlematch/core/internal/ancestor"
 	"github.com/rlematch/rlematch/core/internal/automaton"
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -82,38 +81,34 @@ func (s *literalSearch) trim() {
 func (*literalSearch) bars(rle.Match, uint64) bool { return false }
 
 func (s *literalSearch) match(hit rle.Hit) rle.Match {
-	record := &s.set.Records[uint32(hit)]
-	end := s.window.Ends[hit>>32-1] + s.set.Alphabet.Lengths[record.LastLetter]
-	return rle.Match{Pattern: int(record.Index), Start: end - record.Length, End: end}
+	return s.set.Records[uint32(hit)].Match(s.window.Ends[hit>>32-1], s.set.Alphabet.Lengths)
 }
 
 func (s *literalSearch) report(_, _ int) {
 	if len(s.hits) == 0 {
 		return
 	}
+	s.window.LocateBefore(s.hits)
 	matches := s.room(len(s.hits))
-	records, lengths, ends := s.set.Records, s.set.Alphabet.Lengths, s.window.Ends
-	for i, hit := range s.hits {
-		record := &records[uint32(hit)]
-		end := ends[hit>>32-1] + lengths[record.LastLetter]
-		matches[i] = rle.Match{Pattern: int(record.Index), Start: end - record.Length, End: end}
-	}
+	kernel.Report(matches, s.hits, s.set.Records, s.set.Alphabet.Lengths, s.window.Ends)
 	s.add(matches)
 }
 
 func (s *literalSearch) find(from, to int, open bool) int {
 	s.hits = s.hits[:0]
 	switch {
-	case s.seen == s.window.Lengths[from]:
+	case s.seen > 0 && s.seen == s.window.Lengths[from]:
 		return to
 	case s.kind == Overlapping:
 		return s.list(from, to, open)
 	case s.window.Dropped+from < s.picking.end:
 		s.watched = 0
+		s.window.Unpack()
 		return s.pick(from, to)
 	}
+	before := len(s.batch)
 	reached := s.list(from, to, open)
-	s.weighHits(reached-from, reached)
+	s.weighHits(len(s.hits)+len(s.batch)-before, reached-from, reached)
 	return reached
 }
 
@@ -141,12 +136,14 @@ func (s *literalSearch) list(from, to int, open bool) int {
 
 func (s *literalSearch) runFastPath(from, to int) int {
 	tuning, w := &s.program.tuning, &s.window
+	if s.prints == nil {
+		// This search is the last, so no other can cut short what it adds.
+		matches, reached := s.brief.Matches(s.room, s.shapes, w, from, to, tuning.MaxHits)
+		s.add(matches)
+		return reached
+	}
 	if s.brief != nil {
 		s.briefHits, to, _ = s.brief.Scan(s.briefHits, w, from, to, tuning.MaxHits)
-	}
-	if s.prints == nil {
-		s.hits, s.briefHits = s.briefHits, s.hits
-		return to
 	}
 	// The block's credit is lent in advance, and earned only for the runs done.
 	loan := tuning.CreditPerRun * (to - from)
@@ -159,7 +156,7 @@ func (s *literalSearch) runFastPath(from, to int) int {
 		s.handOvers++
 	}
 	if s.brief != nil {
-		s.hits = mergeInto(s.hits, hitsBefore(s.briefHits, to), cmp.Less)
+		s.hits = rle.MergeHits(s.hits, rle.HitsBefore(s.briefHits, to))
 	}
 	return to
 }
@@ -183,6 +180,7 @@ func (s *literalSearch) stateBefore(k *walker, run int) automaton.State {
 }
 
 func (s *literalSearch) runAutomaton(from, to int, open bool) int {
+	s.window.Unpack()
 	a, hits, maxHits := s.automaton, s.hits, s.program.tuning.MaxHits
 	state, run := s.stateBefore(&s.whole, from), from
 	var classes []alphabet.Class
@@ -215,7 +213,7 @@ func (s *literalSearch) classifyAhead(classes []alphabet.Class, from int) {
 // findInGrowth finds what ends in the part of a run that came after it was last seen.
 func (s *literalSearch) findInGrowth(run int) {
 	w := &s.window
-	if s.watched != w.Dropped+run {
+	if w.Unpack(); s.watched != w.Dropped+run {
 		s.watched = w.Dropped + run
 		earlier := s.set.Alphabet.Classify(w.Symbols[run], s.seen)
 		s.automaton.Watch(&s.watch, s.stateBefore(&s.whole, run), earlier.Symbol)

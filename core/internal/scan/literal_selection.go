@@ -10,11 +10,11 @@ import (
 // Where listing them all floods, the automaton takes over and picks that one.
 
 // weighHits starts a turn of picking if a batch of so many runs had too many hits.
-func (s *literalSearch) weighHits(runs, reached int) {
+func (s *literalSearch) weighHits(hits, runs, reached int) {
 	tuning := &s.program.tuning
 	// Beside other engines a pick needs a batch of its own, which costs more.
 	perRun := tuning.CreditPerRun / 4 << rle.Bit(len(s.searches) > 1)
-	if s.surplus = max(s.surplus+len(s.hits)-perRun*runs, 0); s.surplus > tuning.CreditCap/64 {
+	if s.surplus = max(s.surplus+hits-perRun*runs, 0); s.surplus > tuning.CreditCap/64 {
 		s.surplus = 0
 		s.picking.begin(s.window.Dropped+reached, 4*tuning.LeastStay, 0)
 	}

@@ -7,11 +7,13 @@ import (
 	"github.com/rlematch/rlematch/core/internal/automaton"
 	"github.com/rlematch/rlematch/core/internal/bounded"
 	"github.com/rlematch/rlematch/core/internal/fingerprint"
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/literal"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/sieve"
+	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 // Patterns of up to briefRuns have too little inside to fingerprint well.
@@ -25,6 +27,8 @@ type literalEngine struct {
 	automaton *automaton.Automaton
 	prints    *fingerprint.Engine
 	brief     *sieve.Engine
+	shapes    *kernel.Shapes // of the brief ones, if there are no others
+	packing   text.Packing   // on if the fast path reads words
 }
 
 func newLiteralEngine(source *Source, kind Kind, deterministic bool, tuning *Tuning, meter *pace.Meter) *literalEngine {
@@ -41,15 +45,23 @@ func newLiteralEngine(source *Source, kind Kind, deterministic bool, tuning *Tun
 	meter.Done = done + uint64(runs-runs/6)
 
 	brief, others := e.shareOut(lost, tuning.Engine, deterministic)
+	if len(brief)+len(others) > 0 && !tuning.Unpacked {
+		e.packing = e.set.Packing()
+	}
 	if len(brief) > 0 {
-		e.brief = sieve.New(e.asRanges(brief), brief, meter)
+		e.brief = sieve.New(e.asRanges(brief), brief, e.packing, meter)
 	}
 	if len(others) > 0 {
-		e.prints = fingerprint.New(e.set, others, meter)
+		e.prints = fingerprint.New(e.set, others, e.packing, meter)
+	} else if len(brief) > 0 {
+		e.shapes = new(kernel.Shapes)
+		for i, rank := range brief {
+			e.shapes[i].Match = e.set.Records[rank].Match(0, e.set.Alphabet.Lengths)
+		}
 	}
 	// Only tiny patterns that share no symbols get here; the automaton is enough for them.
 	if e.bytes() > BytesPerRun*runs+FixedBytes && tuning.Engine == Automatic {
-		e.brief, e.prints = nil, nil
+		*e = literalEngine{set: e.set, automaton: e.automaton}
 	}
 	meter.Done = done + uint64(runs)
 	return e
@@ -124,6 +136,9 @@ func (e *literalEngine) bytes() int {
 	}
 	if e.brief != nil {
 		n += e.brief.Bytes()
+	}
+	if e.shapes != nil {
+		n += rle.Bytes(e.shapes[:])
 	}
 	return n
 }

@@ -7,6 +7,7 @@ import (
 	"iter"
 
 	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 // Kind says which matches are reported. Saved files hold these numbers.
@@ -38,6 +39,8 @@ type Tuning struct {
 	Engine Engine
 	// EnvelopesOnly keeps range patterns from the sieve.
 	EnvelopesOnly bool
+	// Unpacked treats literals as too wide for words.
+	Unpacked bool
 	// CreditPerRun is the comparisons that each run of text pays for, and
 	// CreditCap how many may be saved up, beyond two of the longest pattern.
 	CreditPerRun, CreditCap int
@@ -65,6 +68,7 @@ type Program struct {
 	tuning   Tuning
 
 	engines []engine
+	packing text.Packing
 	// Whether the end of a run can be the end of a match that was not there before.
 	wholeRuns bool
 	// One of the engines, or nil. Stretches mean something only to it.
@@ -86,7 +90,7 @@ func Compile(source *Source, kind Kind, deterministic bool, tuning Tuning, meter
 	// Literals come last: the automaton cannot go back to where a later search stops.
 	if len(source.literalIndexes) > 0 {
 		e := newLiteralEngine(source, kind, deterministic, &tuning, meter)
-		p.engines, p.MaxRuns = append(p.engines, e), max(p.MaxRuns, e.set.MaxRuns)
+		p.engines, p.MaxRuns, p.packing = append(p.engines, e), max(p.MaxRuns, e.set.MaxRuns), e.packing
 	}
 	return p, nil
 }

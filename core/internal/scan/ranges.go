@@ -45,7 +45,7 @@ func newRangeEngine(source *Source, kind Kind, tuning *Tuning, meter *pace.Meter
 		e.indexOf[rank] = source.rangeIndexes[i]
 	}
 	if !tuning.EnvelopesOnly && sieve.Takes(&e.patterns) {
-		small := sieve.New(&e.patterns, radix.Identity(winners), meter)
+		small := sieve.New(&e.patterns, radix.Identity(winners), text.Packing{}, meter)
 		e.newFinder, e.size = func() rangeFinder { return small }, small.Bytes()
 	} else {
 		large := envelope.New(&e.patterns, meter)
@@ -108,7 +108,7 @@ func (s *rangeSearch) find(from, to int, open bool) int {
 }
 
 func (s *rangeSearch) report(_, to int) {
-	if hits := hitsBefore(s.rangeHits, to); len(hits) > 0 {
+	if hits := rle.HitsBefore(s.rangeHits, to); len(hits) > 0 {
 		matches := s.room(len(hits))
 		for i, hit := range hits {
 			matches[i] = s.match(hit)

@@ -12,7 +12,8 @@ import (
 // pattern looks back at.
 //
 // The window's last run is open until the text is final: it may still grow.
-// An open run is looked at only when the input has run out.
+// An open run is looked at only when the input has run out. Until it is drained,
+// the window may hold words alone: whatever needs more asks it to locate or unpack.
 type Scanner struct {
 	Input text.Reader
 	// Final says that no input will follow Input.
@@ -52,7 +53,7 @@ type progress struct {
 
 // NewScanner returns a scanner that must be Reset before use.
 func NewScanner(p *Program) *Scanner {
-	s := &Scanner{program: p, searches: make([]search, len(p.engines))}
+	s := &Scanner{program: p, window: text.Window{Packing: p.packing}, searches: make([]search, len(p.engines))}
 	for i, e := range p.engines {
 		s.searches[i] = e.newSearch(s)
 	}
@@ -63,7 +64,7 @@ func NewScanner(p *Program) *Scanner {
 func (s *Scanner) Reset(kind Kind, position uint64) {
 	s.Input.At, s.Input.End, s.Final = 0, 0, false
 	s.window.Reset(position)
-	s.progress = progress{kind: kind, next: s.window.N, step: text.Block, drained: true}
+	s.progress = progress{kind: kind, next: s.window.N, step: text.WordBlock, drained: true}
 	s.batch, s.stretches = s.batch[:0], s.stretches[:0]
 	s.chain = chain{spans: s.chain.spans[:0], longest: kind == LeftmostLongest}
 	for _, search := range s.searches {
@@ -120,7 +121,7 @@ func (s *Scanner) Drained() bool { return s.drained && !s.pushed }
 func (s *Scanner) Push(chunk *text.Reader, done func() error) (err error) {
 	w := &s.window
 	s.next -= w.Slide(s.history())
-	n, length, end := w.N, w.Lengths[w.N-1], w.End()
+	before := w.Mark()
 	for chunk.More() && err == nil {
 		err = chunk.Fill(w)
 	}
@@ -128,7 +129,7 @@ func (s *Scanner) Push(chunk *text.Reader, done func() error) (err error) {
 		err = done()
 	}
 	if s.pushed = err == nil; err != nil {
-		w.N, w.Lengths[n-1], w.Ends[n-1] = n, length, end
+		w.Undo(before)
 	}
 	return err
 }
@@ -173,26 +174,29 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 		if starved {
 			to = w.N
 		}
-		unchanged := s.next < w.N && w.Lengths[s.next] == s.seen
+		unchanged := s.seen > 0 && w.Lengths[s.next] == s.seen
 		switch {
 		case unchanged && s.next < w.N-1 && !s.program.wholeRuns:
 			s.next, s.seen, s.drained = s.next+1, 0, false
 		case s.next < to && !(unchanged && open && s.next == w.N-1):
-			return s.load(min(to, s.next+s.step), open, meter)
+			found := s.load(min(to, s.next+s.step), open)
+			if err := meter.Spend(8 + len(s.batch) + s.work); err != nil || found {
+				return err == nil, err
+			}
 		case s.Input.More():
 			s.drained = false
 			s.next -= w.Slide(s.history())
-			if err := s.Input.Fill(w); err != nil {
+			if err := s.fillWindow(); err != nil {
 				return false, err
 			}
 			if meter != nil {
 				meter.Done = uint64(s.Input.At)
 			}
-			if err := meter.Spend(text.Block); err != nil {
+			if err := meter.Spend(max(text.Block, w.N-s.next)); err != nil {
 				return false, err
 			}
 		default:
-			if s.chain.holding() {
+			if w.Unpack(); s.chain.holding() {
 				if settled, err := s.settleAtFrontier(meter); settled || err != nil {
 					s.drained = s.drained && err == nil
 					return settled, err
@@ -204,9 +208,17 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 	}
 }
 
+// fillWindow leaves runs as words if only literals are searched for, whose search knows when to ask for more.
+func (s *Scanner) fillWindow() error {
+	if len(s.searches) > 1 {
+		return s.Input.Fill(&s.window)
+	}
+	return s.Input.FillLazily(&s.window)
+}
+
 // load looks at the runs from s.next up to at most to, given whether the window's last is open.
-// Its results are those of advance.
-func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
+// It reports whether there may be something to hand over.
+func (s *Scanner) load(to int, open bool) bool {
 	w, from := &s.window, s.next
 	if s.seen > 0 {
 		to = from + 1
@@ -217,7 +229,7 @@ func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
 	s.stretches, s.stretchAt, s.cursor = s.stretches[:0], 0, single.Cursor{}
 
 	// A run that is looked at again is filled again: it may have grown.
-	for c := &s.chain; c.holding() && c.spans[len(c.spans)-1].Start >= w.Start(from); {
+	for c := &s.chain; c.holding() && c.spans[len(c.spans)-1].Start >= s.startOf(from); {
 		c.spans = c.spans[:len(c.spans)-1]
 	}
 	s.chain.compact()
@@ -237,15 +249,21 @@ func (s *Scanner) load(to int, open bool, meter *pace.Meter) (bool, error) {
 	if reached < to {
 		s.step = reached - from
 	} else {
-		s.step = min(2*s.step, text.Block)
+		s.step = min(2*s.step, text.WordBlock)
 	}
 	if s.next, s.seen = reached, 0; open && reached == to {
 		s.next, s.seen = to-1, w.Lengths[to-1]
 	}
-	s.selectMatches()
+	found := len(s.batch)+len(s.stretches)+len(s.chain.spans) > 0
+	if found {
+		s.selectMatches()
+	}
+	return found
+}
 
-	err := meter.Spend(8 + len(s.batch) + s.work)
-	return err == nil, err
+func (s *Scanner) startOf(run int) uint64 {
+	s.window.Locate()
+	return s.window.Ends[run-1]
 }
 
 // Horizon is a position before which no match that is yet to be found can start.
@@ -253,7 +271,7 @@ func (s *Scanner) Horizon() uint64 {
 	if s.Final && !s.Input.More() && s.next == s.window.N {
 		return s.window.End()
 	}
-	return s.window.Ends[max(s.next-s.program.MaxRuns, 0)]
+	return s.startOf(max(s.next-s.program.MaxRuns, 0) + 1)
 }
 
 // Tail returns the runs that, followed by the rest of the input, let a scanner
@@ -261,6 +279,7 @@ func (s *Scanner) Horizon() uint64 {
 // text and on what was handed over, and not on where engines ended batches.
 func (s *Scanner) Tail() (runs []rle.Run, position uint64, last rle.Match) {
 	w := &s.window
+	w.Unpack()
 	pivot := min(s.next, w.N-1)
 	if !s.drained {
 		pivot = w.N - 1

@@ -9,7 +9,34 @@ import (
 	"github.com/rlematch/rlematch/core/internal/single"
 )
 
-// These take the place of Read where matches need not be spelled out.
+// These take the place of Read where matches need not be copied out.
+
+// Batches hands over all matches that the input settles: gathered in a buffer, or
+// where they lie if they are many. The slices are valid until visit returns.
+func (s *Scanner) Batches(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error {
+	for n, more := 0, true; more; {
+		var lent []rle.Match
+		var err error
+		if s.kind == Overlapping && len(s.stretches) == 0 && s.seen == 0 && len(s.batch)-s.batchAt > len(buffer)/4 {
+			lent, s.batchAt, s.last = s.batch[s.batchAt:], len(s.batch), s.batch[len(s.batch)-1]
+		} else if n += s.Emit(buffer[n:]); n == len(buffer) {
+			err = meter.Spend(n)
+		} else if more, err = s.advance(meter); more {
+			continue
+		}
+		for _, matches := range [][]rle.Match{buffer[:n], lent} {
+			if len(matches) > 0 {
+				if err := visit(matches); err != nil {
+					return err
+				}
+			}
+		}
+		if n = 0; err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // Spans hands over all non-overlapping matches that the input settles. The
 // slices are valid until visit returns.

@@ -45,31 +45,42 @@ func Takes(patterns *bounded.Patterns) bool {
 // Engine is immutable.
 type Engine struct {
 	rows     classifier
-	depth    int
-	sets     []kernel.Bits // by row*depth + level
+	wordRows *kernel.WordRows // or nil
+	table    kernel.Table
 	patterns int
 	ranks    kernel.Ranks
 }
 
 // New builds an engine that reports pattern i as ranks[i]. The ranks ascend.
-func New(patterns *bounded.Patterns, ranks []uint32, meter *pace.Meter) *Engine {
-	e := &Engine{rows: newClassifier(patterns.Bounds), depth: CheapRuns, patterns: len(ranks)}
+// If packing is on, it is that of the windows, and suits the patterns.
+func New(patterns *bounded.Patterns, ranks []uint32, packing text.Packing, meter *pace.Meter) *Engine {
+	e := &Engine{rows: newClassifier(patterns.Bounds), patterns: len(ranks)}
+	e.table = kernel.Table{Depth: CheapRuns, Width: 2 << rle.Bit(len(ranks) > MaxPatterns/2)}
 	copy(e.ranks[:], ranks)
 	if patterns.Longest() > CheapRuns {
-		e.depth = MaxRuns
+		e.table.Depth = MaxRuns
+	}
+	if packing.On {
+		e.wordRows = newWordRows(&e.rows, packing.Base, e.step())
 	}
 	e.fill(patterns, meter)
 	return e
 }
 
+// step is the words in a row of the table.
+func (e *Engine) step() int { return e.table.Depth * e.table.Width }
+
 // fill flips each pattern's bit where its rows begin and after they end, then
 // carries the flips down, so that wide bounds cost no more than narrow.
 func (e *Engine) fill(patterns *bounded.Patterns, meter *pace.Meter) {
-	sets := make([]kernel.Bits, (len(e.rows.Longest)+1)*e.depth)
-	for pattern := range uint32(patterns.Len()) {
-		letters := patterns.At(pattern)
-		for level := range e.depth {
-			flip := func(row uint32) { sets[int(row)*e.depth+level][pattern/64] ^= 1 << (pattern % 64) }
+	step := e.step()
+	words := make([]uint64, (len(e.rows.Longest)+1)*step)
+	for pattern := range patterns.Len() {
+		letters := patterns.At(uint32(pattern))
+		for level := range e.table.Depth {
+			flip := func(row uint32) {
+				words[int(row)*step+level*e.table.Width+pattern/64] ^= 1 << (pattern % 64)
+			}
 			if level >= len(letters) {
 				flip(noRun)
 				continue
@@ -85,18 +96,16 @@ func (e *Engine) fill(patterns *bounded.Patterns, meter *pace.Meter) {
 			}
 		}
 	}
-	e.sets = sets[:len(sets)-e.depth]
-	for i := e.depth; i < len(e.sets); i++ {
-		for word, above := range sets[i-e.depth] {
-			sets[i][word] ^= above
-		}
+	e.table.Words = words[:len(words)-step]
+	for i := step; i < len(e.table.Words); i++ {
+		words[i] ^= words[i-step]
 	}
 }
 
 type scratch struct {
-	rows   [MaxRuns + text.Block]uint32
-	sets   [text.Block]kernel.Bits
-	places [text.Block]uint32
+	rows   [MaxRuns + text.WordBlock]uint32
+	sets   [text.WordBlock]kernel.Bits
+	places [text.WordBlock]uint32
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
@@ -104,14 +113,25 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 // Reset does nothing, since a sieve remembers nothing of a text.
 func (e *Engine) Reset() {}
 
+// intersect lists in s the runs [from, to) in which patterns end, and returns how many there are.
+func (e *Engine) intersect(s *scratch, w *text.Window, from, to int) int {
+	first := from - (e.table.Depth - 1)
+	rows := s.rows[:to-first]
+	if e.wordRows != nil {
+		e.wordRows.Find(rows, w.Words[first:to], w.Ahead())
+	} else {
+		w.Unpack()
+		e.rows.classify(rows, w.Symbols[first:to], w.Lengths[first:to], uint32(e.step()))
+	}
+	return e.table.Intersect(s.sets[:], s.places[:], rows)
+}
+
 // Scan returns, in order, the hits in the runs [from, to), at most a block, and
 // the work done. It stops short of to where there are maxHits.
 func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int) {
-	s, first := scratches.Get().(*scratch), from-(e.depth-1)
-	rows := s.rows[:to-first]
-	e.rows.classify(rows, w.Symbols[first:to], w.Lengths[first:to], uint32(e.depth))
+	s := scratches.Get().(*scratch)
 	hits = hits[:0]
-	if found := kernel.Intersect(s.sets[:], s.places[:], e.sets, rows, e.depth); found > 0 {
+	if found := e.intersect(s, w, from, to); found > 0 {
 		limit := min(maxHits, found*e.patterns+1)
 		hits = slices.Grow(hits, limit+kernel.MembersSlack)
 		n, taken := kernel.Members(hits[:cap(hits)], limit, s.sets[:found], s.places[:], from, &e.ranks)
@@ -123,5 +143,28 @@ func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 	return hits, to, 0
 }
 
+// Matches is Scan for literals of some shapes, whose hits need not be merged
+// with others. It puts their matches in a list that it asks for.
+func (e *Engine) Matches(room func(n int) []rle.Match, shapes *kernel.Shapes, w *text.Window, from, to, maxHits int) (matches []rle.Match, reached int) {
+	s := scratches.Get().(*scratch)
+	if found := e.intersect(s, w, from, to); found > 0 {
+		w.Locate()
+		limit := min(maxHits, found*e.patterns+1)
+		matches = room(limit + kernel.MatchesSlack)
+		n, taken := kernel.Matches(matches, limit, s.sets[:found], s.places[:], w.Ends[from-1:], shapes, e.table.Width)
+		if matches = matches[:n]; taken < found {
+			to = from + int(s.places[taken])
+		}
+	}
+	scratches.Put(s)
+	return matches, to
+}
+
 // Bytes is the memory held.
-func (e *Engine) Bytes() int { return rle.Bytes(e.ranks[:]) + e.rows.bytes() + rle.Bytes(e.sets) }
+func (e *Engine) Bytes() int {
+	n := rle.Bytes(e.ranks[:]) + e.rows.bytes() + rle.Bytes(e.table.Words)
+	if t := e.wordRows; t != nil {
+		n += 2*rle.Bytes(t.First[:]) + rle.Bytes(t.Rows)
+	}
+	return n
+}

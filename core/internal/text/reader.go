@@ -30,14 +30,25 @@ func (r *Reader) More() bool { return r.At < r.End }
 
 // Fill adds at most a block of runs to the window, and reads at least one element.
 func (r *Reader) Fill(w *Window) error {
+	err := r.fill(w, Block)
+	w.Unpack()
+	return err
+}
+
+// FillLazily is Fill for up to WordBlock runs, of which all but the last may be
+// only words until Locate or Unpack. Sliding unpacks those that it keeps.
+func (r *Reader) FillLazily(w *Window) error { return r.fill(w, WordBlock) }
+
+func (r *Reader) fill(w *Window, mostWords int) error {
+	w.Unpack()
 	p, i := r.Text.partOf(r.At)
 	if p.Symbols.Type != kernel.Int64 {
 		return r.place(p, errFloats)
 	}
 	n := min(r.End-r.At, p.len()-i)
 	w.reserve(min(n, Block) + 1)
-	// The first run comes alone, so that the kernels never meet the empty margin.
-	if w.Lengths[w.N-1] == 0 {
+	// The first run comes alone, so that the kernels never meet the empty margin, nor an end without one before.
+	if w.Lengths[w.N-1] == 0 || i == 0 && p.Layout == Ends {
 		if err := r.readSlowly(w, p, i, 1); err != nil || w.Lengths[w.N-1] == 0 {
 			return err
 		}
@@ -45,7 +56,14 @@ func (r *Reader) Fill(w *Window) error {
 	}
 	if p.Layout == Dense {
 		n = min(n, denseBytes>>p.Symbols.Size)
-	} else {
+	}
+	if w.Packing.On && n > fewElements {
+		if elements, ok := p.readWords(w, i, n, mostWords); ok {
+			r.At += elements
+			return nil
+		}
+	}
+	if p.Layout != Dense {
 		n = min(n, Block)
 	}
 	if n > fewElements {

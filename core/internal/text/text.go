@@ -40,6 +40,10 @@ func (c *Column) widen(out []uint64, from int) {
 	kernel.Widen(out, c.Data[from<<c.Size:], c.Size, c.Signed)
 }
 
+func (c *Column) from(i int) kernel.Integers {
+	return kernel.Integers{Data: c.Data[i<<c.Size:], Size: c.Size, Signed: c.Signed}
+}
+
 // Part is a stretch of text in one layout.
 type Part struct {
 	Layout           Layout

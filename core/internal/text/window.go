@@ -7,12 +7,13 @@ import (
 
 const (
 	// Block is the most runs read at once: few enough to stay in the L1 cache.
-	Block = kernel.Block
+	Block = 512
+	// WordBlock is the same for runs that stay words.
+	WordBlock = kernel.Block
 	// Margin is how many entries always come before the newest run, so that
 	// engines may look back without checking.
-	Margin = kernel.Lookback
-	// overrun is how far past N the kernels may read.
-	overrun = 2 * kernel.Step
+	Margin  = kernel.Lookback
+	overrun = kernel.Overrun
 )
 
 // Window holds the latest maximal runs of a text, as columns. Entries of
@@ -21,15 +22,24 @@ type Window struct {
 	Symbols, Lengths, Ends []uint64
 	N                      int // entries in use
 	Dropped                int // entries that have left at the front
+
+	Packing  Packing  // never changes
+	Words    []uint32 // beside the columns, if Packing is on
+	packed   int      // how many entries, up to the last but one, have no symbol and length yet
+	located  bool     // whether those have their ends
+	ahead    kernel.Ahead
+	aheadEnd uintptr
+	untried  int // blocks to go before packing is tried again
 }
 
 // Reset empties the window for a text that starts at a position.
 func (w *Window) Reset(position uint64) {
-	w.N, w.Dropped = 0, 0
+	w.N, w.Dropped, w.packed, w.untried = 0, 0, 0, 0
 	w.reserve(Margin)
 	w.N = Margin
 	clear(w.Symbols[:Margin])
 	clear(w.Lengths[:Margin])
+	clear(w.Words[:min(Margin, len(w.Words))])
 	for i := range w.Ends[:Margin] {
 		w.Ends[i] = position
 	}
@@ -53,6 +63,11 @@ func (w *Window) reserve(more int) {
 		copy(grown, (*column)[:w.N])
 		*column = grown
 	}
+	if w.Packing.On {
+		words := make([]uint32, size+kernel.BytesSlack)
+		copy(words, w.Words[:w.N])
+		w.Words = words
+	}
 }
 
 // Slide drops all but the last keep entries, if that frees at least as many
@@ -69,15 +84,36 @@ func (w *Window) Slide(keep int) int {
 func (w *Window) CopyTail(from *Window, keep int) int {
 	keep = min(keep, from.N)
 	dropped := from.N - keep
-	if w != from {
-		w.N = 0
+	if w == from {
+		w.unpackFrom(dropped)
+	} else {
+		from.Unpack()
+		w.N, w.packed = 0, 0
 		w.reserve(keep)
+	}
+	if w.Packing.On {
+		copy(w.Words, from.Words[dropped:from.N])
 	}
 	copy(w.Symbols, from.Symbols[dropped:from.N])
 	copy(w.Lengths, from.Lengths[dropped:from.N])
 	copy(w.Ends, from.Ends[dropped:from.N])
 	w.N, w.Dropped = keep, from.Dropped+dropped
 	return dropped
+}
+
+// Mark is a state of a window that has only been added to since.
+type Mark struct {
+	n           int
+	length, end uint64
+}
+
+// Mark returns the present state.
+func (w *Window) Mark() Mark { return Mark{w.N, w.Lengths[w.N-1], w.End()} }
+
+// Undo goes back to a mark.
+func (w *Window) Undo(m Mark) {
+	w.N, w.Lengths[m.n-1], w.Ends[m.n-1] = m.n, m.length, m.end
+	w.repack(m.n - 1)
 }
 
 // push adds one run, for which there is room.
@@ -94,6 +130,9 @@ func (w *Window) push(run rle.Run) error {
 		w.Symbols[w.N], w.Lengths[w.N], w.Ends[w.N] = run.Symbol, run.Length, w.Ends[last]+run.Length
 		w.N++
 	}
+	if last = w.N - 1; w.Packing.On {
+		w.Words[last] = kernel.Word(w.Symbols[last], w.Lengths[last], w.Packing.Base)
+	}
 	return nil
 }
 
@@ -109,13 +148,19 @@ func (w *Window) accept(n int, allBits uint64, maximal bool) bool {
 	if !cannotWrap(allBits, ends[n]) {
 		return false
 	}
-	if maximal {
-		w.N += n
-		return true
+	if !maximal {
+		n = merge(symbols, lengths, ends)
 	}
+	w.N += n
+	w.repack(w.N - n - 1)
+	return true
+}
+
+// merge makes runs maximal, and returns how many are left after the first.
+func merge(symbols, lengths, ends []uint64) int {
 	// Masks, since whether a run merges is hard to predict.
-	last, symbol, start := 0, symbols[0], w.Start(w.N-1)
-	for i := 1; i <= n; i++ {
+	last, symbol, start := 0, symbols[0], ends[0]-lengths[0]
+	for i := 1; i < len(symbols); i++ {
 		length, end := lengths[i], ends[i]
 		isNew := rle.Bit(length != 0) & rle.Bit(symbols[i] != symbol)
 		last += isNew
@@ -123,8 +168,7 @@ func (w *Window) accept(n int, allBits uint64, maximal bool) bool {
 		start ^= (start ^ (end - length)) & -uint64(isNew)
 		symbols[last], lengths[last], ends[last] = symbol, end-start, end
 	}
-	w.N += last
-	return true
+	return last
 }
 
 // AppendRuns appends the runs among the entries [from, to).

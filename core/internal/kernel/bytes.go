@@ -1,0 +1,48 @@
+package kernel
+
+import "math/bits"
+
+// BytesSlack is the capacity past its words that PackBytes may write to.
+const BytesSlack = 64 + 8
+
+// PackBytes makes words, with base 0, of the runs in up to LongestWord bytes.
+// It returns how many it made, and of how many bytes.
+func PackBytes(words []uint32, data []byte) (n, elements int) {
+	// At first a word has its run's start in place of its length.
+	limit := len(words)
+	words = words[:limit+BytesSlack]
+	words[0], n, elements = uint32(data[0]), 1, 1
+	if span := whole(len(data)-1, 64); span > 0 {
+		n, elements = startsAVX2(&words[0], limit, &data[0], 1+span, &setBits)
+	}
+	for ; elements < len(data) && n <= limit; elements++ {
+		if elements+8 < len(data) && [8]byte(data[elements:]) == [8]byte(data[elements-1:]) {
+			elements += 7
+			continue
+		}
+		words[n] = uint32(elements)<<SymbolBits | uint32(data[elements])
+		n += int((uint32(data[elements]^data[elements-1]) + SymbolMask) >> SymbolBits)
+	}
+	if n > limit {
+		n, elements = limit, int(words[limit]>>SymbolBits)
+	}
+	words[n] = uint32(elements) << SymbolBits
+	done := whole(n, 8)
+	if done > 0 {
+		lengthsAVX2(&words[0], done)
+	}
+	for i := done; i < n; i++ {
+		words[i] = (words[i+1] &^ SymbolMask) - (words[i] &^ SymbolMask) | words[i]&SymbolMask
+	}
+	return n, elements
+}
+
+// setBits lists the bits of each byte.
+var setBits = func() (table [256][8]byte) {
+	for value := range table {
+		for i, left := 0, uint(value); left != 0; i, left = i+1, left&(left-1) {
+			table[value][i] = byte(bits.TrailingZeros(left))
+		}
+	}
+	return table
+}()

@@ -1,0 +1,111 @@
+package kernel
+
+import "math/bits"
+
+const (
+	// Block is the most runs that Sift takes at once.
+	Block = 2048
+	// Lookback is how many runs before the first Sift may read.
+	Lookback = 24
+	// Step is what the numbers of runs given to Hash and Sift are multiples of.
+	Step = 16
+	// Overrun is how far past their last run the kernels may read.
+	Overrun = 2 * Step
+)
+
+// Seeds are the random parameters of the fingerprints.
+type Seeds struct {
+	symbol, length [2]uint32
+	first          uint32
+	tag            [2]uint32
+	// The powers of an odd base, and of its inverse modulo 2^32.
+	rising  [Step + 1]uint32
+	falling [Lookback + Step]uint32
+}
+
+// NewSeeds draws them from a source of random words.
+func NewSeeds(random func() uint64) Seeds {
+	odd := func() uint32 { return uint32(random()) | 1 }
+	s := Seeds{symbol: [2]uint32{odd(), odd()}, length: [2]uint32{odd(), odd()}, first: odd(), tag: [2]uint32{odd(), odd()}}
+	base := uint32(random())&^7 | 5
+	inverse := base
+	for inverse*base != 1 {
+		inverse *= 2 - base*inverse // Newton's step, which doubles the bits that are right
+	}
+	fillWithPowers(s.rising[:], base)
+	fillWithPowers(s.falling[:], inverse)
+	return s
+}
+
+func fillWithPowers(powers []uint32, base uint32) {
+	powers[0] = 1
+	for i := range powers[1:] {
+		powers[i+1] = powers[i] * base
+	}
+}
+
+// mix folds the high bits down, or integers with many low zeros would reach only those of a fingerprint.
+func mix(word uint64, seeds *[2]uint32) uint32 {
+	sum := uint32(word)*seeds[0] + uint32(word>>32)*seeds[1]
+	return sum ^ sum>>16
+}
+
+// Hashed is what the filters need of one run.
+type Hashed struct {
+	Whole  uint32 // for where it must match exactly
+	Symbol uint32 // for where it need only be long enough
+}
+
+// HashRun hashes one run.
+func (s *Seeds) HashRun(symbol, length uint64) Hashed {
+	hash := mix(symbol, &s.symbol)
+	return Hashed{hash + mix(length, &s.length), hash}
+}
+
+// Roll adds the next of a pattern's inner runs to their sum, which starts at 0.
+func (s *Seeds) Roll(sum, whole uint32) uint32 { return (sum + whole) * s.falling[1] }
+
+// Print is the fingerprint of some inner runs together with the hashes of the symbols on both sides of them.
+func (s *Seeds) Print(sum, first, last uint32) uint32 { return sum + first*s.first + last }
+
+// Hashes holds a stretch of hashed runs. totals[i] sums the runs up to i, each
+// times the power of its index, so any stretch's sum is one difference, scaled back.
+type Hashes struct {
+	totals, symbols [2*Step + Block]uint32
+}
+
+// Hash fills h from two columns.
+func (s *Seeds) Hash(h *Hashes, symbols, lengths []uint64) {
+	lengths = lengths[:len(symbols)]
+	totals := h.totals[:len(symbols)]
+	switch {
+	case len(symbols) == 0:
+	case InUse == AVX512:
+		hashAVX512(s, h, &symbols[0], &lengths[0], len(symbols))
+	case InUse == AVX2:
+		hashAVX2(s, h, &symbols[0], &lengths[0], len(symbols))
+	default:
+		total, power := uint32(0), uint32(1)
+		for i := range totals {
+			run := s.HashRun(symbols[i], lengths[i])
+			total += run.Whole * power
+			totals[i], h.symbols[i] = total, run.Symbol
+			power *= s.rising[1]
+		}
+	}
+}
+
+// PrintWords is the fingerprint of two or more words, of whose first and last
+// only the symbols count. Turning the sum halfway lets lengths reach its lowest bits.
+func (s *Seeds) PrintWords(words []uint32) uint32 {
+	last, base := len(words)-1, s.rising[1]
+	sum, turn := words[0]&SymbolMask*base, last-(last-1)/2
+	for _, word := range words[1:turn] {
+		sum = (sum + word) * base
+	}
+	sum = bits.RotateLeft32(sum, 16)
+	for _, word := range words[turn:last] {
+		sum = (sum + word) * base
+	}
+	return (sum + words[last]&SymbolMask) * base
+}

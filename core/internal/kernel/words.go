@@ -1,0 +1,174 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
+
+// A word is a run in 32 bits: its length, above its symbol's distance from a base.
+const (
+	SymbolBits  = 8
+	SymbolMask  = 1<<SymbolBits - 1
+	LongestWord = math.MaxUint32 >> SymbolBits
+)
+
+// Word packs any run. One that is too long is cut short, and one whose symbol
+// is out of reach is empty, so both compare with shorter runs as they should.
+func Word(symbol, length, base uint64) uint32 {
+	return uint32(min(length, LongestWord)<<SymbolBits|(symbol-base)) & -uint32(rle.Bit(symbol-base <= SymbolMask))
+}
+
+// Saturate is Word for each run of two columns.
+func Saturate(words []uint32, symbols, lengths []uint64, base uint64) {
+	symbols, lengths = symbols[:len(words)], lengths[:len(words)]
+	done := whole(len(words), 8)
+	if done > 0 {
+		saturateAVX2(&words[0], &symbols[0], &lengths[0], done, base)
+	}
+	for i := done; i < len(words); i++ {
+		words[i] = Word(symbols[i], lengths[i], base)
+	}
+}
+
+// Pack makes words of runs, and reports whether all of them fit.
+func Pack(words []uint32, runs []rle.Run, base uint64) bool {
+	words = words[:len(runs)]
+	done := whole(len(runs), 8)
+	if done > 0 && !packAVX2(&words[0], &runs[0], done, base) {
+		return false
+	}
+	var symbols, lengths uint64
+	words = words[done:]
+	for i, run := range runs[done:] {
+		symbols, lengths = symbols|(run.Symbol-base), lengths|run.Length
+		words[i] = uint32(run.Length<<SymbolBits | (run.Symbol - base))
+	}
+	return symbols <= SymbolMask && lengths <= LongestWord
+}
+
+// Integers is an array of native integers of 1<<Size bytes.
+type Integers struct {
+	Data   []byte
+	Size   uint8
+	Signed bool
+}
+
+// PackLengths fills words with lengths alone, and reports whether all fit.
+func PackLengths(words []uint32, lengths Integers) bool {
+	return shiftInLess(words, 32, lengths, 0, LongestWord)
+}
+
+// PackSymbols completes the words of PackLengths or PackEnds, and reports whether all fit.
+func PackSymbols(words []uint32, symbols Integers, base uint64) bool {
+	return shiftInLess(words, SymbolBits, symbols, base, SymbolMask)
+}
+
+// PackEnds is PackLengths for the differences of one more integer than there
+// are words. It may take them modulo 2^32, so their sum needs checking.
+func PackEnds(words []uint32, ends Integers) bool {
+	data, width := ends.Data[:(len(words)+1)<<ends.Size], 1<<ends.Size
+	done := whole(len(words), 8)
+	if done > 0 && !shiftInAVX2(&words[0], done, 32, &data[width], &data[0], 8*width, ends.form(), LongestWord) {
+		return false
+	}
+	all, before := uint64(0), ends.at(done)
+	for i := done; i < len(words); i++ {
+		end := ends.at(i + 1)
+		words[i], all, before = uint32(end-before), all|(end-before), end
+	}
+	return all <= LongestWord
+}
+
+func (c *Integers) at(i int) uint64 { return Element(c.Data[i<<c.Size:], c.Size, c.Signed) }
+func (c *Integers) form() int       { return 2*int(c.Size) + rle.Bit(c.Signed) }
+
+// shiftInLess moves words up, and puts below them each integer less a base. It reports whether none is past mask.
+func shiftInLess(words []uint32, shift int, c Integers, base uint64, mask uint32) bool {
+	data, done := c.Data[:len(words)<<c.Size], whole(len(words), 8)
+	if bases, ok := c.repeat(base); done > 0 && ok {
+		if !shiftInAVX2(&words[0], done, shift, &data[0], &bases[0], 0, c.form(), mask) {
+			return false
+		}
+	} else {
+		done = 0
+	}
+	var all uint64
+	var wide [64]uint64
+	for ; done < len(words); done += len(wide) {
+		own := words[done:min(done+len(wide), len(words))]
+		Widen(wide[:len(own)], data[done<<c.Size:], c.Size, c.Signed)
+		for i, value := range wide[:len(own)] {
+			own[i], all = uint32(uint64(own[i])<<(shift&63)|(value-base)), all|(value-base)
+		}
+	}
+	return all <= uint64(mask)
+}
+
+// repeat spells eight of a base as the integers are spelled, if no difference from it can wrap in the twin's lanes.
+func (c *Integers) repeat(base uint64) (bases [64]byte, ok bool) {
+	if base == 0 {
+		return bases, true
+	}
+	for i := range 8 << c.Size {
+		bases[i] = byte(base >> (8 * (i & (1<<c.Size - 1))))
+	}
+	wraps := c.Size == 2 && base+SymbolMask != uint64(int32(base+SymbolMask))
+	return bases, Element(bases[:], c.Size, c.Signed) == base && !wraps
+}
+
+// Total adds up the lengths of the words after the first, at most a block of them. It reports
+// whether each is nonempty and differs in symbol from the one before.
+func Total(words []uint32) (total uint64, maximal bool) {
+	done, flaws := whole(len(words)-1, 8), 0
+	if done > 0 {
+		total, flaws = totalAVX2(&words[1], done)
+	}
+	before := words[done]
+	for _, word := range words[done+1:] {
+		total += uint64(word >> SymbolBits)
+		flaws |= rle.Bit(word <= SymbolMask) | rle.Bit(uint8(word) == uint8(before))
+		before = word
+	}
+	return total, flaws == 0
+}
+
+// Sum adds up the lengths of at most a block of words.
+func Sum(words []uint32) (total uint64) {
+	done := whole(len(words), 8)
+	if done > 0 {
+		total = sumAVX2(&words[0], done)
+	}
+	for _, word := range words[done:] {
+		total += uint64(word >> SymbolBits)
+	}
+	return total
+}
+
+// Locate fills in where words end, given where the first starts.
+func Locate(ends []uint64, words []uint32, start uint64) {
+	ends = ends[:len(words)]
+	done := whole(len(words), 8)
+	if done > 0 {
+		locateAVX2(&ends[0], &words[0], done, start)
+		start = ends[done-1]
+	}
+	for i := done; i < len(words); i++ {
+		start += uint64(words[i] >> SymbolBits)
+		ends[i] = start
+	}
+}
+
+// Unpack spells out words, given the position at which the last of them ends.
+func Unpack(symbols, lengths, ends []uint64, words []uint32, base, end uint64) {
+	symbols, lengths, ends = symbols[:len(words)], lengths[:len(words)], ends[:len(words)]
+	left := len(words) - whole(len(words), 8)
+	if left < len(words) {
+		end = unpackAVX2(&symbols[left], &lengths[left], &ends[left], &words[left], len(words)-left, base, end)
+	}
+	for i := left - 1; i >= 0; i-- {
+		length := uint64(words[i] >> SymbolBits)
+		symbols[i], lengths[i], ends[i] = base+uint64(uint8(words[i])), length, end
+		end -= length
+	}
+}
