@@ -1,16 +1,17 @@
-"""Prints this checkout's speed as a multiple of another commit's, with the two taking turns."""
+"""Prints this checkout's speed as a multiple of another commit's, as the median over turns that the two take."""
 
 from __future__ import annotations
 
 import argparse
 import re
+import statistics
 import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from compare import export, workloads
-from contest import BUILT, CALLS, ENVIRONMENTS, ROOT, compete
+from contest import BUILT, CALLS, ENVIRONMENTS, FEEDS, ROOT, compete
 from report import ratio, table
 
 DICTIONARIES = ("few", "many", "short", "ranges")
@@ -21,6 +22,9 @@ SCANS = {
     "rlematch@portable": "The same without assembly",
 }
 LEVELS = {"best": "", "avx2": "cpu.avx512f=off", "portable": "cpu.avx2=off"}
+if "avx512f" not in Path("/proc/cpuinfo").read_text().split():
+    del SCANS["rlematch@avx2"]
+SMALL_CALLS = (*FEEDS, *CALLS)
 
 
 def build(commit: str) -> Path:
@@ -47,7 +51,7 @@ def speed_ups(files: Path, dictionary: str, names: list[str]) -> Iterator[str]:
         now, then = compete(
             files, dictionary, [name, f"{name} then" if "@" in name else f"{name}@best then"], time_limit=60
         ).values()
-        yield ratio(then.scan, now.scan)
+        yield ratio(statistics.median(a / b for a, b in zip(then.turns, now.turns, strict=False)), 1)
 
 
 def main() -> None:
@@ -75,7 +79,8 @@ def main() -> None:
     if only.search("calls"):
         with tempfile.TemporaryDirectory(dir=BUILT) as files:
             export("generate", "100000", "4", files)
-            print(table("Small calls", "", CALLS, [list(speed_ups(Path(files), "few", list(CALLS)))]))
+            about = "A poll after each feed of 1 run or of 64, in C. The others are in Python."
+            print(table("Small calls", about, SMALL_CALLS, [list(speed_ups(Path(files), "few", list(SMALL_CALLS)))]))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from contest import PEERS, Result
+from contest import Result
 
 
 @dataclass
@@ -18,16 +18,8 @@ class Case:
     results: dict[str, Result]
 
     @property
-    def title(self) -> str:
-        return f"{self.workload}, {self.dictionary}"
-
-    @property
     def mean_run(self) -> float:
         return self.symbols / max(self.runs, 1)
-
-    @property
-    def raced(self) -> bool:
-        return any(name in self.results for name in PEERS)
 
     def scan(self, name: str) -> float | None:
         return self.results[name].scan if name in self.results else None

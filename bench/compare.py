@@ -23,7 +23,7 @@ LAYERS = ["go", "find", "python", "dense", "threads", "floor"]
 # By group of workloads, and then by dictionary: who runs beside rlematch.
 PROGRAMME = {
     "folder": {
-        "few": [*LAYERS, *KINDS, *PEERS],
+        "few": [*LAYERS, "narrow", *KINDS, *PEERS],
         "many": [*LAYERS, *KINDS, *PEERS],
         "short": [*LAYERS, *PEERS],
         "ranges": ["Vectorscan"],
@@ -84,7 +84,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workloads", default="", help="a folder of workloads")
     parser.add_argument(
-        "--time-limit", type=float, default=15, help="seconds for a scan; compiling gets four times that"
+        "--time-limit", type=float, default=10, help="seconds for a scan; compiling gets six times that"
     )
     parser.add_argument("--only", default="", help="a regular expression for workload/dictionary; writes no docs")
     parser.add_argument("--without-peers", action="store_true", help="writes no docs")

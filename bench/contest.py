@@ -15,22 +15,26 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILT = ROOT / "build/bench"
 MEMORY_LIMIT = 5 << 30
 _KEEP_FREE = 2 << 30
-COMPILE_ALLOWANCE = 4  # times the limit on a scan
+COMPILE_ALLOWANCE = 6  # times the limit on a scan
 ROUNDS = 9
 RUNS_PER_TEXT = 100  # for find_many
 TURN_SECONDS = 0.03
 # A contender that has scanned for this long in all has shown its speed.
 ENOUGH_SECONDS = 2.0
+# A peer that reports up to this share of matches too many has done the same work, so its time counts.
+FEW_TOO_MANY = 0.005
 
 _PYTHON = (sys.executable, str(ROOT / "bench/contenders/python/contender.py"))
-_C_VARIANTS = ("find", "dense", "threads", "columns", "run-ends", "earliest", "leftmost-first", "leftmost-longest")
+KINDS = ("earliest", "leftmost-first", "leftmost-longest")
+FEEDS = ("feed-1", "feed-64")
+_C_VARIANTS = ("find", "dense", "threads", "columns", "narrow", "run-ends", *FEEDS, *KINDS)
 
 CALLS = ("find Runs", "find bytes", "find list", "feed numbers", "feed strings")
 
@@ -56,7 +60,6 @@ COMMANDS: dict[str, tuple[tuple[str | Path, ...], str | None]] = {
 NATIVE_PEERS = ("aho-corasick DFA", "aho-corasick NFA", "daachorse", "Vectorscan", "coregx")
 PYTHON_PEERS = ("ahocorasick-rs DFA", "ahocorasick-rs NFA", "pyahocorasick")
 PEERS = NATIVE_PEERS + PYTHON_PEERS
-KINDS = _C_VARIANTS[-3:]
 _OTHER_QUESTIONS = ("floor", "many", *KINDS)
 
 
@@ -71,11 +74,12 @@ class Result:
     matches: int = 0
     checksum: int = 0
     failure: str = ""
-    waited: float = 0  # for a scan that never ended
+    extra_matches: int = 0
+    turns: list[float] = field(default_factory=list)  # the least seconds of each
 
 
-def _kibibytes(file: Path, field: str) -> int:
-    _, found, rest = file.read_text().partition(field + ":")
+def _kibibytes(file: Path, name: str) -> int:
+    _, found, rest = file.read_text().partition(name + ":")
     return int(rest.split()[0]) if found else 0
 
 
@@ -99,8 +103,8 @@ class _Contender:
             (self._files / "clear_refs").write_text("5")  # starts the peak afresh
             self._at_rest = self._memory("VmRSS")
 
-    def _memory(self, field: str) -> int:
-        return _kibibytes(self._files / "status", field) * 1024
+    def _memory(self, name: str) -> int:
+        return _kibibytes(self._files / "status", name) * 1024
 
     def _reply(self, doing: str, fields: int) -> list[str]:
         assert self._process.stdout
@@ -108,7 +112,6 @@ class _Contender:
         deadline = time.monotonic() + limit
         while not select.select([self._process.stdout], [], [], 0.1)[0]:
             if time.monotonic() > deadline:
-                self.result.waited = limit if doing == "scanning" else 0
                 return self._fail(f"over {limit:g} s {doing}")
             if self._memory("VmRSS") > MEMORY_LIMIT:
                 return self._fail(f"over {MEMORY_LIMIT >> 30} GiB {doing}")
@@ -132,6 +135,7 @@ class _Contender:
         print(repeats, file=self._process.stdin, flush=True)
         if reply := self._reply("scanning", 3):
             seconds, result.matches, result.checksum = max(float(reply[0]), 1e-9), int(reply[1]), int(reply[2])
+            result.turns.append(seconds)
             result.scan = min(seconds, result.scan or seconds)
             result.scan_memory = max(self._memory("VmHWM") - self._at_rest, 0)
             self._spent += seconds * repeats
@@ -143,7 +147,7 @@ class _Contender:
 
 
 def compete(folder: Path, dictionary: str, names: Sequence[str], time_limit: float) -> dict[str, Result]:
-    """Time the contenders, the first of which is rlematch. A peer with another answer gets no time."""
+    """Time the contenders, the first of which is rlematch. A peer with quite another answer gets no time."""
     contenders: dict[str, _Contender] = {}
     with contextlib.ExitStack() as stack:
         for name in names:
@@ -156,11 +160,15 @@ def compete(folder: Path, dictionary: str, names: Sequence[str], time_limit: flo
     ours = results[names[0]]
     for name, result in results.items():
         agrees = (result.matches, result.checksum) == (ours.matches, ours.checksum)
-        if not (result.failure or agrees or name in _OTHER_QUESTIONS):
+        if result.failure or agrees or name in _OTHER_QUESTIONS:
+            pass
+        elif name in PEERS and 0 < result.matches - ours.matches <= FEW_TOO_MANY * ours.matches:
+            result.extra_matches = result.matches - ours.matches
+        else:
             result.failure, result.scan = f"another answer: {result.matches:,} matches", None
         if result.failure and name not in PEERS:
             sys.exit(f"{dictionary}, {name}: {result.failure}")
     finished = [results[name] for name in PEERS if name in results and results[name].matches]
-    if finished and all(result.failure.startswith("another") for result in finished):
+    if finished and all(result.extra_matches or result.failure.startswith("another") for result in finished):
         sys.exit(f"{dictionary}: no peer agrees with rlematch")
     return results

@@ -1,19 +1,21 @@
-"""Turns measurements into the tables of docs/performance.md and the README."""
+"""Turns measurements into the tables of docs/performance.md and the README, and into docs/performance.tsv."""
 
 from __future__ import annotations
 
+import csv
 import itertools
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import chart
 from cases import Case
-from contest import KINDS, NATIVE_PEERS, PEERS, PYTHON_PEERS, ROOT, RUNS_PER_TEXT, Result
+from contest import KINDS, PEERS, PYTHON_PEERS, ROOT, RUNS_PER_TEXT
 from splice import machine, splice
 
-DICTIONARIES = ("few", "many", "short", "ranges")
+LITERALS = ("few", "many", "short")
 ABSENT = "\N{EN DASH}"
+WRONG, UNCOMPILED = "\N{DAGGER}", "\N{DOUBLE DAGGER}"
 TIMES = "\N{MULTIPLICATION SIGN}"
 
 
@@ -38,22 +40,40 @@ def table(heading: str, about: str, columns: Sequence[str], rows: Iterable[Seque
     return "\n\n".join(filter(None, [heading and f"### {heading}", about, "\n".join(lines)]))
 
 
-def multiple(case: Case | None) -> str:
-    if case is None:
-        return ABSENT
-    peer, ours = case.fastest(PEERS), case.scan("rlematch")
-    if peer is None and (waited := max(result.waited for result in case.results.values())):
-        return "over " + ratio(waited, ours)
-    return ratio(peer, ours)
+def multiple(case: Case) -> str:
+    """Mark the cells that a peer's fault or absence bears on."""
+    peer = case.fastest(PEERS)
+    results = [case.results[name] for name in PEERS if name in case.results]
+    wrong = any(result.extra_matches and result.scan == peer for result in results)
+    absent = any(result.compile is None for result in results)
+    return ratio(peer, case.scan("rlematch")) + (WRONG * wrong + UNCOMPILED * absent if peer else "")
 
 
-def multiples(cases: list[Case]) -> str:
+def by_workload(about: str, cases: list[Case], rows: dict[str, tuple[str, Callable[[Case], str]]]) -> str:
+    """Each row has a title, the dictionary that it is about, and what to show of that."""
     by_name = {(case.workload, case.dictionary): case for case in cases}
-    texts = sorted({case.workload: case for case in cases}.values(), key=lambda case: -case.mean_run)
-    rows = [["mean run", *(number(text.mean_run) for text in texts)]]
-    rows += [[name, *(multiple(by_name.get((text.workload, name))) for text in texts)] for name in DICTIONARIES]
-    about = "Scan speed on one thread, as a multiple of the fastest peer's:"
-    return table("", about, ["", *(text.workload for text in texts)], rows)
+    texts = [
+        case.workload for case in sorted({case.workload: case for case in cases}.values(), key=lambda c: -c.mean_run)
+    ]
+    cells = (
+        [title, *(show(case) if (case := by_name.get((text, dictionary))) else ABSENT for text in texts)]
+        for title, (dictionary, show) in rows.items()
+    )
+    return table("", about, ["", *texts], cells)
+
+
+def multiples(cases: list[Case], dictionaries: Sequence[str]) -> str:
+    rows = {
+        "mean run": ("few", lambda case: number(case.mean_run)),
+        **{name: (name, multiple) for name in dictionaries},
+    }
+    shown = by_workload("Scan speed on one thread, as a multiple of the fastest peer's:", cases, rows)
+    notes = {
+        WRONG: "That peer reports a few matches too many.",
+        UNCOMPILED: "Of those that could compile the patterns.",
+        ABSENT: "No such patterns, or no peer finished.",
+    }
+    return f"{shown}\n\n{' '.join(f'{mark} {note}' for mark, note in notes.items() if mark in shown)}"
 
 
 def break_even(sweep: list[Case], dictionary: str) -> str:
@@ -67,106 +87,66 @@ def break_even(sweep: list[Case], dictionary: str) -> str:
     return f"{points[0][0]:g}"
 
 
-def scan_cell(result: Result | None) -> str:
-    return ABSENT if result is None else result.failure or number((result.scan or 0) * 1e3)
+def quotient(above: Sequence[str], below: str) -> Callable[[Case], str]:
+    return lambda case: ratio(case.fastest(above), case.scan(below))
 
 
-def compile_cell(result: Result | None) -> str:
-    if result is None or result.compile is None or result.size is None:
-        return result.failure if result else ABSENT
-    return f"{number(result.compile * 1e3)} / {number(result.size / 2**20)}"
+def routes(cases: list[Case]) -> str:
+    rows = {f"from the peers' bytes, {name}": (name, quotient(PEERS, "dense")) for name in LITERALS}
+    rows |= {f"from Python, {name}": (name, quotient(PYTHON_PEERS, "python")) for name in LITERALS}
+    return by_workload("The same from dense bytes, and Python's `find` against the peers in Python:", cases, rows)
 
 
-def scan_times(heading: str, cases: list[Case], names: Sequence[str]) -> str:
-    rows = (
-        [case.title, f"{case.results['rlematch'].matches:,}", *(scan_cell(case.results.get(name)) for name in names)]
-        for case in cases
-        if names[0] in case.results
+def against_itself(cases: list[Case]) -> str:
+    def slowest_kind(case: Case) -> str:
+        return ratio(case.scan("rlematch"), max(case.scan(kind) or 0 for kind in KINDS))
+
+    rows = {
+        "the floor, few": ("few", quotient(["rlematch"], "floor")),
+        "8-bit symbols and 32-bit lengths, few": ("few", quotient(["rlematch"], "narrow")),
+        "the slowest kind, many": ("many", slowest_kind),
+        **{f"two threads, {name}": (name, quotient(["rlematch"], "threads")) for name in LITERALS},
+    }
+    return by_workload("Speed as a multiple of that same scan's:", cases, rows)
+
+
+def from_python(case: Case, interruptions: dict[str, float]) -> str:
+    numpy, arrow = (quotient([name], "rlematch")(case) for name in ("numpy", "arrow"))
+    memory = max(case.results[name].scan_memory for name in ("numpy", "arrow"))
+    each = ((case.scan("many") or 0) - (case.scan("python") or 0)) * 1e6 * RUNS_PER_TEXT / case.runs
+    return (
+        f"On {case.runs:,} runs, `find` takes {numpy} the C scan's time from NumPy columns and {arrow} from Arrow\n"
+        f"run ends, with {memory >> 10:,} KiB of extra memory. `find_many` adds {number(each)} µs for each text of\n"
+        f"{RUNS_PER_TEXT} runs. Ctrl-C stops a call within {max(interruptions.values()) * 1e3:.0f} ms."
     )
-    return table(heading, "Milliseconds.", ["", "matches", *names], rows)
 
 
-def compiling(cases: list[Case]) -> str:
-    names = ["rlematch", *PEERS]
-    rows = ([case.title, *(compile_cell(case.results.get(name)) for name in names)] for case in cases)
-    return table("Compiling", "Milliseconds / MiB kept.", ["", *names], rows)
+def write_every_figure(cases: list[Case]) -> None:
+    def milliseconds(seconds: float | None) -> str:
+        return "" if seconds is None else f"{seconds * 1e3:.4g}"
 
-
-def layers(cases: list[Case]) -> str:
-    about = (
-        "The first three and the last are ratios of times, so lower is better; the other two are speed-ups. Python is\n"
-        "held against the C call that it makes, `rlem_dict_find`. Dense input starts from the bytes that the peers get."
-    )
-    columns = [
-        "",
-        "C ÷ floor",
-        "C ÷ Go",
-        "Python ÷ C",
-        "two threads",
-        "dense, against peers",
-        "slowest kind ÷ overlapping",
-    ]
-    rows = (
-        [
-            case.title,
-            ratio(case.scan("rlematch"), case.scan("floor")),
-            ratio(case.scan("rlematch"), case.scan("go")),
-            ratio(case.scan("python"), case.scan("find")),
-            ratio(case.scan("rlematch"), case.scan("threads")),
-            ratio(case.fastest(PEERS), case.scan("dense")),
-            ratio(max(case.scan(kind) or 0 for kind in KINDS), case.scan("rlematch")),
-        ]
-        for case in cases
-        if "go" in case.results
-    )
-    return table("Layers, threads, dense input and kinds", about, columns, rows)
-
-
-def dictionary_growth(cases: list[Case]) -> str:
-    scans = {(case.workload, case.dictionary): case.scan("rlematch") for case in cases}
-    rows = (
-        [name, ratio(scans.get((name, "long-and-short")), scans.get((name, "long")))]
-        for name in dict.fromkeys(case.workload for case in cases)
-    )
-    columns = ["", "10,000 long patterns: with one of two runs ÷ without"]
-    return table("Harder dictionaries", "Ratios of scan times, with patterns cut from each text.", columns, rows)
-
-
-def from_python(cases: list[Case]) -> str:
-    def route(case: Case, name: str) -> str:
-        return f"{ratio(case.scan(name), case.scan('rlematch'))}, {case.results[name].scan_memory >> 10:,} KiB"
-
-    def for_each_text(case: Case) -> str:
-        return number(((case.scan("many") or 0) - (case.scan("python") or 0)) * 1e6 * RUNS_PER_TEXT / case.runs)
-
-    about = (
-        "The time from an array to a result, divided by the C library's scan time, and the extra memory. Then what\n"
-        f"`find_many` adds for each text of {RUNS_PER_TEXT} runs."
-    )
-    rows = ([f"{case.runs:,}", route(case, "numpy"), route(case, "arrow"), for_each_text(case)] for case in cases)
-    return table("Arrays from Python", about, ["runs", "NumPy columns", "Arrow run ends", "µs for each text"], rows)
+    with (ROOT / "docs/performance.tsv").open("w", encoding="utf-8", newline="") as file:
+        rows = csv.writer(file, delimiter="\t", lineterminator="\n")
+        about = "workload", "runs", "symbols", "dictionary", "contender"
+        rows.writerow([*about, "matches", "scan_ms", "compile_ms", "bytes_kept", "failure"])
+        for case in cases:
+            for name, r in case.results.items():
+                figures = r.matches if r.scan else "", milliseconds(r.scan), milliseconds(r.compile), r.size
+                rows.writerow([case.workload, case.runs, case.symbols, case.dictionary, name, *figures, r.failure])
 
 
 def publish(cases: list[Case], interruptions: dict[str, float]) -> None:
     real, sweep, large = ([case for case in cases if case.group == group] for group in ("folder", "sweep", "large"))
-    raced = [case for case in real + sweep if case.raced]
     few, many = break_even(sweep, "few"), break_even(sweep, "many")
-    headline = (
-        f"On generated text, rlematch is ahead from a mean run length of **{few}** with 100 patterns (`few`), and of\n"
-        f"**{many}** with 10,000 (`many`). The peers get the text decoded for free. Measured by `make bench` on\n"
-        f"{machine()}.\n\n{multiples(real)}"
-    )
-    stopping = ", ".join(f"{work} {seconds * 1e3:.0f} ms" for work, seconds in interruptions.items())
     sections = [
-        headline,
-        scan_times("Scanning", raced, ["rlematch", *NATIVE_PEERS]),
-        scan_times("Scanning from Python", raced, ["python", *PYTHON_PEERS]),
-        compiling([case for case in real if case.raced]),
-        layers(real + large),
-        dictionary_growth(real),
-        from_python(large),
-        f"### Ctrl-C\n\nFrom the signal to `KeyboardInterrupt`: {stopping}.",
+        f"Measured on {machine()}.",
+        multiples(real, [*LITERALS, "ranges"]),
+        routes(real),
+        against_itself(real),
+        f"On generated text, rlematch is ahead from a mean run of {few} with 100 patterns, and of {many} with 10,000.",
+        from_python(large[-1], interruptions),
     ]
-    splice("README.md", "headline", headline)
+    splice("README.md", "headline", multiples(real, LITERALS))
     splice("docs/performance.md", "figures", "\n\n".join(sections))
+    write_every_figure(cases)
     chart.draw(real, sweep, ROOT / "docs/speed.svg")

@@ -20,7 +20,9 @@ def machine() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     fields = {name.strip(): value.strip() for name, _, value in (line.partition(":") for line in lines)}
     model = f" (family {fields['cpu family']}, model {fields['model']})" if "cpu family" in fields else ""
-    return f"{int(fields['processor']) + 1} cores of {fields.get('model name', 'an unnamed processor')}{model}, Linux"
+    flags = fields.get("flags", "").split()
+    vectors = " with AVX-512" if "avx512f" in flags else " with AVX2" if "avx2" in flags else ""
+    return f"{int(fields['processor']) + 1} cores of {fields.get('model name', 'an unnamed processor')}{model}{vectors}, Linux"
 
 
 if __name__ == "__main__":

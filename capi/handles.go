@@ -7,6 +7,7 @@ import (
 	"math"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 )
 
 // A handle is the index of a slot, with the slot's generation above it. Slots
@@ -92,17 +93,22 @@ type exclusiveObject interface {
 	inUse() *atomic.Bool
 }
 
-func claim(object exclusiveObject) {
+func claim(h handle, object exclusiveObject) {
 	if !object.inUse().CompareAndSwap(false, true) {
 		refuse(errBusy, "another call is using the %s", object.typeName())
 	}
+	quietPlace(h).CompareAndSwap(uintptr(h), 0)
+}
+
+func quietPlace(h handle) *atomic.Uintptr {
+	return (*atomic.Uintptr)(unsafe.Pointer(&C.shim_quiet_streams[h%C.SHIM_QUIET_STREAMS]))
 }
 
 // using runs the body of an export on an object that it has to itself.
 func using[T exclusiveObject](h handle, body func(T) error) C.rlem_status {
 	return guard(func() error {
 		object := lookUp[T](h)
-		claim(object)
+		claim(h, object)
 		defer object.inUse().Store(false)
 		return body(object)
 	})
@@ -118,7 +124,7 @@ func freeHandle[T named](h handle) C.rlem_status {
 		registry.Lock()
 		defer registry.Unlock()
 		if object, ok := named(lookUp[T](h)).(exclusiveObject); ok {
-			claim(object)
+			claim(h, object)
 		}
 		s := slotAt(uint32(h))
 		s.entry.Store(nil)

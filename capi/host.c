@@ -15,6 +15,8 @@ static int has_error_key;
 
 int host_forked;
 
+shim_handle shim_quiet_streams[SHIM_QUIET_STREAMS];
+
 static void mark_forked(void) { host_forked = 1; }
 
 static pthread_once_t prepared = PTHREAD_ONCE_INIT;

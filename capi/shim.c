@@ -222,7 +222,8 @@ rlem_status rlem_stream_feed_text(rlem_stream s, const rlem_text *chunk) {
 
 rlem_status rlem_stream_poll(rlem_stream s, rlem_match *out, size_t cap, size_t *n) {
     CLEAR(n);
-    ENTER(goStreamPoll(HANDLE(s), ARRAY(out, cap), n));
+    int quiet = s && __atomic_load_n(&shim_quiet_streams[HANDLE(s) % SHIM_QUIET_STREAMS], __ATOMIC_ACQUIRE) == HANDLE(s);
+    ENTER(quiet && out && cap > 0 && cap <= UINT32_MAX && n ? RLEM_OK : goStreamPoll(HANDLE(s), ARRAY(out, cap), n));
 }
 
 rlem_status rlem_stream_ready(rlem_stream s, size_t limit, size_t *n) {

@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"context"
 	"errors"
 	"unsafe"
 
@@ -14,6 +15,7 @@ type stream struct {
 	exclusive
 	*core.Stream
 	control *control
+	lively  bool // whether the last poll gave a match
 }
 
 func (*stream) typeName() string { return "stream" }
@@ -25,10 +27,23 @@ func withStream(h handle, body func(*stream)) C.rlem_status {
 	})
 }
 
-func (s *stream) feed(chunk core.Text) error {
+// A feed of so few elements looks for a match at once.
+const smallFeed = 256
+
+func (s *stream) feed(h handle, chunk core.Text) error {
 	call := s.control.begin()
 	defer call.end()
-	return s.FeedText(call.ctx, chunk, call.options...)
+	return s.lookAhead(h, chunk.Len(), s.FeedText(call.ctx, chunk, call.options...))
+}
+
+// lookAhead follows a feed, and marks the stream as quiet if it is. A control may have to stop the poll.
+func (s *stream) lookAhead(h handle, elements int, fed error) error {
+	if fed == nil && s.control == nil && elements <= smallFeed && !s.lively {
+		if ready, err := s.Ready(context.Background(), 1); ready == 0 && err == nil {
+			quietPlace(h).Store(uintptr(h))
+		}
+	}
+	return fed
 }
 
 //export goStreamCreate
@@ -45,12 +60,18 @@ func goStreamSetControl(h, c handle) C.rlem_status {
 
 //export goStreamFeed
 func goStreamFeed(h handle, runs *C.const_run, n C.size_t) C.rlem_status {
-	return using(h, func(s *stream) error { return s.feed(core.FromRuns(view[core.Run](runs, n, "runs"))) })
+	return using(h, func(s *stream) error {
+		chunk := view[core.Run](runs, n, "runs")
+		if s.control != nil {
+			return s.feed(h, core.FromRuns(chunk))
+		}
+		return s.lookAhead(h, len(chunk), s.Feed(chunk))
+	})
 }
 
 //export goStreamFeedText
 func goStreamFeedText(h handle, chunk *C.const_text) C.rlem_status {
-	return using(h, func(s *stream) error { return s.feed(textOf(chunk)) })
+	return using(h, func(s *stream) error { return s.feed(h, textOf(chunk)) })
 }
 
 //export goStreamPoll
@@ -60,7 +81,7 @@ func goStreamPoll(h handle, out *C.rlem_match, room C.size_t, n *C.size_t) C.rle
 		call := s.control.begin()
 		defer call.end()
 		polled, err := s.PollContext(call.ctx, matchBuffer(out, room), call.options...)
-		*n = C.size_t(polled)
+		*n, s.lively = C.size_t(polled), polled > 0
 		return err
 	})
 }

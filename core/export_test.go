@@ -17,9 +17,9 @@ func WithTuning(tuning scan.Tuning) Option {
 
 // UseTinyPieces makes threads split even short texts, and wait for their reader.
 func UseTinyPieces(t testing.TB) {
-	piece, size, parcels := leastPiece, parcelSize, parcelsPerPiece
-	leastPiece, parcelSize, parcelsPerPiece = 4, 3, 1
-	t.Cleanup(func() { leastPiece, parcelSize, parcelsPerPiece = piece, size, parcels })
+	piece, shared, size, parcels := leastPiece, leastShared, parcelSize, parcelsPerPiece
+	leastPiece, leastShared, parcelSize, parcelsPerPiece = 4, 0, 3, 1
+	t.Cleanup(func() { leastPiece, leastShared, parcelSize, parcelsPerPiece = piece, shared, size, parcels })
 }
 
 // HandOvers is how often the stream's fast path has given way to the automaton.

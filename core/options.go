@@ -121,7 +121,8 @@ type search struct {
 }
 
 func (s *search) configure(ctx context.Context, total int, options []SearchOption) error {
-	*s = search{threads: 1, maxMatches: DefaultMaxMatches, meter: pace.Meter{Context: ctx, Total: uint64(total)}}
+	*s = search{}
+	s.threads, s.maxMatches, s.meter.Context, s.meter.Total = 1, DefaultMaxMatches, ctx, uint64(total)
 	for _, option := range options {
 		if err := option(s); err != nil {
 			return err

@@ -8,8 +8,8 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// Piece sizes in elements. Tests lower leastPiece.
-var leastPiece = 1 << 13
+// In elements: the least piece, and the least text that repays waking a thread. Tests lower both.
+var leastPiece, leastShared = 1 << 13, 1 << 16
 
 const (
 	greatestPiece = 1 << 16
@@ -19,12 +19,15 @@ const (
 	quietSearch = 128
 )
 
-func pieceSize(t *Text, threads int) int {
-	greatest := greatestPiece
+func elementsPerRun(t *Text) int {
 	if t.text.Dense() {
-		greatest *= denseFactor
+		return denseFactor
 	}
-	return max(min(t.Len()/(8*threads), greatest), leastPiece)
+	return 1
+}
+
+func pieceSize(t *Text, threads int) int {
+	return max(min(t.Len()/(8*threads), greatestPiece*elementsPerRun(t)), leastPiece)
 }
 
 // split cuts one text into pieces that can be searched on their own.
@@ -37,7 +40,7 @@ type split struct {
 
 // split returns nil if the text is better searched whole.
 func (d *Dictionary) split(t *Text, kind scan.Kind, threads int) *split {
-	if threads == 1 || !d.byPatterns(t) {
+	if threads == 1 || !d.byPatterns(t) || t.Len() < leastShared*elementsPerRun(t) {
 		return nil
 	}
 	size := max(pieceSize(t, threads), min(d.program.MaxRuns, math.MaxInt/8)*8)

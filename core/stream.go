@@ -98,20 +98,32 @@ func (s *Stream) SetMetadata(metadata []byte) { s.metadata = slices.Clone(metada
 func (s *Stream) Metadata() []byte { return slices.Clone(s.metadata) }
 
 // Feed is [Stream.FeedText] for a slice of runs.
-func (s *Stream) Feed(runs []Run) error { return s.FeedText(context.Background(), FromRuns(runs)) }
+func (s *Stream) Feed(runs []Run) error {
+	s.chunk.Text.SetRuns(runs)
+	return s.feedChunk(context.Background(), nil)
+}
 
 // FeedText adds a chunk of any size, and keeps no reference to it. On any
 // error, cancellation included, the stream is as it was.
 func (s *Stream) FeedText(ctx context.Context, chunk Text, options ...SearchOption) error {
+	s.chunk.Text = chunk.text
+	return s.feedChunk(ctx, options)
+}
+
+func (s *Stream) feedChunk(ctx context.Context, options []SearchOption) error {
+	defer func() { s.chunk = text.Reader{} }()
 	if s.Finished() {
 		return fmt.Errorf("%w: reset the stream to start another", ErrFinished)
 	}
-	if err := s.begin(ctx, &chunk, options); err != nil {
+	s.chunk.End = s.chunk.Text.Len()
+	if err := s.chunk.Text.Err; err != nil {
 		return err
 	}
-	s.chunk = chunk.reader()
+	if err := s.configure(ctx, s.chunk.End, options); err != nil {
+		return err
+	}
 	end, err := s.flow.feed(s)
-	if s.chunk = (text.Reader{}); err == nil {
+	if err == nil {
 		s.position = end
 	}
 	return err

@@ -61,7 +61,10 @@ func (c Column) part(layout text.Layout, extents Column) text.Part {
 }
 
 // FromRuns views a slice of runs.
-func FromRuns(runs []Run) Text { return Text{text.New(text.Part{Layout: text.Pairs, Runs: runs})} }
+func FromRuns(runs []Run) (t Text) {
+	t.text.SetRuns(runs)
+	return t
+}
 
 // FromColumns views the runs' symbols and lengths in separate columns.
 func FromColumns(symbols, lengths Column) Text {

@@ -40,7 +40,7 @@ static double find(answer *a) {
 static size_t chunk;
 
 static double feed(answer *a) {
-    const rlem_run *runs = text.symbols;
+    const rlem_run *runs = text.data;
     rlem_match matches[256];
     rlem_stream stream;
     check(rlem_stream_create(dict, &stream));

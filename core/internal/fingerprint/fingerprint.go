@@ -3,9 +3,10 @@
 // A pattern's inner runs match exactly, so the last few of them can be hashed,
 // together with the symbols on either side. For each block of text the kernels
 // compute the same hash at every run, and test it against a filter. The few runs
-// that pass have the lengths at their edges tested too, and are then looked up and
-// compared in full, so a collision costs time and never an answer. Patterns fall into classes by
-// the width of their fingerprint, with one filter each.
+// that pass are looked up and compared in full, so a collision costs time and
+// never an answer. Patterns fall into classes by the width of their fingerprint,
+// with one filter each. All of it works on words if the patterns fit them, and
+// on the window's columns if not.
 //
 // Some texts make every run pass and every comparison long. So comparing is
 // paid for from a credit that the caller grants, and Scan stops when it is gone.
@@ -24,6 +25,8 @@ import (
 const (
 	maxWidth   = 16
 	maxClasses = 8
+	// So few runs do not repay setting up the kernels.
+	fewRuns = 4
 )
 
 // Engine is immutable.
@@ -57,6 +60,9 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 // the run that it reached: less than to if a class has maxHits, and from if it
 // has left the credit negative.
 func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int, credit *int) ([]rle.Hit, int) {
+	if to-from <= fewRuns && e.words != nil && !e.anyPasses(w.Words, from, to) {
+		return hits[:0], to
+	}
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
 	hits, lead := hits[:0], 0
@@ -82,6 +88,18 @@ func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int, cre
 		hits = rle.MergeHits(rle.HitsBefore(hits, to), s.hits)
 	}
 	return hits, to
+}
+
+func (e *Engine) anyPasses(words []uint32, from, to int) bool {
+	for c := range e.classes {
+		filter := &e.classes[c].filter
+		for run := from; run < to; run++ {
+			if filter.Passes(&e.seeds, e.seeds.PrintWords(words[run-filter.Width-1:run+1])) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func wholeSteps(n int) int { return (n + kernel.Step - 1) &^ (kernel.Step - 1) }

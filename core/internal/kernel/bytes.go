@@ -1,6 +1,9 @@
 package kernel
 
-import "math/bits"
+import (
+	"encoding/binary"
+	"math/bits"
+)
 
 // BytesSlack is the capacity past its words that PackBytes may write to.
 const BytesSlack = 64 + 8
@@ -16,12 +19,18 @@ func PackBytes(words []uint32, data []byte) (n, elements int) {
 		n, elements = startsAVX2(&words[0], limit, &data[0], 1+span, &setBits)
 	}
 	for ; elements < len(data) && n <= limit; elements++ {
-		if elements+8 < len(data) && [8]byte(data[elements:]) == [8]byte(data[elements-1:]) {
-			elements += 7
+		if elements+8 <= len(data) {
+			differing := binary.LittleEndian.Uint64(data[elements:]) ^ binary.LittleEndian.Uint64(data[elements-1:])
+			if differing == 0 {
+				elements += 7
+				continue
+			}
+			elements += bits.TrailingZeros64(differing) / 8
+		} else if data[elements] == data[elements-1] {
 			continue
 		}
 		words[n] = uint32(elements)<<SymbolBits | uint32(data[elements])
-		n += int((uint32(data[elements]^data[elements-1]) + SymbolMask) >> SymbolBits)
+		n++
 	}
 	if n > limit {
 		n, elements = limit, int(words[limit]>>SymbolBits)

@@ -41,13 +41,11 @@ func NewFilter(width, slotBits, prints int) Filter {
 }
 
 // tagOf sets three bits in four, so that a slot can tell several prints from the rest.
-func (s *Seeds) tagOf(print uint32) uint32 {
-	return print*s.tag[0] | bits.RotateLeft32(print*s.tag[1], 16)
-}
+func tagOf(print, a, b uint32) uint32 { return print*a | bits.RotateLeft32(print*b, 16) }
 
 // Add lets a print through.
 func (f *Filter) Add(s *Seeds, print uint32) {
-	f.Slots[print>>f.Shift] &= s.tagOf(print)
+	f.Slots[print>>f.Shift] &= tagOf(print, s.tag[0], s.tag[1])
 	for i := 0; f.Sets != nil && i < len(f.Sets); i++ {
 		b := uint8(print >> (8 * i))
 		f.Sets[i][b/128*16+b%16] |= 1 << (b >> 4 % 8)
@@ -57,6 +55,11 @@ func (f *Filter) Add(s *Seeds, print uint32) {
 			f.Maps[i][bit/32] |= 1 << (bit % 32)
 		}
 	}
+}
+
+// Passes tries one print against the slots.
+func (f *Filter) Passes(s *Seeds, print uint32) bool {
+	return f.Slots[print>>(f.Shift&31)]&^tagOf(print, s.tag[0], s.tag[1]) == 0
 }
 
 // Bytes is the memory held.
@@ -106,9 +109,9 @@ func (f *Filter) probe(s *Seeds, out *Sifted, n int, ahead *Ahead) {
 		probeAVX2(f, &out.passed[0], &out.Prints[0], n, s, ahead)
 	default:
 		clear(out.passed[:(n+7)/8])
-		slots, shift := f.Slots, f.Shift&31
+		slots, shift, seeds := f.Slots, f.Shift&31, s.tag
 		for i, print := range out.Prints[:n] {
-			if slots[print>>shift]&^s.tagOf(print) == 0 {
+			if slots[print>>shift]&^tagOf(print, seeds[0], seeds[1]) == 0 {
 				out.passed[i/8] |= 1 << (i % 8)
 			}
 		}
@@ -122,9 +125,7 @@ func (f *Filter) SiftWords(s *Seeds, out *Sifted, words []uint32, from, to int, 
 	if InUse >= AVX2 {
 		printWordsAVX2(&prints[0], &words[f.Width+1], f.Width, len(prints), s.rising[1], ahead)
 	} else {
-		for i := range prints {
-			prints[i] = s.PrintWords(words[i:][:f.Width+2])
-		}
+		s.rollWords(prints, words, f.Width)
 	}
 	f.probe(s, out, len(prints), ahead)
 }

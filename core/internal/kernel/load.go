@@ -3,6 +3,7 @@ package kernel
 import (
 	"encoding/binary"
 	"math/bits"
+	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
@@ -53,12 +54,34 @@ func Element(data []byte, size uint8, signed bool) uint64 {
 // Widen fills out with the integers at the front of data.
 func Widen(out []uint64, data []byte, size uint8, signed bool) {
 	data = data[:len(out)<<size]
-	done := whole(len(out), 8)
+	done, form := whole(len(out), 8), 2*int(size)+rle.Bit(signed)
 	if done > 0 {
-		widenAVX2(&out[0], &data[0], done, 2*int(size)+rle.Bit(signed))
+		widenAVX2(&out[0], &data[0], done, form)
 	}
-	for i := done; i < len(out); i++ {
-		out[i] = Element(data[i<<size:], size, signed)
+	if done == len(out) {
+		return
+	}
+	switch out, rest := out[done:], &data[done<<size]; form {
+	case 0:
+		widen[uint8](out, rest)
+	case 1:
+		widen[int8](out, rest)
+	case 2:
+		widen[uint16](out, rest)
+	case 3:
+		widen[int16](out, rest)
+	case 4:
+		widen[uint32](out, rest)
+	case 5:
+		widen[int32](out, rest)
+	default:
+		widen[uint64](out, rest)
+	}
+}
+
+func widen[T uint8 | int8 | uint16 | int16 | uint32 | int32 | uint64](out []uint64, data *byte) {
+	for i, value := range unsafe.Slice((*T)(unsafe.Pointer(data)), len(out)) {
+		out[i] = uint64(value)
 	}
 }
 

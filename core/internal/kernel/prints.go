@@ -109,3 +109,27 @@ func (s *Seeds) PrintWords(words []uint32) uint32 {
 	}
 	return (sum + words[last]&SymbolMask) * base
 }
+
+// rollWords is PrintWords for each stretch of width+2 words, at a cost that does not depend on the width.
+func (s *Seeds) rollWords(prints, words []uint32, width int) {
+	late := width / 2
+	early, base := width-late, s.rising[1]
+	var earlySum, lateSum uint32
+	for _, word := range words[1:][:early] {
+		earlySum = (earlySum + word) * base
+	}
+	for _, word := range words[1+early:][:late] {
+		lateSum = (lateSum + word) * base
+	}
+	// Two loops, so that each has its values in registers.
+	leaving, coming, power := words[1:][:len(prints)], words[1+early:][:len(prints)], s.rising[early]
+	for i, first := range words[:len(prints)] {
+		prints[i] = bits.RotateLeft32(earlySum+first&SymbolMask*base*power, 16)
+		earlySum = (earlySum - leaving[i]*power + coming[i]) * base
+	}
+	power = s.rising[late]
+	for i, last := range words[1+width:][:len(prints)] {
+		prints[i] = (prints[i]*power + lateSum + last&SymbolMask) * base
+		lateSum = (lateSum - coming[i]*power + last) * base
+	}
+}

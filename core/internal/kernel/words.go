@@ -93,6 +93,9 @@ func shiftInLess(words []uint32, shift int, c Integers, base uint64, mask uint32
 	} else {
 		done = 0
 	}
+	if done == len(words) {
+		return true
+	}
 	var all uint64
 	var wide [64]uint64
 	for ; done < len(words); done += len(wide) {
@@ -118,19 +121,24 @@ func (c *Integers) repeat(base uint64) (bases [64]byte, ok bool) {
 }
 
 // Total adds up the lengths of the words after the first, at most a block of them. It reports
-// whether each is nonempty and differs in symbol from the one before.
+// whether each is nonempty and differs in symbol from the one before, and gives up if not.
 func Total(words []uint32) (total uint64, maximal bool) {
 	done, flaws := whole(len(words)-1, 8), 0
 	if done > 0 {
 		total, flaws = totalAVX2(&words[1], done)
 	}
+	if flaws != 0 {
+		return 0, false
+	}
 	before := words[done]
 	for _, word := range words[done+1:] {
 		total += uint64(word >> SymbolBits)
-		flaws |= rle.Bit(word <= SymbolMask) | rle.Bit(uint8(word) == uint8(before))
+		if word <= SymbolMask || uint8(word) == uint8(before) {
+			return 0, false
+		}
 		before = word
 	}
-	return total, flaws == 0
+	return total, true
 }
 
 // Sum adds up the lengths of at most a block of words.

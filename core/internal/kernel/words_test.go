@@ -82,10 +82,11 @@ func TestWordsAddUpAndUnpack(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		text, base, start := halves(r, n+1), someBase(r), r.Uint64N(1<<62)
 		text[r.IntN(n+1)] >>= r.IntN(32)
-		total, maximal := Total(text)
+		total := Sum(text[1:])
+		checked, maximal := Total(text)
 		symbols, lengths, ends, located := make([]uint64, n), make([]uint64, n), make([]uint64, n), make([]uint64, n)
 		Unpack(symbols, lengths, ends, text[1:], base, start+total)
-		if Locate(located, text[1:], start); !slices.Equal(located, ends) || Sum(text[1:]) != total {
+		if Locate(located, text[1:], start); !slices.Equal(located, ends) || maximal && checked != total || n > 0 && ends[0] != start+lengths[0] {
 			t.Fatalf("level %d: ends %v and %v", InUse, located, ends)
 		}
 		return []any{symbols, lengths, ends, maximal}

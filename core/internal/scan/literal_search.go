@@ -21,7 +21,7 @@ type literalState struct {
 	credit  int
 	walking turn // of the automaton, when comparing costs too much
 	whole   walker
-	trickle int // batches in a row that were too short to repay the fast path's set-up
+	trickle int // batches in a row that were too short to repay hashing columns
 
 	surplus int    // hits beyond what selecting from them should cost
 	picking turn   // of the automaton, when there are too many
@@ -119,7 +119,7 @@ func (s *literalSearch) list(from, to int, open bool) int {
 		s.findInGrowth(from)
 		return to
 	}
-	s.trickle = min(s.trickle+1, longTrickle) * rle.Bit(to-from <= 2)
+	s.trickle = min(s.trickle+1, longTrickle) * rle.Bit(to-from <= 2 && !s.packing.On)
 	if s.prints == nil && s.brief == nil || s.trickle == longTrickle {
 		return s.runAutomaton(from, to, open)
 	}

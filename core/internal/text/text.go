@@ -119,6 +119,9 @@ func New(p Part) Text {
 	return t
 }
 
+// SetRuns makes an empty text one of runs. It spares a small call the copies that New takes.
+func (t *Text) SetRuns(runs []rle.Run) { t.only.Runs = runs }
+
 // Concat joins texts.
 func Concat(texts []Text) Text {
 	joined, elements := Text{}, 0

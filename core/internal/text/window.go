@@ -23,13 +23,14 @@ type Window struct {
 	N                      int // entries in use
 	Dropped                int // entries that have left at the front
 
-	Packing  Packing  // never changes
-	Words    []uint32 // beside the columns, if Packing is on
-	packed   int      // how many entries, up to the last but one, have no symbol and length yet
-	located  bool     // whether those have their ends
+	Packing Packing  // never changes
+	Words   []uint32 // beside the columns, if Packing is on
+	packed  int      // how many entries, up to the last but one, have no symbol and length yet
+	located bool     // whether those have their ends
+	untried int      // blocks to go before packing is tried again
+
 	ahead    kernel.Ahead
-	aheadEnd uintptr
-	untried  int // blocks to go before packing is tried again
+	aheadEnd uintptr // near the end of the next block
 }
 
 // Reset empties the window for a text that starts at a position.
