@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import json
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -29,6 +30,8 @@ class Job(NamedTuple):
     # By name. Each must give an answer equal to ours, once both have been through ``answer``.
     others: dict[str, Callable[[], Any]]
     answer: Callable[[Any], Any]
+    # For the README: the field, the question, and whose answer the tests hold ours to.
+    headline: tuple[str, str, str] | None = None
 
 
 def spans(found: Any) -> Any:
@@ -45,14 +48,26 @@ def dry_spells(folder: Path) -> Job:
         "NumPy, edges": lambda: peers.dry_spells_by_edges(rain),
         "xclim": lambda: peers.dry_spells_by_xclim(rain),
     }
-    return Job(f"dry spells in {rain.size / 1e6:.0f} M days", lambda: d.count_many(rain, axis=1), others, np.ravel)
+    return Job(
+        f"dry spells in {rain.size / 1e6:.0f} M days",
+        lambda: d.count_many(rain, axis=1),
+        others,
+        np.ravel,
+        ("dry spells", "five days or more under 1 mm of rain", "xclim"),
+    )
 
 
 def peaks(folder: Path) -> Job:
     track = pd.read_csv(folder / "jobs/enrichment.bedgraph.gz", sep="\t", header=None)
     columns, d = [track[i].to_numpy().copy() for i in (1, 2, 3)], Dictionary.from_rules([peers.PEAK])
     others = {"NumPy": lambda: peers.peaks(*columns)}
-    return Job(f"peaks in {len(track):,} intervals", lambda: d.find(Runs.from_intervals(*columns)), others, spans)
+    return Job(
+        f"peaks in {len(track):,} intervals",
+        lambda: d.find(Runs.from_intervals(*columns)),
+        others,
+        spans,
+        ("peaks", "enrichment of 2 or more for 200 bp, bridging dips of 30", "MACS"),
+    )
 
 
 def heatwaves(folder: Path) -> Job:
@@ -64,6 +79,24 @@ def heatwaves(folder: Path) -> Job:
         lambda: d.find_many(excess),
         others,
         lambda found: np.hstack(list(map(spans, found))),
+        ("heatwaves", "five hot days or more, joined across breaks of two", "marineHeatWaves"),
+    )
+
+
+def masks(folder: Path) -> Job:
+    files = "panoptic_coco_detection_format.json", "stuff_examples.json"
+    documents = [json.loads((folder / "native" / file).read_bytes()) for file in files]
+    own = [entry["segmentation"] for document in documents for entry in document["annotations"]]
+    d, others = (
+        Dictionary.from_rules(["1{10,} 0{,2} 1{10,}"]),
+        {"pycocotools and NumPy": lambda: list(map(peers.pinholes, own))},
+    )
+    return Job(
+        f"pinholes in {len(own)} masks",
+        lambda: d.count_many(list(map(Runs.from_coco, own))),
+        others,
+        np.ravel,
+        ("masks", "holes of one or two pixels in COCO masks", "pycocotools' pixels"),
     )
 
 
@@ -76,7 +109,13 @@ def sleep(folder: Path) -> Iterator[Job]:
     )
     d, expression = Dictionary.from_rules(["REM (.{,29} REM)*"]), re.compile(rb"\x05\x05*(?:[^\x05]{1,29}\x05+)*")
     others = {"re, on decoded text": lambda: list(zip(*(m.span() for m in expression.finditer(decoded)), strict=True))}
-    yield Job(f"REM periods in {len(runs):,} runs", lambda: d.find(runs), others, spans)
+    yield Job(
+        f"REM periods in {len(runs):,} runs",
+        lambda: d.find(runs),
+        others,
+        spans,
+        ("sleep", "REM periods, with breaks of under 15 minutes", "Python's re"),
+    )
 
     long = Runs(np.tile(codes, 30), np.tile(lengths, 30))
     rule, pattern = Dictionary.from_rules(["3{10,} 1{1,3} 2"]), Dictionary([[(3, 10, None), (1, 1, 3), (2, 1, None)]])
@@ -118,12 +157,18 @@ def infrared(folder: Path) -> Iterator[Job]:
     d, known = Dictionary.from_ranges(*nec), np.sort(peers.nec_codes(nec[1]))
     others = {"a decoder in NumPy": lambda: peers.nec_frames(symbols, lengths, known)}
     title = f"{len(d):,} NEC codes in {len(lengths):,} pulses"
-    yield Job(title, lambda: d.find(Runs(symbols, lengths)), others, spans)
+    yield Job(
+        title,
+        lambda: d.find(Runs(symbols, lengths)),
+        others,
+        spans,
+        ("infrared", f"which of {len(d):,} remote codes a capture holds", "an NEC decoder"),
+    )
 
 
 def jobs(folder: Path) -> Iterator[Job]:
-    yield from (make(folder) for make in (peaks, heatwaves, dry_spells))
     yield from infrared(folder)
+    yield from (make(folder) for make in (peaks, heatwaves, dry_spells, masks))
     yield from sleep(folder)
 
 
@@ -150,17 +195,24 @@ def main() -> None:
     if not options.workloads or not ((folder := Path(options.workloads).parent) / "jobs").is_dir():
         print("skipped the jobs: there is no folder of them")
         return
-    rows = []
+    rows, headlines = [], []
     for job in (job for job in jobs(folder) if re.search(options.only, job.title)):
         ours, *others = race(job)
         for name, seconds in zip(job.others, others, strict=True):
             rows.append([job.title, number(ours * 1e3), name, number(seconds * 1e3), ratio(seconds, ours)])
+        if job.headline:
+            speeds = {
+                name.partition(",")[0]: seconds
+                for seconds, name in sorted(zip(others, job.others, strict=True), reverse=True)
+            }
+            headlines.append([*job.headline, ", ".join(f"{ratio(s, ours)} {name}" for name, s in speeds.items())])
     text = table("", "", ["job", "rlematch, ms", "beside", "ms", "our speed"], rows)
     if re.search(options.only, "infrared"):
         text += "\n\n" + through_c(folder / "jobs")
     print(text)
     if not options.only:
         splice("docs/performance.md", "jobs", text)
+        splice("README.md", "jobs", table("", "", ["job", "question", "agrees with", "speed, from Python"], headlines))
 
 
 if __name__ == "__main__":

@@ -55,6 +55,16 @@ def dry_spells_by_xclim(rain: Any) -> Any:
     return run_length.windowed_run_events(dry, window=5, dim="time", ufunc_1dim=True).to_numpy()
 
 
+def pinholes(mask: Any) -> int:
+    """Count the holes of one or two pixels between ten or more of a COCO mask's, down its columns."""
+    import pycocotools.mask
+
+    pixels = pycocotools.mask.decode(mask).ravel(order="F")
+    lengths = np.diff(np.flatnonzero(pixels[1:] != pixels[:-1]), prepend=-1, append=len(pixels) - 1)[1 - pixels[0] :]
+    holes = lengths[1:-1:2]
+    return int(((lengths[:-2:2] >= 10) & (holes <= 2) & (lengths[2::2] >= 10)).sum())
+
+
 def nec_codes(minima: Any) -> Any:
     """Return the 32 bits of each NEC frame, from a row of 67 lengths."""
     return np.packbits(minima[:, 3::2] > 1000, axis=1).view(">u4")[:, 0].astype("u4")

@@ -22,7 +22,8 @@ def machine() -> str:
     model = f" (family {fields['cpu family']}, model {fields['model']})" if "cpu family" in fields else ""
     flags = fields.get("flags", "").split()
     vectors = " with AVX-512" if "avx512f" in flags else " with AVX2" if "avx2" in flags else ""
-    return f"{int(fields['processor']) + 1} cores of {fields.get('model name', 'an unnamed processor')}{model}{vectors}, Linux"
+    name = fields.get("model name", "an unnamed processor")
+    return f"{int(fields['processor']) + 1} cores of {name}{model}{vectors}, Linux"
 
 
 if __name__ == "__main__":

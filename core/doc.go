@@ -31,7 +31,7 @@ package core
 import "github.com/rlematch/rlematch/core/internal/rle"
 
 // Version is the version of the library.
-const Version = "0.1.0"
+const Version = "0.2.0"
 
 // Run is a struct of two uint64 fields: Length copies of Symbol.
 type Run = rle.Run

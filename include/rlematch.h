@@ -43,7 +43,7 @@ extern "C" {
 #endif
 
 /* The version of this header. */
-#define RLEM_VERSION "0.1.0"
+#define RLEM_VERSION "0.2.0"
 
 /* ---- Values ---------------------------------------------------------------- */
 

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import argparse
-import io
 import itertools
 import random
 import sys
 from pathlib import Path
 
 import pandas as pd
-from text_files import read_text, reporting
+from tables import BED_COLUMNS, naming_lines, read_bed
+from text_files import reporting
 
 import rlematch
-
-COLUMNS = ["chromosome", "start", "end", "state"]
 
 # States of the Roadmap 18-state model: E1 active promoter, E2 to E4 its flanks,
 # E9 active enhancer, E11 weak enhancer, E18 quiescent. Lengths are base pairs.
@@ -25,20 +23,12 @@ MOTIFS = {
 }
 
 
-def read_bed(path: Path) -> pd.DataFrame:
-    lines = [line for line in read_text(path).split("\n") if not line.startswith(("#", "track", "browser"))]
-    segments = pd.read_csv(io.StringIO("\n".join(lines)), sep=r"\s+", header=None, dtype={0: str})
-    if segments.shape[1] < len(COLUMNS):
-        raise ValueError(f"there must be four columns: {', '.join(COLUMNS)}")
-    return segments.iloc[:, : len(COLUMNS)].set_axis(COLUMNS, axis="columns")
-
-
 def generate_bed() -> pd.DataFrame:
     dice, rows = random.Random(1), []
     for chromosome in ("chr1", "chr2"):
         edges = itertools.accumulate((200 * dice.choice([1, 2, 3, 5, 150]) for _ in range(400)), initial=10_000)
         rows += [(chromosome, *span, f"E{dice.choice([1, 2, 9, 11, 18])}") for span in itertools.pairwise(edges)]
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=BED_COLUMNS)
 
 
 def main() -> None:
@@ -48,9 +38,12 @@ def main() -> None:
 
     with reporting(path):
         segments = read_bed(path) if path else generate_bed()
-        found = rlematch.Dictionary(MOTIFS).find_records(segments, "chromosome", "state", start="start", end="end")
+        with naming_lines(segments):
+            found = rlematch.Dictionary(MOTIFS).find_records(segments, "chromosome", "name", start="start", end="end")
+    if len(segments) and not segments["name"].str.fullmatch(r"E\d+").any():
+        print(f"{path}: the motifs have states such as E1, not {segments['name'].iloc[0]!r}", file=sys.stderr)
     table = found.to_pandas().sort_values(["chromosome", "start"])
-    table[["chromosome", "start", "end", "name"]].to_csv(sys.stdout, sep="\t", header=False, index=False)
+    table[BED_COLUMNS].to_csv(sys.stdout, sep="\t", header=False, index=False)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from tables import read_table, to_numbers
+from tables import naming_lines, read_table, to_numbers
 from text_files import reporting
 
 import rlematch
@@ -39,11 +39,13 @@ def main() -> None:
 
     with reporting(path):
         days = read_days(path) if path else generate_days()
+        if days.empty:
+            raise ValueError("there are no rows")
         # Each row is one day, so a day that is absent is a missing value.
         days["next"] = days["date"] + pd.Timedelta(days=1)
-        found = rlematch.Dictionary.from_rules([HEATWAVE]).find_records(
-            days, "site", "excess", start="date", end="next", unit="1d"
-        )
+        days, heatwaves = days.sort_values("date", kind="stable"), rlematch.Dictionary.from_rules([HEATWAVE])
+        with naming_lines(days):
+            found = heatwaves.find_records(days, "site", "excess", start="date", end="next", unit="1d")
     events = found.to_pandas().assign(days=lambda table: (table["end"] - table["start"]).dt.days)
     print(f"{len(events)} heatwaves at {len(found)} sites. The longest:")
     print(events.nlargest(5, "days")[["site", "start", "days"]].to_string(index=False))

@@ -29,6 +29,13 @@ def read_masks(path: Path) -> list[Any]:
     return [entry["segmentation"] for entry in annotations if isinstance(entry.get("segmentation"), dict)]
 
 
+def runs_of(number: int, mask: Any) -> rlematch.Runs:
+    try:
+        return rlematch.Runs.from_coco(mask)
+    except rlematch.Error as error:
+        raise ValueError(f"mask {number}: {error}") from None
+
+
 def generate_masks() -> list[Any]:
     dice, side = random.Random(1), 200
     all_counts = [[dice.choice([1, 1, 20, 80, 150]) for _ in range(100)] for _ in range(30)]
@@ -41,7 +48,7 @@ def main() -> None:
     path = parser.parse_args().json
 
     with reporting(path):
-        masks = [rlematch.Runs.from_coco(mask) for mask in (read_masks(path) if path else generate_masks())]
+        masks = [runs_of(*numbered) for numbered in enumerate(read_masks(path) if path else generate_masks())]
     table = rlematch.Dictionary(FLAWS).find_many(masks).to_pandas()
     print(f"{len(masks)} masks, {sum(map(len, masks)):,} runs, {sum(mask.decoded_length for mask in masks):,} pixels")
     for name, rows in table.groupby("name", observed=True):

@@ -7,12 +7,14 @@ import random
 from pathlib import Path
 
 import pandas as pd
-from tables import read_table, to_numbers
+from tables import read_table, to_counts, to_numbers
 from text_files import reporting
 
 import rlematch
 
 STAGES = {-1: "unscored", 0: "wake", 1: "N1", 2: "N2", 3: "N3", 4: "REM"}
+# From the top of a hypnogram down.
+DEPTH = pd.CategoricalDtype(["unscored", "wake", "REM", "N1", "N2", "N3"], ordered=True)
 
 RULES = {
     "REM period": "REM (.{,14.5min} REM)*",
@@ -26,7 +28,7 @@ RULES = {
 
 def read_nights(path: Path) -> pd.DataFrame:
     nights = read_table(path, ["record", "state", "duration"])
-    nights = nights.assign(state=to_numbers(nights["state"]), duration=to_numbers(nights["duration"]))
+    nights = nights.assign(state=to_numbers(nights["state"]), duration=to_counts(nights["duration"]))
     for line, state in nights["state"][~nights["state"].isin(STAGES)].items():
         raise ValueError(f"line {line}: the state {state} is not one of {', '.join(map(str, STAGES))}")
     return nights
@@ -49,7 +51,7 @@ def main() -> None:
 
     with reporting(arguments.csv):
         nights = read_nights(arguments.csv) if arguments.csv else generate_nights()
-        nights["stage"] = nights["state"].map(STAGES).astype(pd.CategoricalDtype(list(STAGES.values())))
+        nights["stage"] = nights["state"].map(STAGES).astype(DEPTH)
         found = rlematch.Dictionary.from_rules(RULES, unit="30s").find_records(
             nights, key="record", symbol="stage", length="duration"
         )
@@ -61,7 +63,7 @@ def main() -> None:
         night = nights[nights["record"] == busiest]
         ax = rlematch.plot(rlematch.Runs(night["stage"], night["duration"]), found[busiest])
         ax.set_title(str(busiest), parse_math=False)
-        ax.set_xlabel("epoch")
+        ax.set_xlabel("epochs of 30 s")
         ax.figure.savefig(arguments.plot)
         print(f"plotted {busiest} in {arguments.plot}")
 

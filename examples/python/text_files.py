@@ -6,12 +6,18 @@ import codecs
 import contextlib
 import csv
 import gzip
+import io
+import re
 import sys
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 import rlematch
+
+# Bytes that Windows-1252 lacks, and sequences that are more likely UTF-8 or another script than accents.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{3}")
 
 
 def read_text(path: Path) -> str:
@@ -26,16 +32,19 @@ def read_text(path: Path) -> str:
     else:
         try:
             text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            if unused := set(data) & set(b"\x81\x8d\x8f\x90\x9d"):
-                raise ValueError(f"byte {min(unused):#x} is neither UTF-8 nor Windows-1252; save it as UTF-8") from None
+        except UnicodeDecodeError as error:
+            if _NOT_WESTERN.search(data):
+                line, byte = error.object.count(b"\n", 0, error.start) + 1, error.object[error.start]
+                raise ValueError(f"line {line}: byte {byte:#x} is not UTF-8; save the file as UTF-8") from None
             text = data.decode("cp1252")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextlib.contextmanager
 def reporting(path: Path | None) -> Iterator[None]:
     """Turn bad input into one line and a failing exit."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal's encoding lacks
     try:
         yield
     except OSError as error:

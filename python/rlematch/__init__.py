@@ -38,7 +38,7 @@ from ._stream import Stream
 from ._strings import argsort, compare, sort
 from ._widen import widen
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ANY",

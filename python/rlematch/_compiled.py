@@ -16,6 +16,7 @@ from ._data.text import Part, Text
 from ._data.vocabulary import Vocabulary
 from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, whole_number
 from ._native import Handle, NativeText, Progress, control
+from ._results.matches import Legend
 from ._results.tables import Names
 from ._rules import RuleVocabulary, unit_arguments
 
@@ -78,6 +79,8 @@ class Compiled:
         self._length, self._handle = handle.number("patterns"), handle
         self._for_units: dict[tuple[Fraction, bool], Handle] = {}
         handle.names = self._names
+        by_rule = self._vocabulary.thresholds if isinstance(self._vocabulary, RuleVocabulary) else ()
+        self._legend = Legend(self._names, tuple(sorted({number for own in by_rule for number in own})))
         self._for_children: bytes | None = None
         _living[id(self)] = self
 

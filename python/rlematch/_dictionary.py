@@ -134,7 +134,7 @@ class Dictionary(Compiled):
         native = self._view(text := as_text(text))
         with control(threads, max_matches, progress, _ADVICE) as c:
             self._native_for(text._coordinates).call("find", native.struct, c.value, c.out, c.count_out)
-            return Matches(c.take(MATCH.size), self._names, text._coordinates)
+            return Matches(c.take(MATCH.size), self._legend, text._coordinates)
 
     def finditer(self, text: Any) -> Iterator[Match]:
         """Yield the matches in order, in constant memory, reading the text only as they are asked for.
@@ -256,7 +256,7 @@ class Dictionary(Compiled):
                 pieces.append(c.take(MATCH.size))
             for at in range(len(firsts) if before else 0):
                 firsts[at] += before
-        found = Matches(pieces[0] if len(pieces) == 1 else memoryview(bytearray().join(pieces)), self._names)
+        found = Matches(pieces[0] if len(pieces) == 1 else memoryview(bytearray().join(pieces)), self._legend)
         return ManyMatches(found, offsets, many.coordinates)
 
     def replace(
@@ -323,4 +323,4 @@ def _read(cursor: Handle, text: NativeText, coordinates: Coordinates) -> Iterato
             data = zeros(size * MATCH.size, "B")
             with control() as c:
                 (count,) = cursor.numbers("next", "n", c.value, address(data), size)
-            yield from Matches(data[: count * MATCH.size], None, coordinates)
+            yield from Matches(data[: count * MATCH.size], coordinates=coordinates)

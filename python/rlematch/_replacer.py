@@ -48,7 +48,7 @@ def _needed_for(dictionary: Compiled, text: Text, replacements: Any) -> Many | N
         with control(max_matches=size // 8) as c:
             native = dictionary._view(text)
             dictionary._native().call("find", native.struct, c.value, c.out, c.count_out)
-            used = sorted({match.pattern for match in Matches(c.take(MATCH.size), None)})
+            used = sorted({match.pattern for match in Matches(c.take(MATCH.size))})
     except TooManyMatchesError:
         return None
     keys: Sequence[Any] = dictionary.names if isinstance(replacements, Mapping) and dictionary.names else range(size)

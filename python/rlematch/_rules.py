@@ -69,7 +69,7 @@ class RuleVocabulary(Vocabulary):
 
     def admit(self, parts: Sequence[Part]) -> Sequence[Part]:
         if self.listed and (known := [each for part in parts for each in part.values.categories]):
-            absent = [name for name in self.listed if not any(name in each for each in known)]
+            absent = [name for name in self.listed if not any(name in each.labels for each in known)]
             if absent and all(part.values.categories for part in parts):
                 _warn(f"the rules name {', '.join(map(repr, absent[:10]))}, which the column's categories do not have")
         return [piece for part in super().admit(parts) for piece in _with_floats(part)]

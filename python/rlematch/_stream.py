@@ -77,12 +77,12 @@ class Stream(Exclusive):
                     self._use(c)
                 self._handle.call("ready", limit, c.count_out)
                 if not (count := c.count.value):
-                    return Matches(b"", self._dictionary._names)
+                    return Matches(b"", self._dictionary._legend)
                 # Room for one more shows the stream that it is drained, so that it lets its buffers go.
                 room = min(count + 1, limit)
                 data = zeros(room * MATCH.size, "B")
                 self._handle.call("poll", address(data), room, c.count_out)
-                return Matches(data[: count * MATCH.size], self._dictionary._names)
+                return Matches(data[: count * MATCH.size], self._dictionary._legend)
         finally:
             self._lock.release()
 
@@ -98,7 +98,7 @@ class Stream(Exclusive):
                 if c is not self._control:
                     self._use(c)
                 self._handle.call("peek", c.out, c.count_out)
-                return Matches(c.take(MATCH.size), self._dictionary._names)
+                return Matches(c.take(MATCH.size), self._dictionary._legend)
         finally:
             self._lock.release()
 

@@ -63,7 +63,9 @@ def test_go():
 
 def test_demo():
     printed = python(EXAMPLES / "python/demo.py").stdout
-    assert all(words in printed for words in ("double retry", "jam soon", "overheated", "31,536,"))
+    assert all(
+        words in printed for words in ("double retry", "jam soon", "overheated", "31,536,", "troubled", "incident 3")
+    )
 
 
 @pytest.mark.parametrize(
@@ -93,6 +95,43 @@ def test_bed_to_bed(tmp_path, encoding):
         "track name=x\r\n\r\n1\t1000\t1200\tE2\r\n1\t1200\t1600\tE1\r\n1\t1600\t1800\tE2\r\n".encode(encoding)
     )
     assert python(EXAMPLES / "python/chromatin.py", bed).stdout == "1\t1000\t1800\tflanked_promoter\n"
+
+
+@pytest.mark.parametrize("separator", ["\t", ",", ";"])
+@pytest.mark.parametrize("top", [[], [["States of E003, 2026"]], [["chrom", "start", "end", "name"], ["", "", "", ""]]])
+def test_bed_with_titles_and_spaces_in_names(tmp_path, separator, top):
+    rows = [["track1", 1000, 1200, "E2"], ["track1", 1200, 1600, "E1", 0], ["track1", 1600, 1800, "E2"]]
+    rows += [["NA", 0, 200, "Weak Enhancer"]]
+    (bed := tmp_path / "states.bed").write_text("".join(separator.join(map(str, row)) + "\n" for row in top + rows))
+    assert python(EXAMPLES / "python/chromatin.py", bed).stdout == "track1\t1000\t1800\tflanked_promoter\n"
+
+
+@pytest.mark.parametrize(
+    ("example", "text", "message"),
+    [
+        ("chromatin", "1\t0\t9\tE2\n\n1\tnine\t12\tE1", "line 3: the start 'nine' is not a whole number"),
+        ("chromatin", "1\t?\t9\tE2\n1\t9\t12\tE1", "line 1: the start '?' is not a whole number"),
+        ("chromatin", "1 0 9 E2\n1 9 12", "line 2: it must have a chromosome"),
+        ("chromatin", "# states\n1 0 9 E2\n1 5 12 E1", "line 3: it overlaps the row before it"),
+        ("heatwaves", "site,date,excess\na,2026-01-02,1\na,2026-01-01,1\na,2026-01-02,2", "line 4: it overlaps"),
+        ("sleep", "record,state,duration\na,0,5\na,1,-2", "line 3: the duration '-2' is not a whole number"),
+    ],
+)
+def test_a_stray_value_is_named_with_its_line(tmp_path, example, text, message):
+    (file := tmp_path / "data").write_text(text)
+    assert python(EXAMPLES / f"python/{example}.py", file, status=1).stderr.startswith(f"{file}: {message}")
+
+
+def test_a_code_page_is_read_only_if_it_looks_western(tmp_path):
+    (file := tmp_path / "data").write_text(
+        "record,state,duration\nZo\N{LATIN SMALL LETTER E WITH DIAERESIS},0,5", "cp1252"
+    )
+    assert (
+        "plotted Zo\N{LATIN SMALL LETTER E WITH DIAERESIS} "
+        in python(EXAMPLES / "python/sleep.py", file, cwd=tmp_path).stdout
+    )
+    file.write_text("record,state,duration\n" + "\N{CYRILLIC SMALL LETTER YA}" * 4 + ",0,5", "cp1251")
+    assert "line 2: byte 0xff is not UTF-8" in python(EXAMPLES / "python/sleep.py", file, status=1).stderr
 
 
 def test_a_title_above_the_header(tmp_path):

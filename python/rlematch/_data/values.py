@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import datetime
+import functools
 import itertools
 import sys
 from array import array
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from .._errors import InvalidTypeError, OutOfMemoryError, require
@@ -14,6 +15,18 @@ from .labels import PLAIN_TYPES, identity, is_missing
 
 # Below this many items, a loop is quicker than a call to NumPy.
 FEW = 100
+
+
+class Categories:
+    """The labels that a categorical column may have. They are listed only if asked for."""
+
+    def __init__(self, list_them: Callable[[], Sequence[Any]], ordered: bool = False) -> None:
+        self._list_them, self.ordered = list_them, ordered
+
+    @functools.cached_property
+    def labels(self) -> dict[Hashable, Any]:
+        """In order, by identity."""
+        return {identity(label): label for label in self._list_them()}
 
 
 class Values(NamedTuple):
@@ -29,7 +42,7 @@ class Values(NamedTuple):
     # Whether the last label only fills the gaps between intervals, and so says nothing of their type.
     ends_with_gap: bool = False
     # If the column is categorical: all the labels that it may have, in one or more collections.
-    categories: tuple[Container[Any], ...] = ()
+    categories: tuple[Categories, ...] = ()
 
     @property
     def is_float(self) -> bool:

@@ -23,6 +23,10 @@ class Groups(NamedTuple):
     def one(cls, rows: int) -> Groups:
         return cls(require("numpy").array([0, rows]), None, 1)
 
+    def owners(self) -> Any:
+        """Return the record of each stretch of rows."""
+        return require("numpy").arange(self.size) if self.records is None else self.records
+
     def arrange(self, elements: Any) -> tuple[Any, Any]:
         """Given the element at each cut, return their order by record, if it changes, and each record's offset."""
         if self.records is None:

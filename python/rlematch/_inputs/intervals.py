@@ -11,7 +11,7 @@ from .._data.coordinates import Coordinates
 from .._data.labels import converted, identity
 from .._data.scale import Points, Scale, family_of
 from .._data.text import COLUMNS, Many, Part
-from .._data.values import Values, view
+from .._data.values import Categories, Values, view
 from .._errors import InvalidTypeError, InvalidValueError, require
 from .column import Column
 from .grid import Grid, Spans, measure
@@ -239,5 +239,5 @@ def _with_gaps(values: Values, before: Any, gap: Any) -> Values:
     codes, labels = values.labelled()[:2]
     labels = [*(labels or ()), None if key is None else gap]
     data = numpy.insert(numpy.asarray(codes).astype("i8"), before, len(labels) - 1)
-    categories = values.categories and (*values.categories, [key])
+    categories = values.categories and (*values.categories, Categories(lambda: [key]))
     return Values(view(data), labels, False, values.compared_as, None, True, categories)

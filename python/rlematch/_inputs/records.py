@@ -11,7 +11,7 @@ from .._data.text import Many
 from .._data.values import view
 from .._errors import InvalidValueError
 from .column import Column, Table
-from .groups import group
+from .groups import Groups, group
 from .intervals import Options, from_intervals
 from .rows import Rows, reordered, runs_of
 from .sources import column_of, named_column, table_of
@@ -71,22 +71,28 @@ class Schema(NamedTuple):
         return list(key), True
 
 
+def grouped(table: Table, schema: Schema, rows: int | None = None) -> tuple[Keys, Groups]:
+    """``rows`` is the number of symbols, if that is known."""
+    titles, are_tuples = schema.titles(table)
+    key_rows = [Rows(column_of(named_column(table, title))) for title in titles]
+    for title, own in zip(titles, key_rows, strict=True):
+        if rows is not None and own.count != rows:
+            raise InvalidValueError(
+                f"the columns differ in length: {title!r} has {own.count} rows, and {schema.symbol!r} {rows}"
+            )
+    groups, key_columns = group(key_rows)
+    return Keys(titles, key_columns, are_tuples), groups
+
+
 def records_of(frame: Any, schema: Schema) -> tuple[Keys, Many]:
     schema.check()
     table = table_of(frame)
-    titles, are_tuples = schema.titles(table)
 
     def column(name: Hashable) -> Column:
         return column_of(named_column(table, name))
 
-    *key_rows, symbols = (Rows(column(name)) for name in (*titles, schema.symbol))
-    for title, rows in zip(titles, key_rows, strict=True):
-        if rows.count != symbols.count:
-            raise InvalidValueError(
-                f"the columns differ in length: {title!r} has {rows.count} rows, and {schema.symbol!r} {symbols.count}"
-            )
-    groups, key_columns = group(key_rows)
-    keys = Keys(titles, key_columns, are_tuples)
+    symbols = Rows(column(schema.symbol))
+    keys, groups = grouped(table, schema, symbols.count)
     if schema.start is not None:
         options = Options(schema.gap, schema.unit, schema.rounding, _extents(schema.extent, keys))
         ends = None if schema.end is None else column(schema.end)

@@ -34,6 +34,17 @@ class Match(NamedTuple):
     end: Any
 
 
+class Legend(NamedTuple):
+    """What results know of their dictionary."""
+
+    names: Names | None = None
+    # The numbers that rules compare values with, in order.
+    thresholds: tuple[float, ...] = ()
+
+
+NO_LEGEND = Legend()
+
+
 @functools.cache
 def _match_dtype() -> Any:
     return require("numpy").dtype([(field, "=i8") for field in _FIELDS])
@@ -48,12 +59,16 @@ def _equal_items(one: Sequence[Any], other: object) -> Any:
 class Matches(Sequence[Match], Tabular):
     """A sequence of ``Match``, held as one array with no object for a match until it is asked for."""
 
-    __slots__ = ("_coordinates", "_data", "_names")
+    __slots__ = ("_coordinates", "_data", "_legend")
 
     def __init__(
-        self, data: memoryview | bytes = b"", names: Names | None = None, coordinates: Coordinates = PLAIN
+        self, data: memoryview | bytes = b"", legend: Legend = NO_LEGEND, coordinates: Coordinates = PLAIN
     ) -> None:
-        self._data, self._names, self._coordinates = memoryview(data), names, coordinates
+        self._data, self._legend, self._coordinates = memoryview(data), legend, coordinates
+
+    @property
+    def _names(self) -> Names | None:
+        return self._legend.names
 
     def __len__(self) -> int:
         return len(self._data) // MATCH.size
@@ -87,7 +102,7 @@ class Matches(Sequence[Match], Tabular):
             if chosen.step == 1
             else b"".join(self._between(i, i + 1) for i in chosen)
         )
-        return Matches(data, self._names, self._coordinates)
+        return Matches(data, self._legend, self._coordinates)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Matches) and self._coordinates.plain and other._coordinates.plain:
@@ -108,11 +123,13 @@ class Matches(Sequence[Match], Tabular):
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = None if self._names is None else tuple(self._names)
-        return Matches, (), (PICKLE_VERSION, self._data.tobytes(), names, *self._coordinates.state())
+        state = self._data.tobytes(), names, *self._coordinates.state(), *self._legend.thresholds
+        return Matches, (), (PICKLE_VERSION, *state)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._coordinates = Coordinates.restored(check_pickle_version(state), state[3:])
-        self._data, self._names = memoryview(state[1]), None if state[2] is None else Names(state[2])
+        self._coordinates = Coordinates.restored(version := check_pickle_version(state), state[3:])
+        self._data = memoryview(state[1])
+        self._legend = Legend(None if state[2] is None else Names(state[2]), state[5:] if version > 1 else ())
 
     def _positions(self) -> Any:
         return require("numpy").frombuffer(self._data, _match_dtype())
@@ -167,7 +184,7 @@ class ManyMatches(Sequence[Matches], Tabular):
         at = range(len(self))[index]
         each = self._coordinates
         own = each.get(at, PLAIN) if isinstance(each, dict) else each.of_record(at)
-        return Matches(self._found._between(*self._offsets[at : at + 2]), self._found._names, own)
+        return Matches(self._found._between(*self._offsets[at : at + 2]), self._found._legend, own)
 
     def __eq__(self, other: object) -> bool:
         equal: bool = _equal_items(self, other)
@@ -196,7 +213,7 @@ class ManyMatches(Sequence[Matches], Tabular):
     def _columns(self) -> dict[Hashable, Convertible]:
         numpy, found, each, texts = require("numpy"), self._found, self._coordinates, self._texts()
         if not isinstance(each, dict):
-            return {"text": Numbers(texts), **Matches(found._data, found._names, each)._columns(texts)}
+            return {"text": Numbers(texts), **Matches(found._data, found._legend, each)._columns(texts)}
         columns, shown = (
             {"text": Numbers(texts), **found._columns()},
             [self[at] for at in numpy.unique(texts).tolist() or [0]],

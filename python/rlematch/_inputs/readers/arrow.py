@@ -10,7 +10,7 @@ from typing import Any
 from ..._data.labels import DECIMALS, is_finer_than_python
 from ..._data.scale import PYTHON, Points, Scale, holding, magnitude
 from ..._data.times import DATES, TIMES
-from ..._data.values import Values, factorize, view
+from ..._data.values import Categories, Values, factorize, view
 from ..._errors import InvalidTypeError, require
 from ..column import Column, RunEnds, Table, not_positions
 from .builtin import Items
@@ -88,24 +88,13 @@ def _values(chunk: Any) -> Values:
         codes, missing = _raw(chunk.cast(pyarrow.uint8()), "u1")
         return array_values(codes.view(bool), missing)
     if _is(kind, "dictionary"):
-        return _through_dictionary(chunk)._replace(categories=(_Categories(chunk.dictionary),))
+        categories = Categories(functools.partial(_objects, chunk.dictionary), kind.ordered)
+        return _through_dictionary(chunk)._replace(categories=(categories,))
     try:
         encoded = chunk.dictionary_encode()
     except pyarrow.ArrowNotImplementedError:
         return factorize(_objects(chunk), _compared_as(kind))
     return _through_dictionary(encoded)
-
-
-class _Categories:
-    def __init__(self, dictionary: Any) -> None:
-        self._dictionary = dictionary
-
-    @functools.cached_property
-    def _labels(self) -> frozenset[Any]:
-        return frozenset(_objects(self._dictionary))
-
-    def __contains__(self, label: object) -> bool:
-        return label in self._labels
 
 
 def _through_dictionary(chunk: Any) -> Values:

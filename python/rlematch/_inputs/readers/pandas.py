@@ -6,7 +6,7 @@ import datetime
 from typing import Any
 
 from ..._data.scale import PANDAS, Points
-from ..._data.values import Values, view
+from ..._data.values import Categories, Values, view
 from ..._errors import require
 from ..column import Column, Table, not_a_column, not_positions
 from . import arrow
@@ -75,7 +75,7 @@ class Pandas(Column):
         labels = [label for chunk in plain for label in chunk.tolist()] if plain else list(distinct)
         if codes.min(initial=0) < 0:
             codes, labels = codes.astype("i8") + 1, [None, *labels]
-        categories = (source.categories,) if self._dtype == "category" else ()
+        categories = (Categories(source.categories.tolist, source.ordered),) if self._dtype == "category" else ()
         return [Values(view(codes), labels, compared_as=plain[0].compared_as if plain else "", categories=categories)]
 
     def points(self, what: str) -> Points | None:

@@ -1,0 +1,84 @@
+"""Searching a Dask collection."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, Final, Literal
+
+from .._dictionary import Dictionary
+from .._errors import InvalidTypeError, InvalidValueError, require, whole_number
+from .._inputs.records import Schema
+from .._inputs.sources import named_column, table_of
+from .._native import DEFAULT_MAX_MATCHES
+from .._rules import RuleVocabulary
+from . import frames, records, text
+
+
+class _Usual(str):
+    """A column's name that the caller did not write."""
+
+
+_LENGTH: Final = _Usual("length")
+
+
+def find_dask(
+    dictionary: Dictionary,
+    collection: Any,
+    symbol: Hashable = "symbol",
+    length: Hashable = _LENGTH,
+    *,
+    key: Hashable | list[Hashable] = None,
+    start: Hashable = None,
+    end: Hashable = None,
+    gap: Any = None,
+    unit: Any = None,
+    extent: Any = None,
+    rounding: Literal["nearest"] | None = None,
+    threads: int = 1,
+    max_matches: int = DEFAULT_MAX_MATCHES,
+) -> Any:
+    """Search a Dask data frame, or a bag of ``(symbol, length)``, and return a lazy Dask data frame.
+
+    With ``key``, the arguments and the rows are those of ``dictionary.find_records(frame, ...).to_pandas()``.
+    A record may lie in any partitions, and must fit in one worker's memory. A name may be that of the
+    index. With neither ``length`` nor ``start``, a column "length" is used if there is one.
+
+    Without ``key`` all is one text. Patterns of the kind "overlapping" search its runs where they lie.
+    Rules, intervals and rows of one symbol gather it as one record.
+
+    The result's index starts anew in each partition, and ``max_matches`` limits each partition's rows.
+    """
+    if not isinstance(dictionary, Dictionary):
+        raise InvalidTypeError(f"the first argument must be a Dictionary, not a {type(dictionary).__name__}")
+    if key is None and dictionary.kind != "overlapping":
+        raise InvalidValueError(
+            f"the kind {dictionary.kind!r} cannot be split, since each match depends on all before it; "
+            "give a key, use the kind 'overlapping', or feed the partitions to one stream"
+        )
+    is_frame = isinstance(collection, require("dask.dataframe").DataFrame)
+    if not is_frame and not isinstance(collection, require("dask.bag").Bag):
+        raise InvalidTypeError(f"a {type(collection).__name__} is not a Dask data frame or bag")
+    if length is _LENGTH:
+        length = None if start is not None or (is_frame and key is not None and length not in collection) else "length"
+    schema = Schema(key, symbol, length, start, end, gap, unit, extent, rounding)
+    schema.check()
+    options = {"threads": whole_number(threads, "threads"), "max_matches": whole_number(max_matches, "max_matches")}
+    by_runs = key is None and length is not None and not isinstance(dictionary._vocabulary, RuleVocabulary)
+    if is_frame:
+        frame = _needed(collection, schema)
+    elif by_runs:
+        frame = frames.of_bag(collection)
+    else:
+        raise InvalidTypeError("keys, intervals and rules need a data frame; make one of the bag with to_dataframe")
+    if by_runs:
+        return text.find(dictionary, frame, (symbol, length) if is_frame else None, max_matches)
+    return records.find(dictionary, frame, schema, options)
+
+
+def _needed(frame: Any, schema: Schema) -> Any:
+    """Leave out the other columns, so that they are neither read nor moved."""
+    keys = [] if schema.key is None else schema.titles(table_of(frame._meta))[0]
+    names = [*keys, schema.symbol, *(name for name in (schema.length, schema.start, schema.end) if name is not None)]
+    if frame.index.name in names and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    return frame[list(dict.fromkeys(named_column(table_of(frame._meta), name).name for name in names))]

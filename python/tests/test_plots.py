@@ -1,0 +1,117 @@
+import io
+import pickle
+
+import matplotlib.dates
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import rlematch
+from rlematch import Dictionary, Runs
+
+
+@pytest.fixture(autouse=True)
+def closing():
+    yield
+    plt.close("all")
+
+
+def titles(ax):
+    return [label.get_text() for label in ax.get_yticklabels()]
+
+
+def stretches(painted):
+    return np.flatnonzero(np.diff(painted > 0, prepend=False, append=False)).reshape(-1, 2).tolist()
+
+
+def test_a_plot_marks_where_runs_and_matches_are():
+    runs = Runs.from_intervals([1000, 1500], [1500, 2000], [r"$\broken$", "b"])
+    ax = rlematch.plot(runs, Dictionary({"edge": [(r"$\broken$", 100), ("b", 50)]}).find(runs))
+    ax.figure.savefig(io.BytesIO())
+    assert [label.get_text() for label in ax.get_yticklabels()] == [r"$\broken$", "b", "edge"]
+    assert ax.get_xlim() == (1000, 2000)
+
+    def painted():
+        return [np.flatnonzero(row)[[0, -1]].tolist() for row in ax.images[0].get_array()[4::8, :, 3]]
+
+    assert painted() == [[0, 999], [1000, 1999], [800, 1099]]
+    ax.set_xlim(1250, 1750)
+    assert painted()[2] == [600, 1199]
+
+
+def test_a_plot_of_a_million_runs_is_one_small_image():
+    runs = Runs(np.arange(10**6) % 100, np.ones(10**6, "u1"))
+    ax = rlematch.plot(runs, Dictionary([[(3, 1), (4, 1)]]).find(runs))
+    assert (len(ax.images), len(ax.patches), ax.images[0].get_array().shape) == (1, 0, (25 * 8, 2000, 4))
+    assert not rlematch.plot("").images
+    times = pd.date_range("2025-01-01", periods=3, tz="Asia/Tokyo")
+    assert np.diff(rlematch.plot(Runs.from_intervals(times[:2], times[1:], "ab", unit="h")).get_xlim()) == 2
+
+
+def test_numbers_are_a_step_line_with_the_rule_s_thresholds():
+    track = Runs.from_intervals([10, 20, 40], [20, 30, 50], [0.5, 2.5, 3.0])
+    found = Dictionary.from_rules({r"_$\broken$": "[>=2]{5,}"}).find(track)
+    ax = rlematch.plot(track, pickle.loads(pickle.dumps(found))[:])
+    ax.figure.savefig(io.BytesIO())
+    line, threshold = ax.lines
+    assert line.get_xdata().tolist() == [10, 20, 20, 30, 30, 40, 40, 50]
+    np.testing.assert_array_equal(line.get_ydata(), np.repeat([0.5, 2.5, np.nan, 3], 2))
+    assert list(threshold.get_ydata()) == [2, 2]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == [r"_$\broken$"]
+    assert stretches(ax.images[0].get_array()[-1, :, 3]) == [[500, 1000], [1500, 2000]]
+
+
+def test_each_pixel_has_its_least_and_greatest_value():
+    values = np.random.default_rng(1).normal(size=100_000)
+    ax = rlematch.plot(values)
+    for low, high in (0, 100_000), (20_000, 30_000):
+        ax.set_xlim(low, high)
+        drawn, pixels = ax.lines[0].get_ydata().reshape(2000, 4), values[low:high].reshape(2000, -1)
+        assert (drawn.min(axis=1) == pixels.min(axis=1)).all()
+        assert (drawn.max(axis=1) == pixels.max(axis=1)).all()
+
+
+STAGES, NIGHT = ["wake", "REM", "N1", "N2", "N3"], ["N2", "wake", "REM", "N1"]
+
+
+@pytest.mark.parametrize(
+    "night",
+    [
+        pd.Categorical(NIGHT, STAGES, ordered=True),
+        pa.DictionaryArray.from_arrays([3, 0, 1, 2], STAGES, ordered=True),
+        pl.Series(NIGHT, dtype=pl.Enum(STAGES)),
+    ],
+)
+def test_lanes_follow_an_ordered_categorical(night):
+    assert titles(rlematch.plot(Runs(night, [5, 1, 4, 2]))) == STAGES
+    assert titles(rlematch.plot(Runs.from_intervals([0, 2, 4, 6], [1, 3, 5, 7], night))) == [*STAGES, "(missing)"]
+
+
+def test_categories_and_booleans_are_no_numbers():
+    assert titles(rlematch.plot(pd.Categorical([10, 2, 10]))) == ["2", "10"]
+    assert titles(rlematch.plot(np.array([True, False]))) == ["False", "True"]
+
+
+@pytest.mark.parametrize("symbol", ["on", 7])
+def test_adjacent_matches_are_kept_apart(symbol):
+    text = Runs([symbol], [40])
+    ax = rlematch.plot(text, Dictionary([[(symbol, 10)]], "earliest").find(text))
+    assert len(stretches(ax.images[-1].get_array()[-1, :, 3])) == 4
+
+
+def test_a_window_is_in_the_text_s_coordinates():
+    assert rlematch.plot(Runs("ab", [50, 50]), window=(40, None)).get_xlim() == (40, 100)
+    days = Runs.from_series(pd.Series(np.arange(9.0), pd.date_range("2026-07-01", periods=9, tz="Asia/Tokyo")))
+    third, fifth = (pd.Timestamp(f"2026-07-0{day}", tz="Asia/Tokyo") for day in (3, 5))
+    for window in ("2026-07-03", "2026-07-05 00:00"), (third.date(), fifth.tz_convert("UTC")):
+        ax = rlematch.plot(days, window=window)
+        assert ax.get_xlim() == tuple(matplotlib.dates.date2num([third, fifth]))
+        assert 1.9 < ax.get_ylim()[0] < ax.get_ylim()[1] < 3.1
+    hours = Runs.from_intervals(pd.to_timedelta([0, 1, 2], "h"), None, [1, 2, 3], unit="h")
+    assert rlematch.plot(hours, window=(0, "90min")).get_xlim() == (0, 5400)
+    for window, words in ((3, 5), "coordinates are times"), ((fifth, third), "does not end after"), (5, "a window is"):
+        with pytest.raises(rlematch.Error, match=words):
+            rlematch.plot(days, window=window)
