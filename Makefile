@@ -127,7 +127,11 @@ demo: all
 
 # ---- Tests ----
 
-test: test-go test-c test-python
+# The longest comes first, so that the others run beside it.
+test: test-python test-go test-c
+ifeq ($(MAKECMDGOALS),test)
+MAKEFLAGS += -j2
+endif
 
 # The race detector skips the longest tests that use one goroutine.
 test-go: | $(TOOLCHAIN)

@@ -27,7 +27,7 @@ ROUNDS = 9
 RUNS_PER_TEXT = 100  # for find_many
 TURN_SECONDS = 0.03
 # A contender that has scanned for this long in all has shown its speed.
-ENOUGH_SECONDS = 2.0
+ENOUGH_SECONDS = 1.5
 # A peer that reports up to this share of matches too many has done the same work, so its time counts.
 FEW_TOO_MANY = 0.005
 

@@ -104,7 +104,8 @@ func (e *Engine) anyPasses(words []uint32, from, to int) bool {
 
 func wholeSteps(n int) int { return (n + kernel.Step - 1) &^ (kernel.Step - 1) }
 
-// hash does the runs that the widest class looks at, from the start of a vector. It returns how many come before from.
+// hash does the runs that the widest class looks at, from the start of a cache
+// line. It returns how many come before from.
 func (e *Engine) hash(s *scratch, w *text.Window, from, to int) (lead int) {
 	first := (from - e.classes[len(e.classes)-1].filter.Width - 1) &^ 7
 	end := first + wholeSteps(from-first+wholeSteps(to-from))

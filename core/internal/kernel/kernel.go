@@ -1,7 +1,8 @@
 // Package kernel holds the inner loops of a scan. Each has a portable form and
-// an AVX2 twin with identical results, and some have one in AVX-512 too. The
-// twin is chosen at run time, takes as many whole vectors as there are, and
-// leaves the rest to the portable form. The build tag purego leaves the assembly out.
+// an AVX2 twin with the same results, and some have one in AVX-512 too. Only
+// what a filter passes by mistake may differ. The twin is chosen at run time,
+// takes as many whole vectors as there are, and leaves the rest to the portable
+// form. The build tag purego leaves the assembly out.
 package kernel
 
 // Level is a set of instructions. Each includes those before it.
