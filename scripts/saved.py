@@ -41,7 +41,15 @@ def results() -> list[Any]:
     d, night = Dictionary({"turn": "ab"}), Runs.from_intervals(frame["from"], frame["to"], frame["state"], unit="30min")
     records = d.find_records(frame, "who", "state", start="from", end="to", unit="30min")
     mask = Runs.from_coco({"size": [4, 3], "counts": [5, 1, 6]})
-    return [night, d.find(night), d.find_many(["aab", "", night]), records, mask, Dictionary([[(1, 1)]]).find(mask)]
+    return [
+        night,
+        d.find(night),
+        d.find_many(["aab", ""]),
+        d.find_many([night, night]),
+        records,
+        mask,
+        Dictionary([[(1, 1)]]).find(mask),
+    ]
 
 
 def save(folder: Path) -> None:

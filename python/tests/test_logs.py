@@ -172,7 +172,7 @@ def test_an_irregular_series_holds_each_value_until_the_next():
     for bad, words in (
         (series, "need a unit"),
         (series[::-1], "row 1: the index falls"),
-        (series.set_axis(list("abc")), "index values must"),
+        (series.set_axis(list("abc")), "index values (must|so that)"),
     ):
         with pytest.raises(rlematch.Error, match=words):
             ONE.find(Runs.from_series(bad))

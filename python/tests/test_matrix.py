@@ -1,8 +1,10 @@
 """Every source, with every type that it has, in every role, keeps its values on the way in and out."""
 
+import datetime
 import itertools
 import pickle
 import random
+import zoneinfo
 
 import numpy as np
 import pandas as pd
@@ -39,9 +41,15 @@ def as_arrow(column):
 def own_values(column):
     """What the library hands out for each row."""
     if isinstance(column, pl.Series | Capsule | pa.Array | pa.ChunkedArray):
-        return as_arrow(column).to_pylist()
+        return list(map(without_pytz, as_arrow(column).to_pylist()))
     missing = pd.isna(column) if isinstance(column, pd.Series) else np.ma.getmaskarray(np.ma.asanyarray(column))
-    return [None if absent else value for value, absent in zip(column, missing, strict=True)]
+    return [None if absent else without_pytz(value) for value, absent in zip(column, missing, strict=True)]
+
+
+def without_pytz(label):
+    """Early Arrow uses pytz, and in the repeated hour Python calls no time equal to one with another tzinfo."""
+    is_pytz = type(label) is datetime.datetime and hasattr(label.tzinfo, "localize")
+    return label.astimezone(zoneinfo.ZoneInfo(label.tzinfo.zone)) if is_pytz else label
 
 
 def classes(column, values):
@@ -62,8 +70,8 @@ def classes(column, values):
 def same_values(got, want):
     """Compare through Arrow, which rounds nothing, where Python would call the repeated hour one time."""
     got = pa.array(got) if isinstance(got, pd.Series) else got
-    assert as_arrow(got).cast(want.type).to_pylist() == want.to_pylist()
-    assert want.type == pa.float16() or as_arrow(got).cast(want.type).equals(want)
+    got = as_arrow(got).cast(want.type)
+    assert got.to_pylist() == want.to_pylist() if want.type == pa.float16() else got.equals(want)
 
 
 def same_type(table, empty, title, column):
@@ -86,7 +94,7 @@ def check_symbols(column, values):
     d = pickle.loads(pickle.dumps(Dictionary([[(label, 1)] for label in labels])))
     assert d.count(column) == counts
     back = Runs.encode(column).decode()
-    assert back == labels
+    assert list(map(without_pytz, back)) == labels
     assert all(isinstance(x, type(y)) or isinstance(y, np.generic) for x, y in zip(back, labels, strict=True))
 
 
@@ -95,7 +103,7 @@ def check_keys(column, values):
     found = pickle.loads(pickle.dumps(Dictionary([[(1, 1)]]).find_records(frame, "k", "s")))
     firsts = [numbers.index(number) for number in dict.fromkeys(numbers)]
     labels = own_values(column)
-    assert list(found) == [labels[row] for row in firsts]
+    assert list(map(without_pytz, found)) == [labels[row] for row in firsts]
     assert [len(found[labels[row]]) for row in firsts] == [numbers.count(numbers[row]) for row in firsts]
     want = values.take([row for row in firsts for _ in range(numbers.count(numbers[row]))])
     same_values(found.to_arrow()["k"], want)
@@ -137,7 +145,7 @@ def check_positions(source, kind, dice):
     found = pickle.loads(pickle.dumps(EVERY_RUN.find_records(frame, "k", "s", **options, unit=kind.unit)))
     empty = Dictionary(["x"]).find_records(frame, "k", "s", **options, unit=kind.unit)
     got, own = spans(found[1]) + spans(found[2]), list(zip(own_values(starts), own_values(ends), strict=True))
-    assert got == own
+    assert [tuple(map(without_pytz, span)) for span in got] == own
     assert isinstance(got[0][0], type(own[0][0])) or np.generic in (*type(own[0][0]).mro(), *type(got[0][0]).mro())
     for title, column, values in ("start", starts, kind.pool[:3]), ("end", ends, kind.pool[1:]):
         same_values(found.to_arrow()[title], values)

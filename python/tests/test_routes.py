@@ -86,8 +86,9 @@ def test_columns(alphabet, columns, data):
 def run_end_encoded(text, end_type, as_values, padding):
     """Return a slice of a longer array. Arrow allows equal neighbours, but no empty runs."""
     runs = [(text[0][0], padding)] * (padding > 0) + [run for run in text if run[1]] + [(text[-1][0], 2)]
-    ends = pa.array(itertools.accumulate(length for _, length in runs), end_type)
-    whole = pa.RunEndEncodedArray.from_arrays(ends, as_values([symbol for symbol, _ in runs]))
+    ends, values = list(itertools.accumulate(length for _, length in runs)), as_values([symbol for symbol, _ in runs])
+    values = values if isinstance(values, pa.Array) else pa.array(values)
+    whole = pa.RunEndEncodedArray.from_arrays(ends, values, pa.run_end_encoded(end_type, values.type))
     return whole[padding:][: len(decode(text))]
 
 

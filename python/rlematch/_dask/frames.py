@@ -17,15 +17,29 @@ def cells(values: Sequence[Any]) -> Any:
     return pandas.DataFrame({"cell": pandas.Series(column, dtype=object)})
 
 
+def _as_objects() -> Any:
+    """Dask would take a column of objects for one of strings."""
+    return require("dask").config.set({"dataframe.convert-string": False})
+
+
 def _listed(partition: Iterable[Any]) -> list[tuple[Any]]:
     return [(list(partition),)]
 
 
 def of_bag(bag: Any) -> Any:
     """Return a frame with a list of each partition's items."""
-    # Dask would take a column of objects for one of strings.
-    with require("dask").config.set({"dataframe.convert-string": False}):
+    with _as_objects():
         return bag.map_partitions(_listed).to_dataframe(meta=cells([]))
+
+
+def _one_cell(_: int, value: Any) -> Any:
+    return cells([value])
+
+
+def of_one(value: Any) -> Any:
+    """Return a frame of one cell, which each worker unpacks only once."""
+    with _as_objects():
+        return require("dask.dataframe").from_map(functools.partial(_one_cell, value=value), [0], meta=cells([]))
 
 
 def _number(index: int) -> Any:
@@ -33,11 +47,11 @@ def _number(index: int) -> Any:
 
 
 def _apply(partition: Any, number: Any, *shared: Any, call: Callable[..., Any]) -> Any:
-    return call(partition, int(number.iloc[0]), *shared)
+    return call(partition, int(number.iloc[0]), *map(only, shared))
 
 
 def each(call: Callable[..., Any], frame: Any, meta: Any, *shared: Any) -> Any:
-    """Map ``call(partition, index, *shared)``. What is shared is delayed, or a frame of one partition."""
+    """Map ``call(partition, index, *shared)``. What is shared are frames of one cell."""
     numbers = require("dask.dataframe").from_map(_number, range(frame.npartitions), meta=_number(0)[:0])
     plain = {"align_dataframes": False, "enforce_metadata": False, "transform_divisions": False}
     return frame.clear_divisions().map_partitions(

@@ -51,9 +51,9 @@ def _parcels(homes: Any, contents: list[bytes]) -> Any:
     return frames.cells(contents).assign(home=require("numpy").array(homes, "i8"))
 
 
-def _send(partition: Any, index: int, all_homes: Any, schema: Schema) -> Any:
+def _send(partition: Any, index: int, all_homes: dict[Hashable, int], schema: Schema) -> Any:
     numpy, (keys, groups) = require("numpy"), _records(partition, schema)
-    homes = numpy.array(list(map(frames.only(all_homes).__getitem__, keys)), "i8")
+    homes = numpy.array(list(map(all_homes.__getitem__, keys)), "i8")
     by_row = homes[groups.owners()].repeat(numpy.diff(groups.cuts))
     order = by_row.argsort(kind="stable")
     homes, firsts = numpy.unique(by_row[order], return_index=True)
@@ -66,7 +66,7 @@ def _table(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str
     return table.drop(columns=_ONE_KEY) if schema.key == _ONE_KEY else table
 
 
-def _search(parcels: Any, dictionary: Dictionary, schema: Schema, options: dict[str, int], empty: Any) -> Any:
+def _search(parcels: Any, _: int, dictionary: Dictionary, schema: Schema, options: dict[str, int], empty: Any) -> Any:
     pieces = dict(map(pickle.loads, parcels["cell"]))
     if not (sources := sorted(pieces)):
         return empty
@@ -94,5 +94,4 @@ def find(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str, 
     if frame.npartitions > 1:
         parcels = parcels.set_index("home", divisions=[*range(frame.npartitions), frame.npartitions - 1])
     search = functools.partial(_search, schema=schema, options=options, empty=meta)
-    shared = require("dask").delayed(dictionary, traverse=False)
-    return parcels.clear_divisions().map_partitions(search, shared, meta=meta, enforce_metadata=False)
+    return frames.each(search, parcels, meta, frames.of_one(dictionary))

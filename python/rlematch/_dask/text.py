@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from .._data.coordinates import Coordinates, counting_from
 from .._dictionary import Dictionary
-from .._errors import LimitError, require
+from .._errors import LimitError
 from .._inputs.sources import named_column, table_of
 from .._inputs.texts import naming
 from .._results.matches import Matches
@@ -66,21 +66,21 @@ def _tails_before(tails: list[_Tail], keep: int) -> list[_Tail]:
     return list(itertools.accumulate(tails[:-1], join, initial=_Tail(Runs([], []), 0)))
 
 
-def _scan(partition: Any, index: int, tails: Any, dictionary: Dictionary, columns: Columns, limit: int) -> Any:
-    before = frames.only(tails)[index]
+def _scan(partition: Any, index: int, tails: list[_Tail], dictionary: Dictionary, columns: Columns, limit: int) -> Any:
+    before = tails[index]
     with dictionary.stream() as stream:
         stream.feed(before.runs)
         stream.skip()
         origin = before.length - stream.position
         stream.feed(_runs(partition, columns))
-        if index == len(frames.only(tails)) - 1:
+        if index == len(tails) - 1:
             stream.finish()
         found = stream.poll(max_matches=limit)
     return Matches(found._data, dictionary._legend, Coordinates(counting_from(origin))).to_pandas()
 
 
 def find(dictionary: Dictionary, frame: Any, columns: Columns, limit: int) -> Any:
-    keep, shared = dictionary.max_runs + 1, require("dask").delayed(dictionary, traverse=False)
+    keep, shared = dictionary.max_runs + 1, frames.of_one(dictionary)
     tail = functools.partial(_tail, columns=columns, keep=keep)
     tails = frames.survey(frame, tail, functools.partial(_tails_before, keep=keep))
     meta = Matches(b"", dictionary._legend).to_pandas()

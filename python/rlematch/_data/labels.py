@@ -67,8 +67,9 @@ def is_finer_than_python(scalar: Any) -> bool:
 def _number(number: Any) -> Hashable:
     if number.is_nan() if isinstance(number, decimal.Decimal) else number != number:
         return None
-    # A decimal with a huge exponent must not be spelled out.
-    whole = -_HUGE < number.real < _HUGE and number == int(number.real)
+    # A huge exponent must not be spelled out. NumPy 1 cannot compare its widest floats with so large an int.
+    limit = type(number.real)(str(_HUGE)) if type(number.real).__name__ in ("longdouble", "float128") else _HUGE
+    whole = -limit < number.real < limit and number == int(number.real)
     return int(number.real) if whole else number
 
 

@@ -82,4 +82,6 @@ class Ruler:
         )
         if not isinstance(time, datetime.datetime):
             raise TypeError
-        return time.replace(tzinfo=self._zone or None) if time.tzinfo is None else time
+        if time.tzinfo is not None or not self._zone:
+            return time
+        return self._zone.localize(time) if hasattr(self._zone, "localize") else time.replace(tzinfo=self._zone)  # pytz

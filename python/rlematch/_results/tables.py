@@ -36,7 +36,9 @@ class Repeated(NamedTuple):
     indexes: Any
 
     def to_pandas(self) -> Any:
-        return self.column.to_pandas().take(self.indexes).reset_index(drop=True)
+        taken = self.column.to_pandas().take(self.indexes)
+        taken.index = range(len(taken))  # early versions of reset_index guess the type of objects
+        return taken
 
     def to_arrow(self) -> Any:
         return arrow.column(self.column.to_arrow()).take(self.indexes).to_arrow()

@@ -222,7 +222,7 @@ class Arrow(Column):
             order = dict.fromkeys(label for labels in distinct for label in _objects(labels) if label is not None)
             return values.astype(pandas.CategoricalDtype(list(order) or None, kind.ordered))
         if _is(kind, "string_view"):
-            return chunks.cast("large_string").to_pandas()
+            return require("pyarrow").array(chunks.to_pylist(), "large_string").to_pandas()
         if _is(kind, "integer", "boolean") and chunks.null_count:
             nullable = pandas.array(require("numpy").empty(0, kind.to_pandas_dtype())).dtype
             return chunks.to_pandas(types_mapper={kind: nullable}.get)

@@ -17,6 +17,10 @@ def column(source: Any) -> Column:
     # Arrow would show the addresses of objects.
     if source.dtype == polars.Object:
         return Items(source.to_list())
+    # Early versions name the values of rle() after the column.
+    fields = list(source.dtype.to_schema().items()) if isinstance(source.dtype, polars.Struct) else []
+    if len(fields) == 2 and (fields[0], fields[1][0]) == (("len", polars.UInt32), source.name):
+        source = source.struct.rename_fields(["len", "value"])
     pyarrow = require("pyarrow")
     try:
         return Arrow(pyarrow.chunked_array([chunk.to_arrow() for chunk in source.get_chunks() or [source]]))
