@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -207,6 +209,9 @@ func TestDictionariesStayWithinTheirBytesPerRun(t *testing.T) {
 }
 
 func TestASteadyStreamAllocatesNothing(t *testing.T) {
+	// A collection empties the pools.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	runtime.GC()
 	w := workload.Generate(1<<14, 2)
 	out := make([]core.Match, 256)
 	for _, patterns := range w.Dictionaries {

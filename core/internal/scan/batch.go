@@ -28,7 +28,11 @@ var (
 
 // room is a list for a search to put so many matches in.
 func (s *Scanner) room(n int) []rle.Match {
-	if s.batch = spareMatches.Grow(s.batch, n); len(s.batch) == 0 {
+	if outgrown := s.batch; len(outgrown)+n > cap(outgrown) {
+		s.batch = spareMatches.Grow(outgrown, n)
+		spareMatches.Release(outgrown)
+	}
+	if len(s.batch) == 0 {
 		return s.batch[:n]
 	}
 	s.merged = slices.Grow(s.merged[:0], n)

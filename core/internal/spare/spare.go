@@ -3,7 +3,9 @@
 package spare
 
 import (
+	"math/bits"
 	"sync"
+	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
@@ -12,12 +14,15 @@ const (
 	// idleBytes is the most that an empty buffer may keep.
 	idleBytes = 512
 	// Larger buffers than this are left to the garbage collector.
-	greatestBytes = 4 << 20
+	greatestBytes = 1 << (classes - 1)
+	classes       = 23
 )
 
 // Pool holds buffers of one type. The zero value is ready.
 type Pool[T any] struct {
-	full, empty sync.Pool // of *[]T
+	// Of *[]T. Those in full[i] have room for 1<<i items, so none that is taken is too small.
+	full  [classes]sync.Pool
+	empty sync.Pool
 }
 
 // Grow makes room for n more items.
@@ -25,15 +30,21 @@ func (p *Pool[T]) Grow(s []T, n int) []T {
 	if n <= cap(s)-len(s) {
 		return s
 	}
-	var grown []T
-	if box, ok := p.full.Get().(*[]T); ok {
-		grown, *box = *box, nil
-		p.empty.Put(box)
+	var item T
+	need, size := len(s)+n, int(unsafe.Sizeof(item))
+	least := bits.Len(uint(need - 1))
+	for class := least; size<<class <= greatestBytes; class++ {
+		if box, ok := p.full[class].Get().(*[]T); ok {
+			grown := *box
+			*box = nil
+			p.empty.Put(box)
+			return append(grown, s...)
+		}
 	}
-	if cap(grown) < len(s)+n {
-		grown = make([]T, 0, max(len(s)+n, len(s)+len(s)/2))
+	if need*size <= greatestBytes/2 {
+		need = 1 << least
 	}
-	return append(grown, s...)
+	return append(make([]T, 0, max(need, len(s)+len(s)/2)), s...)
 }
 
 // Release returns s with nothing in it, or nil if it is too large to keep.
@@ -47,7 +58,7 @@ func (p *Pool[T]) Release(s []T) []T {
 			box = new([]T)
 		}
 		*box = s[:0]
-		p.full.Put(box)
+		p.full[bits.Len(uint(cap(s)))-1].Put(box)
 	}
 	return nil
 }
