@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math/bits"
+	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
@@ -15,7 +16,7 @@ type Table struct {
 	Depth, Width int
 }
 
-// Intersect takes rows, each the index of its first word. For each row after
+// Intersect takes rows, each the index of its first word, which is even. For each row after
 // the first Depth-1 it intersects set 0 of that row, set 1 of the row before, and
 // so on. It lists the results that are not empty in sets, with their numbers in
 // places, and returns how many there are.
@@ -25,24 +26,30 @@ func (t *Table) Intersect(sets []Bits, places, rows []uint32) int {
 	if whole(n, 1) > 0 {
 		return intersectAVX2(t, &sets[0], &places[0], &rows[t.Depth-1], n)
 	}
-	found, width := 0, t.Width
+	found, pairs := 0, unsafe.Slice((*[2]uint64)(t.Words), len(t.Words)/2)
 	for i := range n {
 		var set Bits
-		for word := 0; word < width; word += 2 {
-			a, b := ^uint64(0), ^uint64(0)
-			for level := 0; level < t.Depth && a|b != 0; level += 4 {
-				r, table := rows[i+t.Depth-4-level:][:4], t.Words[level*width+word:]
-				p, q := (*[2]uint64)(table[r[3]:]), (*[2]uint64)(table[int(r[2])+width:])
-				s, u := (*[2]uint64)(table[int(r[1])+2*width:]), (*[2]uint64)(table[int(r[0])+3*width:])
-				a &= p[0] & q[0] & s[0] & u[0]
-				b &= p[1] & q[1] & s[1] & u[1]
-			}
-			set[word&2], set[word&2+1] = a, b
+		if set[0], set[1] = intersectPair(pairs, rows[i:][:t.Depth], t.Width/2); t.Width > 2 {
+			set[2], set[3] = intersectPair(pairs[1:], rows[i:][:t.Depth], 2)
 		}
-		sets[found], places[found] = set, uint32(i)
-		found += rle.Bit(set[0]|set[1]|set[2]|set[3] != 0)
+		if set[0]|set[1]|set[2]|set[3] != 0 {
+			sets[found], places[found] = set, uint32(i)
+			found++
+		}
 	}
 	return found
+}
+
+// intersectPair does two words of the sets, which lie a step apart.
+func intersectPair(pairs [][2]uint64, rows []uint32, step int) (a, b uint64) {
+	r := rows[len(rows)-4:]
+	p, q, s, u := &pairs[r[3]/2], &pairs[int(r[2]/2)+step], &pairs[int(r[1]/2)+2*step], &pairs[int(r[0]/2)+3*step]
+	a, b = p[0]&q[0]&s[0]&u[0], p[1]&q[1]&s[1]&u[1]
+	if len(rows) > 4 && a|b != 0 {
+		c, d := intersectPair(pairs[4*step:], rows[:4], step)
+		return a & c, b & d
+	}
+	return a, b
 }
 
 // Ranks names the members of a set. The twin may read the entry after the last.

@@ -201,7 +201,7 @@ func TestIntersect(t *testing.T) {
 		table := Table{Words: words(r, 256), Depth: 4 << r.IntN(2), Width: 2 << r.IntN(2)}
 		rows := halves(r, n+table.Depth-1)
 		for i := range rows {
-			rows[i] %= 200
+			rows[i] = rows[i] % 100 * 2
 		}
 		sets, places := make([]Bits, n), make([]uint32, n)
 		found := table.Intersect(sets, places, rows)
