@@ -1,5 +1,6 @@
 import io
 import pickle
+from decimal import Decimal
 
 import matplotlib.dates
 import matplotlib.pyplot as plt
@@ -115,3 +116,10 @@ def test_a_window_is_in_the_text_s_coordinates():
     for window, words in ((3, 5), "coordinates are times"), ((fifth, third), "does not end after"), (5, "a window is"):
         with pytest.raises(rlematch.Error, match=words):
             rlematch.plot(days, window=window)
+
+
+def test_decimals_over_periods():
+    months = pd.Series([Decimal("1.5"), None, Decimal(2)], pd.period_range("2020-01", periods=3, freq="M"))
+    (line,) = rlematch.plot(Runs.from_series(months), window=("2020-01", pd.Period("2020-04"))).lines
+    np.testing.assert_array_equal(line.get_ydata()[::2], [1.5, np.nan, 2])
+    assert line.get_xdata()[1] == matplotlib.dates.date2num(pd.Timestamp("2020-02-01"))

@@ -6,7 +6,6 @@ import math
 import numbers
 from typing import Any
 
-from .._data.labels import identities
 from .._data.values import Values
 from .._errors import InvalidTypeError, require
 from .._results.matches import Matches
@@ -15,6 +14,7 @@ from . import lanes, line, shading
 from .ruler import Ruler
 
 _MOST_THRESHOLDS = 12
+_HUGE = 1e300
 
 
 def _numbers(values: Values) -> Any:
@@ -30,9 +30,7 @@ def _numbers(values: Values) -> Any:
             return None
         if not all(isinstance(label, numbers.Number) for label in given):
             return None
-        table = [
-            key if isinstance(key, numbers.Real) and abs(key) < 1e300 else math.nan for key in identities(values.labels)
-        ]
+        table = [math.nan if label is None or abs(label) > _HUGE else float(label) for label in values.labels]
         floats = numpy.array(table, "f8")[numpy.asarray(values.data)]
     return numpy.where(numpy.isfinite(floats), floats, math.nan)
 

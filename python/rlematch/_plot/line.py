@@ -40,7 +40,8 @@ def draw(ax: Any, edges: Any, values: Any, thresholds: Sequence[float], headroom
     shown = numpy.append(heights[~numpy.isnan(heights)], thresholds)
     least, greatest = (shown.min(), shown.max()) if len(shown) else (0, 1)
     span = greatest - least or max(abs(least), 1)
+    least -= span / 2 * (greatest == least)
     ax.set_ylim(least - 0.05 * span, least - 0.05 * span + 1.1 * span / (1 - headroom))
-    if (shown == shown.round()).all() and greatest > least:
+    if (shown == shown.round()).all():
         ax.yaxis.get_major_locator().set_params(integer=True)
     return lambda low, high: line.set_data(steps(edges, values, low, high))

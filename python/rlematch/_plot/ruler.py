@@ -20,11 +20,17 @@ class Ruler:
 
     def __init__(self, coordinates: Coordinates) -> None:
         self._axis = coordinates.axis or counting_from(0)
-        points = self._axis.column(require("numpy").zeros(0, "i8"), START)
-        self._kind, self._zone = points.to_numpy().dtype.kind, points.scale.zone and tzinfo_of(points.scale.zone)
+        zone = self._axis.scales[START].zone
+        self._kind, self._zone = self._points(require("numpy").zeros(0, "i8")).dtype.kind, zone and tzinfo_of(zone)
+
+    def _points(self, positions: Any) -> Any:
+        points = self._axis.column(positions, START)
+        if points.scale.is_period:
+            return require("pandas").PeriodIndex(points.to_pandas()).to_timestamp().to_numpy()
+        return points.to_numpy()
 
     def place(self, positions: Any) -> Any:
-        points = self._axis.column(positions, START).to_numpy()
+        points = self._points(positions)
         if self._kind == "M":
             return require("matplotlib.dates").date2num(points)
         return points / require("numpy").timedelta64(1, "s") if self._kind == "m" else points.astype("f8")
