@@ -160,11 +160,10 @@ def compete(folder: Path, dictionary: str, names: Sequence[str], time_limit: flo
     ours = results[names[0]]
     for name, result in results.items():
         agrees = (result.matches, result.checksum) == (ours.matches, ours.checksum)
-        if result.failure or agrees or name in _OTHER_QUESTIONS:
-            pass
-        elif name in PEERS and 0 < result.matches - ours.matches <= FEW_TOO_MANY * ours.matches:
+        differs = not (result.failure or agrees or name in _OTHER_QUESTIONS)
+        if differs and name in PEERS and 0 < result.matches - ours.matches <= FEW_TOO_MANY * ours.matches:
             result.extra_matches = result.matches - ours.matches
-        else:
+        elif differs:
             result.failure, result.scan = f"another answer: {result.matches:,} matches", None
         if result.failure and name not in PEERS:
             sys.exit(f"{dictionary}, {name}: {result.failure}")

@@ -30,7 +30,7 @@ class Job(NamedTuple):
     # By name. Each must give an answer equal to ours, once both have been through ``answer``.
     others: dict[str, Callable[[], Any]]
     answer: Callable[[Any], Any]
-    # For the README: the field, the question, and whose answer the tests hold ours to.
+    # For the README: the field, the question, and whose answer ours agrees with.
     headline: tuple[str, str, str] | None = None
 
 

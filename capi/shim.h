@@ -18,8 +18,8 @@ typedef const double const_double;
 typedef const char const_char;
 
 /* Streams that are known to have nothing to poll, each in the place of its
- * handle modulo the size. Polling one does not enter Go, which saves a third of
- * a small feed and poll. Any other call on it clears its place first. */
+ * handle modulo the size. Polling one spares the call into Go. Any other
+ * call on it clears its place first. */
 enum { SHIM_QUIET_STREAMS = 1024 };
 extern shim_handle shim_quiet_streams[SHIM_QUIET_STREAMS];
 

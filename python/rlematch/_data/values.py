@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from .._errors import InvalidTypeError, OutOfMemoryError, require
-from .labels import PLAIN_TYPES, identity, is_missing
+from .labels import PLAIN_TYPES, identities, identity, is_missing
 
 # Below this many items, a loop is quicker than a call to NumPy.
 FEW = 100
@@ -26,7 +26,8 @@ class Categories:
     @functools.cached_property
     def labels(self) -> dict[Hashable, Any]:
         """In order, by identity."""
-        return {identity(label): label for label in self._list_them()}
+        labels = self._list_them()
+        return dict(zip(identities(labels), labels, strict=True))
 
 
 class Values(NamedTuple):
