@@ -1,10 +1,11 @@
-"""The exceptions."""
+"""The exceptions, and warnings."""
 
 from __future__ import annotations
 
 import importlib
 import operator
 import sys
+import warnings
 from typing import Any
 
 
@@ -73,11 +74,19 @@ class AbsentFileError(FileError, FileNotFoundError):
 
 
 class OutOfMemoryError(Error, MemoryError):
-    pass
+    """There is no memory for a result."""
 
 
 class MissingExtraError(Error, ImportError):
     """An optional library is needed and not installed."""
+
+
+def warn(message: str) -> None:
+    """Raise a UserWarning that points at the first caller outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("rlematch."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 _imported: dict[str, Any] = {}

@@ -8,7 +8,6 @@ import json
 import math
 import numbers
 import sys
-import warnings
 from array import array
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
@@ -19,7 +18,7 @@ from ._data.text import RUN_ENDS, Part
 from ._data.times import UNITS
 from ._data.values import FEW, Values, view
 from ._data.vocabulary import RESERVED, Translator, Vocabulary
-from ._errors import InvalidTypeError, InvalidValueError, LimitError
+from ._errors import InvalidTypeError, InvalidValueError, LimitError, warn
 from ._native import Handle
 
 # The C library's RLEM_NULL, and the symbol of every label that no rule names.
@@ -71,16 +70,8 @@ class RuleVocabulary(Vocabulary):
         if self.listed and (known := [each for part in parts for each in part.values.categories]):
             absent = [name for name in self.listed if not any(name in each.labels for each in known)]
             if absent and all(part.values.categories for part in parts):
-                _warn(f"the rules name {', '.join(map(repr, absent[:10]))}, which the column's categories do not have")
+                warn(f"the rules name {', '.join(map(repr, absent[:10]))}, which the column's categories do not have")
         return [piece for part in super().admit(parts) for piece in _with_floats(part)]
-
-
-def _warn(message: str) -> None:
-    """Blame the first caller outside this package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("rlematch."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 class _RuleTranslator(Translator):
