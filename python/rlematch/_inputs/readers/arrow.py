@@ -13,6 +13,7 @@ from ..._data.times import DATES, TIMES
 from ..._data.values import Categories, Values, factorize, view
 from ..._errors import InvalidTypeError, require
 from ..column import Column, RunEnds, Table, not_positions
+from ..positions import points_of_periods
 from .builtin import Items
 from .numpy import array_values
 
@@ -142,6 +143,9 @@ def _points(chunk: Any, what: str) -> Points:
     numpy, kind = require("numpy"), chunk.type
     if _is(kind, "dictionary"):
         return _points(chunk.dictionary_decode(), what)
+    if getattr(kind, "extension_name", None) == "pandas.period":
+        ordinals, missing = _raw(chunk.storage, "i8")
+        return points_of_periods(ordinals, kind.to_pandas_dtype(), missing)
     if _is(kind, "decimal"):
         words, missing = _raw(chunk, f"V{kind.bit_width // 8}")
         ticks = numpy.array([int.from_bytes(word, "little", signed=True) for word in words.tolist()], object)

@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import datetime
-import decimal
 import enum
-import math
 import numbers
 import sys
 from array import array
 from collections.abc import Iterable, Mapping, Sequence, Set
-from fractions import Fraction
 from typing import Any
 
-from ..._data.labels import DECIMALS, FLOAT16, FLOAT32, identity
-from ..._data.scale import FRACTIONS, NUMPY, PANDAS, PYTHON, Points, Scale, holding
-from ..._data.times import DATES, DURATIONS, MONTHS, TIMES, UNITS, ZONED, Moment, moment_of
+from ..._data.labels import FLOAT16, FLOAT32, identity
+from ..._data.scale import PYTHON, Points
+from ..._data.times import DATES, MONTHS, TIMES, UNITS, Moment
 from ..._data.values import Values, cast, factorize, integer_format
 from ..._errors import InvalidTypeError, InvalidValueError, require
 from ..column import Column, Table, not_a_column
+from ..positions import points_of
 
 
 def column(source: Any) -> Column:
@@ -99,24 +97,7 @@ class Items(Column):
         return Items(list(map(self.source.__getitem__, indexes.tolist())))
 
     def points(self, what: str) -> Points | None:
-        numpy, items = require("numpy"), list(self.source)
-        kinds = set(map(type, items))
-        if len(kinds) == 1 and issubclass(kind := kinds.pop(), (int, float, numpy.integer, numpy.floating)):
-            given = numpy.array(items)
-            if given.dtype.kind == ("f" if issubclass(kind, (float, numpy.floating)) else "i"):
-                return Points.of(given, NUMPY if issubclass(kind, numpy.generic) else PYTHON)
-        if set(map(type, items)) == {int, float} and max(map(abs, items)) <= 2**53:
-            return Points.of(numpy.array(items), PYTHON)
-        if (pandas := sys.modules.get("pandas")) and any(isinstance(item, pandas.Period) for item in items[:1]):
-            return _periods(items, what)
-        keys: list[Any] = list(map(identity, items))
-        rows = [row for row, key in enumerate(keys) if key is not None and key not in (math.inf, -math.inf)]
-        if not rows:
-            return None
-        found = (_times if type(keys[rows[0]]) is Moment else _numbers)(items, keys, rows, what)
-        ticks, missing = numpy.zeros(len(items), found.ticks.dtype), numpy.ones(len(items), bool)
-        ticks[rows], missing[rows] = found.ticks, False
-        return Points(ticks, found.scale, missing if missing.any() else None)
+        return points_of(list(self.source), what)
 
     def _kinds(self) -> tuple[list[Any], set[type], bool]:
         """Return the items with None for each missing one, the types of the others, and whether those are times."""
@@ -149,67 +130,6 @@ class Items(Column):
         except (pyarrow.ArrowException, OverflowError, TypeError, ValueError):
             pass
         return pyarrow.array([None if item is None else str(item) for item in items], pyarrow.string())
-
-
-def _times(items: list[Any], keys: list[Any], rows: list[int], what: str) -> Points:
-    numpy, first, units = require("numpy"), items[rows[0]], set()
-    family = keys[rows[0]].family
-    for row in rows:
-        timed = moment_of(items[row]) if type(keys[row]) is Moment else None
-        if timed is None or family == MONTHS or not (timed[0].family == family or {timed[0].family, family} <= _NAIVE):
-            raise _unlike(row, what, items[row], first)
-        units.add(timed[1])
-    unit, library = min(units, key=UNITS.__getitem__), type(first).__module__.partition(".")[0]
-    zone = None if family != ZONED else getattr(first, "tzinfo", None) or first.type.tz
-    dtype = f"{'m' if family == DURATIONS else 'M'}8[{unit}]"
-    ticks = [keys[row].attoseconds // UNITS[unit] for row in rows]
-    scale = Scale.of(dtype, library if library in (NUMPY, PANDAS) else PYTHON, zone)
-    return Points(holding(numpy.array(ticks, object), max(map(abs, ticks))), scale)
-
-
-def _periods(items: list[Any], what: str) -> Points:
-    try:
-        periods = require("pandas").PeriodIndex(items)
-    except (TypeError, ValueError) as error:
-        raise InvalidTypeError(f"the {what}s must be periods of one frequency: {error}") from None
-    return Points.of(periods.asi8, PANDAS, native=periods.dtype, missing=periods.isna())
-
-
-_NAIVE = {DATES, TIMES}
-
-
-def _numbers(items: list[Any], keys: list[Any], rows: list[int], what: str) -> Points:
-    numpy = require("numpy")
-    for row in rows:
-        if not isinstance(keys[row], (numbers.Real, decimal.Decimal)) or abs(keys[row]) >= 10**300:
-            raise _unlike(row, what, items[row], items[rows[0]])
-    kinds = {type(items[row]) for row in rows}
-    if any(issubclass(kind, (float, numpy.floating)) for kind in kinds) or any(type(k) is float for k in keys):
-        for row in rows:
-            if type(keys[row]) is int and float(keys[row]) != keys[row]:
-                raise InvalidValueError(f"row {row}: {keys[row]} is too great to mix with floats; make all integers")
-        narrow = kinds in ({numpy.float16}, {numpy.float32})
-        floats = numpy.array([float(keys[row]) for row in rows], kinds.pop() if narrow else "f8")
-        return Points.of(floats, NUMPY if narrow else PYTHON)
-    if decimal.Decimal in kinds and Fraction not in kinds:
-        places = {row: -items[row].as_tuple().exponent for row in rows if type(items[row]) is decimal.Decimal}
-        if places[row := max(places, key=places.__getitem__)] > 300:
-            raise InvalidValueError(f"row {row}: its {what}, {items[row]}, has more than 300 decimal places; round it")
-        per_one, dtype = 10 ** max(places[row], 0), DECIMALS
-    else:
-        per_one, dtype = math.lcm(*(Fraction(keys[row]).denominator for row in rows)), FRACTIONS
-    ticks = [int(Fraction(keys[row]) * per_one) for row in rows]
-    own = holding(numpy.array(ticks, object), max(map(abs, ticks)))
-    if dtype == FRACTIONS and per_one == 1 and (own.dtype == "i8" or 0 <= min(ticks) <= max(ticks) < 2**64):
-        dtype = "i8" if own.dtype == "i8" else "u8"
-    return Points(own, Scale(dtype, Fraction(1, per_one)))
-
-
-def _unlike(row: int, what: str, item: Any, first: Any) -> InvalidTypeError:
-    return InvalidTypeError(
-        f"row {row}: its {what} is {item!r:.60}{'' if item is first else f', after {first!r:.60}'}; "
-        f"convert the {what}s so that all are numbers, durations, or times with a zone or without"
-    )
 
 
 def _from_buffer(buffer: memoryview) -> Column:

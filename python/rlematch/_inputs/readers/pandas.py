@@ -9,6 +9,7 @@ from ..._data.scale import PANDAS, Points
 from ..._data.values import Categories, Values, view
 from ..._errors import require
 from ..column import Column, Table, not_a_column, not_positions
+from ..positions import points_of_periods
 from . import arrow
 from .builtin import Items
 from .numpy import array_values
@@ -81,8 +82,8 @@ class Pandas(Column):
     def points(self, what: str) -> Points | None:
         pandas, source, dtype = require("pandas"), self.source, self._dtype
         if self._arrow is not None:
-            if (points := self._arrow.points(what)) is None:
-                return None
+            if (points := self._arrow.points(what)) is None or points.scale.is_period:
+                return points
             return points._replace(
                 scale=points.scale._replace(library=PANDAS, native=pandas.ArrowDtype(points.scale.native))
             )
@@ -93,7 +94,7 @@ class Pandas(Column):
             missing = codes < 0 if points.missing is None else (codes < 0) | points.missing[codes]
             return Points(points.ticks[codes], points.scale, missing if missing.any() else None)
         if isinstance(dtype, pandas.PeriodDtype):
-            return Points.of(source.view("i8"), PANDAS, native=dtype, missing=source.isna())
+            return points_of_periods(source.view("i8"), dtype, source.isna())
         if dtype.kind in "mM":
             zone = getattr(dtype, "tz", None)
             return Points.of(require("numpy").asarray(source.tz_convert(None) if zone else source), PANDAS, zone)
