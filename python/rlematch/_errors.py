@@ -6,6 +6,9 @@ import importlib
 import operator
 import sys
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -87,6 +90,25 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("rlematch."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
+
+
+_row_namer: ContextVar[Callable[[int], str] | None] = ContextVar("row_namer", default=None)
+
+
+def row_name(index: int, what: str = "row") -> str:
+    """Return what a message calls a row of the input."""
+    namer = _row_namer.get()
+    return f"{what} {index}" if namer is None else namer(index)
+
+
+@contextmanager
+def naming_rows(namer: Callable[[int], str]) -> Iterator[None]:
+    """While a table that was put together from others is read, let messages say where its rows came from."""
+    token = _row_namer.set(namer)
+    try:
+        yield
+    finally:
+        _row_namer.reset(token)
 
 
 _imported: dict[str, Any] = {}

@@ -10,14 +10,13 @@ from __future__ import annotations
 import collections
 import functools
 import pickle
-import re
 import warnings
 from collections.abc import Hashable
 from typing import Any
 
 from .._data.labels import identities
 from .._dictionary import Dictionary
-from .._errors import InvalidTypeError, InvalidValueError, require
+from .._errors import naming_rows, require
 from .._inputs.groups import Groups
 from .._inputs.records import Schema, grouped
 from .._inputs.sources import table_of
@@ -72,14 +71,13 @@ def _search(parcels: Any, _: int, dictionary: Dictionary, schema: Schema, option
         return empty
     # Unlike pandas, Dask joins categoricals whose categories differ.
     frame = require("dask.dataframe.dispatch").concat([pieces[source] for source in sources])
-    try:
+
+    def name(row: int) -> str:
+        source = require("numpy").repeat(sources, [len(pieces[source]) for source in sources])[row]
+        return f"partition {source}, row {frame.index[row]}"
+
+    with naming_rows(name):
         return _table(dictionary, frame, schema, options)
-    except (InvalidTypeError, InvalidValueError) as error:
-        if place := re.match(r"(?:row|position) (\d+)", str(error)):
-            row = int(place[1])
-            source = require("numpy").repeat(sources, [len(pieces[source]) for source in sources])[row]
-            error.args = (f"partition {source}, row {frame.index[row]}{str(error)[place.end() :]}",)
-        raise
 
 
 def find(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str, int]) -> Any:

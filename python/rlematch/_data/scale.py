@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .._errors import InvalidTypeError, LimitError, MissingExtraError, require
+from .._errors import InvalidTypeError, LimitError, MissingExtraError, require, row_name
 from .labels import DECIMALS, NUMBERS
 from .times import DATES, DURATIONS, TIMES, UNITS, ZONED, Moment
 from .values import FEW
@@ -199,7 +199,8 @@ class Points(NamedTuple):
         floats = (ticks if own == 1 else ticks.astype(object) * own).astype("f8")
         if own == 1 and magnitude(ticks) > 2**53 and (changed := floats.astype(object) != ticks).any():
             raise LimitError(
-                f"row {changed.argmax()}: {ticks[changed.argmax()]} is too great to mix with floats; make all integers"
+                f"{row_name(changed.argmax())}: {ticks[changed.argmax()]} is too great to mix with floats; "
+                "make all integers"
             )
         return floats
 

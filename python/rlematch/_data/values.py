@@ -10,7 +10,7 @@ from array import array
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
-from .._errors import InvalidTypeError, OutOfMemoryError, require
+from .._errors import InvalidTypeError, OutOfMemoryError, require, row_name
 from .labels import PLAIN_TYPES, identities, identity, is_missing
 
 # Below this many items, a loop is quicker than a call to NumPy.
@@ -115,8 +115,8 @@ def factorize(items: Sequence[Any], compared_as: str = "") -> Values:
                 hash(identity(item))
             except TypeError:
                 raise InvalidTypeError(
-                    f"position {position}: a {type(item).__name__} cannot be a label: {item!r:.60} is not hashable; "
-                    "use a tuple or a string"
+                    f"{row_name(position, 'position')}: a {type(item).__name__} cannot be a label: "
+                    f"{item!r:.60} is not hashable; use a tuple or a string"
                 ) from None
         raise
     labels = list(index)

@@ -12,7 +12,7 @@ from .._data.labels import converted, identity
 from .._data.scale import Points, Scale, family_of
 from .._data.text import COLUMNS, Many, Part
 from .._data.values import Categories, Values, view
-from .._errors import InvalidTypeError, InvalidValueError, require
+from .._errors import InvalidTypeError, InvalidValueError, require, row_name
 from .column import Column
 from .grid import Grid, Spans, measure
 from .groups import Groups
@@ -115,7 +115,7 @@ class _Layout:
         self._firsts, self._lasts = offsets[:-1][self._used], offsets[1:][self._used] - 1
 
     def _row(self, index: int) -> str:
-        return f"row {index if self._rows is None else self._rows[index]}"
+        return row_name(index if self._rows is None else self._rows[index])
 
     def _refuse(self, wrong: Any, why: str, *values: Any, among: Any = None) -> None:
         if wrong is not None and wrong.any():

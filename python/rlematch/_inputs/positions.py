@@ -12,7 +12,7 @@ from typing import Any
 from .._data.labels import DECIMALS, identity
 from .._data.scale import FRACTIONS, NUMPY, PANDAS, PYTHON, Points, Scale, holding
 from .._data.times import DATES, DURATIONS, MONTHS, TIMES, UNITS, ZONED, Moment, moment_of
-from .._errors import InvalidTypeError, InvalidValueError, require
+from .._errors import InvalidTypeError, InvalidValueError, require, row_name
 
 
 def points_of(items: list[Any], what: str) -> Points | None:
@@ -78,14 +78,18 @@ def _numbers(items: list[Any], keys: list[Any], rows: list[int], what: str) -> P
     if any(issubclass(kind, (float, numpy.floating)) for kind in kinds) or any(type(k) is float for k in keys):
         for row in rows:
             if type(keys[row]) is int and float(keys[row]) != keys[row]:
-                raise InvalidValueError(f"row {row}: {keys[row]} is too great to mix with floats; make all integers")
+                raise InvalidValueError(
+                    f"{row_name(row)}: {keys[row]} is too great to mix with floats; make all integers"
+                )
         narrow = kinds in ({numpy.float16}, {numpy.float32})
         floats = numpy.array([float(keys[row]) for row in rows], kinds.pop() if narrow else "f8")
         return Points.of(floats, NUMPY if narrow else PYTHON)
     if decimal.Decimal in kinds and Fraction not in kinds:
         places = {row: -items[row].as_tuple().exponent for row in rows if type(items[row]) is decimal.Decimal}
         if places[row := max(places, key=places.__getitem__)] > 300:
-            raise InvalidValueError(f"row {row}: its {what}, {items[row]}, has more than 300 decimal places; round it")
+            raise InvalidValueError(
+                f"{row_name(row)}: its {what}, {items[row]}, has more than 300 decimal places; round it"
+            )
         per_one, dtype = 10 ** max(places[row], 0), DECIMALS
     else:
         per_one, dtype = math.lcm(*(Fraction(keys[row]).denominator for row in rows)), FRACTIONS
@@ -98,6 +102,6 @@ def _numbers(items: list[Any], keys: list[Any], rows: list[int], what: str) -> P
 
 def _unlike(row: int, what: str, item: Any, first: Any) -> InvalidTypeError:
     return InvalidTypeError(
-        f"row {row}: its {what} is {item!r:.60}{'' if item is first else f', after {first!r:.60}'}; "
+        f"{row_name(row)}: its {what} is {item!r:.60}{'' if item is first else f', after {first!r:.60}'}; "
         f"convert the {what}s so that all are numbers, durations, or times with a zone or without"
     )

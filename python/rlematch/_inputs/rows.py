@@ -13,7 +13,7 @@ from .._data.scale import holding, magnitude
 from .._data.text import COLUMNS, DENSE, Part
 from .._data.values import FEW, Values, gathered, view, zeros
 from .._data.vocabulary import whole_numbers
-from .._errors import InvalidTypeError, InvalidValueError, LimitError, require
+from .._errors import InvalidTypeError, InvalidValueError, LimitError, require, row_name
 from .column import Column
 
 # Looking for a negative length costs a pass, so longer columns leave it to the call that reads them.
@@ -96,7 +96,7 @@ def as_lengths(values: Values, what: str = "run", rows: Any = None, thorough: bo
         return memoryview(array("Q", keys))
     except (TypeError, OverflowError):
         at = next(i for i, n in enumerate(keys) if type(n) is not int or not 0 <= n < 2**64)
-    place, length = f"{what} {at if rows is None else rows[at]}: length", keys[at]
+    place, length = f"{row_name(at if rows is None else rows[at], what)}: length", keys[at]
     if length is None:
         raise InvalidValueError(f"{place} is missing; drop the {what}, or give it 0")
     if type(length) is int and length > 0:
