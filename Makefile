@@ -87,7 +87,7 @@ build/librlematch.a: $(SOURCES) | $(TOOLCHAIN)
 ifeq ($(shell uname),Darwin)
 	cp build/static/whole.a $@
 else
-	$(LD) -r -d --whole-archive build/static/whole.a -o build/static/rlematch.o
+	$(LD) -r -d -T capi/constructors.ld --whole-archive build/static/whole.a -o build/static/rlematch.o
 	objcopy --wildcard --keep-global-symbol='rlem_*' build/static/rlematch.o
 	rm -f $@ && $(AR) rcs $@ build/static/rlematch.o
 endif
@@ -139,7 +139,7 @@ test-go: | $(TOOLCHAIN)
 	"$(GO)" test -short -race -skip 'TestEvery(Short|Pair)|TestAllShort|StreamsAgree|Hostile|Flood|BytesPerRun|AllocatesNothing' ./core/...
 	CGO_ENABLED=0 "$(GO)" test -short -tags purego ./core/...
 
-TEST_FLAGS = $(WARNINGS) -pthread -Iinclude -Icapi/tests $< -L$(@D) -lrlematch $(BESIDE) -o $@
+TEST_FLAGS = $(WARNINGS) -pthread -Iinclude -Icapi/tests $< -L$(@D) -lrlematch -lm $(BESIDE) -o $@
 
 build/%_test: capi/tests/%_test.c capi/tests/check.h build/$(LIBRARY)
 	$(CC) -std=c99 $(CFLAGS) $(TEST_FLAGS)
@@ -157,7 +157,7 @@ test-python: all $(VENV)/ready
 	$(VENV)/bin/pytest
 
 fuzz: | $(TOOLCHAIN)
-	for target in Load Resume Rule LoadRules; do "$(GO)" test ./core -run '^$$' -fuzz "^Fuzz$$target\$$" -fuzztime 60s || exit 1; done
+	for target in Load Resume Rule LoadRules Duration; do "$(GO)" test ./core -run '^$$' -fuzz "^Fuzz$$target\$$" -fuzztime 60s || exit 1; done
 
 check-packages: all wheels $(VENV)/ready | $(TOOLCHAIN)
 	scripts/check-packages "$(CURDIR)/$(VENV)/bin/python"

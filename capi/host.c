@@ -6,6 +6,7 @@
 
 typedef struct {
     int error_number;
+    int64_t pattern;
     char message[1024];
 } last_error;
 
@@ -34,7 +35,7 @@ static last_error *own_error(void) {
     return has_error_key ? pthread_getspecific(error_key) : NULL;
 }
 
-void shim_set_error(const char *message, size_t size, int error_number) {
+void shim_set_error(const char *message, size_t size, int error_number, int64_t pattern) {
     last_error *error = own_error();
     if (!error) {
         error = malloc(sizeof *error);
@@ -47,20 +48,15 @@ void shim_set_error(const char *message, size_t size, int error_number) {
     memcpy(error->message, message, size);
     error->message[size] = '\0';
     error->error_number = error_number;
+    error->pattern = pattern;
 }
 
 rlem_status host_refuse_forked(void) {
     static const char message[] =
         "rlematch cannot run in a process that forked after loading it: exec after the fork, "
         "start the process with posix_spawn, or dlopen the library only after forking";
-    shim_set_error(message, sizeof message - 1, 0);
+    shim_set_error(message, sizeof message - 1, 0, -1);
     return RLEM_ERROR_FORKED;
-}
-
-int shim_call_progress(rlem_progress_fn callback, uintptr_t user) { return callback((void *)user); }
-
-int shim_call_matches(rlem_match_fn callback, uintptr_t user, const rlem_match *matches, size_t n) {
-    return callback((void *)user, matches, n);
 }
 
 const char *rlem_version(void) { return RLEM_VERSION; }
@@ -73,6 +69,11 @@ const char *rlem_last_error(void) {
 int rlem_last_errno(void) {
     last_error *error = own_error();
     return error ? error->error_number : 0;
+}
+
+int64_t rlem_last_error_pattern(void) {
+    last_error *error = own_error();
+    return error ? error->pattern : -1;
 }
 
 void rlem_free(void *memory) { free(memory); }

@@ -8,6 +8,7 @@ package main
 
 /*
 #cgo CFLAGS: -I${SRCDIR}/../include -Werror=incompatible-pointer-types -Werror=int-conversion
+#cgo !amd64,!arm64 LDFLAGS: -lm
 #include "shim.h"
 */
 import "C"

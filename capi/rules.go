@@ -72,3 +72,44 @@ func goDictForUnit(h handle, nanoseconds, symbols C.uint64_t, timedOnly C.int, c
 		})
 	})
 }
+
+//export goParseDuration
+func goParseDuration(amount *C.const_char, data *unsafe.Pointer, size *C.size_t) C.rlem_status {
+	return guard(func() error {
+		return export(data, size, func() ([]byte, error) {
+			nanoseconds, err := core.ParseDuration(C.GoString(need(amount, "amount")))
+			if err != nil {
+				return nil, err
+			}
+			return []byte(nanoseconds.RatString()), nil
+		})
+	})
+}
+
+//export goDictWarnings
+func goDictWarnings(h handle, text *C.const_text, out **C.rlem_warning, n *C.size_t) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		need(n, "n")
+		var warnings []core.Warning
+		if text == nil {
+			warnings = d.Warnings()
+		} else {
+			warnings = d.WarningsFor(textOf(text))
+		}
+		// One block holds the structs, and after them the messages.
+		block, offsets := make([]byte, len(warnings)*C.sizeof_rlem_warning), make([]int, len(warnings))
+		for i, warning := range warnings {
+			offsets[i], block = len(block), append(append(block, warning.Message...), 0)
+		}
+		_, err := gather(untyped(out), func(r *result[byte]) error { return r.add(block) })
+		if err != nil {
+			return err
+		}
+		for i, warning := range warnings {
+			message := (*C.char)(unsafe.Add(unsafe.Pointer(*out), offsets[i]))
+			unsafe.Slice(*out, len(warnings))[i] = C.rlem_warning{rule: C.size_t(warning.Rule), message: message}
+		}
+		*n = C.size_t(len(warnings))
+		return nil
+	})
+}

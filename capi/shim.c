@@ -1,9 +1,17 @@
 /* The public functions. Each clears its results, and enters Go unless the process
- * has forked. */
+ * has forked. Go runs in the default floating-point modes, whatever the host's are. */
 #include "_cgo_export.h"
+#include "float_state.h"
 #include "host.h"
 
-#define ENTER(call) return host_forked ? host_refuse_forked() : (call)
+#define ENTER(call) \
+    do { \
+        if (host_forked) return host_refuse_forked(); \
+        float_state hosts = float_state_enter(); \
+        rlem_status status = (call); \
+        float_state_leave(hosts); \
+        return status; \
+    } while (0)
 #define CLEAR(result) do { if (result) *(result) = 0; } while (0)
 #define HANDLE(handle) ((shim_handle)(handle))
 #define HANDLE_OUT(result) ((shim_handle *)(result))
@@ -94,6 +102,12 @@ rlem_status rlem_builder_set_unit(rlem_builder b, uint64_t nanoseconds, uint64_t
     ENTER(goBuilderSetUnit(HANDLE(b), nanoseconds, symbols));
 }
 
+rlem_status rlem_parse_duration(const char *amount, void **data, size_t *size) {
+    CLEAR(data);
+    CLEAR(size);
+    ENTER(goParseDuration(amount, data, size));
+}
+
 rlem_status rlem_builder_rule_values(rlem_builder b, size_t rule, void **data, size_t *size) {
     CLEAR(data);
     CLEAR(size);
@@ -137,6 +151,12 @@ rlem_status rlem_dict_for_unit(rlem_dict d, uint64_t nanoseconds, uint64_t symbo
                                rlem_control c, rlem_dict *out) {
     CLEAR(out);
     ENTER(goDictForUnit(HANDLE(d), nanoseconds, symbols, timed_only, HANDLE(c), HANDLE_OUT(out)));
+}
+
+rlem_status rlem_dict_warnings(rlem_dict d, const rlem_text *text, rlem_warning **warnings, size_t *n) {
+    CLEAR(warnings);
+    CLEAR(n);
+    ENTER(goDictWarnings(HANDLE(d), text, warnings, n));
 }
 
 rlem_status rlem_dict_metadata(rlem_dict d, void **data, size_t *size) {
@@ -223,7 +243,8 @@ rlem_status rlem_stream_feed_text(rlem_stream s, const rlem_text *chunk) {
 rlem_status rlem_stream_poll(rlem_stream s, rlem_match *out, size_t cap, size_t *n) {
     CLEAR(n);
     int quiet = s && __atomic_load_n(&shim_quiet_streams[HANDLE(s) % SHIM_QUIET_STREAMS], __ATOMIC_ACQUIRE) == HANDLE(s);
-    ENTER(quiet && out && cap > 0 && cap <= UINT32_MAX && n ? RLEM_OK : goStreamPoll(HANDLE(s), ARRAY(out, cap), n));
+    if (quiet && !host_forked && out && cap > 0 && cap <= UINT32_MAX && n) return RLEM_OK;
+    ENTER(goStreamPoll(HANDLE(s), ARRAY(out, cap), n));
 }
 
 rlem_status rlem_stream_ready(rlem_stream s, size_t limit, size_t *n) {

@@ -23,7 +23,7 @@ typedef const char const_char;
 enum { SHIM_QUIET_STREAMS = 1024 };
 extern shim_handle shim_quiet_streams[SHIM_QUIET_STREAMS];
 
-void shim_set_error(const char *message, size_t size, int error_number);
+void shim_set_error(const char *message, size_t size, int error_number, int64_t pattern);
 
 /* realloc, for results. */
 void *shim_grow(void *memory, size_t size);

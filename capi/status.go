@@ -73,8 +73,12 @@ func guard(body func() error) (status C.rlem_status) {
 func report(err error) C.rlem_status {
 	var errno syscall.Errno
 	errors.As(err, &errno)
+	pattern, named := core.PatternOf(err)
+	if !named {
+		pattern = -1
+	}
 	message := err.Error()
-	C.shim_set_error((*C.char)(unsafe.Pointer(unsafe.StringData(message))), C.size_t(len(message)), C.int(errno))
+	C.shim_set_error((*C.char)(unsafe.Pointer(unsafe.StringData(message))), C.size_t(len(message)), C.int(errno), C.int64_t(pattern))
 	for _, known := range statuses {
 		if errors.Is(err, known.err) {
 			return known.status

@@ -116,13 +116,13 @@ func (b *Builder) admit(patterns int, meter *pace.Meter, count func(i int) (int,
 	for i := range patterns {
 		n, err := count(i)
 		if err == nil && n == 0 {
-			return fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, b.Len()+i)
+			return emptyPattern(b.Len() + i)
 		}
 		if total += n; err == nil {
 			err = b.checkRoom(i+1, total, addingLiterals)
 		}
 		if err != nil {
-			return fmt.Errorf("pattern %d: %w", b.Len()+i, err)
+			return inPattern(b.Len()+i, err)
 		}
 	}
 	return b.source.Reserve(total, meter)
@@ -144,7 +144,7 @@ func (b *Builder) AddRanges(ctx context.Context, patterns iter.Seq[[]RangeRun]) 
 	}()
 	for runs := range patterns {
 		if err := b.checkRoom(1, len(runs), addingRanges); err != nil {
-			return fmt.Errorf("pattern %d: %w", b.Len(), err)
+			return inPattern(b.Len(), err)
 		}
 		if err := cmp.Or(checkRange(b.Len(), runs), meter.Spend(len(runs))); err != nil {
 			return err
@@ -219,6 +219,14 @@ func (b *Builder) checkRoom(patterns, runs int, what adding) error {
 	return nil
 }
 
+func inPattern(index int, err error) error {
+	return rle.InPattern(index, fmt.Errorf("pattern %d: %w", index, err))
+}
+
+func emptyPattern(index int) error {
+	return rle.InPattern(index, fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, index))
+}
+
 func countMaximalRuns(runs []Run) (n int, err error) {
 	var length, symbol uint64
 	for i, run := range runs {
@@ -235,7 +243,7 @@ func countMaximalRuns(runs []Run) (n int, err error) {
 
 func checkRange(index int, runs []RangeRun) error {
 	if len(runs) == 0 {
-		return fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, index)
+		return emptyPattern(index)
 	}
 	var least uint64
 	for i, run := range runs {
@@ -248,12 +256,12 @@ func checkRange(index int, runs []RangeRun) error {
 		case i > 0 && !run.Any && !runs[i-1].Any && run.Symbol == runs[i-1].Symbol:
 			why = "it has the symbol of the run before, and whole runs never do"
 		case run.Min > MaxLength-least:
-			return fmt.Errorf("pattern %d: run %d: %w", index, i, ErrOverflow)
+			return inPattern(index, fmt.Errorf("run %d: %w", i, ErrOverflow))
 		default:
 			least += run.Min
 			continue
 		}
-		return fmt.Errorf("%w: pattern %d, run %d: %s", ErrInvalidPattern, index, i, why)
+		return rle.InPattern(index, fmt.Errorf("%w: pattern %d, run %d: %s", ErrInvalidPattern, index, i, why))
 	}
 	return nil
 }

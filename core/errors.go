@@ -41,3 +41,13 @@ var (
 	// ErrWrongDictionary is for a snapshot of another dictionary's stream.
 	ErrWrongDictionary = errors.New("the snapshot belongs to another dictionary")
 )
+
+// PatternOf returns the index of the pattern or rule that an error is about, if
+// it is about one. The message then names it first as "pattern 3" or "rule 3".
+func PatternOf(err error) (index int, ok bool) {
+	var about *rle.PatternError
+	if !errors.As(err, &about) {
+		return 0, false
+	}
+	return about.Pattern, true
+}

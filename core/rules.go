@@ -71,6 +71,17 @@ func WithUnit(span time.Duration, symbols uint64) Option {
 	}
 }
 
+// ParseDuration reads an amount of time as rules write it, such as "30s", "2.5h"
+// or "1/44100s", and returns its exact number of nanoseconds. The units are
+// ns, us, ms, s, min or m, h, d or D, and W.
+func ParseDuration(amount string) (*big.Rat, error) {
+	nanoseconds, fault := syntax.ParseDuration(amount)
+	if fault != nil {
+		return nil, fmt.Errorf("%w: %w", ErrInvalidArgument, fault)
+	}
+	return nanoseconds, nil
+}
+
 // WithSymbols gives the names in rules their symbols, beside any given before.
 func WithSymbols(symbols map[string]uint64) Option {
 	symbols = maps.Clone(symbols)
@@ -93,7 +104,7 @@ func (b *Builder) AddRule(rules ...string) error {
 		}
 		added, size = append(added, rule), size+rule.Size()
 		if err := b.checkRoom(len(added)-len(b.rules), size-b.ruleSize, addingRules); err != nil {
-			return fmt.Errorf("rule %d: %w", len(added)-1, err)
+			return rle.InPattern(len(added)-1, fmt.Errorf("rule %d: %w", len(added)-1, err))
 		}
 	}
 	b.rules, b.ruleSize = added, size
@@ -114,7 +125,7 @@ func ruleError(f *compiler.Fault) error {
 	if f.Cause.IsLimit {
 		sentinel = ErrLimit
 	}
-	return fmt.Errorf("%w: rule %d, %w", sentinel, f.Rule, f.Cause)
+	return rle.InPattern(f.Rule, fmt.Errorf("%w: rule %d, %w", sentinel, f.Rule, f.Cause))
 }
 
 // ruleSet is what a dictionary of rules holds.

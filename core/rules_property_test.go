@@ -13,6 +13,8 @@ import (
 
 var ruleSymbols = core.WithSymbols(map[string]uint64{"a": 0, "b": 1, "c": 2})
 
+var someValues = []float64{0, 1, 2, math.NaN(), -3}
+
 var someClasses = []oracle.Class{
 	{Source: "a", Has: func(v float64) bool { return v == 0 }},
 	{Source: "b", Has: func(v float64) bool { return v == 1 }},
@@ -147,7 +149,7 @@ func eachRuleTrial(t *testing.T, n int, test func(c *ruleTrial)) {
 	for seed := range rounds(n) {
 		d := newDice(seed)
 		c := &ruleTrial{dice: d, seed: seed, factor: pick[uint64](d, 1, 1, 1<<40)}
-		values, decoded := []float64{0, 1, 2, math.NaN(), -3}[:pick(d, 2, 3, 3, 5)], []float64(nil)
+		values, decoded := someValues[:pick(d, 2, 3, 3, 5)], []float64(nil)
 		for range pick(d, 0, 2, 6, 12, 12, 25, 50) {
 			run := valueRun{pick(d, values...), pick[uint64](d, 0, 1, 1, 1, 2, 3)}
 			decoded = append(decoded, slices.Repeat([]float64{run.value}, int(run.length))...)

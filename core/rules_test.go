@@ -34,6 +34,7 @@ func TestRulesByExample(t *testing.T) {
 		{`é "x y"`, integers('e', core.FirstLabel), []uint64{0, 2}},
 		{"a{1min,100s}", words("abaabaaabaaaa"), []uint64{2, 4, 5, 8}},
 		{"a{0.5,1.5} lasting {,1e-2 h}", words("abaa"), []uint64{0, 1}},
+		{"a{1m,1/36h} b{,.5D} c{min,1W}", words("aabccaaaabcc"), []uint64{0, 5}},
 		{"[<0]", integers(1<<63, 0, core.FirstLabel, 0, core.Null, 0, math.MaxUint64), []uint64{0, 1, 6, 7}},
 		{"18446744073709551615 [>-0.5&<1e30]", integers(math.MaxUint64, 0), []uint64{0, 2}},
 		{"[>9007199254740992]", integers(1<<53, 1<<53+1), []uint64{1, 2}},
@@ -72,7 +73,8 @@ func TestFaultyRulesShowThePlaceAndTheCure(t *testing.T) {
 		"a\xff":                          "not UTF-8",
 		"a{5,3}":                         "column 3: the minimum is above the maximum",
 		"a{10s,20s}":                     "the minimum 1 is above the maximum 0",
-		"a{5m}":                          `no unit "m"; there are`,
+		"a{5M}":                          `no unit "M"; there are`,
+		"a{1/0s}":                        "divided by 0",
 		"a{-1,}":                         "cannot be negative",
 		"(a b){2s}":                      "count its repeats",
 		"a lasting":                      "bounds after",
@@ -94,6 +96,9 @@ func TestFaultyRulesShowThePlaceAndTheCure(t *testing.T) {
 		_, err := compileRules([]string{"a", rule}, letters, core.WithUnit(30*time.Second, 1))
 		wantError(t, err, core.ErrInvalidPattern, "rule 1, ")
 		wantError(t, err, core.ErrInvalidPattern, words)
+		if index, ok := core.PatternOf(err); !ok || index != 1 {
+			t.Errorf("%q: the error is about rule %d, %v", rule, index, ok)
+		}
 	}
 	for rule, words := range map[string]string{
 		"(a b){513}":                       "at most 1024 steps",

@@ -23,7 +23,8 @@
  * "Exclusive" means one call at a time on that handle, from any thread; another
  * call meanwhile, a free included, fails with RLEM_ERROR_BUSY and does nothing.
  * No function may be called from a signal handler. A callback runs on the
- * calling thread, may call the library, and must return normally.
+ * calling thread, may call the library, and must return normally. The thread's
+ * floating-point modes, traps and flags change no answer, and are left as they were.
  *
  * ERRORS. Any function that returns a status may give RLEM_ERROR_HANDLE,
  * RLEM_ERROR_ARGUMENT, RLEM_ERROR_FORKED or RLEM_ERROR_INTERNAL. "Text errors"
@@ -184,6 +185,10 @@ const char *rlem_last_error(void);
  * had one, and otherwise 0. Shared; cannot fail. */
 int rlem_last_errno(void);
 
+/* The index of the pattern or rule that the calling thread's last error is about,
+ * or -1. The message then names it first as "pattern 3" or "rule 3". Shared; cannot fail. */
+int64_t rlem_last_error_pattern(void);
+
 /* Releases, once, memory that a function returned. NULL, which an empty result
  * may be, is allowed. Shared; cannot fail. */
 void rlem_free(void *memory);
@@ -281,6 +286,11 @@ rlem_status rlem_builder_set_symbol(rlem_builder b, const char *name, uint64_t s
  * without one, but searching with them is RLEM_ERROR_PATTERN. Exclusive. */
 rlem_status rlem_builder_set_unit(rlem_builder b, uint64_t nanoseconds, uint64_t symbols);
 
+/* Reads an amount of time as rules write it, such as "30s" or "1/44100s". Its exact
+ * number of nanoseconds comes as text, "30000000000" or "10000000/441", without a
+ * terminator, to release with rlem_free. Shared. */
+rlem_status rlem_parse_duration(const char *amount, void **data, size_t *size);
+
 /* The names and numbers in the classes of a rule, as a JSON array without a
  * terminator, to release with rlem_free. Exclusive. */
 rlem_status rlem_builder_rule_values(rlem_builder b, size_t rule, void **data, size_t *size);
@@ -317,6 +327,15 @@ rlem_status rlem_dict_has_rules(rlem_dict d, int *out);
  * an amount without a unit is RLEM_ERROR_PATTERN. Shared. */
 rlem_status rlem_dict_for_unit(rlem_dict d, uint64_t nanoseconds, uint64_t symbols, int timed_only,
                                rlem_control c, rlem_dict *out);
+
+/* Part of a rule that can never apply. The rule still works, but is unlikely to find
+ * what its author meant. The message has the column, the cause and the cure. */
+typedef struct { size_t rule; const char *message; } rlem_warning;
+
+/* If text is NULL, the parts of its rules that no text can use. Otherwise, the members
+ * of classes that the text's type cannot hold, such as a name beside floats; its values
+ * are not read. One rlem_free releases the warnings with their messages. Shared. */
+rlem_status rlem_dict_warnings(rlem_dict d, const rlem_text *text, rlem_warning **warnings, size_t *n);
 
 /* A copy of its metadata, to release with rlem_free. Shared. */
 rlem_status rlem_dict_metadata(rlem_dict d, void **data, size_t *size);

@@ -68,9 +68,43 @@ static void patterns_can_be_peeked_at_and_take_no_floats(void) {
     OK(rlem_dict_free(d));
 }
 
+static void dead_parts_of_rules_are_named(void) {
+    rlem_builder b;
+    rlem_dict d;
+    rlem_warning *warnings;
+    size_t n;
+    const rlem_text bytes = rlem_text_dense("a", RLEM_U8, 1);
+    OK(rlem_builder_create(&b));
+    OK(rlem_builder_add_rule(b, "300 -1"));
+    OK(rlem_builder_add_rule(b, "[>=3] [>=1]?"));
+    FAILS(rlem_builder_add_rule(b, "("), RLEM_ERROR_PATTERN, "rule 2");
+    CHECK(rlem_last_error_pattern() == 2);
+    FAILS(rlem_builder_set_unit(b, 0, 1), RLEM_ERROR_ARGUMENT, "positive");
+    CHECK(rlem_last_error_pattern() == -1);
+    OK(rlem_builder_compile(b, &d));
+    OK(rlem_dict_warnings(d, NULL, &warnings, &n));
+    CHECK(n == 1 && warnings[0].rule == 1 && strstr(warnings[0].message, "column 7: this step can never follow"));
+    rlem_free(warnings);
+    OK(rlem_dict_warnings(d, &bytes, &warnings, &n));
+    CHECK(n == 2 && warnings[1].rule == 0 && strstr(warnings[1].message, "-1 can never match"));
+    rlem_free(warnings);
+    OK(rlem_dict_free(d) | rlem_builder_free(b));
+}
+
+static void durations_are_exact(void) {
+    void *data;
+    size_t n;
+    OK(rlem_parse_duration("1/44100s", &data, &n));
+    CHECK(n == 12 && !memcmp(data, "10000000/441", n));
+    rlem_free(data);
+    FAILS(rlem_parse_duration("30", &data, &n), RLEM_ERROR_ARGUMENT, "expected a unit");
+}
+
 int main(void) {
     rules_read_floats_and_names();
     patterns_can_be_peeked_at_and_take_no_floats();
+    dead_parts_of_rules_are_named();
+    durations_are_exact();
     check_no_handle_is_left();
     return 0;
 }

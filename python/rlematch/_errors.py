@@ -84,6 +84,12 @@ class MissingExtraError(Error, ImportError):
     """An optional library is needed and not installed."""
 
 
+def with_name(message: str, index: int, name: object) -> str:
+    """Put a name in place of the number where a message first says "pattern 3" or "rule 3"."""
+    noun = min(("pattern", "rule"), key=lambda noun: len(message.partition(f"{noun} {index}")[0]))
+    return message.replace(f"{noun} {index}", f"{noun} {name!r}", 1)
+
+
 def warn(message: str) -> None:
     """Raise a UserWarning that points at the first caller outside this package."""
     frame, level = sys._getframe(), 1

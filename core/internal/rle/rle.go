@@ -28,6 +28,17 @@ var (
 	ErrLimit       = errors.New("limit exceeded")
 )
 
+// PatternError is an error whose message names one pattern or rule, as "pattern 3" or "rule 3".
+type PatternError struct {
+	error
+	Pattern int
+}
+
+// InPattern marks an error as being about a pattern.
+func InPattern(pattern int, err error) error { return &PatternError{err, pattern} }
+
+func (e *PatternError) Unwrap() error { return e.error }
+
 // Run is Length copies of Symbol.
 type Run struct {
 	Symbol, Length uint64
@@ -139,6 +150,9 @@ func Doubled[T any](s []T, more int) []T {
 	}
 	return append(make([]T, 0, max(len(s)+more, 2*len(s))), s...)
 }
+
+// Sum is a plus b, or Unbounded if that is less.
+func Sum(a, b uint64) uint64 { return a + min(b, Unbounded-a) }
 
 // Bit is 1 for true and 0 for false. It compiles without a branch.
 func Bit(b bool) int {

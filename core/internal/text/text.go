@@ -129,17 +129,21 @@ func Concat(texts []Text) Text {
 		if texts[i].Err != nil {
 			return Text{Err: fmt.Errorf("chunk %d: %w", i, texts[i].Err)}
 		}
-		parts := texts[i].parts
-		if parts == nil {
-			parts = []Part{texts[i].only}
-		}
-		for _, p := range parts {
+		for _, p := range texts[i].Parts() {
 			p.first = elements
 			elements += p.len()
 			joined.parts = append(joined.parts, p)
 		}
 	}
 	return joined
+}
+
+// Parts returns the parts, of which there is at least one. They must not be changed.
+func (t *Text) Parts() []Part {
+	if t.parts == nil {
+		return []Part{t.only}
+	}
+	return t.parts
 }
 
 // Len is the number of elements: runs as given, or symbols of a dense part.

@@ -15,6 +15,10 @@ _ANY_SIZE: Any = ctypes.c_char * (1 << 47)
 _GREATEST_COPY = 1 << 14
 
 
+class _Warning(ctypes.Structure):
+    _fields_ = (("rule", ctypes.c_size_t), ("message", ctypes.c_char_p))
+
+
 class Handle:
     """Owns a handle. It exists before the call that fills it, so an interrupt leaks nothing."""
 
@@ -24,7 +28,7 @@ class Handle:
         self.out = ctypes.byref(self._value)
         self.library = library()
         self._methods = self.library.methods[prefix]
-        # What to call the rules that the library's messages number.
+        # What to call the patterns that the library's messages number.
         self.names: Sequence[Hashable] | None = None
 
     def _insist_on_usable(self) -> None:
@@ -55,6 +59,13 @@ class Handle:
         result = Result()
         self.call(name, *arguments, result.out, result.count_out)
         return result.take(1).tobytes()
+
+    def warnings(self, text: bytes | None = None) -> list[tuple[int, str]]:
+        """Return the rule and the message of each of a dictionary's warnings, given a text's struct or none."""
+        result = Result()
+        self.call("warnings", text, result.out, result.count_out)
+        structs = ctypes.cast(result.address, ctypes.POINTER(_Warning))[: result.count.value] if result.address else []
+        return [(each.rule, each.message.decode(errors="replace")) for each in structs]
 
     def close(self) -> None:
         value, self._value.value = self._value.value, None

@@ -5,7 +5,6 @@ from __future__ import annotations
 import ctypes
 import errno
 import os
-import re
 import sys
 import threading
 from collections.abc import Callable, Hashable, Sequence
@@ -40,6 +39,7 @@ SIGNATURES = {
     "builder_add_rule": "pp",
     "builder_set_symbol": "ppn",
     "builder_set_unit": "pnn",
+    "parse_duration": "ppp",
     "builder_rule_values": "pnpp",
     "builder_compile": "pp",
     "builder_free": "p",
@@ -49,6 +49,7 @@ SIGNATURES = {
     "dict_options": "ppp",
     "dict_has_rules": "pp",
     "dict_for_unit": "pnnipp",
+    "dict_warnings": "pppp",
     "dict_metadata": "ppp",
     "dict_find": "ppppp",
     "dict_find_many": "pppnppp",
@@ -132,6 +133,7 @@ class Library:
         except OSError as error:
             raise _errors.Error(f"cannot load the rlematch library ({error}); install it with pip") from error
         self._dll.rlem_last_error.restype = ctypes.c_char_p
+        self._dll.rlem_last_error_pattern.restype = ctypes.c_int64
         self.free = self._dll.rlem_free
         self.free.argtypes, self.free.restype = [ctypes.c_void_p], None
         self.functions = {name: self._dll[f"rlem_{name}"] for name in SIGNATURES}
@@ -152,12 +154,10 @@ class Library:
         return with_numbers(self.call, name, outputs, *arguments)
 
     def error(self, status: int, names: Sequence[Hashable] | None = None) -> _errors.Error:
-        """Return the exception for this thread's last call, with a rule's name in place of its number."""
-        message = self._dll.rlem_last_error().decode(errors="replace")
-        if names is not None:
-            message = re.sub(
-                r"(?<=\brule )\d+(?=, column | at \d|: )", lambda n: repr(names[int(n[0])]), message, count=1
-            )
+        """Return the exception for this thread's last call, with a pattern's name in place of its number."""
+        message, index = self._dll.rlem_last_error().decode(errors="replace"), self._dll.rlem_last_error_pattern()
+        if names is not None and 0 <= index < len(names):
+            message = _errors.with_name(message, index, names[index])
         if status != _IO_STATUS:
             return ERRORS.get(status, _errors.Error)(message)
         number = self._dll.rlem_last_errno() or errno.EINVAL

@@ -9,6 +9,7 @@ package compiler
 import (
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -27,6 +28,8 @@ type Options struct {
 
 // Span has the lengths from Min to Max, both included.
 type Span struct{ Min, Max uint64 }
+
+var anyLength = Span{0, rle.Unbounded}
 
 // Has reports whether a length is in the span.
 func (s Span) Has(length uint64) bool { return length >= s.Min && length <= s.Max }
@@ -72,9 +75,12 @@ type Program struct {
 	Ranges [][]rle.RangeRun
 	// Unusable says why nothing can be searched yet, if an amount of time awaits a unit.
 	Unusable *Fault
+	// Warnings are the parts of rules that no text can use.
+	Warnings []Fault
+	members  []member
 }
 
-// Fault is an error in one of the rules.
+// Fault is an error, or a warning, in one of the rules.
 type Fault struct {
 	Rule  int
 	Cause *syntax.Error
@@ -86,12 +92,13 @@ type compiler struct {
 	sets    []classes.Set
 	numbers map[string]uint32 // of classes, by their sets
 	own     map[*syntax.Class]uint32
+	noted   map[string]bool // members, as written
 	fault   *Fault
 }
 
 // Compile may unwind through the meter's Step.
 func Compile(rules []*Rule, options Options, meter *pace.Meter) (*Program, *Fault) {
-	c := compiler{Program: new(Program), Options: options, numbers: map[string]uint32{}}
+	c := compiler{Program: new(Program), Options: options, numbers: map[string]uint32{}, noted: map[string]bool{}}
 	for _, rule := range rules {
 		meter.Step(rule.Size())
 		if c.add(rule); c.fault != nil {
@@ -145,8 +152,9 @@ func (c *compiler) add(r *Rule) {
 	for i := range atStart {
 		atStart[i] &^= r.whole.first[i]
 	}
-	c.AtStart = append(c.AtStart, searched(&atStart)...)
-	c.Rules = append(c.Rules, Entry{c.span(r, r.Lasting), first, searched(&r.whole.first)})
+	entry, anchored := Entry{c.span(r, r.Lasting), first, searched(&r.whole.first)}, searched(&atStart)
+	c.checkUse(r, first, slices.Concat(entry.Openers, anchored), entry.Lasting)
+	c.AtStart, c.Rules = append(c.AtStart, anchored...), append(c.Rules, entry)
 }
 
 func (c *compiler) classOf(r *Rule, class *syntax.Class) uint32 {
@@ -157,6 +165,7 @@ func (c *compiler) classOf(r *Rule, class *syntax.Class) uint32 {
 		if _, known := c.Symbols[member.Name]; member.Sort == syntax.Name && !known {
 			c.fail(r, member.At, "the name %.60q has no symbol; give it one before compiling", member.Name)
 		}
+		c.noteMember(r, member)
 	}
 	set := classes.NewSet(class, c.Symbols)
 	key := fmt.Sprint(set)
@@ -169,7 +178,7 @@ func (c *compiler) classOf(r *Rule, class *syntax.Class) uint32 {
 
 // span rounds a minimum up, and a maximum down.
 func (c *compiler) span(r *Rule, b syntax.Bounds) Span {
-	s := Span{0, rle.Unbounded}
+	s := anyLength
 	if b.Min != nil {
 		s.Min = c.symbols(r, b.Min, true)
 	}
@@ -257,7 +266,7 @@ func (c *compiler) findRanges() {
 			}
 			pattern, least = append(pattern, rle.RangeRun{Symbol: symbol, Min: n.Min, Max: n.Max}), least+n.Min
 		}
-		if len(rule.Openers) != 1 || rule.Lasting != (Span{0, rle.Unbounded}) {
+		if len(rule.Openers) != 1 || rule.Lasting != anyLength {
 			return
 		}
 		patterns = append(patterns, pattern)
@@ -268,7 +277,7 @@ func (c *compiler) findRanges() {
 // Bytes is the memory held.
 func (p *Program) Bytes() int {
 	n := p.Classes.Bytes() + rle.Bytes(p.Nodes) + rle.Bytes(p.Rules) + rle.Bytes(p.Gaps) + rle.Bytes(p.AtStart) +
-		rle.Bytes(p.Openers) + p.Opening.Bytes() + rle.Bytes(p.Opens)
+		rle.Bytes(p.Openers) + p.Opening.Bytes() + rle.Bytes(p.Opens) + rle.Bytes(p.members)
 	for i := range p.Nodes {
 		n += rle.Bytes(p.Nodes[i].Follows)
 	}

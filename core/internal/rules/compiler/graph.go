@@ -15,6 +15,13 @@ type Rule struct {
 	whole   fragment
 	// Steps that stand side by side and are both required.
 	neighbours [][2]*syntax.Node
+	repeats    []repeat
+}
+
+// repeat is where a group goes round: from the last nodes of its first copy to the first of the next.
+type repeat struct {
+	group       *syntax.Node
+	last, first nodeSet
 }
 
 // fragment is a piece of a rule: the nodes that can begin and end it.
@@ -73,7 +80,7 @@ func (r *Rule) build(n *syntax.Node) fragment {
 		}
 		return whole
 	case syntax.Repeat:
-		return r.repeat(n.Subs[0], n.Least, n.Most)
+		return r.repeat(n)
 	}
 	self := only(len(r.nodes))
 	r.nodes, r.follows = append(r.nodes, n), append(r.follows, nodeSet{})
@@ -81,10 +88,14 @@ func (r *Rule) build(n *syntax.Node) fragment {
 }
 
 // repeat writes x{2,4} as x x (x x?)?, and x{2,} as x x+.
-func (r *Rule) repeat(sub *syntax.Node, least, most int) fragment {
+func (r *Rule) repeat(group *syntax.Node) fragment {
+	least, most := group.Least, group.Most
 	copies := make([]fragment, max(least, most, min(-most, 1)))
 	for i := range copies {
-		copies[i] = r.build(sub)
+		copies[i] = r.build(group.Subs[0])
+	}
+	if most > 1 || most == syntax.Forever {
+		r.repeats = append(r.repeats, repeat{group, copies[0].last, copies[min(1, len(copies)-1)].first})
 	}
 	if most == syntax.Forever {
 		r.link(&copies[len(copies)-1], &copies[len(copies)-1])

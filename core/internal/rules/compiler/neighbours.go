@@ -7,19 +7,26 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rules/syntax"
 )
 
-// checkNeighbours refuses steps of which one's class holds the other's. Where
-// a stretch ends and the next begins, each has a value that the other lacks.
+// checkNeighbours refuses two required steps that can never stand side by side.
 func (c *compiler) checkNeighbours(r *Rule, before, after *syntax.Node) {
+	if why := c.whyNotNeighbours(before, after); why != "" {
+		c.fail(r, after.At, "this step can never follow the one before, %s", why)
+	}
+}
+
+// whyNotNeighbours gives the cause and the cure if one step's class holds the other's, and otherwise "".
+func (c *compiler) whyNotNeighbours(before, after *syntax.Node) string {
 	a, b := &c.sets[c.own[before.Class]], &c.sets[c.own[after.Class]]
-	const why = "this step can never follow the one before, since each is a whole stretch and "
+	const since = "since each is a whole stretch and "
 	switch {
 	case a == b:
-		c.fail(r, after.At, why+"they have one class; make them one step, or put a gap between")
+		return since + "they have one class; make them one step, or put a gap between"
 	case a.Within(b):
-		c.fail(r, after.At, why+"its class holds all of that one's; leave that out%s", without(after.Class, before.Class))
+		return since + "the second's class holds all of the first's; leave that out of the second" + without(after.Class, before.Class)
 	case b.Within(a):
-		c.fail(r, after.At, why+"that one's class holds all of this; leave this out there%s", without(before.Class, after.Class))
+		return since + "the first's class holds all of the second's; leave that out of the first" + without(before.Class, after.Class)
 	}
+	return ""
 }
 
 var opposites = map[byte]map[bool]string{'>': {true: "<=", false: "<"}, '<': {true: ">=", false: ">"}}

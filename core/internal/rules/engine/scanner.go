@@ -113,8 +113,9 @@ func (s *Scanner) Trim() {
 func (s *Scanner) checkLimit() error {
 	limit := Limit << rle.Bit(s.Final)
 	if h := &s.held; h.waiting() > limit {
-		return fmt.Errorf("%w: more than %d matches wait behind that of rule %d at %d, which may yet grow; "+
-			"bound its gaps, or give it a dictionary of its own", rle.ErrLimit, limit, h.items[h.decided].rule, h.items[h.decided].start)
+		first := h.items[h.decided].match()
+		return rle.InPattern(first.Pattern, fmt.Errorf("%w: more than %d matches wait behind that of rule %d at %d, which may yet grow; "+
+			"bound its gaps, or give it a dictionary of its own", rle.ErrLimit, limit, first.Pattern, first.Start))
 	}
 	if s.inGaps() > limit {
 		return fmt.Errorf("%w: more than %d places lie inside gaps at %d; narrow their bounds", rle.ErrLimit, limit, s.position)

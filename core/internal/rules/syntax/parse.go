@@ -3,13 +3,7 @@ package syntax
 import (
 	"math/big"
 	"strings"
-	"time"
 )
-
-var units = map[string]time.Duration{
-	"ns": time.Nanosecond, "us": time.Microsecond, "ms": time.Millisecond,
-	"s": time.Second, "min": time.Minute, "h": time.Hour, "d": 24 * time.Hour,
-}
 
 type parser struct {
 	scanner
@@ -17,23 +11,16 @@ type parser struct {
 }
 
 // Parse reads one rule.
-func Parse(source string) (rule *Rule, fault *Error) {
-	defer func() {
-		switch r := recover().(type) {
-		case nil:
-		case *Error:
-			rule, fault = nil, r
-		default:
-			panic(r)
-		}
-	}()
+func Parse(source string) (_ *Rule, fault *Error) {
+	defer catch(&fault)
 	p := parser{scanner: scanner{source: source}}
 	if len(source) > MaxBytes {
 		p.exceed(0, "a rule has at most %d bytes", MaxBytes)
 	}
-	rule = &Rule{Source: source, Root: p.choice()}
+	rule := &Rule{Source: source, Root: p.choice()}
 	if p.atLasting() {
-		if p.name(); p.peek() != '{' {
+		p.name()
+		if p.peek() != '{' {
 			p.unexpected(`bounds after "lasting", such as {200,} (a label of that name needs quotes)`)
 		}
 		rule.Lasting = p.bounds()
@@ -182,25 +169,6 @@ func (p *parser) bounds() (b Bounds) {
 		p.fail(b.Min.At, "the minimum is above the maximum; swap them")
 	}
 	return b
-}
-
-func (p *parser) amount() *Amount {
-	p.peek()
-	a := &Amount{At: p.at}
-	if a.Value = p.number(); a.Value.Sign() < 0 {
-		p.fail(a.At, "an amount cannot be negative")
-	}
-	if beginsName(p.peek()) {
-		at := p.at
-		name := p.name()
-		unit, known := units[name]
-		if !known {
-			p.fail(at, "there is no unit %.20q; there are ns, us, ms, s, min, h and d", name)
-		}
-		a.Value.Mul(a.Value, big.NewRat(int64(unit), 1))
-		a.Timed = true
-	}
-	return a
 }
 
 func (p *parser) class() *Class {

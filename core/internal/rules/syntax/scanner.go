@@ -13,7 +13,7 @@ import (
 // A number's digits and exponent are limited, so that working with it is quick.
 const maxDigits, maxExponent = 400, 400
 
-// scanner reads the words of a rule. It fails by a panic that Parse catches.
+// scanner reads the words of a rule. It fails by a panic that catch turns into an error.
 type scanner struct {
 	source string
 	at     int
@@ -25,6 +25,16 @@ func (s *scanner) fail(at int, format string, args ...any) {
 
 func (s *scanner) exceed(at int, format string, args ...any) {
 	panic(&Error{Source: s.source, At: at, Why: fmt.Sprintf(format, args...), IsLimit: true})
+}
+
+func catch(fault **Error) {
+	switch r := recover().(type) {
+	case nil:
+	case *Error:
+		*fault = r
+	default:
+		panic(r)
+	}
 }
 
 const atEnd rune = -1
@@ -57,7 +67,7 @@ func (s *scanner) unexpected(wanted string) {
 	if r := s.peek(); r != atEnd {
 		s.fail(s.at, "expected %s, not %q", wanted, r)
 	}
-	s.fail(s.at, "expected %s, and the rule ends", wanted)
+	s.fail(s.at, "expected %s, and there is no more", wanted)
 }
 
 func beginsName(r rune) bool { return r == '_' || unicode.IsLetter(r) }
@@ -98,10 +108,19 @@ func (s *scanner) signed(at int) int {
 
 func (s *scanner) atNumber() bool { return s.peek() != atEnd && s.signed(s.at) > s.at }
 
-func (s *scanner) number() *big.Rat {
+func (s *scanner) insistOnNumber() {
 	if !s.atNumber() {
 		s.unexpected("a number, such as 2, -1 or 0.5")
 	}
+}
+
+func (s *scanner) number() *big.Rat {
+	s.insistOnNumber()
+	return s.decimal()
+}
+
+// decimal reads a number that is known to stand here.
+func (s *scanner) decimal() *big.Rat {
 	start, end := s.at, s.signed(s.at)
 	if strings.HasPrefix(s.source[end:], ".") && s.digits(end+1) > end+1 {
 		end = s.digits(end + 1)

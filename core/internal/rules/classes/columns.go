@@ -1,0 +1,68 @@
+package classes
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/text"
+)
+
+// ColumnType is the values that a column's type can hold, whichever it does hold.
+type ColumnType struct {
+	Name    string // for messages
+	numeric kernel.Numeric
+	keys    []span
+}
+
+var (
+	labelKeys  = []span{{firstLabel, lastLabel}}
+	numberKeys = complement(labelKeys, everything(kernel.Int64))
+)
+
+// ColumnTypes returns those of a text's parts. A column of indexes into a table
+// can hold numbers if the table has one, and labels if it has one.
+func ColumnTypes(t *text.Text) (types []ColumnType) {
+	isNumber := func(symbol uint64) bool { return symbol < rle.FirstLabel || symbol > rle.LastLabel }
+	isName := func(symbol uint64) bool { return !isNumber(symbol) && symbol != rle.Null }
+	for _, p := range t.Parts() {
+		c := &p.Symbols
+		own := ColumnType{"integers", c.Type, []span{everything(c.Type)}}
+		switch numbers, names, bits := slices.ContainsFunc(p.Table, isNumber), slices.ContainsFunc(p.Table, isName), 8<<c.Size; {
+		case c.Type != kernel.Int64:
+			own.Name = "floats"
+		case numbers && !names:
+			own.keys = numberKeys
+		case names && !numbers:
+			own.Name, own.keys = "labels and no numbers", labelKeys
+		case p.Table != nil || p.Layout == text.Pairs || bits == 64:
+		case c.Signed:
+			own.keys[0] = span{math.MinInt64 >> (64 - bits), math.MaxInt64 >> (64 - bits)}
+			own.Name = fmt.Sprintf("integers from %d to %d", own.keys[0].low, own.keys[0].high)
+		default:
+			own.keys[0] = span{0, 1<<bits - 1}
+			own.Name = fmt.Sprintf("integers from 0 to %d", own.keys[0].high)
+		}
+		if !slices.ContainsFunc(types, func(other ColumnType) bool { return other.numeric == own.numeric && slices.Equal(other.keys, own.keys) }) {
+			types = append(types, own)
+		}
+	}
+	return types
+}
+
+// OnlyLabels reports whether the type has no numbers.
+func (t ColumnType) OnlyLabels() bool { return slices.Equal(t.keys, labelKeys) }
+
+// Meets reports whether a type of column can hold any value of the set.
+func (s *Set) Meets(t ColumnType) bool {
+	return slices.ContainsFunc(s[t.numeric], func(own span) bool {
+		return slices.ContainsFunc(t.keys, func(held span) bool { return own.low <= held.high && held.low <= own.high })
+	})
+}
+
+// IsEmpty reports whether the set has no value of any type.
+func (s *Set) IsEmpty() bool {
+	return len(s[kernel.Int64])+len(s[kernel.Float32])+len(s[kernel.Float64]) == 0
+}
