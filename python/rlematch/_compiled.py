@@ -13,8 +13,9 @@ from . import _metadata
 from ._data.coordinates import START, Coordinates
 from ._data.labels import NUMBERS, identity
 from ._data.text import Part, Text
+from ._data.times import UNITS
 from ._data.vocabulary import Vocabulary
-from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, whole_number
+from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, warn, whole_number
 from ._native import Handle, NativeText, Progress, control
 from ._results.matches import Legend
 from ._results.tables import Names
@@ -96,7 +97,7 @@ class Compiled:
     def _native_for(self, coordinates: Coordinates) -> Handle:
         """Return the handle that searches a text as its author meant. Rules are compiled for each unit of time."""
         handle, axis = self._native(), coordinates.axis
-        if axis is None or axis.scales[START].family == NUMBERS or axis.unit is None:
+        if axis is None or (axis.has_rows and axis.scales[START].family == NUMBERS):
             return handle
         if not isinstance(self._vocabulary, RuleVocabulary):
             if axis.stated:
@@ -104,13 +105,39 @@ class Compiled:
             raise InvalidValueError(
                 "times need a unit to be searched for lengths: give unit='30s' or the like when making the runs"
             )
-        if (known := self._for_units.get((axis.unit, axis.stated))) is None or known.library.inherited:
+        if not axis.has_rows:
+            return self._for_any_unit() or handle
+        if axis.duration is None:
+            if self._for_any_unit() is None:
+                warn(
+                    "the rules have a unit, but the text's steps differ in length, as months and business days do; "
+                    "take the unit from the rules, and to count in days give the text unit='1d'"
+                )
+            return handle
+        try:
+            return self._for_unit(axis.duration, axis.stated)
+        except InvalidValueError:
+            # Periods bring their own unit, which rules that have only amounts of time need not agree with.
+            if axis.scales[START].periods:
+                with contextlib.suppress(InvalidValueError):
+                    return self._for_unit(axis.duration, False)
+            raise
+
+    def _for_any_unit(self) -> Handle | None:
+        """Return a handle that awaits no unit, or None if the rules have their own and so refuse another."""
+        try:
+            return self._for_unit(Fraction(UNITS["ns"]), True)
+        except InvalidValueError:
+            return None
+
+    def _for_unit(self, unit: Fraction, stated: bool) -> Handle:
+        if (known := self._for_units.get((unit, stated))) is None or known.library.inherited:
             known = Handle("dict", "dictionary")
             with control() as c:
-                handle.call("for_unit", *unit_arguments(axis.unit), not axis.stated, c.value, known.out)
+                self._native().call("for_unit", *unit_arguments(unit), not stated, c.value, known.out)
             if len(self._for_units) >= _MOST_UNITS:
                 self._for_units = {}
-            known.names, self._for_units[axis.unit, axis.stated] = self._names, known
+            known.names, self._for_units[unit, stated] = self._names, known
         return known
 
     def _translate(self, parts: Sequence[Part]) -> NativeText:

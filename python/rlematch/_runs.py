@@ -131,7 +131,8 @@ class Runs(Text):
         """Take a pandas series, or an xarray array of one dimension. Matches come back in its index's coordinates.
 
         Each value lasts until the next. A regular index gives its step as the unit, and to the
-        last value; with any other, that lasts one unit. The options are those of ``from_intervals``.
+        last value. With any other, that lasts one unit; without a unit, times give it the longest step
+        on which all rows lie. The options are those of ``from_intervals``.
         """
         text = series.from_series(values, unit, rounding)
         return cls._of(text._parts, text._coordinates).merged()

@@ -9,6 +9,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+import xarray as xr
 
 import rlematch
 from rlematch import Dictionary, Runs
@@ -123,3 +124,55 @@ def test_decimals_over_periods():
     (line,) = rlematch.plot(Runs.from_series(months), window=("2020-01", pd.Period("2020-04"))).lines
     np.testing.assert_array_equal(line.get_ydata()[::2], [1.5, np.nan, 2])
     assert line.get_xdata()[1] == matplotlib.dates.date2num(pd.Timestamp("2020-02-01"))
+
+
+def shaded(ax):
+    """Return where each stretch of shade starts and ends, on the horizontal axis."""
+    low, high = ax.get_xlim()
+    return low + (high - low) * np.array(stretches(ax.images[-1].get_array()[-1, :, 3])) / 2000
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.RangeIndex(8),
+        pd.RangeIndex(2000, 2016, 2),
+        pd.date_range("2026-03-26", periods=8, tz="Europe/Berlin"),
+        pd.date_range("2026-01-01", periods=8, freq="MS"),
+        pd.period_range("2026-01", periods=8, freq="Q"),
+        pd.timedelta_range(0, periods=8, freq="min"),
+        xr.date_range("2004-02-26", periods=8, calendar="360_day", use_cftime=True),
+    ],
+    ids=lambda index: str(index[1]),
+)
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_matches_lie_at_their_own_coordinates(index):
+    series, high = pd.Series([0, 0, 0, 2, 2, 0, 0, 0], index), Dictionary.from_rules(["[>1]"])
+    for shown, searched in (series.iloc[2:6], series), (series, series.iloc[2:]):
+        ax = rlematch.plot(Runs.from_series(shown), high.find(Runs.from_series(searched)))
+        line = ax.lines[0]
+        pixel = np.ptp(ax.get_xlim()) / 2000
+        np.testing.assert_allclose(shaded(ax), [line.get_xdata()[line.get_ydata() == 2]], rtol=0, atol=2 * pixel)
+
+
+def test_matches_in_other_coordinates_are_placed_by_position_with_a_warning():
+    series, high = pd.Series([0, 2, 0, 0], pd.date_range("1970-01-11", periods=4)), Dictionary.from_rules(["[>1]"])
+    for text, searched, start in (series, Runs.from_series(series), 1), (Runs.from_series(series), series, 11):
+        with pytest.warns(UserWarning, match="plot the text that was searched"):
+            assert shaded(rlematch.plot(text, high.find(searched))).round().tolist() == [[start, start + 1]]
+
+
+def test_a_model_s_calendar_is_plotted_in_its_own_dates():
+    days = xr.date_range("0850-01-01", periods=3600, calendar="360_day", use_cftime=True)
+    runs = Runs.from_series(xr.DataArray(np.arange(3600.0), {"time": days}))
+    for window, label in (
+        (None, "0852"),
+        (("0850-02", days[300]), "0850-07"),
+        (("0850-02-27", "0850-03-02"), "0850-02-30"),
+        (("0850-02-30", "0850-02-30 06:00"), "0850-02-30\n03:00"),
+    ):
+        ax = rlematch.plot(runs, window=window)
+        ax.figure.savefig(io.BytesIO())
+        assert label in [text.get_text() for text in ax.get_xticklabels()]
+    with pytest.raises(rlematch.InvalidValueError, match="the window has"):
+        rlematch.plot(runs, window=("0850-01-31", None))

@@ -8,10 +8,29 @@ from typing import Any, NamedTuple
 from .._errors import LimitError, require
 from . import zones
 from .labels import NUMBERS
-from .scale import NUMPY, ONE, PANDAS, Points, Scale, common_tick, holding, magnitude
-from .times import duration_of, ratio_of
+from .scale import NUMPY, ONE, PANDAS, Points, Scale, common_tick, holding, magnitude, multiplied
+from .times import DAY, duration_of, ratio_of
 
 START, END = 0, 1
+
+# The clocks on which a unit may count: time as it passes, a zone's wall clock, and one that gives a day to each period,
+# for periods that differ in length. Pickles hold these numbers.
+ELAPSED, WALL, PERIODS = 0, 1, 2
+
+
+def to_clock(clock: int, instants: Any, tick: Fraction, scale: Scale) -> Any:
+    """Return what a clock reads, in the same ticks."""
+    if clock == PERIODS and (periods := scale.periods):
+        return multiplied(periods.ordinals(instants // int(DAY / tick)), int(DAY / tick))
+    return zones.to_wall(instants, tick, scale.zone) if clock == WALL else instants
+
+
+def from_clock(clock: int, readings: Any, tick: Fraction, scale: Scale) -> Any:
+    if clock == PERIODS and (periods := scale.periods):
+        day = int(DAY / tick)
+        starts, ends = (periods.starts(readings // day + n) for n in (0, 1))
+        return multiplied(starts, day) + (ends - starts) * (readings % day)
+    return zones.from_wall(readings.astype(object), tick, scale.zone) if clock == WALL else readings
 
 
 class Boundaries(NamedTuple):
@@ -47,18 +66,35 @@ class Boundaries(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """Position p of record r lies at ``origins[r] + p * unit``, in ticks or, without a tick, in floats."""
+    """Position p of record r lies at ``origins[r] + p * unit`` on a clock, in ticks or, without a tick, in floats."""
 
     scales: tuple[Scale, Scale]  # of starts and of ends
     tick: Fraction | None
     origins: Any
-    # None if steps differ in length, as months do. Then every position is a boundary.
+    # None if steps differ in length, as months do: then every position is a boundary. None too if there are no rows.
     unit: Fraction | None
     boundaries: Boundaries | None = None
-    # Whether the unit counts on the wall clock, as local days do.
-    local: bool = False
+    clock: int = ELAPSED
     # Whether the unit was given. Otherwise it is merely the precision of the times.
     stated: bool = True
+
+    @classmethod
+    def without_rows(cls, scale: Scale, records: int = 1) -> Axis:
+        return cls((scale, scale), scale.tick, require("numpy").zeros(records, "i8"), None)
+
+    @property
+    def has_rows(self) -> bool:
+        return self.unit is not None or self.boundaries is not None
+
+    @property
+    def duration(self) -> Fraction | None:
+        """How long a symbol lasts, if all last alike. A day of the wall clock is a day."""
+        return None if self.clock == PERIODS else self.unit
+
+    @property
+    def spacing(self) -> Fraction | None:
+        """What the type of a table's column must count in. Periods without a stated unit match only whole."""
+        return self.duration if self.stated or not self.scales[START].periods else None
 
     def of_record(self, index: int) -> Axis:
         boundaries = None if self.boundaries is None else self.boundaries.of_record(index)
@@ -66,18 +102,18 @@ class Axis(NamedTuple):
 
     def locate(self, positions: Any, side: int, records: Any = 0) -> Any:
         """Return the ticks or floats of an array of positions."""
-        unit, tick, origins, zone = self.unit or Fraction(), self.tick, self.origins, self.scales[START].zone
+        unit, tick, origins, scale = self.unit or Fraction(), self.tick, self.origins, self.scales[START]
         if not len(positions):
             return origins[:0]
         if tick is None:
             values = origins[records] + positions * float(unit.numerator) / float(unit.denominator)
         else:
-            origins = zones.to_wall(origins, tick, zone) if self.local else origins
+            origins = to_clock(self.clock, origins, tick, scale)
             origins, step = origins[records], unit.numerator * tick.denominator // (unit.denominator * tick.numerator)
             origins = int(origins) if type(records) is int else origins
             furthest = abs(origins) if type(records) is int else magnitude(origins)
             values = holding(positions, max(int(positions.max()), 1) * step + furthest) * step + origins
-            values = zones.from_wall(values.astype(object), tick, zone) if self.local else values
+            values = from_clock(self.clock, values, tick, scale)
         if self.boundaries is None:
             return values
         values, beyond = self.boundaries.correct(values, positions, records, side)
@@ -86,7 +122,7 @@ class Axis(NamedTuple):
         return values
 
     def column(self, positions: Any, side: int, records: Any = 0) -> Points:
-        return self.scales[side].column(self.locate(positions, side, records), self.tick, self.tolerance, self.unit)
+        return self.scales[side].column(self.locate(positions, side, records), self.tick, self.tolerance, self.spacing)
 
     def scalars(self, positions: Any, side: int) -> list[Any]:
         return self.scales[side].scalars(self.locate(positions, side), self.tick, self.tolerance)
@@ -111,8 +147,7 @@ class Coordinates(NamedTuple):
         return axis is None or (
             axis.scales[START].family == NUMBERS
             and not axis.origins[:1].any()
-            and axis.tick == axis.unit == 1
-            and not axis.scales[START].is_period
+            and (axis.tick == axis.unit == 1 or not axis.has_rows)
             and axis.boundaries is None
             and not axis.origins.any()
         )
@@ -135,7 +170,8 @@ class Coordinates(NamedTuple):
             return cls(None, state[1])
         (starts, ends), tick, origins, unit, boundaries, *rest = fields
         boundaries = None if boundaries is None else Boundaries(*boundaries)
-        return cls(Axis((Scale(*starts), Scale(*ends)), tick, origins, unit, boundaries, *rest), state[1])
+        axis = Axis((Scale(*starts), Scale(*ends)), tick, origins, unit, boundaries, *rest)
+        return cls(_periods_of_version_2(axis) if version == 2 else axis, state[1])
 
 
 PLAIN = Coordinates()
@@ -143,6 +179,20 @@ PLAIN = Coordinates()
 
 def counting_from(origin: int) -> Axis:
     return Axis((Scale(), Scale()), ONE, require("numpy").array([origin]), ONE)
+
+
+def _periods_of_version_2(axis: Axis) -> Axis:
+    """That version held periods as their ordinals."""
+    if (periods := axis.scales[START].periods) is None or axis.tick is None or axis.unit is None:
+        return axis
+    scale, unit = Scale.of_periods(periods), axis.unit * (periods.length or DAY)
+    tick, per_ordinal = common_tick(scale.tick or ONE, unit), axis.tick.denominator
+
+    def instants(ticks: Any) -> Any:
+        return Points(periods.starts(ticks // per_ordinal), scale).counted_in(tick)
+
+    boundaries = axis.boundaries and axis.boundaries._replace(values=instants(axis.boundaries.values))
+    return Axis((scale, scale), tick, instants(axis.origins), unit, boundaries, ELAPSED if periods.length else PERIODS)
 
 
 def _axis_of_version_1(origin: Any, unit: Any, zone: Any) -> Axis | None:

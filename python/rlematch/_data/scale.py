@@ -1,12 +1,14 @@
 """The types in which columns hold positions, and exact arithmetic on them.
 
 Positions are whole numbers of some tick, as int64 or, where that could wrap, as Python's
-integers. Those of a float column are float64, and have no tick.
+integers. Those of a float column are float64, and have no tick. Every time counts from 1970
+in its own calendar, and a period is the time at which it starts.
 """
 
 from __future__ import annotations
 
 import contextlib
+import datetime
 import decimal
 import math
 from collections.abc import Iterator, Sequence
@@ -14,6 +16,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._errors import InvalidTypeError, LimitError, MissingExtraError, require, row_name
+from .calendars import Periods
 from .labels import DECIMALS, NUMBERS
 from .times import DATES, DURATIONS, TIMES, UNITS, ZONED, Moment
 from .values import FEW
@@ -22,7 +25,7 @@ from .zones import tzinfo_of
 # Beside NumPy's types there are DECIMALS, and these, held as objects too.
 FRACTIONS = "fractions"
 # Whose scalars a column's values are. Arrow and Polars give Python's.
-PYTHON, NUMPY, PANDAS = "python", "numpy", "pandas"
+PYTHON, NUMPY, PANDAS, CFTIME = "python", "numpy", "pandas", "cftime"
 
 ONE = Fraction(1)
 _TABLE_UNITS = ("s", "ms", "us", "ns")
@@ -55,7 +58,7 @@ class Scale(NamedTuple):
     tick: Fraction | None = ONE
     library: str = PYTHON
     zone: Any = None
-    # The pandas dtype or Arrow type, where it says more than all that.
+    # The pandas dtype or Arrow type, where it says more than all that. For cftime, its calendar.
     native: Any = None
 
     @classmethod
@@ -69,6 +72,10 @@ class Scale(NamedTuple):
             tick = Fraction(UNITS[unit] * step)
         return cls(dtype.str[1:], tick, library, zone, native)
 
+    @classmethod
+    def of_periods(cls, periods: Periods) -> Scale:
+        return cls.of(f"M8[{periods.precision}]", PANDAS, native=periods.dtype)
+
     @property
     def family(self) -> str:
         if self.dtype[0] == "M":
@@ -76,13 +83,31 @@ class Scale(NamedTuple):
         return DURATIONS if self.dtype[0] == "m" else NUMBERS
 
     @property
-    def is_period(self) -> bool:
-        """pandas' periods count as numbers."""
-        return self.library == PANDAS and self.native is not None and str(self.native).startswith("period")
+    def periods(self) -> Periods | None:
+        return Periods(self.native) if self.library == PANDAS and str(self.native).startswith("period") else None
+
+    @property
+    def calendar(self) -> Any:
+        return self.native if self.library == CFTIME else None
+
+    @property
+    def kind(self) -> str:
+        """Name the positions that can share a column with these."""
+        if self.library == CFTIME:
+            return f"times of the {self.native.calendar} calendar"
+        return str(self.native) if self.periods else self.family
+
+    def _counts_in(self, unit: Fraction) -> bool:
+        """Say whether this type holds every position that is whole units from one that it holds."""
+        if periods := self.periods:
+            return periods.length is not None and unit % periods.length == 0
+        return self.tick is None or unit % self.tick == 0
 
     def _fallbacks(self, tick: Fraction | None) -> Iterator[Scale]:
         """Yield this type, and then those to try for a position that it cannot hold."""
         yield self
+        if self.library == CFTIME:
+            return
         if self.family != NUMBERS:
             for unit in _TABLE_UNITS:
                 yield Scale.of(f"{self.dtype[:2]}[{unit}]", self.library, self.zone)
@@ -113,15 +138,15 @@ class Scale(NamedTuple):
             limits = numpy.iinfo(self.dtype if self.family == NUMBERS else "i8")
             # The least time is NaT.
             fits &= (own >= limits.min + (self.family != NUMBERS)) & (own <= min(limits.max, magnitude(own)))
+        if periods := self.periods:
+            fits &= periods.starts(periods.ordinals(numpy.where(fits, own, 0))) == own
         return own, fits
 
     def _candidates(
         self, values: Any, tick: Fraction | None, tolerance: float, unit: Fraction | None = None
     ) -> Iterator[tuple[Points, Any]]:
         for scale in self._fallbacks(tick):
-            if (tick is not None or scale.dtype not in (DECIMALS, FRACTIONS)) and not (
-                unit and scale.tick and unit % scale.tick
-            ):
+            if (tick is not None or scale.dtype not in (DECIMALS, FRACTIONS)) and (not unit or scale._counts_in(unit)):
                 own, fits = scale._convert(values, tick, tolerance)
                 yield Points(own, scale), fits
 
@@ -138,12 +163,9 @@ class Scale(NamedTuple):
 
     def scalars(self, values: Any, tick: Fraction | None, tolerance: float = 0) -> list[Any]:
         """Return each position in this type, or else in the first that holds it."""
-        if tick is not None and values.dtype == "i8" and tick == self.tick and values.min(initial=0) > -(2**63):
-            return (
-                list(values.tolist())
-                if self.family == NUMBERS and self.dtype[0] in "iu" and not self.is_period
-                else Points(values, self).tolist()
-            )
+        is_own = tick is not None and tick == self.tick and values.dtype == "i8" and not self.periods
+        if is_own and values.min(initial=0) > -(2**63):
+            return list(values.tolist()) if self.dtype[0] in "iu" else Points(values, self).tolist()
         found, left = [None] * len(values), require("numpy").ones(len(values), bool)
         for points, fits in self._candidates(values, tick, tolerance):
             chosen = (fits & left).nonzero()[0]
@@ -205,8 +227,12 @@ class Points(NamedTuple):
         return floats
 
     def to_numpy(self) -> Any:
-        """Times with a zone are in UTC."""
+        """Times with a zone are in UTC, and periods are their ordinals."""
         scale, numpy = self.scale, require("numpy")
+        if periods := scale.periods:
+            return periods.ordinals(self.ticks).astype("i8")
+        if scale.library == CFTIME:
+            return numpy.array([scale.calendar + datetime.timedelta(0, 0, n) for n in self.ticks.tolist()], object)
         if scale.dtype not in (DECIMALS, FRACTIONS):
             return (self.ticks if scale.family == NUMBERS else self.ticks.astype("i8")).astype(scale.dtype)
         tick = scale.tick or ONE
@@ -218,18 +244,13 @@ class Points(NamedTuple):
     def tolist(self) -> list[Any]:
         """Return the scalars of the source's library."""
         scale = self.scale
-        if (
-            scale.library == PANDAS
-            and scale.family != NUMBERS
-            and scale.dtype[3:-1] in _TABLE_UNITS
-            and len(self.ticks) < FEW
-        ):
+        if scale.library == PANDAS and scale.family != NUMBERS:
+            if len(self.ticks) >= FEW or scale.periods or scale.dtype[3:-1] not in _TABLE_UNITS:
+                return list(self.to_pandas())
             pandas = require("pandas")
             if scale.zone is None:
                 return list(map(pandas.Timestamp if scale.family == TIMES else pandas.Timedelta, self.to_numpy()))
             return [pandas.Timestamp(time, tz="UTC").tz_convert(tzinfo_of(scale.zone)) for time in self.to_numpy()]
-        if scale.library == PANDAS and (scale.family != NUMBERS or scale.is_period):
-            return list(self.to_pandas())
         if scale.library != PYTHON and (scale.family != NUMBERS or scale.dtype in ("f2", "f4")):
             return list(self.to_numpy())
         if scale.family == NUMBERS:
@@ -259,8 +280,8 @@ class Points(NamedTuple):
 
     def to_pandas(self) -> Any:
         pandas, native, zone = require("pandas"), self.scale.native, self.scale.zone
-        if isinstance(native, pandas.PeriodDtype):
-            return pandas.Series(pandas.arrays.PeriodArray(self.ticks.astype("i8"), dtype=native))
+        if periods := self.scale.periods:
+            return pandas.Series(periods.to_index(self.to_numpy()))
         if isinstance(native, pandas.ArrowDtype):
             return pandas.Series(pandas.arrays.ArrowExtensionArray(self.to_arrow()))
         column = pandas.Series(self._in_table_unit().to_numpy())
@@ -271,8 +292,10 @@ class Points(NamedTuple):
     def to_arrow(self) -> Any:
         pyarrow, scale = require("pyarrow"), self.scale
         native = getattr(scale.native, "pyarrow_dtype", scale.native)
-        if scale.is_period:
+        if scale.periods:
             return pyarrow.array(self.to_pandas())
+        if scale.library == CFTIME:  # Arrow's times have no 30 February
+            return pyarrow.array([time.isoformat() for time in self.to_numpy()], pyarrow.string())
         values = self.to_numpy() if scale.dtype == "M8[D]" else self._in_table_unit().to_numpy()
         try:
             if scale.dtype == DECIMALS:
@@ -298,9 +321,6 @@ class Points(NamedTuple):
         return len(str(tick.denominator)) - len(str(tick.numerator))
 
 
-def family_of(scales: Sequence[Scale], message: str) -> str:
-    """Return the family of scales that can be compared."""
-    families = sorted({str(scale.native) if scale.is_period else scale.family for scale in scales})
-    if len(families) > 1:
-        raise InvalidTypeError(f"{message}; there are {' and '.join(families)}")
-    return families[0] if families else NUMBERS
+def insist_on_one_kind(scales: Sequence[Scale], message: str) -> None:
+    if len(kinds := sorted({scale.kind for scale in scales})) > 1:
+        raise InvalidTypeError(f"{message}; there are {' and '.join(kinds)}")

@@ -64,3 +64,19 @@ def from_wall(walls: Any, tick: Fraction, zone: Any) -> Any:
     before, after = (walls - _offsets(walls + shift, tick, zone) for shift in (-day, day))
     only_after = (to_wall(before, tick, zone) != walls) & (to_wall(after, tick, zone) == walls)
     return numpy.where(only_after, after, before)
+
+
+def daily(instants: Any, firsts: Any, tick: Fraction, zone: Any) -> tuple[Any, Any]:
+    """Take groups of instants that begin at ``firsts``. Return their wall times, and which groups keep one time of day.
+
+    Where the clock skips that time, as some skip midnight, the wall time is the one that was skipped.
+    """
+    numpy, day = require("numpy"), int(_DAY * SECOND / tick)
+    walls = to_wall(instants, tick, zone)
+    times = walls % day
+    late = times - numpy.minimum.reduceat(times, firsts).repeat(numpy.diff(firsts, append=len(times)))
+    walls, off, may_be_skipped = walls - late, late != 0, (late != 0) & (late <= day // 12)
+    off[may_be_skipped] = from_wall(walls[may_be_skipped], tick, zone) != instants[may_be_skipped]
+    shown_twice = numpy.append(False, (walls[1:] == walls[:-1]) & (instants[1:] != instants[:-1]))
+    shown_twice[firsts] = False
+    return walls, ~numpy.logical_or.reduceat(off | shown_twice, firsts)

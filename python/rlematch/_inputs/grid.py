@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import decimal
+import numbers
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._data import zones
-from .._data.coordinates import START, Axis, Boundaries
+from .._data.coordinates import ELAPSED, PERIODS, START, WALL, Axis, Boundaries, to_clock
 from .._data.labels import NUMBERS
 from .._data.scale import ONE, Points, Scale, common_tick, holding, magnitude
-from .._data.times import DAY, duration_of, ratio_of
-from .._errors import InvalidValueError, LimitError, require
+from .._data.times import DAY, duration_of, moment_of, ratio_of
+from .._errors import InvalidValueError, LimitError, require, warn
 
 # The most that rounding error may explain, and the most that adding up floats may, in units.
 _MOST_ERROR, _MOST_DRIFT = 0.25, 1e-3
@@ -25,33 +27,26 @@ class Grid(NamedTuple):
     unit: Fraction
     given: Any  # the unit as the caller wrote it
     nearest: bool
+    clock: int
+    stated: bool
 
     @classmethod
     def of(cls, scales: tuple[Scale, Scale], unit: Any, rounding: Any, others: Sequence[Points] = ()) -> Grid:
         """``others`` are positions that the tick must divide, whatever their own precision."""
         if not (rounding is None or (isinstance(rounding, str) and rounding == "nearest")):
             raise InvalidValueError(f"rounding must be 'nearest' or None, not {rounding!r}")
-        are_numbers = scales[START].family == NUMBERS
-        amounts = [] if unit is None else [ratio_of(unit) if are_numbers else duration_of(unit)]
-        amounts = amounts or [ONE] * are_numbers
-        if any(scale.tick is None for scale in (*scales, *(points.scale for points in others))):
-            return cls(scales, None, amounts[0], unit, rounding is not None)
-        amounts += [scale.tick or ONE for scale in scales]
-        for points in others:
-            own = points.scale.tick or ONE
-            amounts += (own * ticks for ticks in set(points.counted_in(own).tolist()))
-        tick = common_tick(*amounts)
-        return cls(scales, tick, amounts[0] if are_numbers or unit is not None else tick, unit, rounding is not None)
+        amount, clock = _read_unit(unit, scales[START])
+        tick = None
+        if all(scale.tick is not None for scale in (*scales, *(points.scale for points in others))):
+            amounts = [scale.tick or ONE for scale in scales] + ([amount] if amount else [])
+            for points in others:
+                own = points.scale.tick or ONE
+                amounts += (own * ticks for ticks in set(points.counted_in(own).tolist()))
+            tick = common_tick(*amounts)
+        return cls(scales, tick, amount or tick or ONE, unit, rounding is not None, clock, amount is not None)
 
-    @property
-    def may_be_local(self) -> bool:
-        """Days count on the wall clock, unless they are written as hours."""
-        zone, in_hours = self.scales[START].zone, isinstance(self.given, str) and self.given[-1] not in "dDW"
-        return zone is not None and self.unit % DAY == 0 and not in_hours and not zones.is_fixed(zone)
-
-    def axis(self, origins: Any, boundaries: Boundaries | None = None, local: bool = False) -> Axis:
-        stated = self.given is not None or self.scales[START].family == NUMBERS
-        return Axis(self.scales, self.tick, origins, self.unit, boundaries, local, stated)
+    def axis(self, origins: Any, boundaries: Boundaries | None, clock: int) -> Axis:
+        return Axis(self.scales, self.tick, origins, self.unit, boundaries, clock, self.stated)
 
     def show(self, value: Any) -> str:
         values = require("numpy").array(
@@ -61,6 +56,25 @@ class Grid(NamedTuple):
             return str(self.scales[START].scalars(values, self.tick)[0])
         except LimitError:
             return f"{value} ticks"
+
+
+def is_count(unit: Any) -> bool:
+    return isinstance(unit, (numbers.Real, decimal.Decimal)) and not moment_of(unit)
+
+
+def _read_unit(unit: Any, scale: Scale) -> tuple[Fraction | None, int]:
+    """Return the unit, unless it is unknown, and the clock on which it counts."""
+    if scale.family == NUMBERS:
+        return ONE if unit is None else ratio_of(unit), ELAPSED
+    if (periods := scale.periods) and (unit is None or is_count(unit)):
+        ordinals = ratio_of(periods.dtype.freq.n if unit is None else unit)
+        return ordinals * (periods.length or DAY), ELAPSED if periods.length else PERIODS
+    if unit is None:
+        return None, ELAPSED
+    # Days count on the wall clock, unless they are written as hours.
+    amount, in_hours = duration_of(unit), isinstance(unit, str) and unit[-1] not in "dDW"
+    is_local = scale.zone is not None and amount % DAY == 0 and not in_hours and not zones.is_fixed(scale.zone)
+    return amount, WALL if is_local else ELAPSED
 
 
 class Spans(NamedTuple):
@@ -101,6 +115,9 @@ class Spans(NamedTuple):
             lasts = holding(lasts, magnitude(lasts) + magnitude(self.origins))
         return lasts - self.origins
 
+    def on_clock(self, clock: int, tick: Fraction, scale: Scale) -> Spans:
+        return Spans(to_clock(clock, self.origins, tick, scale), to_clock(clock, self.ends, tick, scale), self.offsets)
+
     def from_zero(self, ends: Any) -> Spans:
         return Spans(require("numpy").zeros(len(self.origins), ends.dtype), ends, self.offsets)
 
@@ -114,9 +131,15 @@ def measure(grid: Grid, runs: Spans, place: Callable[[int], str]) -> tuple[Any, 
         raise error(f"{place(run)}: {why.format(unit)}: {grid.show(runs.ends[run])} from {grid.show(origin)}; {cure}")
 
     if grid.tick is None:
-        lengths, off, local, exact = *_count_floats(grid, runs), False, False
+        lengths, off, clock, exact = *_count_floats(grid, runs), ELAPSED, False
     else:
-        lengths, off, local, exact = _count_ticks(grid, runs)
+        lengths, off, clock, exact = _count_ticks(grid, runs)
+    if off is not None and grid.given is None and (periods := grid.scales[START].periods):
+        warn(
+            f"{place(int(off.argmax()))}: it does not lie whole periods from the first, so each period counts as "
+            f"{periods.dtype.freq.n}; give unit=1 to say so"
+        )
+        return measure(Grid.of(grid.scales, 1, None), runs, place)
     if off is not None and not grid.nearest:
         cure = "give a finer unit, or rounding='nearest'"
         refuse(int(off.argmax()), "it does not lie a whole number of units ({}) from the first start", cure)
@@ -128,37 +151,55 @@ def measure(grid: Grid, runs: Spans, place: Callable[[int], str]) -> tuple[Any, 
             run = int(runs.offsets[totals.argmax() + 1]) - 1
             refuse(run, "it lies more than 2^63-1 units ({}) from the first start", "give a coarser unit", LimitError)
     if exact:
-        return lengths.astype("i8", copy=False), grid.axis(runs.origins, local=local)
+        return lengths.astype("i8", copy=False), grid.axis(runs.origins, None, clock)
     # Each record takes one position more than it is long, so that its end is not the next one's start.
     records = numpy.arange(len(runs.offsets))
     positions = sums[1:] + records[:-1].repeat(numpy.diff(runs.offsets))
     positions = numpy.maximum.accumulate(numpy.insert(positions, runs.offsets[:-1], (bases + records)[:-1]))
     boundaries = Boundaries(bases + records, positions, numpy.insert(runs.ends, runs.offsets[:-1], runs.origins))
-    return lengths.astype("i8", copy=False), grid.axis(runs.origins, boundaries, local)
+    return lengths.astype("i8", copy=False), grid.axis(runs.origins, boundaries, clock)
 
 
-def _count_ticks(grid: Grid, runs: Spans) -> tuple[Any, Any, bool, bool]:
-    """Return the lengths, which ends are off the grid if any, and whether it is local and gives the ends back."""
-    tick, zone = grid.tick or ONE, grid.scales[START].zone
+def _count_ticks(grid: Grid, runs: Spans) -> tuple[Any, Any, int, bool]:
+    """Return the lengths, which ends are off the grid if any, the clock, and whether arithmetic gives the ends back."""
+    tick, scale, clock = grid.tick or ONE, grid.scales[START], ELAPSED
+    if grid.clock == PERIODS:
+        runs, clock = runs.on_clock(PERIODS, tick, scale), PERIODS
     unit = int(grid.unit / tick)
     if runs.ends.dtype == object or runs.origins.dtype == object or max(magnitude(runs.totals()), unit) >= 2**63:
         runs = Spans(runs.origins.astype(object), runs.ends.astype(object), runs.offsets)
-    if unit == 1:
-        return runs.spans(), None, False, True
     spans = runs.spans()
+    if not grid.stated and scale.zone is not None and (days := _local_days(runs, spans, tick, scale.zone)) is not None:
+        return days, None, clock, False
+    if unit == 1:
+        return spans, None, clock, True
     is_whole = ((lengths := spans // unit) * unit == spans).all()
     # A timedelta may mean a day or 24 hours, so it is local only where it must be.
-    if grid.may_be_local and (isinstance(grid.given, str) or not is_whole):
-        walls = Spans(zones.to_wall(runs.origins, tick, zone), zones.to_wall(runs.ends, tick, zone), runs.offsets)
+    if grid.clock == WALL and (isinstance(grid.given, str) or not is_whole):
+        walls = runs.on_clock(WALL, tick, scale)
         steps, off = _nearest(walls, unit)
         # A day whose midnight is skipped starts when the clock jumps.
-        off[off] = zones.from_wall((walls.own_origins() + steps * unit)[off], tick, zone) != runs.ends[off]
+        off[off] = zones.from_wall((walls.own_origins() + steps * unit)[off], tick, scale.zone) != runs.ends[off]
         if not off.any() or not is_whole:
-            return runs.from_zero(steps).spans(), off if off.any() else None, True, False
+            return runs.from_zero(steps).spans(), off if off.any() else None, WALL, False
     if is_whole:
-        return lengths, None, False, True
+        return lengths, None, clock, True
     steps, off = _nearest(runs, unit)
-    return runs.from_zero(steps).spans(), off, False, False
+    return runs.from_zero(steps).spans(), off, clock, False
+
+
+def _local_days(runs: Spans, spans: Any, tick: Fraction, zone: Any) -> Any:
+    """Return lengths in which a record of whole local days counts on the wall clock, or None if that changes none."""
+    numpy, day = require("numpy"), int(DAY / tick)
+    # Clocks change by whole quarters of an hour, and by two hours at most.
+    shifts = abs((spans[spans > day // 2] + day // 2) % day - day // 2)
+    if zones.is_fixed(zone) or not ((shifts > 0) & (shifts <= day // 12) & (shifts % (day // 96) == 0)).any():
+        return None
+    firsts = runs.offsets[:-1] + numpy.arange(len(runs.origins))
+    walls, is_daily = zones.daily(numpy.insert(runs.ends, runs.offsets[:-1], runs.origins), firsts, tick, zone)
+    on_wall = Spans(walls[firsts], numpy.delete(walls, firsts), runs.offsets).spans()
+    lengths = numpy.where(is_daily.repeat(numpy.diff(runs.offsets)), on_wall, spans)
+    return lengths if (lengths != spans).any() else None
 
 
 def _nearest(runs: Spans, unit: int) -> tuple[Any, Any]:

@@ -7,12 +7,12 @@ from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .._data.coordinates import Coordinates
+from .._data.coordinates import Axis, Coordinates
 from .._data.labels import converted, identity
-from .._data.scale import Points, Scale, family_of
+from .._data.scale import Points, Scale, insist_on_one_kind
 from .._data.text import COLUMNS, Many, Part
 from .._data.values import Categories, Values, view
-from .._errors import InvalidTypeError, InvalidValueError, require, row_name
+from .._errors import InvalidTypeError, InvalidValueError, require, row_name, warn
 from .column import Column
 from .grid import Grid, Spans, measure
 from .groups import Groups
@@ -72,9 +72,9 @@ def from_intervals(starts: Column, ends: Column | None, labels: Rows, options: O
         raise InvalidValueError(f"row {min(*counts, labels.count)} is incomplete: {sizes} and {labels.count} labels")
     extent = _extent(options.extents or (), sides)
     known = [points.scale for points in (*sides, *extent) if points is not None]
-    family_of(known, "starts, ends and extent must all be numbers, or all be times, with a zone or without")
+    insist_on_one_kind(known, "starts, ends and extent must all be numbers, or all be times, with a zone or without")
     if not known and not labels.count:
-        return Many([], view(numpy.zeros(groups.size + 1, "i8")))
+        return Many([], view(numpy.zeros(groups.size + 1, "i8")), Coordinates(Axis.without_rows(Scale(), groups.size)))
     usual = known[0] if known else Scale()
     scales = (usual, usual if sides[-1] is None else sides[-1].scale)
     grid = Grid.of(scales, options.unit, options.rounding, [points for points in extent if points is not None])
@@ -94,6 +94,11 @@ def from_intervals(starts: Column, ends: Column | None, labels: Rows, options: O
     spans, gaps = layout.spans([*map(in_order, columns, sides)], extent)
     lengths, axis = measure(grid, spans, layout.place)
     layout.refuse_overlaps(lengths)
+    if not axis.stated and axis.boundaries is not None:
+        warn(
+            "these times lie whole days apart on a clock that changes, so a day of 23 or 25 hours counts as one day; "
+            "give unit='1d' to say so, or unit='min' for the time that passed"
+        )
     # Gaps that rounding has closed are no runs.
     closed = layout.gap_runs[lengths[layout.gap_runs] == 0]
     if len(closed):

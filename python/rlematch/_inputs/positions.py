@@ -1,7 +1,8 @@
-"""Python objects as positions: numbers, times and periods."""
+"""Python objects as positions: numbers, periods, and times of any calendar."""
 
 from __future__ import annotations
 
+import datetime
 import decimal
 import math
 import numbers
@@ -9,10 +10,14 @@ import sys
 from fractions import Fraction
 from typing import Any
 
-from .._data.labels import DECIMALS, identity
-from .._data.scale import FRACTIONS, NUMPY, PANDAS, PYTHON, Points, Scale, holding
+from .._data.calendars import Periods
+from .._data.labels import DECIMALS, identity, is_missing
+from .._data.scale import CFTIME, FRACTIONS, NUMPY, PANDAS, PYTHON, Points, Scale, holding
 from .._data.times import DATES, DURATIONS, MONTHS, TIMES, UNITS, ZONED, Moment, moment_of
-from .._errors import InvalidTypeError, InvalidValueError, require, row_name
+from .._errors import InvalidTypeError, InvalidValueError, LimitError, require, row_name
+
+# So many fit in 64 bits of microseconds.
+_MOST_YEARS = 280_000
 
 
 def points_of(items: list[Any], what: str) -> Points | None:
@@ -25,8 +30,12 @@ def points_of(items: list[Any], what: str) -> Points | None:
             return Points.of(given, NUMPY if issubclass(kind, numpy.generic) else PYTHON)
     if set(map(type, items)) == {int, float} and max(map(abs, items)) <= 2**53:
         return Points.of(numpy.array(items), PYTHON)
-    if (pandas := sys.modules.get("pandas")) and any(isinstance(item, pandas.Period) for item in items[:1]):
+    pandas, cftime = map(sys.modules.get, ("pandas", "cftime"))
+    first = next((item for item in items if not is_missing(item)), None)
+    if pandas and isinstance(first, pandas.Period):
         return _periods(items, what)
+    if cftime and isinstance(first, cftime.datetime) and first.calendar:
+        return _in_a_calendar(items, first, what)
     keys: list[Any] = list(map(identity, items))
     rows = [row for row, key in enumerate(keys) if key is not None and key not in (math.inf, -math.inf)]
     if not rows:
@@ -63,7 +72,26 @@ def _periods(items: list[Any], what: str) -> Points:
 
 def points_of_periods(ordinals: Any, dtype: Any, missing: Any) -> Points:
     """Take the numbers by which pandas knows periods of a type."""
-    return Points.of(ordinals, PANDAS, native=dtype, missing=missing)
+    periods, missing = Periods(dtype), missing if missing is not None and missing.any() else None
+    starts = periods.starts(ordinals if missing is None else require("numpy").where(missing, 0, ordinals))
+    return Points(starts, Scale.of_periods(periods), missing)
+
+
+def _in_a_calendar(items: list[Any], first: Any, what: str) -> Points:
+    """Take cftime's times, which know the length of their own months."""
+    numpy = require("numpy")
+    calendar = first.replace(year=1970, month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
+    ticks, missing = numpy.zeros(len(items), "i8"), numpy.zeros(len(items), bool)
+    for row, item in enumerate(items):
+        if getattr(item, "calendar", None) == calendar.calendar and item.has_year_zero == calendar.has_year_zero:
+            if abs(item.year) > _MOST_YEARS:
+                raise LimitError(f"{row_name(row)}: its {what}, {item}, is past the year {_MOST_YEARS:,}; give numbers")
+            ticks[row] = (item - calendar) // datetime.timedelta.resolution
+        elif is_missing(item):
+            missing[row] = True
+        else:
+            raise InvalidTypeError(f"{row_name(row)}: its {what} is {item!r}; convert the {what}s to one calendar")
+    return Points(ticks, Scale.of("M8[us]", CFTIME, native=calendar), missing if missing.any() else None)
 
 
 _NAIVE = {DATES, TIMES}

@@ -6,22 +6,22 @@ import sys
 from fractions import Fraction
 from typing import Any
 
-from .._data import zones
-from .._data.coordinates import END, Axis, Boundaries, Coordinates
-from .._data.labels import identity
-from .._data.scale import Points, holding, magnitude
+from .._data.coordinates import START, WALL, Axis, Boundaries, Coordinates
+from .._data.labels import NUMBERS, identity
+from .._data.scale import ONE, Points, Scale, holding
 from .._data.text import COLUMNS, Part, Text
 from .._data.times import DAY
 from .._data.values import Values, view
-from .._errors import InvalidTypeError, InvalidValueError, require
-from .grid import Grid, Spans, measure
-from .readers.builtin import Items, item_values
+from .._errors import InvalidTypeError, InvalidValueError, require, warn
+from .grid import Grid, Spans, is_count, measure
+from .readers.builtin import item_values
 from .rows import Rows, as_lengths, runs_of
 from .sources import column_of
+from .steps import Step, step_of
 
 
 def from_series(series: Any, unit: Any, rounding: Any) -> Text:
-    """Each value lasts until the next. The last lasts one step of a regular index, and otherwise one unit."""
+    """Each value lasts until the next. The last lasts one step of the index, or else one unit."""
     pandas, xarray = map(sys.modules.get, ("pandas", "xarray"))
     if xarray and isinstance(series, xarray.DataArray) and series.ndim == 1:
         series = series.to_series()
@@ -31,84 +31,78 @@ def from_series(series: Any, unit: Any, rounding: Any) -> Text:
             raise InvalidTypeError(f"a {type(series).__name__} has no index; use from_intervals(times, None, values)")
         return Text(rows.parts())
     if (points := column_of(series.index).points("index value")) is None:
-        return Text(rows.parts())
+        return Text(rows.parts()) if rows.count else Text([], Coordinates(Axis.without_rows(Scale())))
     numpy = require("numpy")
     if points.missing is not None:
         raise InvalidValueError(f"row {points.missing.argmax()}: its index value is missing; drop the row")
     if (falls := points.ticks[1:] < points.ticks[:-1]).any():
         at = int(falls.argmax()) + 1
         raise InvalidValueError(f"row {at}: the index falls to {series.index[at]}; use sort_index first")
-    grid, regular = Grid.of((points.scale, points.scale), unit, rounding), _regular(series.index, points)
-    if regular is not None and (unit is None or (regular.unit, regular.local) == (grid.unit, grid.may_be_local)):
-        return Text(rows.parts(), Coordinates(regular))
+    scale, grid = points.scale, Grid.of((points.scale, points.scale), unit, rounding)
     if not rows.count:
-        return Text([], Coordinates(grid.axis(numpy.zeros(1, "i8"))))
-    if regular is not None:
-        points = regular.column(numpy.arange(rows.count + 1), END)
-        grid = Grid.of(grid.scales, unit, rounding, [points.take(slice(-1, None))])
-    edges = points.counted_in(grid.tick)
+        return Text([], Coordinates(Axis.without_rows(scale)))
+    edges = points.counted_in(scale.tick)
+    end, regular = _of_floats(points) if scale.tick is None else _of_ticks(series.index, edges, grid)
+    if regular is not None and (unit is None or (regular.unit, regular.clock) == (grid.unit, grid.clock)):
+        return Text(rows.parts(), Coordinates(regular))
+    edges = Points(edges if end is None else _ended(edges, end), scale).counted_in(grid.tick)
     spans = Spans(edges[:1], edges[1:], numpy.array([0, len(edges) - 1]))
     lengths, axis = measure(grid, spans, lambda run: f"row {run + 1}")
-    lengths = numpy.append(lengths, 1) if regular is None else lengths
+    lengths = numpy.append(lengths, 1) if end is None else lengths
     return Text(runs_of(rows, Rows(column_of(lengths)))[0], Coordinates(axis))
 
 
-def _months_apart(index: Any) -> Any:
-    """Return the offset of times that lie on one day of every month, or of every so many."""
-    pandas, walls = require("pandas"), index.tz_localize(None)
-    if len(index) < 3 or (index[1] - index[0]).days < 27:
-        return None
-    months = (index[1].year - index[0].year) * 12 + index[1].month - index[0].month
-    offsets = pandas.DateOffset(months=months), pandas.offsets.MonthEnd(months or 1)
-    return next((offset for offset in offsets if (walls[:-1] + offset == walls[1:]).all()), None)
+def _ended(edges: Any, end: float) -> Any:
+    numpy = require("numpy")
+    return numpy.append(edges, holding(numpy.array([end], object), abs(end)) if type(end) is int else end)
 
 
-def _frequency(index: Any) -> Any:
-    """Return the step that an index states, or that a calendar explains."""
-    pandas = require("pandas")
-    if isinstance(index, pandas.DatetimeIndex):
-        return index.freq or _months_apart(index)
-    return index.step if isinstance(index, pandas.RangeIndex) else getattr(index, "freq", None)
+def _listing(edges: Any, end: float) -> Boundaries:
+    numpy = require("numpy")
+    return Boundaries(numpy.array([0, len(edges) + 1]), numpy.arange(len(edges) + 1), _ended(edges, end))
 
 
-def _regular(index: Any, points: Points) -> Axis | None:
-    """Return the axis on which row i is position i, if the index has one step."""
-    numpy, pandas, scale, count = require("numpy"), require("pandas"), points.scale, len(points.ticks)
-    scales, tick, edges = (scale, scale), scale.tick, points.counted_in(scale.tick)
+def _of_floats(points: Points) -> tuple[float | None, Axis | None]:
+    """Return the end of an index of even steps, and the axis on which row i is position i."""
+    numpy, edges = require("numpy"), points.counted_in(None)
+    step = (edges[-1] - edges[0]) / max(len(edges) - 1, 1)
+    rounding = min(4 * float(numpy.spacing(abs(points.ticks).max())), step / 4)
+    if not (step > 0 and (abs(numpy.diff(edges) - step) <= rounding).all()):
+        return None, None
+    end = edges[-1] + step
+    return end, Axis((points.scale, points.scale), None, edges[:1], Fraction(step), _listing(edges, end))
 
-    def listed(last: Any, unit: Fraction | None) -> Axis:
-        boundaries = Boundaries(numpy.array([0, count + 1]), numpy.arange(count + 1), numpy.append(edges, last))
-        return Axis(scales, tick, edges[:1], unit, boundaries)
 
-    offsets = pandas.offsets
-    try:
-        frequency = _frequency(index) if count else None
-        varies = isinstance(index, pandas.DatetimeIndex) and not isinstance(
-            frequency, (offsets.Tick, offsets.Day, offsets.Week)
+def _of_ticks(index: Any, edges: Any, grid: Grid) -> tuple[int | None, Axis | None]:
+    """Return where the last row ends, unless it lasts one unit, and the axis on which row i is position i, if any."""
+    scale = grid.scales[START]
+    if (step := step_of(index, edges, scale)) is None:
+        if not grid.stated and (scale.tick or ONE) < DAY:
+            warn("an index of one time does not show how long its value lasts; give a unit, as in unit='1d'")
+        return None, None
+    if not step.is_regular:
+        return step.end if _lasts_a_step(step, int(edges[-1]), grid) else None, None
+    unit = None if step.size is None else step.size * (scale.tick or ONE)
+    if scale.periods and grid.given is None and unit != grid.unit:
+        warn(f"the rows of {scale.kind} are not neighbours, and each counts as 1; to count otherwise, give a unit")
+    boundaries = _listing(edges, step.end) if unit is None or step.clock == WALL else None
+    return step.end, Axis(grid.scales, scale.tick, edges[:1], unit, boundaries, step.clock)
+
+
+def _lasts_a_step(step: Step, last: int, grid: Grid) -> bool:
+    """Say whether the last row of an irregular index does. A unit that the caller gave comes first."""
+    scale = grid.scales[START]
+    tick = scale.tick or ONE
+    if grid.given is None and scale.family != NUMBERS:
+        return True
+    if scale.periods and not is_count(grid.given):
+        return (step.end - last) * tick > grid.unit
+    if step.has_neighbours and (step.size or step.end - last) * tick > grid.unit:
+        warn(
+            f"the index has even steps but for absent rows, so lengths count in units of {grid.given or 1}, and its "
+            "last value lasts only one; fill the rows in with reindex or asfreq, or give the step as the unit"
         )
-        after = Items([index[-1] + frequency]).points("") if frequency is not None and (varies or count == 1) else None
-    except (ValueError, OverflowError) as error:
-        raise InvalidValueError(
-            f"row {count - 1}: its end is no time that pandas has ({error}); use from_intervals"
-        ) from None
-    if after is not None:
-        if varies:
-            return listed(after.counted_in(tick), None)
-        edges = numpy.append(edges, after.counted_in(tick))
-    if len(edges) < 2:
-        return None
-    if tick is None:
-        step, steps = (edges[-1] - edges[0]) / (count - 1), numpy.diff(edges)
-        rounding = min(4 * float(numpy.spacing(abs(points.ticks).max())), step / 4)
-        even = step > 0 and (abs(steps - step) <= rounding).all()
-        return listed(edges[-1] + step, Fraction(step)) if even else None
-    steps = numpy.diff(holding(edges, magnitude(edges[[0, -1]]) * 2))
-    in_hours = isinstance(frequency, offsets.Tick) and not isinstance(frequency, offsets.Day)
-    if scale.zone is not None and steps.min() * tick > DAY // 2 and not in_hours and not zones.is_fixed(scale.zone):
-        days = numpy.diff(zones.to_wall(edges, tick, scale.zone))
-        if (days == days[0]).all() and days[0] * tick % DAY == 0:
-            return Axis(scales, tick, edges[:1], days[0] * tick, local=True)
-    return Axis(scales, tick, edges[:1], int(steps[0]) * tick) if 0 < steps[0] == steps.min() == steps.max() else None
+    return False
 
 
 def from_pulses(timings: Any) -> Text:

@@ -42,6 +42,8 @@ def plot(text: Any, matches: Matches | None = None, *, ax: Any = None, window: t
     of the rules that were searched for. Labels and categories get a lane each, in an ordered
     categorical's order from the top; where many runs share a pixel, its shade is that label's share.
 
+    Matches lie where their own coordinates say, so the text may be a piece of the one that was searched.
+
     ``window`` is the ``(start, end)`` to show, in the text's coordinates. Either may be None.
     """
     if matches is not None and not isinstance(matches, Matches):
@@ -58,7 +60,7 @@ def plot(text: Any, matches: Matches | None = None, *, ax: Any = None, window: t
     if limits is None:
         return ax
 
-    ruler.label(ax)
+    label = ruler.label(ax)
     ax.set_xlim(*limits)
     ax.set_autoscaley_on(False)
     if labelled:
@@ -70,7 +72,7 @@ def plot(text: Any, matches: Matches | None = None, *, ax: Any = None, window: t
         layers = [line.draw(ax, edges, values, shown, shading.headroom(found)), shading.over_line(ax, found)]
 
     def redraw(_: object) -> None:
-        for layer in layers:
+        for layer in label, *layers:
             layer(*sorted(ax.get_xlim()))
 
     redraw(ax)

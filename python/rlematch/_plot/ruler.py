@@ -10,41 +10,61 @@ from fractions import Fraction
 from typing import Any
 
 from .._data.coordinates import START, Coordinates, counting_from
-from .._data.times import UNITS, duration_of
+from .._data.labels import NUMBERS
+from .._data.times import DAY, DURATIONS, UNITS, duration_of
 from .._data.zones import tzinfo_of
-from .._errors import InvalidTypeError, InvalidValueError, require
+from .._errors import InvalidTypeError, InvalidValueError, require, warn
+from . import calendar
+from .line import Layer
 
 
 class Ruler:
-    """Times become matplotlib's days, and durations seconds."""
+    """Times become matplotlib's days, those of another calendar its own days, and durations seconds."""
 
     def __init__(self, coordinates: Coordinates) -> None:
-        self._axis = coordinates.axis or counting_from(0)
-        zone = self._axis.scales[START].zone
-        self._kind, self._zone = self._points(require("numpy").zeros(0, "i8")).dtype.kind, zone and tzinfo_of(zone)
+        self._coordinates, self._axis = coordinates, coordinates.axis or counting_from(0)
+        scale = self._axis.scales[START]
+        self._family, self._calendar, self._zone = scale.family, scale.calendar, scale.zone and tzinfo_of(scale.zone)
 
-    def _points(self, positions: Any) -> Any:
-        points = self._axis.column(positions, START)
-        if points.scale.is_period:
-            return require("pandas").PeriodIndex(points.to_pandas()).to_timestamp().to_numpy()
-        return points.to_numpy()
+    def beside(self, other: Coordinates) -> Ruler:
+        """Return the ruler that places matches with their own coordinates over this text."""
+        ruler = Ruler(other)
+        if self._kind == ruler._kind or (self._coordinates.plain and other.plain):
+            return ruler
+        warn(
+            f"the text has {self._kind} and the matches have {ruler._kind}, so they are placed by counting from the "
+            "text's start; plot the text that was searched"
+        )
+        return self
+
+    @property
+    def _kind(self) -> str:
+        if self._coordinates.axis is None:
+            return "no coordinates"
+        return self._family if self._calendar is None else self._axis.scales[START].kind
 
     def place(self, positions: Any) -> Any:
-        points = self._points(positions)
-        if self._kind == "M":
-            return require("matplotlib.dates").date2num(points)
-        return points / require("numpy").timedelta64(1, "s") if self._kind == "m" else points.astype("f8")
+        points = self._axis.column(positions, START)
+        if self._family == NUMBERS:
+            return points.to_numpy().astype("f8")
+        if self._family == DURATIONS or self._calendar is not None:
+            per_place = UNITS["s"] if self._family == DURATIONS else DAY
+            return points.ticks.astype("f8") / float(per_place / (points.scale.tick or Fraction(1)))
+        return require("matplotlib.dates").date2num(points.ticks.astype("i8").view(points.scale.dtype))
 
-    def label(self, ax: Any) -> None:
-        if self._kind == "M":
+    def label(self, ax: Any) -> Layer:
+        if self._calendar is not None:
+            return lambda low, high: calendar.label(ax, self._calendar, low, high)
+        if self._family == DURATIONS:
+            ax.set_xlabel("seconds")
+        elif self._family == NUMBERS:
+            ax.xaxis.set_major_formatter("{x:,.15g}")
+            ax.xaxis.set_major_locator(require("matplotlib.ticker").MaxNLocator(7, steps=[1, 2, 5, 10]))
+        else:
             ax.xaxis_date(self._zone)
             dates = require("matplotlib.dates")
             ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator(), self._zone))
-        elif self._kind == "m":
-            ax.set_xlabel("seconds")
-        else:
-            ax.xaxis.set_major_formatter("{x:,.15g}")
-            ax.xaxis.set_major_locator(require("matplotlib.ticker").MaxNLocator(7, steps=[1, 2, 5, 10]))
+        return lambda low, high: None
 
     def limits(self, window: Any, first: float, last: float) -> tuple[float, float]:
         """Return the places that a window shows, of a text from first to last."""
@@ -60,13 +80,15 @@ class Ruler:
         return low, high
 
     def _place_of(self, side: Any) -> float:
-        wanted = {"M": "times, such as '2026-07-31 12:00'", "m": "durations, such as '90min'"}.get(
-            self._kind, "numbers"
+        wanted = {NUMBERS: "numbers", DURATIONS: "durations, such as '90min'"}.get(
+            self._family, "times, such as '2026-07-31 12:00'"
         )
         try:
-            if self._kind == "M":
+            if self._calendar is not None:
+                place = calendar.place_of(side, self._calendar)
+            elif self._family not in (NUMBERS, DURATIONS):
                 place = float(require("matplotlib.dates").date2num(self._time(side)))
-            elif self._kind == "m" and not isinstance(side, float | int):
+            elif self._family == DURATIONS and not isinstance(side, float | int):
                 place = float(Fraction(duration_of(side)) / UNITS["s"]) if side else 0
             else:
                 place = float(side) if isinstance(side, numbers.Number) else math.nan  # type: ignore[arg-type]

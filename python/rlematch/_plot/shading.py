@@ -43,6 +43,7 @@ def of_patterns(matches: Matches, ruler: Ruler) -> list[Lane]:
         return []
     numpy, found, to_rgb = require("numpy"), matches._positions(), require("matplotlib.colors").to_rgb
     titles = matches._names or [f"pattern {i}" for i in range(found["pattern"].max() + 1)]
+    ruler = ruler.beside(matches._coordinates)
     starts, ends = ruler.place(found["start"]), ruler.place(found["end"])
     return [
         Lane(title, numpy.sort(starts[own]), numpy.sort(ends[own]), to_rgb(color), _kept_apart)

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from .._data.coordinates import Axis
-from .._data.scale import ONE, Points, Scale, common_tick, family_of
+from .._data.scale import Points, Scale, common_tick, insist_on_one_kind
 from .._errors import require
 from .._inputs.column import Column
 from .._inputs.readers import arrow
@@ -78,13 +78,14 @@ class Named(NamedTuple):
 def joined(axes: Sequence[Axis], positions: Sequence[Any], side: int) -> Points:
     """Return the positions of texts that have an axis each, in the first one's type if that holds them."""
     scales = [axis.scales[side] for axis in axes]
-    family_of(scales, "one table cannot hold numbers and times, or times with a zone and without")
+    insist_on_one_kind(scales, "one table cannot hold numbers and times, or times with a zone and without")
     ticks = [axis.tick for axis in axes if axis.tick is not None]
     tick = common_tick(*ticks) if len(ticks) == len(axes) else None
     located = (Points(a.locate(own, side), Scale(tick=a.tick)) for a, own in zip(axes, positions, strict=True))
     values = require("numpy").concatenate([points.counted_in(tick) for points in located])
     tolerance = min(axis.tolerance for axis in axes) if len({scale.dtype for scale in scales}) == 1 else 0
-    return scales[0].column(values, tick, tolerance, common_tick(*(axis.unit or axis.tick or ONE for axis in axes)))
+    units = [axis.spacing for axis in axes if axis.spacing is not None]
+    return scales[0].column(values, tick, tolerance, common_tick(*units) if units else None)
 
 
 class Tabular:

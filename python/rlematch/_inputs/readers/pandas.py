@@ -82,7 +82,7 @@ class Pandas(Column):
     def points(self, what: str) -> Points | None:
         pandas, source, dtype = require("pandas"), self.source, self._dtype
         if self._arrow is not None:
-            if (points := self._arrow.points(what)) is None or points.scale.is_period:
+            if (points := self._arrow.points(what)) is None or points.scale.periods:
                 return points
             return points._replace(
                 scale=points.scale._replace(library=PANDAS, native=pandas.ArrowDtype(points.scale.native))
