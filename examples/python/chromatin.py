@@ -5,12 +5,13 @@ from __future__ import annotations
 import argparse
 import itertools
 import random
+import re
 import sys
 from pathlib import Path
 
 import pandas as pd
 from tables import BED_COLUMNS, naming_lines, read_bed
-from text_files import reporting
+from text_files import reporting, warn
 
 import rlematch
 
@@ -40,8 +41,9 @@ def main() -> None:
         segments = read_bed(path) if path else generate_bed()
         with naming_lines(segments):
             found = rlematch.Dictionary(MOTIFS).find_records(segments, "chromosome", "name", start="start", end="end")
-    if len(segments) and not segments["name"].str.fullmatch(r"E\d+").any():
-        print(f"{path}: the motifs have states such as E1, not {segments['name'].iloc[0]!r}", file=sys.stderr)
+    if unknown := [(line, name) for line, name in segments["name"].items() if not re.fullmatch(r"E[1-9]\d*", name)]:
+        line, name = unknown[0]
+        warn(path, f"line {line}: the motifs have states such as E1, not {name!r} ({len(unknown):,} in all)")
     table = found.to_pandas().sort_values(["chromosome", "start"])
     table[BED_COLUMNS].to_csv(sys.stdout, sep="\t", header=False, index=False)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from tables import naming_lines, read_table, to_numbers
+from tables import naming_lines, read_table, to_names, to_numbers
 from text_files import reporting
 
 import rlematch
@@ -18,10 +18,11 @@ HEATWAVE = "[>0]{5d,} (.{,2d} [>0]{5d,})*"
 def read_days(path: Path) -> pd.DataFrame:
     days = read_table(path, ["site", "date", "excess"])
     dates = pd.to_datetime(days["date"], format="ISO8601", errors="coerce")
+    dates = dates.mask(days["date"].map(len) < len("20260731"))  # A month or a year would pass for its first day.
     if dates.hasnans:
         line = dates.index[dates.isna()][0]
         raise ValueError(f"line {line}: the date {days['date'][line]!r} is not written as 2026-07-31")
-    return days.assign(date=dates, excess=to_numbers(days["excess"], may_be_missing=True))
+    return days.assign(site=to_names(days["site"]), date=dates, excess=to_numbers(days["excess"], may_be_missing=True))
 
 
 def generate_days() -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,12 +25,30 @@ Code = tuple[int, bytes]  # the leader's mark, and the four bytes sent
 
 def code_of(signal: Signal) -> Code:
     address, command = signal.address, signal.command
-    sent = {
-        "NEC": [address[0], address[0] ^ 255, command[0], command[0] ^ 255],
-        "NECext": [*address[:2], *command[:2]],
-        "Samsung32": [address[0], address[0], command[0], command[0] ^ 255],
-    }
-    return LEADER_MARKS[signal.protocol], bytes(sent[signal.protocol])
+    if signal.protocol == "NECext":
+        sent = address[:2] + command[:2]
+    else:
+        second = address[0] ^ 255 if signal.protocol == "NEC" else address[0]
+        sent = bytes([address[0], second, command[0], command[0] ^ 255])
+    # Files pad with zeros. Any other byte that is not sent shows a wrong protocol.
+    if len(sent) < 4 or not (sent[:2].startswith(address.rstrip(b"\0")) and sent[2:].startswith(command.rstrip(b"\0"))):
+        raise ValueError(f"{signal.protocol} cannot send address {address.hex(' ')} and command {command.hex(' ')}")
+    return LEADER_MARKS[signal.protocol], sent
+
+
+def names_by_code(signals: list[Signal], skipped: list[str]) -> dict[Code, list[str]]:
+    names, other_protocols = defaultdict(list), defaultdict(list)
+    for signal in signals:
+        if signal.protocol in LEADER_MARKS:
+            try:
+                names[code_of(signal)].append(signal.name)
+            except ValueError as error:
+                skipped.append(f"{signal.place}: {error}")
+        elif signal.protocol:
+            other_protocols[signal.protocol].append(signal.place)
+    for protocol, places in other_protocols.items():
+        print(f"{places[0]}: codes of {protocol!r} are not searched for ({len(places):,} in all)", file=sys.stderr)
+    return names
 
 
 def frames(codes: list[Code]) -> NDArray[np.float64]:
@@ -58,10 +77,10 @@ def generate_signals() -> Iterator[Signal]:
                 yield Signal("a capture", "", b"", b"", timings.round().astype(int).tolist())
 
 
-def read_folder(path: Path) -> Iterator[Signal]:
-    for file in sorted(each for each in path.rglob("*") if each.suffix.lower() == ".ir") if path.is_dir() else [path]:
-        with reporting(file):
-            yield from (s._replace(name=f"{file.stem}, {s.name}") for s in read_signals(file))
+def read(path: Path, skipped: list[str]) -> list[Signal]:
+    with reporting(path):
+        path.stat()  # A path that is not there is a mistake in the command, and nothing to skip.
+        return list(read_signals(path, skipped))
 
 
 def main() -> None:
@@ -70,12 +89,14 @@ def main() -> None:
     parser.add_argument("captures", nargs="?", type=Path, help="raw signals; by default, those beside the codes")
     options = parser.parse_args()
 
-    signals = list(read_folder(options.codes) if options.codes else generate_signals())
-    captures = [s for s in (read_folder(options.captures) if options.captures else signals) if s.timings]
-    names = defaultdict(list)
-    for signal in signals:
-        if signal.protocol in LEADER_MARKS:
-            names[code_of(signal)].append(signal.name)
+    skipped: list[str] = []
+    signals = read(options.codes, skipped) if options.codes else list(generate_signals())
+    captures = [s for s in (read(options.captures, skipped) if options.captures else signals) if s.timings]
+    names = names_by_code(signals, skipped)
+    if skipped:
+        print(
+            *skipped, f"skipped {len(skipped):,} files, signals or lines that cannot be read", sep="\n", file=sys.stderr
+        )
     if not names:
         raise SystemExit(f"{options.codes}: no .ir file there has a code of {', '.join(LEADER_MARKS)}")
 

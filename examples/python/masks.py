@@ -8,7 +8,7 @@ import random
 from pathlib import Path
 from typing import Any
 
-from text_files import read_text, reporting
+from text_files import read_text, reporting, warn
 
 import rlematch
 
@@ -26,7 +26,10 @@ def read_masks(path: Path) -> list[Any]:
     annotations = document.get("annotations") if isinstance(document, dict) else document
     if not isinstance(annotations, list) or not all(isinstance(entry, dict) for entry in annotations):
         raise ValueError("this is not a COCO file: it has no list of annotations")
-    return [entry["segmentation"] for entry in annotations if isinstance(entry.get("segmentation"), dict)]
+    masks = [entry["segmentation"] for entry in annotations if isinstance(entry.get("segmentation"), dict)]
+    if others := len(annotations) - len(masks):
+        warn(path, f"skipped {others:,} of {len(annotations):,} annotations, which have polygons or no mask")
+    return masks
 
 
 def runs_of(number: int, mask: Any) -> rlematch.Runs:

@@ -7,7 +7,7 @@ import random
 from pathlib import Path
 
 import pandas as pd
-from tables import read_table, to_counts, to_numbers
+from tables import read_table, to_counts, to_names, to_numbers
 from text_files import reporting
 
 import rlematch
@@ -31,7 +31,7 @@ def read_nights(path: Path) -> pd.DataFrame:
     nights = nights.assign(state=to_numbers(nights["state"]), duration=to_counts(nights["duration"]))
     for line, state in nights["state"][~nights["state"].isin(STAGES)].items():
         raise ValueError(f"line {line}: the state {state} is not one of {', '.join(map(str, STAGES))}")
-    return nights
+    return nights.assign(record=to_names(nights["record"]))
 
 
 def generate_nights() -> pd.DataFrame:

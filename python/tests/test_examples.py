@@ -1,4 +1,5 @@
 import gzip
+import json
 import random
 import subprocess
 
@@ -114,6 +115,8 @@ def test_bed_with_titles_and_spaces_in_names(tmp_path, separator, top):
         ("chromatin", "1 0 9 E2\n1 9 12", "line 2: it must have a chromosome"),
         ("chromatin", "# states\n1 0 9 E2\n1 5 12 E1", "line 3: it overlaps the row before it"),
         ("heatwaves", "site,date,excess\na,2026-01-02,1\na,2026-01-01,1\na,2026-01-02,2", "line 4: it overlaps"),
+        ("heatwaves", "site,date,excess\na,2026-01,1", "line 2: the date '2026-01' is not written as"),
+        ("sleep", "record,state,duration\na,0,5\n,1,2", "line 3: the record is blank"),
         ("sleep", "record,state,duration\na,0,5\na,1,-2", "line 3: the duration '-2' is not a whole number"),
     ],
 )
@@ -178,5 +181,110 @@ def test_a_folder_of_flipper_files(tmp_path, encoding):
         "seen, c, at 1000 us: FAN, On: 1",
     ]
     (tmp_path / "tv.ir").write_text("name: x\ndata: 1 2 x3")
-    message = python(EXAMPLES / "python/infrared.py", tmp_path, status=1).stderr
-    assert message == f"{tmp_path}/tv.ir: line 2: 'x3' is not a whole number of microseconds\n"
+    done = python(EXAMPLES / "python/infrared.py", tmp_path)
+    assert done.stdout.splitlines() == ["1 codes, 4 captures", "seen, c, at 1000 us: FAN, On: 1"]
+    assert f"{tmp_path}/tv.ir: line 2: 'x3' is not a whole number of microseconds\n" in done.stderr
+
+
+def nec(command, address="04 00 00 00", protocol="NEC"):
+    return f"name: b{command}\ntype: parsed\nprotocol: {protocol}\naddress: {address}\ncommand: {command:02X} 00\n"
+
+
+def nec_timings(command):
+    bits = [byte >> place & 1 for byte in (4, 251, command, command ^ 255) for place in range(8)]
+    return "9000 4500 " + " ".join(f"560 {560 + 1120 * bit}" for bit in bits) + " 560"
+
+
+def test_a_bad_flipper_signal_is_named_and_costs_no_other(tmp_path):
+    bad = [  # the text, which of its lines is blamed, and the cause
+        ("a remark\n", 1, "'a remark' is not 'key: value'"),
+        ("Model: 12\n", 1, "'Model: 12' is not 'key: value' with a known key"),
+        ("name: cut\ntype: parsed\nprotocol: NEC\n", 1, "the signal 'cut' has no data, and no address"),
+        ("name: empty\ntype: raw\ndata:\n", 1, "the signal 'empty' has no data"),
+        ("name: x\ndata: 500 | 500\n", 2, "'|' is not a whole number"),
+        ("name: x\ndata: 500\n500 -500\n", 2, "'-500' is not a whole number"),
+        ("command: 09 00 00 00\n", 1, "this command is a signal's second"),
+        ("#" + nec(255), 2, "this type is a signal's second, or has no name"),
+        (nec(255, address=""), 1, "the signal 'b255' has no data, and no address"),
+        (nec(255, address="0x4"), 4, "'0x4' is not bytes"),
+        (nec(255, address="04 01 00 00"), 1, "NEC cannot send address 04 01 00 00"),
+        (nec(255, address="04", protocol="NECext"), 1, "NECext cannot send address 04 "),
+    ]
+    for n, (text, _, _) in enumerate(bad):
+        (tmp_path / f"{n}.ir").write_text(nec(2 * n) + text + nec(2 * n + 1))
+    done = python(EXAMPLES / "python/infrared.py", tmp_path)
+    assert done.stdout == f"{2 * len(bad)} codes, 0 captures\n"
+    for n, (_, line, cause) in enumerate(bad):
+        assert f"{tmp_path}/{n}.ir: line {5 + line}: {cause}" in done.stderr
+    assert done.stderr.splitlines()[len(bad) :] == [f"skipped {len(bad)} files, signals or lines that cannot be read"]
+
+
+def test_irregular_flipper_files_are_read_or_named(tmp_path):
+    (tmp_path / "folder.ir").mkdir()
+    files = {
+        "folder.ir/header.ir": b"Filetype:\nIR signals file\n" + nec(1).encode(),
+        "short.ir": nec(2, address="04 # the television").encode(),
+        "comment.ir": b"# \xcf\xf3\xeb\xfc\xf2\n" + nec(3).encode(),
+        "name.ir": nec(1).encode().replace(b"b1", b"\x8f"),
+        "packed.ir.gz": gzip.compress(nec(4).encode()),
+        "others.ir": (nec(5, protocol="RC5") + nec(6, protocol="RC5")).encode(),
+        "wrapped.ir": ("name: w\n\ndata: " + nec_timings(3).replace(" 1680 ", "\n\n 1680 ", 3) + "\n?").encode(),
+        "empty.ir": b"",
+        "binary.ir": bytes(range(256)) * 9,
+        "cut.ir": gzip.compress(nec(7).encode())[:-9],
+    }
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    (tmp_path / "gone.ir").symlink_to("nowhere")
+    (tmp_path / "loop").symlink_to(".")
+    done = python(EXAMPLES / "python/infrared.py", tmp_path)
+    assert done.stdout.splitlines() == ["4 codes, 1 captures", "wrapped, w, at 0 us: comment, b3"]
+    assert sorted(done.stderr.replace(f"{tmp_path}/", "").splitlines()) == [
+        "binary.ir: no line names a signal",
+        "cut.ir: Compressed file ended before the end-of-stream marker was reached",
+        "empty.ir: no line names a signal",
+        "folder.ir/header.ir: line 2: 'IR signals file' is not 'key: value' with a known key",
+        "gone.ir: it is no regular file, or cannot be reached",
+        "loop: links to folders are not followed",
+        "name.ir: line 1: the name is not UTF-8, and is shown as '\ufffd'",
+        "others.ir: line 1: codes of 'RC5' are not searched for (2 in all)",
+        "skipped 7 files, signals or lines that cannot be read",
+        "wrapped.ir: line 10: '?' is not 'key: value' with a known key",
+    ]
+    failed = python(EXAMPLES / "python/infrared.py", tmp_path / "short.ir", tmp_path / "absent", status=1)
+    assert failed.stderr == f"{tmp_path}/absent: No such file or directory\n"
+
+
+def test_each_bed_line_is_a_row_or_is_named(tmp_path):
+    forms = ["{} {} {} {}", "{}\t{}\t{}\t{}", "{}  {}\t{} {} 0 . 1,2,3,4", "{}, {}, {}, {}", '\ufeff"{}";{};{};"{}"']
+    chromosomes = ["chr1", "track", "track-2", "browser.3", "chr5"]
+    lines = ["Table 1 of 2026-07-31", "chr1\t?\t?\tE1", "track name=x", "browser position chr1:1-800", "# E003"]
+    for n, chromosome in enumerate(chromosomes):
+        for k, row in enumerate([(0, 200, "E2"), (200, 600, "E1"), (600, 800, "E2")]):
+            lines.append(forms[(n + k) % len(forms)].format(chromosome, *row))
+    (bed := tmp_path / "states.bed").write_text("\n".join([*lines, "chr6 0 200 e1"]), "utf-8")
+    done = python(EXAMPLES / "python/chromatin.py", bed)
+    assert done.stdout.splitlines() == [f"{name}\t0\t800\tflanked_promoter" for name in sorted(chromosomes)]
+    assert done.stderr.replace(f"{bed}: ", "").splitlines() == [
+        "line 1: skipped as a title: 'Table 1 of 2026-07-31'",
+        r"line 2: skipped as a title: 'chr1\t?\t?\tE1'",
+        "line 21: the motifs have states such as E1, not 'e1' (1 in all)",
+    ]
+
+
+def test_csv_lines_that_are_not_read_as_rows_are_named(tmp_path):
+    lines = ["a,2026-01-01,1", "site,date,excess,excess", 'a,2026-01-02,1,"oops', "a,2026-01-03,1,0"]
+    (file := tmp_path / "days.csv").write_text("\n".join(lines))
+    assert python(EXAMPLES / "python/heatwaves.py", file).stderr.replace(f"{file}: ", "").splitlines() == [
+        "line 1: skipped as a title: 'a,2026-01-01,1'",
+        "line 2: only the first column named excess is read",
+        "line 3: a quote makes one row of this and all up to line 4; is it closed?",
+    ]
+
+
+def test_annotations_without_runs_are_counted(tmp_path):
+    masks = [[[0, 0, 0, 4, 4, 4]], {"size": [2, 2], "counts": [1, 3]}, None]
+    (file := tmp_path / "coco.json").write_text(json.dumps([{"segmentation": mask} for mask in masks]))
+    done = python(EXAMPLES / "python/masks.py", file)
+    assert done.stdout == "1 masks, 2 runs, 4 pixels\n"
+    assert done.stderr == f"{file}: skipped 2 of 3 annotations, which have polygons or no mask\n"
