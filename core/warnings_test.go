@@ -84,9 +84,12 @@ func TestAStepThatIsCalledDeadTakesPartInNoMatch(t *testing.T) {
 			if _, err := fmt.Sscanf(warning.Message, "column %d:", &column); err != nil || !strings.Contains(warning.Message, "never follow") {
 				continue
 			}
-			warned++
 			rest := source[column-1:]
-			without := must(compileRules([]string{source[:column-1] + "77" + rest[strings.Index(rest, "{"):]}, ruleSymbols))
+			without, err := compileRules([]string{source[:column-1] + "77" + rest[strings.Index(rest, "{"):]}, ruleSymbols)
+			if err != nil {
+				continue // 77 lies within a required neighbour's class
+			}
+			warned++
 			values := make([]float64, 3000)
 			for i := range values {
 				values[i] = pick(d, someValues...)
