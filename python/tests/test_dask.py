@@ -1,15 +1,18 @@
+import itertools
+
 import dask
 import dask.bag
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from distributed import Client, LocalCluster
 from hypothesis import given
 from hypothesis import strategies as st
 from support import KINDS, cases, cut, oracle
 
-from rlematch import ANY, Dictionary, Runs, find_dask
+from rlematch import ANY, Dictionary, Error, Runs, find_dask
 
 
 @given(cases(["REM", None, "x", "yy"]), st.data())
@@ -153,3 +156,168 @@ def test_nothing_is_read_early_and_the_graph_follows_the_partitions(key):
         return len(find_dask(Dictionary(PATTERNS), lazy, "level", "days", key=key).optimize().dask)
 
     assert size(400) < 11 * size(40)
+
+
+def same(found, want):
+    """The index counts too. Categories may come in another order, as they do from any Dask frame."""
+    pd.testing.assert_frame_equal(found, want, check_categorical=False, check_index_type=False)
+
+
+def on_the_whole(d, frame, key=None, **schema):
+    found = d.find_records(frame.assign(all=0), key or "all", **schema).to_pandas()
+    return found if key else found.drop(columns="all")
+
+
+@pytest.fixture(scope="module")
+def folders(tmp_path_factory):
+    """Dask reads several files as one partition when columns are unused. Depth 0 is absent from some files."""
+    frame = stations(300).assign(unused=0.5, year=np.arange(300) // 100)
+    frame.loc[100:199, "depth"] = 1
+    lazy, root = dd.from_pandas(frame, npartitions=6), tmp_path_factory.mktemp("parquet")
+    lazy.to_parquet(root / "plain", compute_kwargs={"scheduler": "sync"})
+    lazy.to_parquet(root / "hive", partition_on="year", compute_kwargs={"scheduler": "sync"})
+    return root
+
+
+SOURCES = {
+    "plain": lambda root: dd.read_parquet(root / "plain"),
+    "hive": lambda root: dd.read_parquet(root / "hive"),
+    "filtered": lambda root: (lazy := dd.read_parquet(root / "plain"))[lazy.depth == 0],
+    "fewer partitions": lambda root: dd.read_parquet(root / "plain").repartition(npartitions=4),
+    "more partitions": lambda root: dd.read_parquet(root / "plain").repartition(npartitions=8),
+    "categorical": lambda root: dd.read_parquet(root / "plain").astype({"site": "category"}),
+    "categorized": lambda root: dd.read_parquet(root / "plain").categorize(["site", "level"]),
+}
+
+
+@pytest.mark.parametrize("key", [None, ["year", "site"]], ids=["one text", "records"])
+@pytest.mark.parametrize("source", SOURCES)
+def test_parquet_folders(folders, source, key):
+    d, lazy = Dictionary(PATTERNS), SOURCES[source](folders)
+    want = on_the_whole(d, lazy.compute(), key, symbol="level", length="days")
+    assert len(want) > 10
+    same(find_dask(d, lazy, "level", "days", key=key).compute(scheduler="threads"), want)
+
+
+def derived(found):
+    """What people do next, alike in pandas and in Dask."""
+    return [
+        found,
+        found[found.end % 2 == 0],
+        found.assign(days=found.end - found.start),
+        found[found.pattern == 1].assign(half=lambda own: own.end / 2)[["half", "name"]],
+        found.groupby("pattern").end.sum().to_frame(),
+    ]
+
+
+@pytest.mark.parametrize("key", [None, "site"])
+@pytest.mark.parametrize("on_cluster", [False, True], ids=["threads", "cluster"])
+def test_the_result_is_a_frame_like_any_other(request, folders, tmp_path, on_cluster, key):
+    d, lazy = Dictionary(PATTERNS), dd.read_parquet(folders / "plain")
+    want = on_the_whole(d, lazy.compute(), key, symbol="level", length="days")
+    found = find_dask(d, lazy, "level", "days", key=key)
+    with dask.config.set(scheduler=request.getfixturevalue("cluster") if on_cluster else "threads"):
+        for got, right in zip(dask.compute(*derived(found)), derived(want), strict=True):
+            same(got, right)
+        same(found.head(3), want.head(3))
+        found.to_parquet(tmp_path)
+        same(dd.read_parquet(tmp_path).compute(), want)
+        weights = pd.DataFrame({"pattern": [0, 1, 2], "weight": [1, 10, 100]})
+        assert found.merge(weights).weight.sum().compute() == want.merge(weights).weight.sum()
+        # Frames that share no operation are paired by their index.
+        kept = found.persist()
+        same(found.assign(days=found.end - kept.start).compute().sort_index(), derived(want)[2])
+
+
+def seeded_table(dice):
+    """Return a table, and what its columns mean. Values come in stretches, so that a partition may have one sort."""
+    rows = dice.integers(1, 25)
+
+    def choose(*options):
+        return options[dice.integers(len(options))]
+
+    def column(values, dtype):
+        picks = dice.integers(len(values), size=rows).repeat(dice.integers(1, 5, rows))[:rows]
+        return pd.Series([values[at] for at in picks], dtype=dtype)
+
+    keys = choose((["a", "b", None], "string"), (["c", "b", "a", None], "category"), ([7, 2**60, 2**60 + 1], "i8"))
+    labels = choose(
+        ([0, 1, 2], "i8"),
+        ([0, 1, 2, None, None], choose("f8", "Int8", "category")),
+        ([0, 1, "off", "off", None], object),
+        (["on", "off", None, None], "string"),
+    )
+    frame = pd.DataFrame({"k": column(*keys), "label": column(*labels), "n": dice.integers(0, 4, rows)})
+    if dice.random() < 0.15:
+        frame.loc[dice.integers(rows), "n"] = -9
+    # A day or two apart, over a change of the clocks.
+    steps = np.cumsum(dice.integers(1, 3, rows))
+    days = pd.Timestamp("2025-03-20") + pd.to_timedelta(steps, "D")
+    starts, unit = choose(
+        (steps * 0.1, 0.1), (days, "1d"), (days.tz_localize("Europe/Berlin"), "1d"), (days.date, "1d")
+    )
+    frame["from"] = starts
+    frame["to"] = frame["from"].shift(-1).fillna(starts[-1]).where(frame.n >= 0, None)
+    log = {"start": "from", "unit": unit}
+    layout = choose(
+        {"length": "n"}, {"length": "n"}, {"length": None}, log, {**log, "end": "to", "gap": choose(None, 0)}
+    )
+    return frame, {"key": choose(None, "k"), "symbol": "label", **layout}
+
+
+def outcome(search):
+    try:
+        return search().astype(object).where(lambda table: table.notna(), None).values.tolist()
+    except Error:
+        return "refused"
+
+
+CUT = Dictionary([[(1, 2)], [(ANY, 1, None), (0, 1, None)]]), Dictionary.from_rules(["[>=1] (.{,2} [>=1])*", "null"])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_cutting_a_table_changes_neither_the_answer_nor_a_refusal(tmp_path, seed):
+    dice = np.random.default_rng(seed)
+    (frame, schema), d = seeded_table(dice), CUT[dice.integers(2)]
+    cuts = [0, *np.sort(dice.integers(0, len(frame) + 1, dice.integers(1, 5))), len(frame)]
+    pieces = [frame[first:end] for first, end in itertools.pairwise(cuts)]
+    with dask.config.set({"dataframe.convert-string": False, "scheduler": "sync"}):
+        if frame.label.dtype == object or dice.random() < 0.5:
+            lazy = dd.from_delayed(list(map(dask.delayed, pieces)), meta=frame[:0], verify_meta=False)
+        else:
+            types = pa.Schema.from_pandas(frame, preserve_index=False)
+            for at, piece in enumerate(pieces):
+                piece.to_parquet(tmp_path / f"{at}.parquet", index=False, schema=types)
+            lazy = dd.read_parquet(tmp_path)
+        got = outcome(lambda: find_dask(d, lazy, **schema).compute())
+    assert got == outcome(lambda: on_the_whole(d, frame, **schema))
+
+
+@pytest.mark.parametrize("key", [None, "k"])
+def test_the_type_of_the_labels_is_judged_on_all_partitions(key):
+    def search(*labels):
+        frame = pd.DataFrame({"k": range(len(labels)), "symbol": pd.Series(labels, dtype=object), "length": 1})
+        with dask.config.set({"dataframe.convert-string": False}):
+            lazy = dd.from_pandas(frame, npartitions=len(labels))
+            return find_dask(Dictionary([[(1, 1)]]), lazy, key=key).compute(scheduler="sync")
+
+    assert len(search("off", None, 1, "off")) == 1
+    assert search(None, None).empty
+    with pytest.raises(TypeError, match="holds strings, which can never equal the numbers"):
+        search(None, "off", None)
+
+
+def test_a_fault_between_partitions_is_named_by_the_later_row():
+    frame = pd.DataFrame({"k": [1, 2] * 4, "at": [0, 0, 1, 5, 2, 4, 3, 6], "symbol": 1})
+    with pytest.raises(ValueError, match=r"^partition 2, row 1: it starts before the row before it"):
+        find_dask(SPELL, dd.from_pandas(frame, npartitions=4), key="k", start="at").compute()
+    with pytest.raises(ValueError, match=r"^row 5: it starts before"):
+        SPELL.find_records(frame, "k", "symbol", start="at")
+
+
+@pytest.mark.parametrize("key", [None, "site"])
+def test_tasks_and_their_dependencies_are_linear_in_the_partitions(key):
+    lazy = dd.from_map(lambda _: None, range(300), meta=stations()[:0])
+    graph = dict(find_dask(Dictionary(PATTERNS), lazy, "level", "days", key=key).optimize().dask)
+    assert len(graph) < 25 * 300
+    assert sum(len(dask.core.get_dependencies(graph, task)) for task in graph) < 35 * 300

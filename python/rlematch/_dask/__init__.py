@@ -8,10 +8,9 @@ from typing import Any, Final, Literal
 from .._dictionary import Dictionary
 from .._errors import InvalidTypeError, InvalidValueError, require, whole_number
 from .._inputs.records import Schema
-from .._inputs.sources import named_column, table_of
 from .._native import DEFAULT_MAX_MATCHES
 from .._rules import RuleVocabulary
-from . import frames, records, text
+from . import records, text
 
 
 class _Usual(str):
@@ -46,7 +45,7 @@ def find_dask(
     Without ``key`` all is one text. Patterns of the kind "overlapping" search its runs where they lie.
     Rules, intervals and rows of one symbol gather it as one record.
 
-    The result's index starts anew in each partition, and ``max_matches`` limits each partition's rows.
+    The result's index counts its rows from 0, and ``max_matches`` limits each partition's rows.
     """
     if not isinstance(dictionary, Dictionary):
         raise InvalidTypeError(f"the first argument must be a Dictionary, not a {type(dictionary).__name__}")
@@ -64,21 +63,8 @@ def find_dask(
     schema.check()
     options = {"threads": whole_number(threads, "threads"), "max_matches": whole_number(max_matches, "max_matches")}
     by_runs = key is None and length is not None and not isinstance(dictionary._vocabulary, RuleVocabulary)
-    if is_frame:
-        frame = _needed(collection, schema)
-    elif by_runs:
-        frame = frames.of_bag(collection)
-    else:
-        raise InvalidTypeError("keys, intervals and rules need a data frame; make one of the bag with to_dataframe")
     if by_runs:
-        return text.find(dictionary, frame, (symbol, length) if is_frame else None, max_matches)
-    return records.find(dictionary, frame, schema, options)
-
-
-def _needed(frame: Any, schema: Schema) -> Any:
-    """Leave out the other columns, so that they are neither read nor moved."""
-    keys = [] if schema.key is None else schema.titles(table_of(frame._meta))[0]
-    names = [*keys, schema.symbol, *(name for name in (schema.length, schema.start, schema.end) if name is not None)]
-    if frame.index.name in names and frame.index.name not in frame.columns:
-        frame = frame.reset_index()
-    return frame[list(dict.fromkeys(named_column(table_of(frame._meta), name).name for name in names))]
+        return text.find(dictionary, collection, (symbol, length) if is_frame else None, options["max_matches"])
+    if not is_frame:
+        raise InvalidTypeError("keys, intervals and rules need a data frame; make one of the bag with to_dataframe")
+    return records.find(dictionary, collection, schema, options)

@@ -7,89 +7,139 @@ pickled parcels, which no shuffle can change, and each home is searched as a tab
 
 from __future__ import annotations
 
-import collections
-import functools
 import pickle
 import warnings
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import Any
 
-from .._data.labels import identities
+from .._data.labels import identities, identity
 from .._dictionary import Dictionary
 from .._errors import naming_rows, require
-from .._inputs.groups import Groups
 from .._inputs.records import Schema, grouped
-from .._inputs.sources import table_of
-from . import frames
+from .._inputs.sources import column_of, table_of
+from .label_types import Fit, for_any_labels
+from .partitions import Partition, frame_of, partitions_of, result_of, scalar_of, selected
 
 # The key of a frame that has none.
 _ONE_KEY = "rlematch record"
 
-
-def _records(partition: Any, schema: Schema) -> tuple[list[Hashable], Groups]:
-    keys, groups = grouped(table_of(partition), schema)
-    return list(identities(keys.tolist())), groups
+# The number of rows of each key in a partition, and whether its labels fit the patterns.
+_Survey = tuple[dict[Hashable, int], Fit]
 
 
-def _count_rows(partition: Any, _: int, schema: Schema) -> dict[Hashable, int]:
-    numpy, (keys, groups) = require("numpy"), _records(partition, schema)
-    return dict(zip(keys, numpy.bincount(groups.owners(), numpy.diff(groups.cuts)).astype("i8").tolist(), strict=True))
+def _place(number: int, row: int) -> str:
+    return f"partition {number}, row {row}"
 
 
-def _choose_homes(counts: list[dict[Hashable, int]]) -> dict[Hashable, int]:
-    rows: collections.Counter[Hashable] = collections.Counter()
-    for own in counts:
-        rows.update(own)
+def _with_key(rows: Any, schema: Schema) -> tuple[Any, Schema]:
+    if schema.key is None:
+        return rows.assign(**{_ONE_KEY: False}), schema._replace(key=_ONE_KEY)
+    return rows, schema
+
+
+def _records(rows: Any, schema: Schema) -> tuple[list[Hashable], Any]:
+    """Return the keys in order of appearance, and which of them each row has."""
+    rows, schema = _with_key(rows, schema)
+    keys, groups = grouped(table_of(rows), schema)
+    return list(identities(keys.tolist())), groups.owners().repeat(require("numpy").diff(groups.cuts))
+
+
+def _survey(partition: Partition, dictionary: Dictionary, schema: Schema) -> _Survey:
+    labels, vocabulary = partition.rows[schema.symbol], dictionary._vocabulary
+    with naming_rows(partial(_place, partition.number)):
+        (keys, owners), parts = _records(partition.rows, schema), column_of(labels).parts()
+    counts = dict(zip(keys, require("numpy").bincount(owners).tolist(), strict=True))
+    names_the_gap = schema.gap is not None and identity(schema.gap) in vocabulary.listed
+    return counts, Fit(fits=True) if names_the_gap else Fit.of(vocabulary, parts, labels)
+
+
+def _choose_homes(surveys: Iterable[list[_Survey]], partitions: int) -> dict[Hashable, int]:
+    rows: Counter[Hashable] = Counter()
+    fit = Fit()
+    for ((counts, own_fit),) in surveys:
+        rows.update(counts)
+        fit = fit.join(own_fit)
+    fit.check()
     homes, before, total = {}, 0, rows.total()
-    for key, size in rows.items():
-        homes[key], before = (before + size // 2) * len(counts) // total, before + size
+    for key, count in rows.items():
+        homes[key], before = before * partitions // total, before + count
     return homes
 
 
-def _parcels(homes: Any, contents: list[bytes]) -> Any:
-    return frames.cells(contents).assign(home=require("numpy").array(homes, "i8"))
+def _numbered_from_zero(rows: Any) -> Any:
+    return rows.reset_index(drop=True)
 
 
-def _send(partition: Any, index: int, all_homes: dict[Hashable, int], schema: Schema) -> Any:
-    numpy, (keys, groups) = require("numpy"), _records(partition, schema)
-    homes = numpy.array(list(map(all_homes.__getitem__, keys)), "i8")
-    by_row = homes[groups.owners()].repeat(numpy.diff(groups.cuts))
-    order = by_row.argsort(kind="stable")
-    homes, firsts = numpy.unique(by_row[order], return_index=True)
-    pieces = (partition.iloc[rows].set_axis(rows) for rows in numpy.split(order, firsts)[1:])
-    return _parcels(homes, [pickle.dumps((index, piece), pickle.HIGHEST_PROTOCOL) for piece in pieces])
+def _trimmed(rows: Any) -> Any:
+    """Drop unused categories, which could outweigh the rows in every parcel."""
+    for name in rows.select_dtypes("category"):
+        rows[name] = rows[name].cat.remove_unused_categories()
+    return rows
 
 
-def _table(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str, int]) -> Any:
-    table = dictionary.find_records(frame, **schema._asdict(), **options).to_pandas()  # type: ignore[arg-type]
+def _send(partition: Partition, homes: dict[Hashable, int], schema: Schema) -> list[tuple[int, bytes]]:
+    """One parcel always stays, with all categories, so that even a home without rows knows the columns' types."""
+    (number, rows), (keys, owners) = partition, _records(partition.rows, schema)
+    # A frame that is drawn at random may have keys that the first pass did not see.
+    by_row = require("numpy").array([homes.get(key, 0) for key in keys], "i8")[owners]
+    pieces = {number: rows.iloc[:0]}
+    for home, piece in rows.groupby(by_row):
+        pieces[home] = piece if home == number else _trimmed(piece.copy())
+    return [(home, pickle.dumps(Partition(number, piece), pickle.HIGHEST_PROTOCOL)) for home, piece in pieces.items()]
+
+
+def _joined(columns: list[Any], own: Any) -> Any:
+    """Join pieces of a column. ``own`` is the one from the home itself."""
+    pandas = require("pandas")
+    if not all(column.dtype == "category" for column in (own, *columns)):
+        return pandas.concat(columns, ignore_index=True)
+    joined = pandas.api.types.union_categoricals(columns, ignore_order=True)
+    return joined.set_categories(own.cat.categories.append(joined.categories).unique(), own.cat.ordered)
+
+
+def _table(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str, Any]) -> Any:
+    frame, schema = _with_key(frame, schema)
+    table = for_any_labels(dictionary).find_records(frame, **schema._asdict(), **options).to_pandas()
     return table.drop(columns=_ONE_KEY) if schema.key == _ONE_KEY else table
 
 
-def _search(parcels: Any, _: int, dictionary: Dictionary, schema: Schema, options: dict[str, int], empty: Any) -> Any:
-    pieces = dict(map(pickle.loads, parcels["cell"]))
-    if not (sources := sorted(pieces)):
-        return empty
-    # Unlike pandas, Dask joins categoricals whose categories differ.
-    frame = require("dask.dataframe.dispatch").concat([pieces[source] for source in sources])
+def _search(parcels: Any, dictionary: Dictionary, schema: Schema, options: dict[str, Any]) -> Any:
+    numpy, pandas = require("numpy"), require("pandas")
+    pieces = dict(sorted(map(pickle.loads, parcels["parcel"])))
+    own = pieces[parcels.index[0]]
+    filled = [piece for piece in pieces.values() if len(piece)] or [own]
+    frame = pandas.DataFrame({name: _joined([piece[name] for piece in filled], own[name]) for name in own})
 
-    def name(row: int) -> str:
-        source = require("numpy").repeat(sources, [len(pieces[source]) for source in sources])[row]
-        return f"partition {source}, row {frame.index[row]}"
+    def place(row: int) -> str:
+        numbers = numpy.repeat(list(pieces), list(map(len, pieces.values())))
+        return _place(numbers[row], numpy.concatenate([piece.index for piece in filled])[row])
 
-    with naming_rows(name):
-        return _table(dictionary, frame, schema, options)
+    with naming_rows(place):
+        table = _table(dictionary, frame, schema, options)
+    return pandas.DataFrame([(table, len(table))], columns=["table", "matches"])
 
 
-def find(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str, int]) -> Any:
-    if schema.key is None:
-        frame, schema = frame.assign(**{_ONE_KEY: False}), schema._replace(key=_ONE_KEY)
+def find(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str, Any]) -> Any:
+    keys = [] if schema.key is None else schema.titles(table_of(frame._meta))[0]
+    others = [name for name in (schema.length, schema.start, schema.end) if name is not None]
+    needed = selected(frame, [*keys, schema.symbol, *others])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of names that are not among categories yet unknown
-        meta = _table(dictionary, frame._meta, schema, options)
-    keys = frame[list(dict.fromkeys(schema.titles(table_of(frame._meta))[0]))]
-    homes = frames.survey(keys, functools.partial(_count_rows, schema=schema), _choose_homes)
-    parcels = frames.each(functools.partial(_send, schema=schema), frame, _parcels([], []), homes)
-    if frame.npartitions > 1:
-        parcels = parcels.set_index("home", divisions=[*range(frame.npartitions), frame.npartitions - 1])
-    search = functools.partial(_search, schema=schema, options=options, empty=meta)
-    return frames.each(search, parcels, meta, frames.of_one(dictionary))
+        meta = _table(dictionary, needed._meta, schema, options)
+    # The first pass reads for itself. If it shared the second's partitions, all would wait in memory until it ended.
+    surveyed = partitions_of(selected(frame, [*keys, schema.symbol]))
+    partitions = partitions_of(needed.map_partitions(_numbered_from_zero, meta=_numbered_from_zero(needed._meta)))
+    # Since the first pass needs the dictionary too, it is there when the first home is, and no home waits in memory.
+    count, shared = partitions.npartitions, scalar_of(dictionary)
+    surveys = surveyed.map(partial(_survey, schema=schema), shared.to_delayed())
+    homes = surveys.reduction(list, partial(_choose_homes, partitions=count), split_every=False)
+    parcels = frame_of(partitions.map(partial(_send, schema=schema), homes).flatten(), home="int64", parcel="object")
+    tables = parcels.set_index("home", divisions=[*range(count), count - 1]).map_partitions(
+        partial(_search, schema=schema, options=options),
+        shared,
+        meta={"table": "object", "matches": "int64"},
+        clear_divisions=True,
+    )
+    return result_of(tables, meta)
