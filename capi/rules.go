@@ -62,6 +62,27 @@ func goDictHasRules(h handle, out *C.int) C.rlem_status {
 	})
 }
 
+//export goDictRule
+func goDictRule(h handle, index C.size_t, out **C.char) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		rule, ok := d.Rule(clamped(index))
+		if !ok {
+			refuse(core.ErrInvalidArgument, "the dictionary has no rule %d", index)
+		}
+		_, err := gather(untyped(out), func(r *result[byte]) error { return r.add([]byte(rule + "\x00")) })
+		return err
+	})
+}
+
+//export goDictSymbol
+func goDictSymbol(h handle, name *C.const_char, symbol *C.uint64_t, found *C.int) C.rlem_status {
+	return sharing(h, func(d dictionary) error {
+		own, ok := d.Symbol(C.GoString(need(name, "name")))
+		*need(symbol, "symbol"), *need(found, "found") = C.uint64_t(own), flag(ok)
+		return nil
+	})
+}
+
 //export goDictForUnit
 func goDictForUnit(h handle, nanoseconds, symbols C.uint64_t, timedOnly C.int, c handle, out *handle) C.rlem_status {
 	return sharing(h, func(d dictionary) error {

@@ -147,6 +147,17 @@ rlem_status rlem_dict_has_rules(rlem_dict d, int *out) {
     ENTER(goDictHasRules(HANDLE(d), out));
 }
 
+rlem_status rlem_dict_rule(rlem_dict d, size_t index, char **rule) {
+    CLEAR(rule);
+    ENTER(goDictRule(HANDLE(d), index, rule));
+}
+
+rlem_status rlem_dict_symbol(rlem_dict d, const char *name, uint64_t *symbol, int *found) {
+    CLEAR(symbol);
+    CLEAR(found);
+    ENTER(goDictSymbol(HANDLE(d), name, symbol, found));
+}
+
 rlem_status rlem_dict_for_unit(rlem_dict d, uint64_t nanoseconds, uint64_t symbols, int timed_only,
                                rlem_control c, rlem_dict *out) {
     CLEAR(out);

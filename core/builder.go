@@ -7,11 +7,12 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/rules"
 	"github.com/rlematch/rlematch/core/internal/rules/compiler"
 	"github.com/rlematch/rlematch/core/internal/scan"
-	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 // What compiling may need at its peak, the builder's copy of the patterns included.
@@ -22,7 +23,7 @@ const (
 )
 
 // From this many runs on, one step of compiling may take too long to wait for.
-const runsCompiledAside = 1 << 18
+const runsCompiledInBackground = 1 << 18
 
 // Builder gathers patterns or rules. One that is refused leaves it as it was.
 type Builder struct {
@@ -34,7 +35,7 @@ type Builder struct {
 
 // NewBuilder returns an empty builder.
 func NewBuilder(options ...Option) (*Builder, error) {
-	b := &Builder{settings: settings{memoryLimit: DefaultMemoryLimit, tuning: scan.DefaultTuning}}
+	b := &Builder{settings: settings{memoryLimit: DefaultMemoryLimit, scan: scan.Options{Tuning: scan.DefaultTuning}}}
 	if err := b.Configure(options...); err != nil {
 		return nil, err
 	}
@@ -70,15 +71,11 @@ func (b *Builder) Len() int { return b.source.Len() + len(b.rules) }
 
 // Add copies in literal patterns: all of them or, on an error, none.
 func (b *Builder) Add(patterns ...[]Run) error {
-	if err := b.admit(len(patterns), nil, func(i int) (int, error) { return countMaximalRuns(patterns[i]) }); err != nil {
+	if err := b.admit(len(patterns), nil, func(i int) (int, error) { return rle.CountMaximal(patterns[i]) }); err != nil {
 		return err
 	}
 	for _, pattern := range patterns {
-		runs := b.source.Room()
-		for _, run := range pattern {
-			runs = rle.Append(runs, run)
-		}
-		b.source.AddLiteral(runs)
+		b.source.AddLiteral(rle.AppendAll(b.source.Room(), pattern))
 	}
 	return nil
 }
@@ -86,21 +83,21 @@ func (b *Builder) Add(patterns ...[]Run) error {
 // AddMany is [Builder.Add] for patterns that lie end to end in a text: pattern i
 // is the elements from offsets[i] up to offsets[i+1].
 func (b *Builder) AddMany(ctx context.Context, t Text, offsets []int) error {
-	if err := t.checkOffsets(offsets); err != nil {
+	if err := t.text.CheckOffsets(offsets); err != nil {
 		return err
 	}
-	patterns, window := max(len(offsets)-1, 0), new(text.Window)
+	patterns := max(len(offsets)-1, 0)
 	meter := &pace.Meter{Context: ctx, Progress: b.settings.progress, Total: uint64(t.Len())}
 	err := b.admit(patterns, meter, func(i int) (int, error) {
-		reader := t.between(offsets[i], offsets[i+1])
-		runs, _, err := reader.Measure(window, meter)
+		reader := t.text.Between(offsets[i], offsets[i+1])
+		runs, _, err := reader.Measure(meter)
 		return runs, err
 	})
 	source := b.source
 	for i := 0; i < patterns && err == nil; i++ {
 		var runs []Run
-		reader := t.between(offsets[i], offsets[i+1])
-		if runs, _, err = reader.AppendTo(source.Room(), window, 0, meter); err == nil {
+		reader := t.text.Between(offsets[i], offsets[i+1])
+		if runs, _, err = reader.AppendTo(source.Room(), 0, meter); err == nil {
 			source.AddLiteral(runs)
 		}
 	}
@@ -116,13 +113,13 @@ func (b *Builder) admit(patterns int, meter *pace.Meter, count func(i int) (int,
 	for i := range patterns {
 		n, err := count(i)
 		if err == nil && n == 0 {
-			return emptyPattern(b.Len() + i)
+			return scan.EmptyPattern(b.Len() + i)
 		}
 		if total += n; err == nil {
 			err = b.checkRoom(i+1, total, addingLiterals)
 		}
 		if err != nil {
-			return inPattern(b.Len()+i, err)
+			return scan.InPattern(b.Len()+i, err)
 		}
 	}
 	return b.source.Reserve(total, meter)
@@ -144,9 +141,9 @@ func (b *Builder) AddRanges(ctx context.Context, patterns iter.Seq[[]RangeRun]) 
 	}()
 	for runs := range patterns {
 		if err := b.checkRoom(1, len(runs), addingRanges); err != nil {
-			return inPattern(b.Len(), err)
+			return scan.InPattern(b.Len(), err)
 		}
-		if err := cmp.Or(checkRange(b.Len(), runs), meter.Spend(len(runs))); err != nil {
+		if err := cmp.Or(scan.CheckRange(b.Len(), runs), meter.Spend(len(runs))); err != nil {
 			return err
 		}
 		b.source.AddRange(runs)
@@ -163,23 +160,15 @@ func (b *Builder) Compile(ctx context.Context) (*Dictionary, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	s, source, rules := b.settings, b.source, b.rules
-	meter := &pace.Meter{Context: ctx, Progress: s.progress, Total: uint64(source.Runs() + b.ruleSize)}
-	compile := func(meter *pace.Meter) (_ *Dictionary, err error) {
-		d := &Dictionary{deterministic: s.deterministic, metadata: s.metadata}
-		if len(rules) > 0 {
-			d.rules, d.program, err = compileRules(rules, &s, meter)
-		} else {
-			d.program, err = scan.Compile(&source, scan.Kind(s.kind), s.deterministic, s.tuning, meter)
-		}
-		return d, err
-	}
-	var d *Dictionary
+	// The work has a copy, since it may go on for a moment after it is stopped.
+	own := *b
+	meter := &pace.Meter{Context: ctx, Progress: b.settings.progress, Total: uint64(b.source.Runs() + b.ruleSize)}
+	var m matcher.Matcher
 	var err error
-	if meter.Total < runsCompiledAside {
-		d, err = compile(meter)
+	if meter.Total < runsCompiledInBackground {
+		m, err = own.compile(meter)
 	} else {
-		d, err = pace.Aside(meter, compile)
+		m, err = pace.InBackground(meter, own.compile)
 	}
 	if err == nil {
 		err = meter.Finish()
@@ -187,7 +176,18 @@ func (b *Builder) Compile(ctx context.Context) (*Dictionary, error) {
 	if err != nil {
 		return nil, err
 	}
-	return d, nil
+	return &Dictionary{matcher: m, facts: m.Facts(), deterministic: own.settings.scan.Deterministic, metadata: own.settings.metadata}, nil
+}
+
+func (b *Builder) compile(meter *pace.Meter) (matcher.Matcher, error) {
+	switch s := &b.settings; {
+	case len(b.rules) == 0:
+		return scan.Compile(&b.source, s.scan, meter)
+	case s.scan.Kind != matcher.Overlapping:
+		return nil, fmt.Errorf("%w: rules cannot have the kind %v, since each reports its outermost matches; use overlapping", ErrInvalidArgument, Kind(s.scan.Kind))
+	default:
+		return rules.Compile(b.rules, s.rules, s.scan, meter)
+	}
 }
 
 type adding int
@@ -215,53 +215,6 @@ func (b *Builder) checkRoom(patterns, runs int, what adding) error {
 		return fmt.Errorf("%w: a dictionary holds at most %d runs", ErrLimit, MaxPatternRuns)
 	case need > b.settings.memoryLimit:
 		return fmt.Errorf("%w: compiling %d runs may need %d bytes, and the memory limit is %d", ErrLimit, runs, need, b.settings.memoryLimit)
-	}
-	return nil
-}
-
-func inPattern(index int, err error) error {
-	return rle.InPattern(index, fmt.Errorf("pattern %d: %w", index, err))
-}
-
-func emptyPattern(index int) error {
-	return rle.InPattern(index, fmt.Errorf("%w: pattern %d is empty", ErrInvalidPattern, index))
-}
-
-func countMaximalRuns(runs []Run) (n int, err error) {
-	var length, symbol uint64
-	for i, run := range runs {
-		if run.Length > MaxLength-length {
-			return 0, fmt.Errorf("run %d: %w", i, ErrOverflow)
-		}
-		if run.Length > 0 && (n == 0 || run.Symbol != symbol) {
-			n, symbol = n+1, run.Symbol
-		}
-		length += run.Length
-	}
-	return n, nil
-}
-
-func checkRange(index int, runs []RangeRun) error {
-	if len(runs) == 0 {
-		return emptyPattern(index)
-	}
-	var least uint64
-	for i, run := range runs {
-		var why string
-		switch {
-		case run.Min == 0:
-			why = "the minimum is 0, and no run is that short"
-		case run.Min > run.Max:
-			why = fmt.Sprintf("the minimum %d is above the maximum %d", run.Min, run.Max)
-		case i > 0 && !run.Any && !runs[i-1].Any && run.Symbol == runs[i-1].Symbol:
-			why = "it has the symbol of the run before, and whole runs never do"
-		case run.Min > MaxLength-least:
-			return inPattern(index, fmt.Errorf("run %d: %w", i, ErrOverflow))
-		default:
-			least += run.Min
-			continue
-		}
-		return rle.InPattern(index, fmt.Errorf("%w: pattern %d, run %d: %s", ErrInvalidPattern, index, i, why))
 	}
 	return nil
 }

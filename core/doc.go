@@ -33,16 +33,28 @@ import "github.com/rlematch/rlematch/core/internal/rle"
 // Version is the version of the library.
 const Version = "0.2.0"
 
-// Run is a struct of two uint64 fields: Length copies of Symbol.
+// Run is Length copies of Symbol.
+//
+//	struct {
+//		Symbol, Length uint64
+//	}
 type Run = rle.Run
 
-// RangeRun is one step of a range pattern. It accepts a whole maximal run whose
-// length is from Min to Max, and whose symbol is Symbol, or anything if Any is
-// set. Max may be [Unbounded].
+// RangeRun is one step of a range pattern. It accepts a whole maximal run.
+//
+//	struct {
+//		Symbol   uint64
+//		Min, Max uint64 // of the run's length; Max may be Unbounded
+//		Any      bool   // whether any symbol will do
+//	}
 type RangeRun = rle.RangeRun
 
-// Match says that the pattern with the index Pattern, counted in order of
-// adding, occupies the decoded positions from Start up to but excluding End.
+// Match says that a pattern occupies the decoded positions from Start up to but excluding End.
+//
+//	struct {
+//		Pattern    int // its index, counted in order of adding
+//		Start, End uint64
+//	}
 type Match = rle.Match
 
 // Unbounded, as the Max of a [RangeRun], allows any length.

@@ -12,23 +12,23 @@ import (
 var (
 	// ErrInvalidPattern is for a pattern that is empty or can never match, and for
 	// a faulty rule.
-	ErrInvalidPattern = errors.New("invalid pattern")
+	ErrInvalidPattern = rle.ErrInvalidPattern
 	// ErrInvalidText is for negative lengths, falling run ends, columns of
 	// different sizes, codes outside their table and bad offsets.
 	ErrInvalidText = rle.ErrInvalidText
 	// ErrInvalidArgument is for a bad option or other argument.
-	ErrInvalidArgument = errors.New("invalid argument")
+	ErrInvalidArgument = rle.ErrInvalidArgument
 	// ErrOverflow is for a text or pattern longer than MaxLength.
 	ErrOverflow = rle.ErrOverflow
 	// ErrLimit is for a dictionary, a rule, a decoded text or what rules hold
 	// back, past a limit on its size.
 	ErrLimit = rle.ErrLimit
 	// ErrTooManyMatches is for a result past the limit of WithMaxMatches.
-	ErrTooManyMatches = errors.New("too many matches")
+	ErrTooManyMatches = rle.ErrTooManyMatches
 	// ErrFinished is for input to a stream or replacer after Finish.
-	ErrFinished = errors.New("the text has been finished")
+	ErrFinished = rle.ErrFinished
 	// ErrInternal is for a fault in this package that a worker goroutine caught.
-	ErrInternal = errors.New("internal error")
+	ErrInternal = rle.ErrInternal
 
 	// ErrTruncated is for saved data that ends early.
 	ErrTruncated = wire.ErrTruncated

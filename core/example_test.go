@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"time"
 
 	"github.com/rlematch/rlematch/core"
 )
@@ -59,4 +60,65 @@ func ExampleDictionary_Replace() {
 	dictionary, _ := core.Compile([][]core.Run{core.Encode([]byte("aba"))}, core.WithKind(core.LeftmostFirst))
 	fmt.Println(dictionary.Replace(context.Background(), core.FromBytes([]byte("aabaa")), [][]core.Run{{{Symbol: 'a', Length: 3}}}))
 	// Output: [{97 5}] <nil>
+}
+
+// A rule finds events in numbers: here 2 or more, with dips of up to 30 bridged, for 200 in all.
+func ExampleBuilder_AddRule() {
+	b, err := core.NewBuilder()
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := b.AddRule("[>=2] (.{,30} [>=2])* lasting {200,}"); err != nil {
+		log.Fatal(err)
+	}
+	d, err := b.Compile(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	track := core.FromColumns(core.FloatsOf([]float64{0.4, 2.6, 1.2, 3.8, 0.7}), core.ColumnOf([]int{150, 120, 25, 160, 200}))
+	fmt.Println(d.FindAll(context.Background(), track))
+	// Output: [{0 150 455}] <nil>
+}
+
+// Names in rules need symbols, and amounts of time need to know how long a symbol lasts.
+func ExampleWithSymbols() {
+	const wake, rem = 0, 4
+	b, err := core.NewBuilder(core.WithSymbols(map[string]uint64{"wake": wake, "REM": rem}), core.WithUnit(30*time.Second, 1))
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := b.AddRule("REM{2min,} wake"); err != nil {
+		log.Fatal(err)
+	}
+	d, err := b.Compile(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	night := core.FromBytes([]byte{rem, rem, wake, rem, rem, rem, rem, wake})
+	fmt.Println(d.FindAll(context.Background(), night))
+	fmt.Println(d.Symbol("REM"))
+	fmt.Println(d.Rule(0))
+	// Output:
+	// [{0 3 8}] <nil>
+	// 4 true
+	// REM{2min,} wake true
+}
+
+func ExampleDictionary_Warnings() {
+	b, err := core.NewBuilder()
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := b.AddRule("[<1&>5]"); err != nil {
+		log.Fatal(err)
+	}
+	d, err := b.Compile(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(d.Warnings()[0])
+	// Output:
+	// rule 0, column 2: no number passes all of these tests; for "or", put a space between them in place of "&"
+	//     [<1&>5]
+	//      ^
 }

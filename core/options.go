@@ -6,8 +6,10 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/matcher"
+	"github.com/rlematch/rlematch/core/internal/rules"
 	"github.com/rlematch/rlematch/core/internal/scan"
+	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 // Kind says which matches a dictionary reports.
@@ -48,17 +50,11 @@ type Progress func(done, total uint64) error
 type Option func(*settings) error
 
 type settings struct {
-	kind          Kind
-	deterministic bool
-	metadata      []byte
-	memoryLimit   uint64
-	progress      Progress
-	tuning        scan.Tuning
-
-	// For rules.
-	symbols   []map[string]uint64 // a later one overrides
-	unit      unit
-	timedOnly bool
+	scan        scan.Options
+	rules       rules.Options
+	metadata    []byte
+	memoryLimit uint64
+	progress    Progress
 }
 
 // WithKind sets the kind of match. The default is [Overlapping].
@@ -67,7 +63,7 @@ func WithKind(kind Kind) Option {
 		if !kind.valid() {
 			return fmt.Errorf("%w: there is no kind %d", ErrInvalidArgument, int(kind))
 		}
-		s.kind = kind
+		s.scan.Kind = matcher.Kind(kind)
 		return nil
 	}
 }
@@ -77,7 +73,7 @@ func WithKind(kind Kind) Option {
 // searched many times more slowly.
 func WithDeterministic(deterministic bool) Option {
 	return func(s *settings) error {
-		s.deterministic = deterministic
+		s.scan.Deterministic = deterministic
 		return nil
 	}
 }
@@ -110,21 +106,22 @@ func WithCompileProgress(progress Progress) Option {
 }
 
 // SearchOption changes one call. A call ignores the options that it has no use for.
-type SearchOption func(*search) error
+type SearchOption func(*callSettings) error
 
-type search struct {
-	threads    int
-	maxMatches int
-	meter      pace.Meter
-	output     func([]Run) error
-	total      func(uint64) error
-}
+type callSettings matcher.Call
 
-func (s *search) configure(ctx context.Context, total int, options []SearchOption) error {
-	*s = search{}
-	s.threads, s.maxMatches, s.meter.Context, s.meter.Total = 1, DefaultMaxMatches, ctx, uint64(total)
+// beginCall sets the options of a call that reads a text, or none if that is nil.
+func beginCall(ctx context.Context, call *matcher.Call, t *text.Text, options []SearchOption) error {
+	*call = matcher.Call{}
+	call.Threads, call.MaxMatches, call.Meter.Context = 1, DefaultMaxMatches, ctx
+	if t != nil {
+		if t.Err != nil {
+			return t.Err
+		}
+		call.Meter.Total = uint64(t.Len())
+	}
 	for _, option := range options {
-		if err := option(s); err != nil {
+		if err := option((*callSettings)(call)); err != nil {
 			return err
 		}
 	}
@@ -135,14 +132,14 @@ func (s *search) configure(ctx context.Context, total int, options []SearchOptio
 // one for each processor if n is 0. The default is 1. Each may hold some
 // megabytes of matches, so no more than two for each processor are used.
 func WithThreads(n int) SearchOption {
-	return func(s *search) error {
+	return func(s *callSettings) error {
 		if n < 0 || n > MaxThreads {
 			return fmt.Errorf("%w: %d threads; give 1 to %d, or 0 for one a processor", ErrInvalidArgument, n, MaxThreads)
 		}
-		if s.threads = n; n == 0 {
-			s.threads = runtime.GOMAXPROCS(0)
+		if s.Threads = n; n == 0 {
+			s.Threads = runtime.GOMAXPROCS(0)
 		} else if n > 2 {
-			s.threads = min(n, 2*runtime.GOMAXPROCS(0))
+			s.Threads = min(n, 2*runtime.GOMAXPROCS(0))
 		}
 		return nil
 	}
@@ -151,11 +148,11 @@ func WithThreads(n int) SearchOption {
 // WithMaxMatches limits the matches that a call may gather in memory, and the
 // runs that replacing may return. The default is [DefaultMaxMatches].
 func WithMaxMatches(n int) SearchOption {
-	return func(s *search) error {
+	return func(s *callSettings) error {
 		if n < 0 {
 			return fmt.Errorf("%w: a limit of %d matches", ErrInvalidArgument, n)
 		}
-		s.maxMatches = n
+		s.MaxMatches = n
 		return nil
 	}
 }
@@ -163,8 +160,8 @@ func WithMaxMatches(n int) SearchOption {
 // WithOutput makes replacing hand its runs to a function, in batches that are
 // valid until that returns, and return none. An error stops the work and is returned.
 func WithOutput(output func([]Run) error) SearchOption {
-	return func(s *search) error {
-		s.output = output
+	return func(s *callSettings) error {
+		s.Output = output
 		return nil
 	}
 }
@@ -175,16 +172,16 @@ func WithOutput(output func([]Run) error) SearchOption {
 // less. Replacing tells it the runs of a large output. An error stops the work
 // and is returned.
 func WithTotal(total func(matches uint64) error) SearchOption {
-	return func(s *search) error {
-		s.total = total
+	return func(s *callSettings) error {
+		s.Total = total
 		return nil
 	}
 }
 
 // WithProgress reports on a search, in elements of the text: see [Text.Len].
 func WithProgress(progress Progress) SearchOption {
-	return func(s *search) error {
-		s.meter.Progress = progress
+	return func(s *callSettings) error {
+		s.Meter.Progress = progress
 		return nil
 	}
 }

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/rules"
 	"github.com/rlematch/rlematch/core/internal/rules/compiler"
 	"github.com/rlematch/rlematch/core/internal/rules/engine"
 	"github.com/rlematch/rlematch/core/internal/rules/syntax"
@@ -36,37 +36,12 @@ const (
 	MaxHeld = engine.MaxHeld
 )
 
-// unit says that so many symbols last so many nanoseconds. The zero value is no unit.
-type unit struct{ nanoseconds, symbols uint64 }
-
-func newUnit(span time.Duration, symbols uint64) (unit, error) {
-	if span <= 0 || symbols == 0 {
-		return unit{}, fmt.Errorf("%w: a unit of %v for %d symbols; both must be positive", ErrInvalidArgument, span, symbols)
-	}
-	lowest := unit{uint64(span), symbols}.ratio()
-	return unit{lowest.Num().Uint64(), lowest.Denom().Uint64()}, nil
-}
-
-func (u unit) ratio() *big.Rat {
-	if u.symbols == 0 {
-		return nil
-	}
-	return new(big.Rat).SetFrac(new(big.Int).SetUint64(u.nanoseconds), new(big.Int).SetUint64(u.symbols))
-}
-
-func (u unit) String() string {
-	if u.symbols == 1 {
-		return time.Duration(u.nanoseconds).String()
-	}
-	return fmt.Sprintf("%v/%d", time.Duration(u.nanoseconds), u.symbols)
-}
-
 // WithUnit says how long the symbols of a text last, for the amounts of time
 // in rules: WithUnit(30*time.Second, 1) for epochs, or WithUnit(time.Second, 44100)
 // for samples. Rules that need one compile without it, but search nothing.
 func WithUnit(span time.Duration, symbols uint64) Option {
 	return func(s *settings) (err error) {
-		s.unit, err = newUnit(span, symbols)
+		s.rules.Unit, err = rules.NewUnit(span, symbols)
 		return err
 	}
 }
@@ -86,7 +61,7 @@ func ParseDuration(amount string) (*big.Rat, error) {
 func WithSymbols(symbols map[string]uint64) Option {
 	symbols = maps.Clone(symbols)
 	return func(s *settings) error {
-		s.symbols = append(s.symbols, symbols)
+		s.rules.Symbols = append(s.rules.Symbols, symbols)
 		return nil
 	}
 }
@@ -95,12 +70,12 @@ func WithSymbols(symbols map[string]uint64) Option {
 // patterns or rules, not both, and rules have only the kind [Overlapping].
 // Faults that depend on the symbols of names, or on the unit, are found by
 // [Builder.Compile]. docs/rules.md teaches the language.
-func (b *Builder) AddRule(rules ...string) error {
+func (b *Builder) AddRule(sources ...string) error {
 	added, size := b.rules, b.ruleSize
-	for _, source := range rules {
+	for _, source := range sources {
 		rule, fault := compiler.NewRule(source)
 		if fault != nil {
-			return ruleError(&compiler.Fault{Rule: len(added), Cause: fault})
+			return (&compiler.Fault{Rule: len(added), Cause: fault}).Err()
 		}
 		added, size = append(added, rule), size+rule.Size()
 		if err := b.checkRoom(len(added)-len(b.rules), size-b.ruleSize, addingRules); err != nil {
@@ -120,95 +95,55 @@ func (b *Builder) RuleValues(rule int) (names []string, numbers []float64) {
 	return b.rules[rule].Values()
 }
 
-func ruleError(f *compiler.Fault) error {
-	sentinel := ErrInvalidPattern
-	if f.Cause.IsLimit {
-		sentinel = ErrLimit
+// rules returns the dictionary's rules, or an empty list if it holds patterns.
+func (d *Dictionary) rules() *rules.Matcher {
+	if m, ok := d.matcher.(*rules.Matcher); ok {
+		return m
 	}
-	return rle.InPattern(f.Rule, fmt.Errorf("%w: rule %d, %w", sentinel, f.Rule, f.Cause))
-}
-
-// ruleSet is what a dictionary of rules holds.
-type ruleSet struct {
-	*compiler.Program
-	sources []string
-	symbols map[string]uint64 // of the names that occur
-	unit    unit
-}
-
-// compileRules returns a program of patterns too, if those can state every rule.
-func compileRules(rules []*compiler.Rule, s *settings, meter *pace.Meter) (set *ruleSet, ranges *scan.Program, err error) {
-	defer pace.Catch(&err)
-	if s.kind != Overlapping {
-		return nil, nil, fmt.Errorf("%w: rules cannot have the kind %v, since each reports its outermost matches; use overlapping", ErrInvalidArgument, s.kind)
-	}
-	given := map[string]uint64{}
-	for _, symbols := range s.symbols {
-		maps.Copy(given, symbols)
-	}
-	set = &ruleSet{symbols: map[string]uint64{}, unit: s.unit}
-	var fault *compiler.Fault
-	if set.Program, fault = compiler.Compile(rules, compiler.Options{Symbols: given, Unit: s.unit.ratio(), TimedOnly: s.timedOnly}, meter); fault != nil {
-		return nil, nil, ruleError(fault)
-	}
-	for _, rule := range rules {
-		set.sources = append(set.sources, rule.Source)
-		names, _ := rule.Values()
-		for _, name := range names {
-			if symbol, known := given[name]; known {
-				set.symbols[name] = symbol
-			}
-		}
-	}
-	if set.Ranges != nil && set.Unusable == nil {
-		var source scan.Source
-		for _, pattern := range set.Ranges {
-			source.AddRange(pattern)
-		}
-		ranges, err = scan.Compile(&source, scan.Overlapping, s.deterministic, s.tuning, meter)
-	}
-	set.Ranges = nil
-	return set, ranges, err
-}
-
-// usable may be called on nil.
-func (r *ruleSet) usable() error {
-	if r == nil || r.Unusable == nil {
-		return nil
-	}
-	return ruleError(r.Unusable)
-}
-
-func (r *ruleSet) bytes() int {
-	n := r.Bytes() + rle.Bytes(r.sources)
-	for _, source := range r.sources {
-		n += len(source)
-	}
-	return n
+	return &rules.Matcher{Program: new(compiler.Program)}
 }
 
 // HasRules reports whether the dictionary holds rules, and not patterns.
-func (d *Dictionary) HasRules() bool { return d.rules != nil }
+func (d *Dictionary) HasRules() bool { return len(d.rules().Sources) > 0 }
+
+// Rule returns a rule as it was written, or false if there is none with that index.
+func (d *Dictionary) Rule(index int) (string, bool) {
+	if sources := d.rules().Sources; index >= 0 && index < len(sources) {
+		return sources[index], true
+	}
+	return "", false
+}
+
+// Symbol returns the symbol of a name in the rules, or false if no rule has the name.
+// So a dictionary that was saved elsewhere, as from Python, can search a text of
+// labels: give each label its name's symbol, and any other label one from
+// [FirstLabel] to [Null]-1 that no name has.
+func (d *Dictionary) Symbol(name string) (uint64, bool) {
+	symbol, ok := d.rules().Symbols[name]
+	return symbol, ok
+}
 
 // ForUnit compiles the dictionary's rules for a text that knows how long its
 // symbols last, as [WithUnit] would say it. That must agree with their own unit,
 // if they have one. If timedOnly is set, a symbol is merely the precision of the
 // text's times: it need not agree, and an amount without a unit is an error.
 func (d *Dictionary) ForUnit(ctx context.Context, span time.Duration, symbols uint64, timedOnly bool) (*Dictionary, error) {
-	wanted, err := newUnit(span, symbols)
+	wanted, err := rules.NewUnit(span, symbols)
+	own := d.rules()
 	switch {
 	case err != nil:
 		return nil, err
-	case d.rules == nil:
+	case !d.HasRules():
 		return nil, fmt.Errorf("%w: only rules have a unit, and the dictionary holds patterns", ErrInvalidArgument)
-	case !timedOnly && d.rules.unit != unit{} && d.rules.unit != wanted:
-		return nil, fmt.Errorf("%w: the rules' unit is %v, and the text's is %v; give them one unit, or only the text", ErrInvalidArgument, d.rules.unit, wanted)
+	case !timedOnly && own.Unit != rules.Unit{} && own.Unit != wanted:
+		return nil, fmt.Errorf("%w: the rules' unit is %v, and the text's is %v; give them one unit, or only the text", ErrInvalidArgument, own.Unit, wanted)
 	}
 	b := &Builder{settings: settings{
-		deterministic: d.deterministic, metadata: d.metadata, memoryLimit: Unbounded, tuning: scan.DefaultTuning,
-		symbols: []map[string]uint64{d.rules.symbols}, unit: wanted, timedOnly: timedOnly,
+		metadata: d.metadata, memoryLimit: Unbounded,
+		scan:  scan.Options{Deterministic: d.deterministic, Tuning: scan.DefaultTuning},
+		rules: rules.Options{Symbols: []map[string]uint64{own.Symbols}, Unit: wanted, TimedOnly: timedOnly},
 	}}
-	for some := range slices.Chunk(d.rules.sources, 64) {
+	for some := range slices.Chunk(own.Sources, 64) {
 		if err := b.AddRule(some...); err != nil {
 			return nil, err
 		}

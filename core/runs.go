@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/alphabet"
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/order"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -99,7 +100,7 @@ func Sort(strings [][]Run) error {
 func SortedOrder(ctx context.Context, strings [][]Run, options ...SearchOption) (indexes []int, err error) {
 	total := 0
 	for i, runs := range strings {
-		n, err := countMaximalRuns(runs)
+		n, err := rle.CountMaximal(runs)
 		if err != nil {
 			return nil, fmt.Errorf("string %d: %w", i, err)
 		}
@@ -107,24 +108,21 @@ func SortedOrder(ctx context.Context, strings [][]Run, options ...SearchOption) 
 			return nil, fmt.Errorf("%w: at most %d strings and %d runs can be sorted", ErrLimit, MaxPatterns, MaxPatternRuns)
 		}
 	}
-	var s search
-	if err := s.configure(ctx, total, options); err != nil {
+	var call matcher.Call
+	if err := beginCall(ctx, &call, nil, options); err != nil {
 		return nil, err
 	}
+	call.Meter.Total = uint64(total)
 	defer pace.Catch(&err)
 	all := make([]Run, 0, total)
 	list := order.Strings{Offsets: make([]uint32, 1, len(strings)+1)}
 	for _, runs := range strings {
-		own := all[len(all):]
-		for _, run := range runs {
-			own = rle.Append(own, run)
-		}
-		all = all[:len(all)+len(own)]
+		all = all[:len(all)+len(rle.AppendAll(all[len(all):], runs))]
 		list.Offsets = append(list.Offsets, uint32(len(all)))
 	}
-	list.Alphabet, list.Letters = alphabet.New(all, &s.meter)
-	for _, i := range order.Sort(&list, &s.meter) {
+	list.Alphabet, list.Letters = alphabet.New(all, &call.Meter)
+	for _, i := range order.Sort(&list, &call.Meter) {
 		indexes = append(indexes, int(i))
 	}
-	return indexes, s.meter.Finish()
+	return indexes, call.Meter.Finish()
 }

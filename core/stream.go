@@ -1,12 +1,12 @@
 package core
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"slices"
 
-	"github.com/rlematch/rlematch/core/internal/pace"
-	"github.com/rlematch/rlematch/core/internal/spare"
+	"github.com/rlematch/rlematch/core/internal/stream"
 	"github.com/rlematch/rlematch/core/internal/text"
 	"github.com/rlematch/rlematch/core/internal/wire"
 )
@@ -17,78 +17,29 @@ import (
 // inside their gaps and the matches held back, up to [MaxHeld] of each.
 type Stream struct {
 	dictionary *Dictionary
-	flow       flow
-	position   uint64
+	inner      stream.Stream
 	metadata   []byte
-
-	// Matches that were found ahead of Poll, from queueAt on.
-	queue   []Match
-	queueAt int
-
-	// Only during a call.
-	search
-	chunk text.Reader
-}
-
-// greatestQueue bounds the matches that one call finds ahead of a poll.
-const greatestQueue = 1 << 17
-
-var spareMatches spare.Pool[Match]
-
-type reader interface {
-	// Read fills out with the next matches. It returns fewer only on an error, or if its input settles no more.
-	Read(out []Match, meter *pace.Meter) (int, error)
-	// Emit is Read for those that have been found already.
-	Emit(out []Match) int
-}
-
-// flow is the part of a stream that differs between patterns and rules.
-type flow interface {
-	reader
-	// feed takes s.chunk whole or not at all, and returns the position after it. It may queue matches.
-	feed(s *Stream) (uint64, error)
-	skip(s *Stream) error
-	finish()
-	finished() bool
-	reset()
-	clone() flow
-	// mostWaiting bounds the matches that Read could hand over now.
-	mostWaiting(s *Stream) float64
-	// total counts them, up to a limit or somewhat past it. The flow is of no use afterwards.
-	total(limit uint64, meter *pace.Meter) (uint64, error)
-	// idle reports whether Read has run out of input, and none has come since.
-	idle() bool
-	// peek shows what finishing would add to an idle flow.
-	peek(meter *pace.Meter, visit func([]Match) error) error
-	write(w *wire.Writer)
-	// resume reads what write wrote, and returns the position.
-	resume(r *wire.Reader, queue []Match) uint64
 }
 
 // NewStream returns a stream at the start of a text.
-func (d *Dictionary) NewStream() *Stream {
-	if d.rules != nil {
-		return &Stream{dictionary: d, flow: newRuleFlow(d.rules)}
-	}
-	return &Stream{dictionary: d, flow: newPatternFlow(d)}
-}
+func (d *Dictionary) NewStream() *Stream { return &Stream{dictionary: d, inner: stream.New(d.matcher)} }
 
 // Reset drops all state, and starts a new text.
 func (s *Stream) Reset() {
-	s.flow.reset()
-	s.position, s.metadata, s.queue, s.queueAt = 0, nil, spareMatches.Release(s.queue), 0
+	s.inner.Reset()
+	s.metadata = nil
 }
 
 // Clone returns an independent stream in the same state.
 func (s *Stream) Clone() *Stream {
-	return &Stream{dictionary: s.dictionary, flow: s.flow.clone(), position: s.position, metadata: s.metadata, queue: slices.Clone(s.queue[s.queueAt:])}
+	return &Stream{s.dictionary, s.inner.Clone(), s.metadata}
 }
 
 // Position is the number of symbols fed.
-func (s *Stream) Position() uint64 { return s.position }
+func (s *Stream) Position() uint64 { return s.inner.Position }
 
 // Finished reports whether [Stream.Finish] has been called.
-func (s *Stream) Finished() bool { return s.flow.finished() }
+func (s *Stream) Finished() bool { return s.inner.Finished }
 
 // SetMetadata attaches bytes that go into clones and snapshots, such as the
 // place in the source from which to go on feeding.
@@ -99,67 +50,33 @@ func (s *Stream) Metadata() []byte { return slices.Clone(s.metadata) }
 
 // Feed is [Stream.FeedText] for a slice of runs.
 func (s *Stream) Feed(runs []Run) error {
-	s.chunk.Text.SetRuns(runs)
+	s.inner.Chunk.Text.SetRuns(runs)
 	return s.feedChunk(context.Background(), nil)
 }
 
 // FeedText adds a chunk of any size, and keeps no reference to it. On any
 // error, cancellation included, the stream is as it was.
 func (s *Stream) FeedText(ctx context.Context, chunk Text, options ...SearchOption) error {
-	s.chunk.Text = chunk.text
+	s.inner.Chunk.Text = chunk.text
 	return s.feedChunk(ctx, options)
 }
 
 func (s *Stream) feedChunk(ctx context.Context, options []SearchOption) error {
-	defer func() { s.chunk = text.Reader{} }()
+	chunk := &s.inner.Chunk
+	defer func() { *chunk = text.Reader{} }()
 	if s.Finished() {
 		return fmt.Errorf("%w: reset the stream to start another", ErrFinished)
 	}
-	s.chunk.End = s.chunk.Text.Len()
-	if err := s.chunk.Text.Err; err != nil {
+	if err := beginCall(ctx, &s.inner.Call, &chunk.Text, options); err != nil {
 		return err
 	}
-	if err := s.configure(ctx, s.chunk.End, options); err != nil {
-		return err
-	}
-	end, err := s.flow.feed(s)
-	if err == nil {
-		s.position = end
-	}
-	return err
-}
-
-func (s *Stream) queued() int { return len(s.queue) - s.queueAt }
-
-// fillQueue reads until so many matches are queued, and reports whether the input settles no more.
-func (s *Stream) fillQueue(from reader, want int) (drained bool, err error) {
-	if s.queueAt > s.queued() {
-		s.queue, s.queueAt = append(s.queue[:0], s.queue[s.queueAt:]...), 0
-	}
-	for s.queued() < want {
-		if len(s.queue) == cap(s.queue) {
-			s.queue = spareMatches.Grow(s.queue, min(max(len(s.queue), 16), want-s.queued()))
-		}
-		room := s.queue[len(s.queue):cap(s.queue)]
-		room = room[:min(len(room), want-s.queued())]
-		n, err := s.read(from, room)
-		s.queue = s.queue[:len(s.queue)+n]
-		if err != nil || n < len(room) {
-			return err == nil, err
-		}
-	}
-	return false, nil
-}
-
-func (s *Stream) trimQueue() {
-	if s.queued() == 0 {
-		s.queue, s.queueAt = spareMatches.Release(s.queue), 0
-	}
+	chunk.End = chunk.Text.Len()
+	return s.inner.Feed()
 }
 
 // Finish ends the text, which releases the matches that were held back. Calling
 // it again does nothing.
-func (s *Stream) Finish() { s.flow.finish() }
+func (s *Stream) Finish() { s.inner.Finish() }
 
 // Poll moves the next matches into out, and returns how many. It returns fewer
 // than len(out) only when the stream is drained. A match is handed over as
@@ -173,36 +90,69 @@ func (s *Stream) Poll(out []Match) int {
 // PollContext is a [Stream.Poll] that can be stopped, and that gives [ErrLimit]
 // past [MaxHeld]. After an error it has returned no matches, and lost none.
 func (s *Stream) PollContext(ctx context.Context, out []Match, options ...SearchOption) (int, error) {
-	if err := s.configure(ctx, 0, options); err != nil {
+	if err := beginCall(ctx, &s.inner.Call, nil, options); err != nil {
 		return 0, err
 	}
-	n := copy(out, s.queue[s.queueAt:])
-	// After an error, a few matches are queued again. Many are found again instead.
-	var before flow
-	if len(out)-n > greatestQueue && s.flow.mostWaiting(s) > greatestQueue {
-		before = s.flow.clone()
-	}
-	read, err := s.read(s.flow, out[n:])
-	switch {
-	case err == nil:
-		s.queueAt += n
-		s.trimQueue()
-		return n + read, nil
-	case before != nil:
-		s.flow = before
-	default:
-		s.queue = append(s.queue, out[n:n+read]...)
-	}
-	return 0, err
+	return s.inner.Poll(out)
 }
 
 // Skip drops the matches that Poll could hand over now, in time that does not
 // grow with those of one-run literals. It suits text that is fed only as the
 // context of what follows. If it is stopped, it has dropped some of them.
 func (s *Stream) Skip(ctx context.Context, options ...SearchOption) error {
-	if err := s.configure(ctx, 0, options); err != nil {
+	if err := beginCall(ctx, &s.inner.Call, nil, options); err != nil {
 		return err
 	}
-	s.queue, s.queueAt = spareMatches.Release(s.queue), 0
-	return s.flow.skip(s)
+	return s.inner.Skip()
+}
+
+// Ready returns how many matches, up to limit, Poll can hand over at once. It
+// lets a caller size a buffer. If that number would pass the limit of
+// [WithMaxMatches], it returns [ErrTooManyMatches] and leaves the stream as it
+// was. No error loses a match.
+func (s *Stream) Ready(ctx context.Context, limit int, options ...SearchOption) (int, error) {
+	if err := beginCall(ctx, &s.inner.Call, nil, options); err != nil {
+		return 0, err
+	}
+	return s.inner.Ready(max(limit, 0))
+}
+
+// Peek hands to visit, as [Dictionary.Scan] does, all that Poll would hand over
+// if the text were finished now. The stream goes on as if nothing had happened.
+// After a poll, those are the matches still going on, as an alarm needs.
+func (s *Stream) Peek(ctx context.Context, visit func([]Match) error, options ...SearchOption) error {
+	if err := beginCall(ctx, &s.inner.Call, nil, options); err != nil {
+		return err
+	}
+	return s.inner.Peek(visit)
+}
+
+// Snapshot returns the stream's state as bytes, unpolled and held-back matches
+// included. It speaks of the text and the dictionary, not of an engine, so
+// [Dictionary.Resume] takes it in any process and any later version.
+func (s *Stream) Snapshot() []byte {
+	w := wire.NewWriter()
+	w.Bytes(s.dictionary.identity())
+	w.Bytes(s.metadata)
+	s.inner.Save(w)
+	return w.Seal(wire.Snapshot, s.dictionary.facts.Format)
+}
+
+// Resume returns a stream in the state of a snapshot. The dictionary must have
+// the same patterns, kind and metadata as the one that the snapshot came from.
+func (d *Dictionary) Resume(snapshot []byte) (*Stream, error) {
+	r, err := wire.Open(wire.Snapshot, snapshot)
+	if err != nil {
+		return nil, err
+	}
+	if identity := r.Bytes(); r.Err() == nil && (!bytes.Equal(identity, d.identity()) || r.Version != d.facts.Format) {
+		return nil, ErrWrongDictionary
+	}
+	s := d.NewStream()
+	s.metadata = r.Bytes()
+	s.inner.Restore(r, &d.facts)
+	if err := r.Close(); err != nil {
+		return nil, err
+	}
+	return s, nil
 }

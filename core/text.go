@@ -2,13 +2,13 @@ package core
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/bits"
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -106,8 +106,6 @@ func Concat(texts ...Text) Text {
 // Len is the number of elements: the runs as given, or the symbols of dense data.
 func (t Text) Len() int { return t.text.Len() }
 
-func (t *Text) reader() text.Reader { return text.Reader{Text: t.text, End: t.text.Len()} }
-
 // Runs returns a copy of the text as maximal runs.
 func (t Text) Runs(ctx context.Context, options ...SearchOption) ([]Run, error) {
 	var runs []Run
@@ -121,13 +119,13 @@ func (t Text) Runs(ctx context.Context, options ...SearchOption) ([]Run, error) 
 // Visit hands the text's maximal runs to visit, in batches that are valid until
 // it returns. An error from visit ends the walk and is returned.
 func (t Text) Visit(ctx context.Context, visit func([]Run) error, options ...SearchOption) error {
-	var s search
-	if err := s.begin(ctx, &t, options); err != nil {
+	var call matcher.Call
+	if err := beginCall(ctx, &call, &t.text, options); err != nil {
 		return err
 	}
 	var batch []Run
-	reader := t.reader()
-	err := reader.Walk(new(text.Window), 0, &s.meter, func(w *text.Window, closed int) error {
+	reader := t.text.Between(0, t.Len())
+	_, err := reader.Walk(0, &call.Meter, func(w *text.Window, closed int) error {
 		if batch = w.AppendRuns(batch[:0], 0, closed); len(batch) == 0 {
 			return nil
 		}
@@ -136,72 +134,38 @@ func (t Text) Visit(ctx context.Context, visit func([]Run) error, options ...Sea
 	if err != nil {
 		return err
 	}
-	return s.meter.Finish()
+	return call.Meter.Finish()
 }
 
 // Length checks the text, and returns the number of symbols that it decodes to.
 func (t Text) Length(ctx context.Context, options ...SearchOption) (uint64, error) {
-	var s search
-	if err := s.begin(ctx, &t, options); err != nil {
+	var call matcher.Call
+	if err := beginCall(ctx, &call, &t.text, options); err != nil {
 		return 0, err
 	}
-	reader := t.reader()
-	_, length, err := reader.Measure(new(text.Window), &s.meter)
+	reader := t.text.Between(0, t.Len())
+	_, length, err := reader.Measure(&call.Meter)
 	if err != nil {
 		return 0, err
 	}
-	return length, s.meter.Finish()
+	return length, call.Meter.Finish()
 }
 
 // Split returns copies, as maximal runs, of strings that lie end to end in the
 // text: string i is the elements from offsets[i] up to offsets[i+1].
 func (t Text) Split(ctx context.Context, offsets []int) ([][]Run, error) {
-	if err := t.checkOffsets(offsets); err != nil {
+	if err := t.text.CheckOffsets(offsets); err != nil {
 		return nil, err
 	}
 	strings := make([][]Run, max(len(offsets)-1, 0))
-	meter, window := &pace.Meter{Context: ctx}, new(text.Window)
+	meter := &pace.Meter{Context: ctx}
 	for i := range strings {
-		var err error
-		reader := t.between(offsets[i], offsets[i+1])
-		if strings[i], _, err = reader.AppendTo(nil, window, 0, meter); err != nil {
-			return nil, placeFault(err, "string", i)
+		reader := t.text.Between(offsets[i], offsets[i+1])
+		runs, _, err := reader.AppendTo(nil, 0, meter)
+		if err != nil {
+			return nil, text.PlaceFault(err, "string", i)
 		}
+		strings[i] = runs
 	}
 	return strings, nil
-}
-
-func (t *Text) between(from, to int) text.Reader {
-	return text.Reader{Text: t.text, At: from, End: to, Origin: from}
-}
-
-func (t *Text) checkOffsets(offsets []int) error {
-	if t.text.Err != nil {
-		return t.text.Err
-	}
-	for i, offset := range offsets {
-		if offset < 0 || offset > t.Len() || i > 0 && offset < offsets[i-1] {
-			return fmt.Errorf("%w: offset %d is %d; offsets must not fall, and lie from 0 to %d", ErrInvalidText, i, offset, t.Len())
-		}
-	}
-	return nil
-}
-
-func isTextFault(err error) bool {
-	return errors.Is(err, ErrOverflow) || errors.Is(err, ErrInvalidText)
-}
-
-// placeFault says which of many texts has a fault, and leaves other errors as they are.
-func placeFault(err error, what string, index int) error {
-	if isTextFault(err) {
-		return fmt.Errorf("%s %d: %w", what, index, err)
-	}
-	return err
-}
-
-func (s *search) begin(ctx context.Context, t *Text, options []SearchOption) error {
-	if t.text.Err != nil {
-		return t.text.Err
-	}
-	return s.configure(ctx, t.text.Len(), options)
 }

@@ -20,10 +20,7 @@ func (w Warning) String() string { return fmt.Sprintf("rule %d, %s", w.Rule, w.M
 // Warnings returns the parts of rules that no text can use, such as the second
 // step of "[>=3] [>=1]?". Patterns have none: one that can never match is an error.
 func (d *Dictionary) Warnings() []Warning {
-	if d.rules == nil {
-		return nil
-	}
-	return warningsOf(d.rules.Warnings)
+	return warningsOf(d.rules().Program.Warnings)
 }
 
 // WarningsFor returns the members of classes that a text's type cannot hold,
@@ -31,10 +28,7 @@ func (d *Dictionary) Warnings() []Warning {
 // A column made with [Column.Through] can hold numbers if its table has one,
 // and labels if its table has one.
 func (d *Dictionary) WarningsFor(t Text) []Warning {
-	if d.rules == nil {
-		return nil
-	}
-	return warningsOf(d.rules.WarningsFor(classes.ColumnTypes(&t.text)))
+	return warningsOf(d.rules().Program.WarningsFor(classes.ColumnTypes(&t.text)))
 }
 
 func warningsOf(faults []compiler.Fault) (warnings []Warning) {

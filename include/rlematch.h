@@ -321,6 +321,15 @@ rlem_status rlem_dict_options(rlem_dict d, rlem_kind *kind, int *deterministic);
 /* Sets *out to 1 if it holds rules, and to 0 if patterns. Shared. */
 rlem_status rlem_dict_has_rules(rlem_dict d, int *out);
 
+/* A rule as it was written, with a terminator, to release with rlem_free. Shared. */
+rlem_status rlem_dict_rule(rlem_dict d, size_t index, char **rule);
+
+/* Sets *found to 1 and *symbol to that of a name in its rules, or both to 0 if no rule
+ * has the name. So a dictionary that was saved elsewhere, as from Python, can search a
+ * text of labels: give each label its name's symbol, and any other label one from
+ * RLEM_FIRST_LABEL to RLEM_NULL - 1 that no name has. Shared. */
+rlem_status rlem_dict_symbol(rlem_dict d, const char *name, uint64_t *symbol, int *found);
+
 /* Compiles its rules for a text that knows its own unit, which must agree with
  * theirs if they have one; free the result with rlem_dict_free. If timed_only is not
  * 0, a symbol is merely the precision of the text's times: it need not agree, and

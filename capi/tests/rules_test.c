@@ -37,6 +37,17 @@ static void rules_read_floats_and_names(void) {
     OK(rlem_dict_has_rules(loaded, &has_rules));
     OK(rlem_dict_find(loaded, &text, NULL, &matches, &n));
     CHECK(has_rules);
+    char *rule;
+    uint64_t symbol;
+    int found;
+    OK(rlem_dict_rule(loaded, 0, &rule));
+    CHECK(!strcmp(rule, "[>=0.1]{1min,} (off | null)"));
+    rlem_free(rule);
+    FAILS(rlem_dict_rule(loaded, 1, &rule), RLEM_ERROR_ARGUMENT, "no rule 1");
+    OK(rlem_dict_symbol(loaded, "off", &symbol, &found));
+    CHECK(found && symbol == 0);
+    OK(rlem_dict_symbol(loaded, "on", &symbol, &found));
+    CHECK(!found);
     SAME(rlem_match, matches, n, {0, 0, 3}, {0, 5, 8}, {0, 8, 11});
     rlem_free(matches);
 

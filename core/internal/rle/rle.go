@@ -2,7 +2,7 @@
 package rle
 
 import (
-	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"unsafe"
@@ -20,24 +20,6 @@ const (
 	LastLabel  = FirstLabel + 1<<32 - 1
 	Null       = LastLabel
 )
-
-// Errors that arise below the public package, which documents them.
-var (
-	ErrOverflow    = errors.New("decoded length exceeds 2^63-1")
-	ErrInvalidText = errors.New("invalid text")
-	ErrLimit       = errors.New("limit exceeded")
-)
-
-// PatternError is an error whose message names one pattern or rule, as "pattern 3" or "rule 3".
-type PatternError struct {
-	error
-	Pattern int
-}
-
-// InPattern marks an error as being about a pattern.
-func InPattern(pattern int, err error) error { return &PatternError{err, pattern} }
-
-func (e *PatternError) Unwrap() error { return e.error }
 
 // Run is Length copies of Symbol.
 type Run struct {
@@ -127,6 +109,29 @@ func Append(runs []Run, run Run) []Run {
 		return runs
 	}
 	return append(runs, run)
+}
+
+// AppendAll is Append for each of some runs.
+func AppendAll(runs, more []Run) []Run {
+	for _, run := range more {
+		runs = Append(runs, run)
+	}
+	return runs
+}
+
+// CountMaximal checks the length of some runs, and returns how many maximal ones they make.
+func CountMaximal(runs []Run) (n int, err error) {
+	var length, symbol uint64
+	for i, run := range runs {
+		if run.Length > MaxLength-length {
+			return 0, fmt.Errorf("run %d: %w", i, ErrOverflow)
+		}
+		if run.Length > 0 && (n == 0 || run.Symbol != symbol) {
+			n, symbol = n+1, run.Symbol
+		}
+		length += run.Length
+	}
+	return n, nil
 }
 
 // Bytes is the memory that a slice holds on to.

@@ -26,7 +26,7 @@ var (
 	spareMatches spare.Pool[rle.Match]
 )
 
-// room is a list for a search to put so many matches in.
+// room is a list for a finder to put so many matches in.
 func (s *Scanner) room(n int) []rle.Match {
 	if outgrown := s.batch; len(outgrown)+n > cap(outgrown) {
 		s.batch = spareMatches.Grow(outgrown, n)
@@ -48,21 +48,18 @@ func (s *Scanner) add(matches []rle.Match) {
 	}
 }
 
-// Trim lets go of the buffers that a drained scanner has no use for.
-func (s *Scanner) Trim() {
+// trim lets go of the buffers that a drained scanner has no use for.
+func (s *Scanner) trim() {
 	if s.batchAt == len(s.batch) {
 		s.batch, s.batchAt = spareMatches.Release(s.batch), 0
 	} else if rle.Oversized(s.batch[s.batchAt:], s.batch) {
 		s.batch, s.batchAt = slices.Clone(s.batch[s.batchAt:]), 0
 	}
-	if s.stretchAt == len(s.stretches) {
-		s.stretches, s.stretchAt = rle.Emptied(s.stretches), 0
+	if c := &s.chain; rle.Oversized(c.series[c.head:], c.series) {
+		c.series, c.head, c.decided = slices.Clone(c.series[c.head:]), 0, c.decided-c.head
 	}
-	if c := &s.chain; rle.Oversized(c.spans[c.head:], c.spans) {
-		c.spans, c.head, c.firm = slices.Clone(c.spans[c.head:]), 0, c.firm-c.head
-	}
-	for _, search := range s.searches {
-		search.trim()
+	for _, finder := range s.finders {
+		finder.trim()
 	}
 }
 

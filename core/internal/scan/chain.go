@@ -7,56 +7,56 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Span is Count matches of one pattern, each of Length symbols, back to back.
-type Span struct {
+// Series is Count matches of one pattern, each of Length symbols, back to back.
+type Series struct {
 	Pattern              int
 	Start, Length, Count uint64
 }
 
 // End is the end of the last match.
-func (s Span) End() uint64 { return s.Start + s.Length*s.Count }
+func (s Series) End() uint64 { return s.Start + s.Length*s.Count }
 
 // chain is the non-overlapping matches that would be reported if the text had
 // no others than those found so far. Matches arrive in order of their ends, so
 // a new one can only replace a tail of the chain, and none that has lost can
 // come back.
 type chain struct {
-	spans   []Span
-	head    int    // the first span not handed over
-	firm    int    // the first span that may still be replaced
-	floor   uint64 // the end of the last span that may not
+	series  []Series
+	head    int    // the first series not handed over
+	decided int    // the first series that may still be replaced
+	floor   uint64 // the end of the last series that may not
 	longest bool
 }
 
 func (c *chain) copyFrom(other *chain) {
-	spans := append(c.spans[:0], other.spans[other.head:]...)
+	series := append(c.series[:0], other.series[other.head:]...)
 	*c = *other
-	c.spans, c.head, c.firm = spans, 0, other.firm-other.head
+	c.series, c.head, c.decided = series, 0, other.decided-other.head
 }
 
-func (c *chain) holding() bool { return c.firm < len(c.spans) }
+func (c *chain) holding() bool { return c.decided < len(c.series) }
 
 // end is where a match must start to overlap nothing.
 func (c *chain) end() uint64 {
 	if c.holding() {
-		return c.spans[len(c.spans)-1].End()
+		return c.series[len(c.series)-1].End()
 	}
 	return c.floor
 }
 
 // compact drops what has been handed over, once that is most of the chain.
 func (c *chain) compact() {
-	if c.head > 0 && 2*c.head >= len(c.spans) {
+	if c.head > 0 && 2*c.head >= len(c.series) {
 		c.copyFrom(c)
 	}
 }
 
-// endingAfter is the first span that ends after a position, which lies from the floor up to the chain's end.
+// endingAfter is the first series that ends after a position, which lies from the floor up to the chain's end.
 func (c *chain) endingAfter(position uint64) int {
-	i := len(c.spans) - 1
-	for near := i - 4; i > c.firm && c.spans[i-1].End() > position; i-- {
+	i := len(c.series) - 1
+	for near := i - 4; i > c.decided && c.series[i-1].End() > position; i-- {
 		if i == near {
-			return c.firm + sort.Search(i-c.firm, func(j int) bool { return c.spans[c.firm+j].End() > position })
+			return c.decided + sort.Search(i-c.decided, func(j int) bool { return c.series[c.decided+j].End() > position })
 		}
 	}
 	return i
@@ -67,20 +67,20 @@ func (c *chain) nextStart(position uint64) uint64 {
 	if position = max(position, c.floor); position >= c.end() {
 		return position
 	}
-	span := &c.spans[c.endingAfter(position)]
+	series := &c.series[c.endingAfter(position)]
 	switch {
-	case position <= span.Start:
+	case position <= series.Start:
 		return position
-	case span.Count == 1:
-		return span.End()
+	case series.Count == 1:
+		return series.End()
 	}
-	return span.Start + ((position-span.Start-1)/span.Length+1)*span.Length
+	return series.Start + ((position-series.Start-1)/series.Length+1)*series.Length
 }
 
 // patternAt is that of the match that starts at a position, which nextStart has returned, before the chain's end.
 func (c *chain) patternAt(start uint64) (int, bool) {
-	span := &c.spans[c.endingAfter(start)]
-	return span.Pattern, start >= span.Start
+	series := &c.series[c.endingAfter(start)]
+	return series.Pattern, start >= series.Start
 }
 
 // admits reports whether a match that starts before the chain's end would change it.
@@ -90,13 +90,13 @@ func (c *chain) admits(pattern int, start, length uint64) bool {
 }
 
 // place says where a match would go that starts before the chain's end: after
-// so many whole spans and so many matches of the next, or nowhere.
-func (c *chain) place(pattern int, start, length uint64) (spans int, matches uint64, ok bool) {
+// so many whole series and so many matches of the next, or nowhere.
+func (c *chain) place(pattern int, start, length uint64) (series int, matches uint64, ok bool) {
 	if start < c.floor {
 		return 0, 0, false
 	}
 	i := c.endingAfter(start)
-	rival := &c.spans[i]
+	rival := &c.series[i]
 	if start < rival.Start {
 		return i, 0, true
 	}
@@ -115,49 +115,49 @@ func (c *chain) place(pattern int, start, length uint64) (spans int, matches uin
 // offer considers a match that ends no earlier than any before it.
 func (c *chain) offer(m rle.Match) {
 	if m.Start < c.end() {
-		spans, matches, ok := c.place(m.Pattern, m.Start, m.End-m.Start)
+		series, matches, ok := c.place(m.Pattern, m.Start, m.End-m.Start)
 		if !ok {
 			return
 		}
 		if matches > 0 {
-			c.spans[spans].Count = matches
-			spans++
+			c.series[series].Count = matches
+			series++
 		}
-		c.spans = c.spans[:spans]
+		c.series = c.series[:series]
 	}
-	c.spans = append(c.spans, Span{m.Pattern, m.Start, m.End - m.Start, 1})
+	c.series = append(c.series, Series{m.Pattern, m.Start, m.End - m.Start, 1})
 }
 
-// settle makes firm the matches that start before horizon.
-func (c *chain) settle(horizon uint64) {
-	for ; c.holding() && c.spans[c.firm].Start < horizon; c.firm++ {
-		if span := c.spans[c.firm]; span.Count > 1 {
-			if before := (horizon-span.Start-1)/span.Length + 1; before < span.Count {
-				rest := Span{span.Pattern, span.Start + before*span.Length, span.Length, span.Count - before}
-				c.spans = slices.Insert(c.spans, c.firm+1, rest)
-				c.spans[c.firm].Count = before
+// decideBefore makes final the matches that start before horizon.
+func (c *chain) decideBefore(horizon uint64) {
+	for ; c.holding() && c.series[c.decided].Start < horizon; c.decided++ {
+		if series := c.series[c.decided]; series.Count > 1 {
+			if before := (horizon-series.Start-1)/series.Length + 1; before < series.Count {
+				rest := Series{series.Pattern, series.Start + before*series.Length, series.Length, series.Count - before}
+				c.series = slices.Insert(c.series, c.decided+1, rest)
+				c.series[c.decided].Count = before
 			}
 		}
-		c.floor = c.spans[c.firm].End()
+		c.floor = c.series[c.decided].End()
 	}
 }
 
-// addFirm appends a span to a chain that holds nothing back.
-func (c *chain) addFirm(span Span) {
-	c.spans = append(c.spans, span)
-	c.firm, c.floor = len(c.spans), span.End()
+// addDecided appends a series to a chain that holds nothing back.
+func (c *chain) addDecided(series Series) {
+	c.series = append(c.series, series)
+	c.decided, c.floor = len(c.series), series.End()
 }
 
 func (c *chain) emit(out []rle.Match) int {
 	n := 0
-	for ; c.head < c.firm; c.head++ {
-		span := &c.spans[c.head]
-		for ; span.Count > 0; span.Count-- {
+	for ; c.head < c.decided; c.head++ {
+		series := &c.series[c.head]
+		for ; series.Count > 0; series.Count-- {
 			if n == len(out) {
 				return n
 			}
-			out[n] = rle.Match{Pattern: span.Pattern, Start: span.Start, End: span.Start + span.Length}
-			span.Start += span.Length
+			out[n] = rle.Match{Pattern: series.Pattern, Start: series.Start, End: series.Start + series.Length}
+			series.Start += series.Length
 			n++
 		}
 	}

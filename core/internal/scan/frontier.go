@@ -15,28 +15,28 @@ type threat struct {
 // witness remembers why nothing could be settled, so that a run that is fed a
 // symbol at a time is not examined afresh for each.
 type witness struct {
-	held      Span
+	held      Series
 	openStart uint64
 	until     uint64
 }
 
-// settleAtFrontier reports whether it made any match firm.
+// settleAtFrontier reports whether it made any match decided.
 func (s *Scanner) settleAtFrontier(meter *pace.Meter) (settled bool, err error) {
 	defer pace.Catch(&err)
 	c, w, open := &s.chain, &s.window, s.window.N-1
-	held := c.spans[c.firm]
+	held := c.series[c.decided]
 	if s.witness.held == held && s.witness.openStart == w.Start(open) && w.End() < s.witness.until {
 		return false, nil
 	}
 	first := &s.first
 	*first = threat{start: w.End()}
-	for _, search := range s.searches {
-		search.findThreat(first, meter)
+	for _, finder := range s.finders {
+		finder.findThreat(first, meter)
 	}
 	if first.start <= held.Start {
 		s.witness = witness{held, w.Start(open), first.until}
 		return false, nil
 	}
-	c.settle(first.start)
+	c.decideBefore(first.start)
 	return true, nil
 }

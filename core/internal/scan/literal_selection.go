@@ -2,6 +2,7 @@ package scan
 
 import (
 	"github.com/rlematch/rlematch/core/internal/automaton"
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
@@ -10,10 +11,10 @@ import (
 // Where listing them all floods, the automaton takes over and picks that one.
 
 // weighHits starts a turn of picking if a batch of so many runs had too many hits.
-func (s *literalSearch) weighHits(hits, runs, reached int) {
+func (s *literalFinder) weighHits(hits, runs, reached int) {
 	tuning := &s.program.tuning
 	// Beside other engines a pick needs a batch of its own, which costs more.
-	perRun := tuning.CreditPerRun / 4 << rle.Bit(len(s.searches) > 1)
+	perRun := tuning.CreditPerRun / 4 << rle.Bit(len(s.finders) > 1)
 	if s.surplus = max(s.surplus+hits-perRun*runs, 0); s.surplus > tuning.CreditCap/64 {
 		s.surplus = 0
 		s.picking.begin(s.window.Dropped+reached, 4*tuning.LeastStay, 0)
@@ -21,9 +22,9 @@ func (s *literalSearch) weighHits(hits, runs, reached int) {
 }
 
 // pick is find for the winners alone.
-func (s *literalSearch) pick(from, to int) int {
+func (s *literalFinder) pick(from, to int) int {
 	// What other engines find changes who wins next.
-	if len(s.searches) > 1 {
+	if len(s.finders) > 1 {
 		s.pickIn(from)
 		return from + 1
 	}
@@ -38,18 +39,18 @@ func (s *literalSearch) pick(from, to int) int {
 }
 
 // pickIn appends the hit that can win in a run, if there is one.
-func (s *literalSearch) pickIn(run int) {
+func (s *literalFinder) pickIn(run int) {
 	c, a, class := &s.chain, s.automaton, s.classify(run)
 	state, runStart := s.liveBefore(run), s.window.Start(run)
 	if run < s.window.N-1 {
 		s.live = walker{a.Step(state, class), s.window.Dropped + run + 1}
 	}
 again:
-	for rank := range a.Best(state, class, s.kind == Earliest) {
+	for rank := range a.Best(state, class, s.kind == matcher.Earliest) {
 		s.work++
 		hit := rle.NewHit(run, rank)
 		m := s.match(hit)
-		if m.Start >= c.end() || s.kind != Earliest && c.admits(m.Pattern, m.Start, m.End-m.Start) {
+		if m.Start >= c.end() || s.kind != matcher.Earliest && c.admits(m.Pattern, m.Start, m.End-m.Start) {
 			s.hits = append(s.hits, hit)
 			return
 		}
@@ -74,7 +75,7 @@ again:
 const prefixesPerHit = 8
 
 // liveBefore is the state before a run, less the longest prefixes that start inside a match of the chain.
-func (s *literalSearch) liveBefore(run int) automaton.State {
+func (s *literalFinder) liveBefore(run int) automaton.State {
 	a, state := s.automaton, s.stateBefore(&s.live, run)
 	for ; a.Runs(state) > 0; state = a.Shorter(state) {
 		first := run - a.Runs(state)
@@ -89,7 +90,7 @@ func (s *literalSearch) liveBefore(run int) automaton.State {
 
 // firstLetterFrom is the longest letter, up to a limit, with which a match could
 // fill the end of a run from a position on, or 0.
-func (s *literalSearch) firstLetterFrom(position uint64, run int, limit uint32) uint32 {
+func (s *literalFinder) firstLetterFrom(position uint64, run int, limit uint32) uint32 {
 	end, letters := s.window.Ends[run], s.set.Alphabet
 	switch position = s.chain.nextStart(position); {
 	case position >= end:
@@ -100,7 +101,7 @@ func (s *literalSearch) firstLetterFrom(position uint64, run int, limit uint32) 
 	return letters.Classify(s.window.Symbols[run], end-position).Letter
 }
 
-func (s *literalSearch) findThreat(first *threat, meter *pace.Meter) {
+func (s *literalFinder) findThreat(first *threat, meter *pace.Meter) {
 	a, w, open := s.automaton, &s.window, s.window.N-1
 	class, lengths := s.classify(open), s.set.Alphabet.Lengths
 	for state := s.liveBefore(open); a.Runs(state) > 0; state = a.Shorter(state) {

@@ -9,16 +9,13 @@ import (
 	"github.com/rlematch/rlematch/core/internal/fingerprint"
 	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/literal"
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/sieve"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
-
-// Patterns of up to briefRuns have too little inside to fingerprint well.
-// From sieveWorthy of them on, they flood, and the sieve's fixed cost pays.
-const briefRuns, sieveWorthy = 3, 8
 
 // literalEngine has the literals of several runs. The automaton finds them all,
 // and so do the fast path's two parts together, either of which may be nil.
@@ -31,21 +28,45 @@ type literalEngine struct {
 	packing   text.Packing   // on if the fast path reads words
 }
 
-func newLiteralEngine(source *Source, kind Kind, deterministic bool, tuning *Tuning, meter *pace.Meter) *literalEngine {
+// newLiteralEngine returns an engine without a fast path, and the ranks of the patterns that the kind can report.
+func newLiteralEngine(source *Source, kind matcher.Kind, meter *pace.Meter) (*literalEngine, []uint32) {
 	runs, done := len(source.literalRuns), meter.Done
 	e := &literalEngine{set: literal.New(source.literalRuns, source.literalOffsets, source.literalIndexes, meter)}
 	meter.Done = done + uint64(runs/3)
 	var lost []bool
 	use := automaton.Reporting
-	if kind != Overlapping {
-		use = automaton.Selecting + automaton.Use(rle.Bit(kind.leftmost()))
-		lost = e.set.Losers(func(index, prefix uint32) bool { return kind == Earliest || kind == LeftmostFirst && prefix < index }, meter)
+	if kind != matcher.Overlapping {
+		use = automaton.Selecting + automaton.Use(rle.Bit(kind.Leftmost()))
+		lost = e.set.Losers(func(index, prefix uint32) bool {
+			return kind == matcher.Earliest || kind == matcher.LeftmostFirst && prefix < index
+		}, meter)
 	}
 	e.automaton = automaton.New(e.set, lost, use, meter)
-	meter.Done = done + uint64(runs-runs/6)
+	meter.Done = done + uint64(runs)
+	return e, slices.DeleteFunc(radix.Identity(e.set.Len()), func(rank uint32) bool { return lost != nil && lost[rank] })
+}
 
-	brief, others := e.shareOut(lost, tuning.Engine, deterministic)
-	if len(brief)+len(others) > 0 && !tuning.Unpacked {
+// countByRuns returns how many of some patterns have up to each number of runs.
+func (e *literalEngine) countByRuns(ranks []uint32) (withUpTo [sieve.MaxRuns + 1]int) {
+	for _, rank := range ranks {
+		for runs := len(e.set.At(rank)); runs <= sieve.MaxRuns; runs++ {
+			withUpTo[runs]++
+		}
+	}
+	return withUpTo
+}
+
+// addFastPath gives the sieve those of some patterns that have up to so many runs, and fingerprints the others.
+func (e *literalEngine) addFastPath(ranks []uint32, sievedRuns int, mayPack bool, meter *pace.Meter) {
+	var brief, others []uint32
+	for _, rank := range ranks {
+		if len(e.set.At(rank)) <= sievedRuns {
+			brief = append(brief, rank)
+		} else {
+			others = append(others, rank)
+		}
+	}
+	if len(ranks) > 0 && mayPack {
 		e.packing = e.set.Packing()
 	}
 	if len(brief) > 0 {
@@ -59,45 +80,6 @@ func newLiteralEngine(source *Source, kind Kind, deterministic bool, tuning *Tun
 			e.shapes[i].Match = e.set.Records[rank].Match(0, e.set.Alphabet.Lengths)
 		}
 	}
-	// Only tiny patterns that share no symbols get here; the automaton is enough for them.
-	if e.bytes() > BytesPerRun*runs+FixedBytes && tuning.Engine == Automatic {
-		*e = literalEngine{set: e.set, automaton: e.automaton}
-	}
-	meter.Done = done + uint64(runs)
-	return e
-}
-
-// shareOut says which ranks go to the sieve and which to fingerprints. If it
-// gives none to either, the automaton works alone.
-func (e *literalEngine) shareOut(lost []bool, engine Engine, deterministic bool) (brief, others []uint32) {
-	all := slices.DeleteFunc(radix.Identity(e.set.Len()), func(rank uint32) bool { return lost != nil && lost[rank] })
-	var upTo [sieve.MaxRuns + 1]int
-	for _, rank := range all {
-		for runs := len(e.set.At(rank)); runs <= sieve.MaxRuns; runs++ {
-			upTo[runs]++
-		}
-	}
-	limit := 0
-	switch {
-	case engine == AutomatonOnly:
-		return nil, nil
-	case deterministic && upTo[sieve.MaxRuns] == len(all) && len(all) <= sieve.MaxPatterns:
-		return all, nil
-	case deterministic:
-		return nil, nil
-	case engine == SieveFirst || engine == Automatic && upTo[briefRuns] >= sieveWorthy:
-		for limit = sieve.CheapRuns; upTo[limit] > sieve.MaxPatterns; {
-			limit--
-		}
-	}
-	for _, rank := range all {
-		if len(e.set.At(rank)) <= limit {
-			brief = append(brief, rank)
-		} else {
-			others = append(others, rank)
-		}
-	}
-	return brief, others
 }
 
 // asRanges restates literals as bounds on the runs that they end in.

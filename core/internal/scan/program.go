@@ -1,27 +1,17 @@
-// Package scan puts the engines together. A Program picks engines for a list
-// of patterns. A Scanner runs them over a text a block at a time, merges what
+// Package scan is the matcher for patterns. A Program has an engine for each
+// sort of pattern. A Scanner runs them over a text a block at a time, merges what
 // they find, and selects from it according to the kind of match.
 package scan
 
 import (
-	"iter"
+	"sync"
 
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
+	"github.com/rlematch/rlematch/core/internal/wire"
 )
-
-// Kind says which matches are reported. Saved files hold these numbers.
-type Kind uint8
-
-// The kinds, which the public package documents.
-const (
-	Overlapping Kind = iota
-	Earliest
-	LeftmostFirst
-	LeftmostLongest
-)
-
-func (k Kind) leftmost() bool { return k >= LeftmostFirst }
 
 // Engine names the way in which literals of several runs are found.
 type Engine uint8
@@ -60,67 +50,82 @@ const (
 	FixedBytes = 256 << 10
 )
 
-// Program is a compiled dictionary. It is immutable.
+// Options say how patterns are compiled.
+type Options struct {
+	Kind          matcher.Kind
+	Deterministic bool
+	Tuning        Tuning
+}
+
+// Program is the matcher for patterns.
 type Program struct {
-	Kind     Kind
-	Patterns int
-	MaxRuns  int // of any pattern; at least 1
+	kind     matcher.Kind
+	patterns int
+	maxRuns  int // of any pattern; at least 1
 	tuning   Tuning
 
 	engines []engine
 	packing text.Packing
 	// Whether the end of a run can be the end of a match that was not there before.
 	wholeRuns bool
-	// One of the engines, or nil. Stretches mean something only to it.
-	singles *singleEngine
+	floods    bool // see matcher.Facts
+
+	scanners sync.Pool
 }
 
 // Compile builds a program. It leaves the source as it is.
-func Compile(source *Source, kind Kind, deterministic bool, tuning Tuning, meter *pace.Meter) (_ *Program, err error) {
+func Compile(source *Source, options Options, meter *pace.Meter) (_ *Program, err error) {
 	defer pace.Catch(&err)
-	p := &Program{Kind: kind, Patterns: source.Len(), MaxRuns: 1, tuning: tuning}
-	if len(source.singles) > 0 {
-		p.singles = newSingleEngine(source, kind, meter)
-		p.engines = append(p.engines, p.singles)
-	}
-	if source.ranges.Len() > 0 {
-		e := newRangeEngine(source, kind, &tuning, meter)
-		p.engines, p.MaxRuns, p.wholeRuns = append(p.engines, e), e.longest(), true
-	}
-	// Literals come last: the automaton cannot go back to where a later search stops.
-	if len(source.literalIndexes) > 0 {
-		e := newLiteralEngine(source, kind, deterministic, &tuning, meter)
-		p.engines, p.MaxRuns, p.packing = append(p.engines, e), max(p.MaxRuns, e.set.MaxRuns), e.packing
-	}
+	p := &Program{kind: options.Kind, patterns: source.Len(), maxRuns: 1, tuning: options.Tuning}
+	p.chooseEngines(source, options.Deterministic, meter)
 	return p, nil
 }
 
-// Floods reports whether one run can have any number of matches.
-func (p *Program) Floods() bool { return p.singles != nil }
+// Facts describe the program.
+func (p *Program) Facts() matcher.Facts {
+	facts := matcher.Facts{Patterns: p.patterns, Kind: p.kind, MaxRuns: p.maxRuns, Format: wire.WithPatterns, Floods: p.floods}
+	for _, e := range p.engines {
+		facts.Bytes += e.bytes()
+	}
+	return facts
+}
 
-// All yields the program's patterns in the order in which they were added.
-// Each is valid until the next.
-func (p *Program) All() iter.Seq[Pattern] {
-	return func(yield func(Pattern) bool) {
-		locations := make([]struct{ engine, place uint32 }, p.Patterns)
-		for i, e := range p.engines {
-			for index, place := range e.indexes() {
-				locations[index].engine, locations[index].place = uint32(i), place
-			}
+// Save writes a count, and then the patterns in the order in which they were added.
+func (p *Program) Save(w *wire.Writer) {
+	locations := make([]struct{ engine, place uint32 }, p.patterns)
+	for i, e := range p.engines {
+		for index, place := range e.indexes() {
+			locations[index].engine, locations[index].place = uint32(i), place
 		}
-		var buffer Pattern
-		for _, at := range locations {
-			if !yield(p.engines[at.engine].pattern(at.place, &buffer)) {
-				return
-			}
+	}
+	w.Number(uint64(p.patterns))
+	var buffer Pattern
+	for _, at := range locations {
+		pattern := p.engines[at.engine].pattern(at.place, &buffer)
+		w.Flag(pattern.Range != nil)
+		if pattern.Range == nil {
+			w.Runs(pattern.Literal)
+			continue
+		}
+		w.Number(uint64(len(pattern.Range)))
+		for _, run := range pattern.Range {
+			w.Flag(run.Any)
+			w.Number(run.Symbol)
+			w.Number(run.Min)
+			w.Number(run.Max + 1) // so Unbounded is 0
 		}
 	}
 }
 
-// Bytes is the memory held.
-func (p *Program) Bytes() (n int) {
-	for _, e := range p.engines {
-		n += e.bytes()
+// ReadPattern reads one of the patterns that Save wrote, unchecked. It reuses the buffer's arrays.
+func ReadPattern(r *wire.Reader, buffer *Pattern) Pattern {
+	if !r.Flag() {
+		buffer.Literal = r.Runs(buffer.Literal[:0])
+		return Pattern{Literal: buffer.Literal}
 	}
-	return n
+	buffer.Range = buffer.Range[:0]
+	for range r.Count(4) {
+		buffer.Range = append(buffer.Range, rle.RangeRun{Any: r.Flag(), Symbol: r.Number(), Min: r.Number(), Max: r.Number() - 1})
+	}
+	return Pattern{Range: buffer.Range}
 }

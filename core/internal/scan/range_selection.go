@@ -21,21 +21,21 @@ type rangeState struct {
 	barrier    rle.Match
 	barrierRun int
 	until      uint64
-	// No match from this floor on bars one that ends with this and does not come after it.
+	// No match from this floor on mayPrecede one that ends with this and does not come after it.
 	unbarred      rle.Match
 	unbarredFloor uint64
 }
 
-func (s *rangeSearch) bars(m rle.Match, floor uint64) bool {
+func (s *rangeFinder) mayPrecede(m rle.Match, floor uint64) bool {
 	w, open := &s.window, s.window.N-1
 	if floor > w.Start(open) {
 		return false
 	}
-	bars := func(barrier rle.Match) bool {
+	mayPrecede := func(barrier rle.Match) bool {
 		barrier.End = m.End
 		return barrier.Start >= floor && rle.Precedes(barrier, m)
 	}
-	if s.barrierRun == w.Dropped+open && m.End <= s.until && bars(s.barrier) {
+	if s.barrierRun == w.Dropped+open && m.End <= s.until && mayPrecede(s.barrier) {
 		return true
 	}
 	if s.unbarred.End == m.End && s.unbarredFloor <= floor && !rle.Precedes(s.unbarred, m) {
@@ -44,7 +44,7 @@ func (s *rangeSearch) bars(m rle.Match, floor uint64) bool {
 	x := scratches.Get().(*scratch)
 	defer scratches.Put(x)
 	var work int
-	x.rangeHits, _, work = s.finder.Scan(x.rangeHits, w, open, open+1, s.program.tuning.MaxHits)
+	x.rangeHits, _, work = s.lister.Scan(x.rangeHits, w, open, open+1, s.program.tuning.MaxHits)
 	s.work, s.until = s.work+work, 0
 	// All matches up to the first barrier are free.
 	s.unbarred, s.unbarredFloor = rle.Match{Start: m.End, End: m.End}, floor
@@ -54,14 +54,14 @@ func (s *rangeSearch) bars(m rle.Match, floor uint64) bool {
 			s.unbarred = barrier
 		}
 		until := w.Start(open) + min(s.patterns.Bounds[letters[len(letters)-1]].Max, rle.MaxLength)
-		if until > s.until && bars(barrier) {
+		if until > s.until && mayPrecede(barrier) {
 			s.barrier, s.barrierRun, s.until = barrier, w.Dropped+open, until
 		}
 	}
 	return s.until > 0
 }
 
-func (s *rangeSearch) findThreat(first *threat, meter *pace.Meter) {
+func (s *rangeFinder) findThreat(first *threat, meter *pace.Meter) {
 	c, w, open := &s.chain, &s.window, s.window.N-1
 	run := max(open-s.longest()+1, s.cleared-w.Dropped, 0)
 	if run < open && w.Start(run) < c.floor {
@@ -97,7 +97,7 @@ func (s *rangeSearch) findThreat(first *threat, meter *pace.Meter) {
 
 // threatens makes a pattern that starts at a run the first threat, if it is one.
 // So many of its runs are known to agree.
-func (s *rangeSearch) threatens(rank uint32, run, agreed int, first *threat) bool {
+func (s *rangeFinder) threatens(rank uint32, run, agreed int, first *threat) bool {
 	p, w, open := &s.patterns, &s.window, s.window.N-1
 	letters, closed, start := p.At(rank), open-run, w.Start(run)
 	if len(letters) <= closed {

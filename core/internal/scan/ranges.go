@@ -5,6 +5,7 @@ import (
 
 	"github.com/rlematch/rlematch/core/internal/bounded"
 	"github.com/rlematch/rlematch/core/internal/envelope"
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/radix"
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -18,21 +19,21 @@ type rangeEngine struct {
 	all, patterns bounded.Patterns
 	indexOf       []uint32
 	prefixes      *envelope.Prefixes // for the leftmost kinds
-	newFinder     func() rangeFinder
-	size          int // of what the finders share
+	newLister     func() rangeLister
+	size          int // of what the listers share
 }
 
-// rangeFinder lists the patterns that end in a block, by rank.
-type rangeFinder interface {
+// rangeLister lists the patterns that end in a block, by rank.
+type rangeLister interface {
 	Reset()
 	Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int)
 }
 
-func newRangeEngine(source *Source, kind Kind, tuning *Tuning, meter *pace.Meter) *rangeEngine {
+func newRangeEngine(source *Source, kind matcher.Kind, meter *pace.Meter) *rangeEngine {
 	ranked := radix.Identity(source.ranges.Len())
 	sorter := radix.Sorter{Meter: meter}
 	repeats, winners := make([]bool, len(ranked)), 0
-	if kind != Overlapping {
+	if kind != matcher.Overlapping {
 		repeats = source.ranges.Repeats(meter)
 	}
 	sorter.By(ranked, func(i uint32) uint64 {
@@ -44,25 +45,28 @@ func newRangeEngine(source *Source, kind Kind, tuning *Tuning, meter *pace.Meter
 	for rank, i := range ranked {
 		e.indexOf[rank] = source.rangeIndexes[i]
 	}
-	if !tuning.EnvelopesOnly && sieve.Takes(&e.patterns) {
-		small := sieve.New(&e.patterns, radix.Identity(winners), text.Packing{}, meter)
-		e.newFinder, e.size = func() rangeFinder { return small }, small.Bytes()
-	} else {
-		large := envelope.New(&e.patterns, meter)
-		e.newFinder, e.size = func() rangeFinder { return large.NewSearch() }, large.Bytes()
-	}
-	if kind.leftmost() {
+	if kind.Leftmost() {
 		e.prefixes = envelope.NewPrefixes(&e.patterns, e.indexOf, meter)
-		e.size += e.prefixes.Bytes()
+		e.size = e.prefixes.Bytes()
 	}
 	meter.Done += uint64(len(e.all.Letters))
 	return e
 }
 
+func (e *rangeEngine) useSieve(meter *pace.Meter) {
+	s := sieve.New(&e.patterns, radix.Identity(e.patterns.Len()), text.Packing{}, meter)
+	e.newLister, e.size = func() rangeLister { return s }, e.size+s.Bytes()
+}
+
+func (e *rangeEngine) useEnvelopes(meter *pace.Meter) {
+	tree := envelope.New(&e.patterns, meter)
+	e.newLister, e.size = func() rangeLister { return tree.NewSearch() }, e.size+tree.Bytes()
+}
+
 func (e *rangeEngine) longest() int { return len(e.patterns.At(0)) }
 
-func (e *rangeEngine) newSearch(s *Scanner) search {
-	return &rangeSearch{Scanner: s, rangeEngine: e, finder: e.newFinder()}
+func (e *rangeEngine) newFinder(s *Scanner) finder {
+	return &rangeFinder{Scanner: s, rangeEngine: e, lister: e.newLister()}
 }
 
 func (e *rangeEngine) indexes() iter.Seq2[uint32, uint32] { return placesOf(e.indexOf) }
@@ -74,40 +78,40 @@ func (e *rangeEngine) pattern(rank uint32, buffer *Pattern) Pattern {
 
 func (e *rangeEngine) bytes() int { return e.all.Bytes() + rle.Bytes(e.indexOf) + e.size }
 
-type rangeSearch struct {
+type rangeFinder struct {
 	*Scanner
 	*rangeEngine
 	rangeState
-	finder rangeFinder
+	lister rangeLister
 }
 
-func (*rangeSearch) trim() {}
+func (*rangeFinder) trim() {}
 
-func (s *rangeSearch) reset() {
+func (s *rangeFinder) reset() {
 	s.rangeState = rangeState{}
-	s.finder.Reset()
+	s.lister.Reset()
 }
 
-func (s *rangeSearch) copyFrom(other search) {
-	s.rangeState = other.(*rangeSearch).rangeState
-	s.finder.Reset()
+func (s *rangeFinder) copyFrom(other finder) {
+	s.rangeState = other.(*rangeFinder).rangeState
+	s.lister.Reset()
 }
 
 // find leaves an open run alone, since no range can end in it.
-func (s *rangeSearch) find(from, to int, open bool) int {
+func (s *rangeFinder) find(from, to int, open bool) int {
 	closed := to - rle.Bit(open)
 	if s.rangeHits = s.rangeHits[:0]; closed == from {
 		return to
 	}
 	var reached, work int
-	s.rangeHits, reached, work = s.finder.Scan(s.rangeHits, &s.window, from, closed, s.program.tuning.MaxHits)
+	s.rangeHits, reached, work = s.lister.Scan(s.rangeHits, &s.window, from, closed, s.program.tuning.MaxHits)
 	if s.work += work; reached < closed {
 		return reached
 	}
 	return to
 }
 
-func (s *rangeSearch) report(_, to int) {
+func (s *rangeFinder) report(_, to int) {
 	if hits := rle.HitsBefore(s.rangeHits, to); len(hits) > 0 {
 		matches := s.room(len(hits))
 		for i, hit := range hits {
@@ -117,7 +121,7 @@ func (s *rangeSearch) report(_, to int) {
 	}
 }
 
-func (s *rangeSearch) match(hit rle.Hit) rle.Match {
+func (s *rangeFinder) match(hit rle.Hit) rle.Match {
 	run, rank, ends := int(hit>>32), uint32(hit), s.window.Ends
 	return rle.Match{Pattern: int(s.indexOf[rank]), Start: ends[run-len(s.patterns.At(rank))], End: ends[run]}
 }

@@ -1,9 +1,9 @@
 package scan
 
 import (
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
-	"github.com/rlematch/rlematch/core/internal/single"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
@@ -24,73 +24,79 @@ type Scanner struct {
 	progress
 
 	// What has been found and not yet handed over.
-	batch     []rle.Match // of patterns other than one-run literals, in order
-	stretches []single.Stretch
-	chain     chain
+	batch []rle.Match // in order
+	chain chain
 
-	searches []search // beside the program's engines
+	finders  []finder // one for each of the program's engines
+	reporter reporter
 	*scratch
 	first threat
 	work  int // of the latest batch
+
+	overlapAtEnd uint64 // of a piece: the symbols that the next one reads too
 }
 
 // progress is the part of a scanner's state that can be copied by assignment.
 type progress struct {
-	kind    Kind
+	kind    matcher.Kind
 	next    int    // the first run of the window that is not done with
 	seen    uint64 // its length when it was last looked at; 0 if never
 	step    int    // how many runs to try for in the next batch
 	drained bool   // whether all that the input settles has been handed over
-	pushed  bool   // whether Push has added to the window since then
+	pushed  bool   // whether push has added to the window since then
 
 	last      rle.Match // the latest handed over
 	batchAt   int
-	stretchAt int
-	cursor    single.Cursor
 	witness   witness
 	handOvers int
 }
 
-// NewScanner returns a scanner that must be Reset before use.
-func NewScanner(p *Program) *Scanner {
-	s := &Scanner{program: p, window: text.Window{Packing: p.packing}, searches: make([]search, len(p.engines))}
+// newScanner returns a scanner that must be Reset before use.
+func newScanner(p *Program) *Scanner {
+	s := &Scanner{program: p, window: text.Window{Packing: p.packing}, finders: make([]finder, len(p.engines))}
+	s.reporter = batchReporter{s}
 	for i, e := range p.engines {
-		s.searches[i] = e.newSearch(s)
+		s.finders[i] = e.newFinder(s)
 	}
 	return s
 }
 
-// Reset starts a text at a position. The kind is the program's, or Overlapping.
-func (s *Scanner) Reset(kind Kind, position uint64) {
+// acquireScanner is newScanner for one whose buffers may have grown already. Close gives it back.
+func (p *Program) acquireScanner() *Scanner {
+	if s, ok := p.scanners.Get().(*Scanner); ok {
+		return s
+	}
+	return newScanner(p)
+}
+
+// Close lets another finder reuse the scanner.
+func (s *Scanner) Close() {
+	s.Input = text.Reader{}
+	s.program.scanners.Put(s)
+}
+
+// Reset starts a text at a position. The kind is the program's, or matcher.Overlapping.
+func (s *Scanner) Reset(kind matcher.Kind, position uint64) {
 	s.Input.At, s.Input.End, s.Final = 0, 0, false
 	s.window.Reset(position)
 	s.progress = progress{kind: kind, next: s.window.N, step: text.WordBlock, drained: true}
-	s.batch, s.stretches = s.batch[:0], s.stretches[:0]
-	s.chain = chain{spans: s.chain.spans[:0], longest: kind == LeftmostLongest}
-	for _, search := range s.searches {
-		search.reset()
+	s.batch = s.batch[:0]
+	s.chain = chain{series: s.chain.series[:0], longest: kind == matcher.LeftmostLongest}
+	for _, finder := range s.finders {
+		finder.reset()
 	}
 }
 
-// ResumeAfter makes a scanner that was just reset go on as if it had handed
+// resumeAfter makes a scanner that was just reset go on as if it had handed
 // over a match.
-func (s *Scanner) ResumeAfter(m rle.Match) { s.last, s.chain.floor = m, m.End }
+func (s *Scanner) resumeAfter(m rle.Match) { s.last, s.chain.floor = m, m.End }
 
 // history is how many entries of the window must stay. It is rounded up so that blocks begin at cache lines.
-func (s *Scanner) history() int { return (max(s.program.MaxRuns, text.Margin) + 2 + 7) &^ 7 }
+func (s *Scanner) history() int { return (max(s.program.maxRuns, text.Margin) + 2 + 7) &^ 7 }
 
-// Shadow is CopyFrom for a scanner that will get no more input, and so can read
-// the other's window in place. The result undoes the borrowing.
-func (s *Scanner) Shadow(other *Scanner) (restore func()) {
-	own := s.window
-	s.copyFindings(other)
-	s.window = other.window
-	return func() { s.window = own }
-}
-
-// CopyFrom gives s the state of another scanner of the same program. If that
+// copyFrom gives s the state of another scanner of the same program. If that
 // one is drained, it costs no more than the longest pattern.
-func (s *Scanner) CopyFrom(other *Scanner) {
+func (s *Scanner) copyFrom(other *Scanner) {
 	s.copyFindings(other)
 	keep := other.window.N
 	if other.drained {
@@ -103,22 +109,17 @@ func (s *Scanner) copyFindings(other *Scanner) {
 	s.Input, s.Final, s.progress = other.Input, other.Final, other.progress
 	rest := other.batch[other.batchAt:]
 	s.batch, s.batchAt = append(spareMatches.Grow(s.batch[:0], len(rest)), rest...), 0
-	s.stretches, s.stretchAt = append(s.stretches[:0], other.stretches[other.stretchAt:]...), 0
 	s.chain.copyFrom(&other.chain)
-	for i, search := range s.searches {
-		search.copyFrom(other.searches[i])
+	for i, finder := range s.finders {
+		finder.copyFrom(other.finders[i])
 	}
 }
 
-// HandOvers is how often the literals' fast path has run out of credit.
-func (s *Scanner) HandOvers() int { return s.handOvers }
+// isDrained reports whether the last Read ran out of input, and none has been pushed since.
+func (s *Scanner) isDrained() bool { return s.drained && !s.pushed }
 
-// Drained reports whether the last Read ran out of input, and none has been pushed since.
-func (s *Scanner) Drained() bool { return s.drained && !s.pushed }
-
-// Push reads a short chunk into a drained scanner's window, whole or not at all.
-// done has the last word on that.
-func (s *Scanner) Push(chunk *text.Reader, done func() error) (err error) {
+// push reads a short chunk into a drained scanner's window, whole or not at all.
+func (s *Scanner) push(chunk *text.Reader, meter *pace.Meter) (err error) {
 	w := &s.window
 	s.next -= w.Slide(s.history())
 	before := w.Mark()
@@ -126,7 +127,7 @@ func (s *Scanner) Push(chunk *text.Reader, done func() error) (err error) {
 		err = chunk.Fill(w)
 	}
 	if err == nil {
-		err = done()
+		err = meter.Finish()
 	}
 	if s.pushed = err == nil; err != nil {
 		w.Undo(before)
@@ -141,7 +142,7 @@ func (s *Scanner) End() uint64 { return s.window.End() }
 // if the input settles no more.
 func (s *Scanner) Read(out []rle.Match, meter *pace.Meter) (int, error) {
 	for n := 0; ; {
-		if n += s.Emit(out[n:]); n == len(out) {
+		if n += s.ReadFound(out[n:]); n == len(out) {
 			return n, nil
 		}
 		if more, err := s.advance(meter); !more {
@@ -150,10 +151,10 @@ func (s *Scanner) Read(out []rle.Match, meter *pace.Meter) (int, error) {
 	}
 }
 
-// Emit is Read for the matches that have been found already.
-func (s *Scanner) Emit(out []rle.Match) (n int) {
-	if s.kind == Overlapping {
-		n = s.emitOverlapping(out)
+// ReadFound is Read for the matches that have been found already.
+func (s *Scanner) ReadFound(out []rle.Match) (n int) {
+	if s.kind == matcher.Overlapping {
+		n = s.reporter.readOverlapping(out)
 	} else {
 		n = s.chain.emit(out)
 	}
@@ -208,9 +209,9 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 	}
 }
 
-// fillWindow leaves runs as words if only literals are searched for, whose search knows when to ask for more.
+// fillWindow leaves runs as words if only literals are searched for, whose finder knows when to ask for more.
 func (s *Scanner) fillWindow() error {
-	if len(s.searches) > 1 {
+	if len(s.finders) > 1 {
 		return s.Input.Fill(&s.window)
 	}
 	return s.Input.FillLazily(&s.window)
@@ -226,21 +227,20 @@ func (s *Scanner) load(to int, open bool) bool {
 	open = open && to == w.N
 	s.drained, s.work = false, 0
 	s.batch, s.batchAt = append(s.batch[:0], s.batch[s.batchAt:]...), 0
-	s.stretches, s.stretchAt, s.cursor = s.stretches[:0], 0, single.Cursor{}
 
 	// A run that is looked at again is filled again: it may have grown.
-	for c := &s.chain; c.holding() && c.spans[len(c.spans)-1].Start >= s.startOf(from); {
-		c.spans = c.spans[:len(c.spans)-1]
+	for c := &s.chain; c.holding() && c.series[len(c.series)-1].Start >= s.startOf(from); {
+		c.series = c.series[:len(c.series)-1]
 	}
 	s.chain.compact()
 
 	reached := to
 	s.scratch = scratches.Get().(*scratch)
-	for _, search := range s.searches {
-		reached = search.find(from, reached, open && reached == to)
+	for _, finder := range s.finders {
+		reached = finder.find(from, reached, open && reached == to)
 	}
-	for _, search := range s.searches {
-		search.report(from, reached)
+	for _, finder := range s.finders {
+		finder.report(from, reached)
 	}
 	scratches.Put(s.scratch)
 	s.scratch = nil
@@ -254,9 +254,9 @@ func (s *Scanner) load(to int, open bool) bool {
 	if s.next, s.seen = reached, 0; open && reached == to {
 		s.next, s.seen = to-1, w.Lengths[to-1]
 	}
-	found := len(s.batch)+len(s.stretches)+len(s.chain.spans) > 0
+	found := len(s.batch)+len(s.chain.series) > 0 || s.reporter.hasUnlisted()
 	if found {
-		s.selectMatches()
+		s.reporter.applyKind()
 	}
 	return found
 }
@@ -271,13 +271,13 @@ func (s *Scanner) Horizon() uint64 {
 	if s.Final && !s.Input.More() && s.next == s.window.N {
 		return s.window.End()
 	}
-	return s.startOf(max(s.next-s.program.MaxRuns, 0) + 1)
+	return s.startOf(max(s.next-s.program.maxRuns, 0) + 1)
 }
 
-// Tail returns the runs that, followed by the rest of the input, let a scanner
-// reset to position and resumed after last go on from here. They depend on the
+// tail returns the runs that, followed by the rest of the input, let a scanner
+// reset to position and resumed after s.last go on from here. They depend on the
 // text and on what was handed over, and not on where engines ended batches.
-func (s *Scanner) Tail() (runs []rle.Run, position uint64, last rle.Match) {
+func (s *Scanner) tail() (runs []rle.Run, position uint64) {
 	w := &s.window
 	w.Unpack()
 	pivot := min(s.next, w.N-1)
@@ -288,8 +288,8 @@ func (s *Scanner) Tail() (runs []rle.Run, position uint64, last rle.Match) {
 		}
 	}
 	first := pivot
-	if s.drained || s.kind == Overlapping {
-		first = max(pivot-s.program.MaxRuns+1, 0)
+	if s.drained || s.kind == matcher.Overlapping {
+		first = max(pivot-s.program.maxRuns+1, 0)
 	}
-	return w.AppendRuns(nil, first, w.N), w.Start(first), s.last
+	return w.AppendRuns(nil, first, w.N), w.Start(first)
 }

@@ -4,27 +4,33 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/single"
 )
 
-// singleEngine has the literals of one run. It reports stretches, not matches.
+// singleEngine has the literals of one run. One of them matches at every position
+// of a long run, so the engine finds such runs, and works matches out on demand.
 type singleEngine struct {
 	*single.Set
 	ladder *single.Ladder // for the leftmost kinds
 }
 
-func newSingleEngine(source *Source, kind Kind, meter *pace.Meter) *singleEngine {
+func newSingleEngine(source *Source, kind matcher.Kind, meter *pace.Meter) *singleEngine {
 	e := &singleEngine{Set: single.New(source.singles, source.singleIndexes, meter)}
-	if kind.leftmost() {
-		e.ladder = e.NewLadder(kind == LeftmostLongest, source.firstRuns, meter)
+	if kind.Leftmost() {
+		e.ladder = e.NewLadder(kind == matcher.LeftmostLongest, source.firstRuns, meter)
 	}
 	meter.Done += uint64(len(source.singles))
 	return e
 }
 
-func (e *singleEngine) newSearch(s *Scanner) search { return singleSearch{s} }
+func (e *singleEngine) newFinder(s *Scanner) finder {
+	f := &singleFinder{batchReporter: batchReporter{s}, engine: e}
+	s.reporter = f
+	return f
+}
 
 func (e *singleEngine) indexes() iter.Seq2[uint32, uint32] { return placesOf(e.Indexes) }
 
@@ -41,37 +47,154 @@ func (e *singleEngine) bytes() int {
 	return e.Bytes()
 }
 
-type singleSearch struct{ *Scanner }
-
-func (singleSearch) reset()                      {}
-func (singleSearch) trim()                       {}
-func (singleSearch) bars(rle.Match, uint64) bool { return false }
-func (singleSearch) copyFrom(search)             {}
-func (singleSearch) find(_, to int, _ bool) int  { return to }
-
-func (s singleSearch) report(from, to int) {
-	s.stretches = s.program.singles.Scan(s.stretches, &s.window, from, to)
+// singleFinder is also its scanner's reporter, and merges its own matches with those of the batch.
+type singleFinder struct {
+	batchReporter
+	engine *singleEngine
+	runs   []single.LongRun // among the latest of the text
+	opened int              // how many of those are done with, or at the cursor
+	cursor single.Cursor
+	tally  *single.Tally // made when first needed
 }
 
-// findThreat looks for a one-run match in the open run that a literal starting in the same run could displace.
-func (s singleSearch) findThreat(first *threat, _ *pace.Meter) {
-	e, c, w := s.program.singles, &s.chain, &s.window
-	end, open := w.End(), w.N-1
-	for i := len(c.spans) - 1; i >= c.firm && c.spans[i].Start >= w.Start(open); i-- {
-		span := c.spans[i]
-		rung, _ := e.ladder.Best(e.Symbols.Rank(w.Symbols[open]), span.Length)
-		if unsafe := end - min(rung.Reach, end); span.End()-span.Length >= unsafe && max(span.Start, unsafe) < first.start {
-			*first = threat{start: max(span.Start, unsafe)}
-		}
+func (*singleFinder) mayPrecede(rle.Match, uint64) bool { return false }
+func (*singleFinder) find(_, to int, _ bool) int        { return to }
+
+func (f *singleFinder) reset() { f.runs, f.opened, f.cursor = f.runs[:0], 0, single.Cursor{} }
+
+func (f *singleFinder) copyFrom(other finder) {
+	from := other.(*singleFinder)
+	f.runs, f.opened, f.cursor = append(f.runs[:0], from.runs[from.opened:]...), 0, from.cursor
+}
+
+func (f *singleFinder) trim() {
+	if f.opened == len(f.runs) {
+		f.runs, f.opened = rle.Emptied(f.runs), 0
 	}
 }
 
-func placesOf(indexes []uint32) iter.Seq2[uint32, uint32] {
-	return func(yield func(index, place uint32) bool) {
-		for place, index := range indexes {
-			if !yield(index, uint32(place)) {
-				return
+func (f *singleFinder) report(from, to int) {
+	f.reset()
+	f.runs = f.engine.Scan(f.runs, &f.window, from, to)
+}
+
+func (f *singleFinder) hasUnlisted() bool { return f.opened < len(f.runs) || f.cursor.Valid() }
+
+func (f *singleFinder) mostUnlisted(symbols uint64) float64 {
+	if f.kind != matcher.Overlapping {
+		return float64(symbols)
+	}
+	return float64(symbols) * float64(len(f.engine.Indexes))
+}
+
+func (f *singleFinder) applyKind() {
+	switch f.kind {
+	case matcher.Overlapping:
+		f.cursor.SkipPast(f.last)
+	case matcher.Earliest:
+		if !f.selectEarliest() {
+			return
+		}
+	default:
+		f.selectLeftmost()
+	}
+	f.batchReporter.applyKind()
+}
+
+// selectEarliest goes up to the end of the last long run, and returns false if a match must wait before that.
+func (f *singleFinder) selectEarliest() bool {
+	for _, run := range f.runs {
+		length, pattern := f.engine.Shortest(run.Symbol)
+		for {
+			start := max(f.chain.floor, run.Start)
+			if start+length > run.End {
+				break
 			}
+			m := rle.Match{Pattern: pattern, Start: start, End: start + length}
+			if f.takeEarliest(m) {
+				continue
+			}
+			if f.mustWait(m, f.chain.floor) {
+				return false
+			}
+			f.chain.addDecided(Series{pattern, start, length, (run.End - start) / length})
+		}
+	}
+	f.opened = len(f.runs)
+	return true
+}
+
+// selectLeftmost offers the chain each long run, after the batch's matches that start before it and end by its end.
+func (f *singleFinder) selectLeftmost() {
+	for _, run := range f.runs {
+		for ; f.batchAt < len(f.batch) && f.batch[f.batchAt].End <= run.End && f.batch[f.batchAt].Start < run.Start; f.batchAt++ {
+			f.chain.offer(f.batch[f.batchAt])
+		}
+		// What is left of the run at least halves with each series.
+		for start := max(f.chain.end(), run.Start); start < run.End; start = f.chain.end() {
+			rung, length := f.engine.ladder.Best(run.Symbol, run.End-start)
+			if length == 0 {
+				break
+			}
+			f.chain.series = append(f.chain.series, Series{int(rung.Index), start, length, (run.End - start) / length})
+		}
+	}
+	f.opened = len(f.runs)
+}
+
+func (f *singleFinder) readOverlapping(out []rle.Match) int {
+	for n := range out {
+		for !f.cursor.Valid() {
+			if f.opened == len(f.runs) {
+				return n + f.batchReporter.readOverlapping(out[n:])
+			}
+			f.cursor = f.engine.Open(f.runs[f.opened], f.last)
+			f.opened++
+		}
+		m := f.cursor.Match()
+		fromBatch := f.batchAt < len(f.batch) && rle.Precedes(f.batch[f.batchAt], m)
+		if fromBatch {
+			m = f.batch[f.batchAt]
+		}
+		if f.mustWait(m, 0) {
+			return n
+		}
+		out[n] = m
+		if fromBatch {
+			f.batchAt++
+		} else {
+			f.cursor.Next()
+		}
+	}
+	return len(out)
+}
+
+func (f *singleFinder) leapOverlapping() uint64 { return f.cursor.Leap() }
+
+func (f *singleFinder) countOverlapping(counts []uint64, meter *pace.Meter) error {
+	if f.tally == nil {
+		f.tally = f.engine.NewTally()
+	}
+	defer f.tally.MoveTo(counts)
+	return f.eachBatch(meter, func(batch []rle.Match) {
+		countEach(counts, batch)
+		for _, run := range f.runs {
+			if run.End > f.last.End { // the others belong to the piece before
+				f.tally.Add(run)
+			}
+		}
+	})
+}
+
+// findThreat looks for a one-run match in the open run that a literal starting in the same run could displace.
+func (f *singleFinder) findThreat(first *threat, _ *pace.Meter) {
+	e, c, w := f.engine, &f.chain, &f.window
+	end, open := w.End(), w.N-1
+	for i := len(c.series) - 1; i >= c.decided && c.series[i].Start >= w.Start(open); i-- {
+		series := c.series[i]
+		rung, _ := e.ladder.Best(e.Symbols.Rank(w.Symbols[open]), series.Length)
+		if exposed := end - min(rung.Reach, end); series.End()-series.Length >= exposed && max(series.Start, exposed) < first.start {
+			*first = threat{start: max(series.Start, exposed)}
 		}
 	}
 }

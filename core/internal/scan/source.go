@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/bounded"
@@ -85,4 +86,40 @@ func (s *Source) firstRuns(yield func(uint32, rle.Run) bool) {
 type Pattern struct {
 	Literal []rle.Run
 	Range   []rle.RangeRun
+}
+
+// CheckRange says why a range pattern, which has an index, can never match.
+func CheckRange(index int, runs []rle.RangeRun) error {
+	if len(runs) == 0 {
+		return EmptyPattern(index)
+	}
+	var least uint64
+	for i, run := range runs {
+		var why string
+		switch {
+		case run.Min == 0:
+			why = "the minimum is 0, and no run is that short"
+		case run.Min > run.Max:
+			why = fmt.Sprintf("the minimum %d is above the maximum %d", run.Min, run.Max)
+		case i > 0 && !run.Any && !runs[i-1].Any && run.Symbol == runs[i-1].Symbol:
+			why = "it has the symbol of the run before, and whole runs never do"
+		case run.Min > rle.MaxLength-least:
+			return InPattern(index, fmt.Errorf("run %d: %w", i, rle.ErrOverflow))
+		default:
+			least += run.Min
+			continue
+		}
+		return rle.InPattern(index, fmt.Errorf("%w: pattern %d, run %d: %s", rle.ErrInvalidPattern, index, i, why))
+	}
+	return nil
+}
+
+// InPattern says which pattern an error is about.
+func InPattern(index int, err error) error {
+	return rle.InPattern(index, fmt.Errorf("pattern %d: %w", index, err))
+}
+
+// EmptyPattern is the error for a pattern without runs.
+func EmptyPattern(index int) error {
+	return rle.InPattern(index, fmt.Errorf("%w: pattern %d is empty", rle.ErrInvalidPattern, index))
 }

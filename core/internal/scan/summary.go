@@ -1,50 +1,45 @@
 package scan
 
 import (
-	"errors"
-	"math"
-
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
-	"github.com/rlematch/rlematch/core/internal/single"
 )
 
-// These take the place of Read where matches need not be copied out.
+// The methods here take the place of Read where matches need not be copied out.
 
-// Batches hands over all matches that the input settles: gathered in a buffer, or
-// where they lie if they are many. The slices are valid until visit returns.
-func (s *Scanner) Batches(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error {
+// Scan hands over all decided matches: gathered in a buffer, or where they lie if they are many.
+func (s *Scanner) Scan(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error {
 	for n, more := 0, true; more; {
-		var lent []rle.Match
+		var inPlace []rle.Match
 		var err error
-		if s.kind == Overlapping && len(s.stretches) == 0 && s.seen == 0 && len(s.batch)-s.batchAt > len(buffer)/4 {
-			lent, s.batchAt, s.last = s.batch[s.batchAt:], len(s.batch), s.batch[len(s.batch)-1]
-		} else if n += s.Emit(buffer[n:]); n == len(buffer) {
+		if s.kind == matcher.Overlapping && s.seen == 0 && len(s.batch)-s.batchAt > len(buffer)/4 && !s.reporter.hasUnlisted() {
+			inPlace, s.batchAt, s.last = s.batch[s.batchAt:], len(s.batch), s.batch[len(s.batch)-1]
+		} else if n += s.ReadFound(buffer[n:]); n == len(buffer) {
 			err = meter.Spend(n)
 		} else if more, err = s.advance(meter); more {
 			continue
 		}
-		for _, matches := range [][]rle.Match{buffer[:n], lent} {
+		for _, matches := range [][]rle.Match{buffer[:n], inPlace} {
 			if len(matches) > 0 {
 				if err := visit(matches); err != nil {
 					return err
 				}
 			}
 		}
-		if n = 0; err != nil {
+		if err != nil {
 			return err
 		}
+		n = 0
 	}
 	return nil
 }
 
-// Spans hands over all non-overlapping matches that the input settles. The
-// slices are valid until visit returns.
-func (s *Scanner) Spans(visit func([]Span) error, meter *pace.Meter) error {
-	for c := &s.chain; ; {
-		if spans := c.spans[c.head:c.firm]; len(spans) > 0 {
-			c.head = c.firm
-			if err := visit(spans); err != nil {
+// EachSeries hands over all decided matches of a kind that selects. The slices are valid until visit returns.
+func (s *Scanner) EachSeries(visit func([]Series) error, meter *pace.Meter) error {
+	for {
+		if series := s.takeDecidedSeries(); len(series) > 0 {
+			if err := visit(series); err != nil {
 				return err
 			}
 		}
@@ -54,144 +49,84 @@ func (s *Scanner) Spans(visit func([]Span) error, meter *pace.Meter) error {
 	}
 }
 
-// Skip drops all matches that the input settles, given the position at which it
-// ends. Only those that end just there are spelled out, since they may be barred.
-func (s *Scanner) Skip(end uint64, meter *pace.Meter) error {
-	if s.kind != Overlapping {
-		return s.Spans(func(spans []Span) error {
-			span := spans[len(spans)-1]
-			s.last = rle.Match{Pattern: span.Pattern, Start: span.End() - span.Length, End: span.End()}
-			return nil
-		}, meter)
+func (s *Scanner) takeDecidedSeries() []Series {
+	c := &s.chain
+	series := c.series[c.head:c.decided]
+	if c.head = c.decided; len(series) > 0 {
+		last := series[len(series)-1]
+		s.last = rle.Match{Pattern: last.Pattern, Start: last.End() - last.Length, End: last.End()}
 	}
+	return series
+}
+
+// Leap drops those of the next matches that can be counted without listing them, and returns how many.
+func (s *Scanner) Leap() (passed uint64) {
+	if s.kind == matcher.Overlapping {
+		return s.reporter.leapOverlapping()
+	}
+	for _, series := range s.takeDecidedSeries() {
+		passed += series.Count
+	}
+	return passed
+}
+
+// skip drops all decided matches, given the position at which the input ends.
+func (s *Scanner) skip(end uint64, meter *pace.Meter) error {
+	if s.kind != matcher.Overlapping {
+		return s.EachSeries(func([]Series) error { return nil }, meter)
+	}
+	// Only the matches that end with the input are read, since some of those may have to wait.
 	if s.last.End < end {
 		s.last = rle.Match{Start: end - 1, End: end - 1}
-		s.cursor.SkipPast(s.last)
-		s.selectMatches()
+		s.reporter.applyKind()
 	}
 	var dropped [64]rle.Match
-	for {
-		if n, err := s.Read(dropped[:], meter); n < len(dropped) {
-			return err
+	return matcher.ReadAll(s, dropped[:], func([]rle.Match) error { return nil }, meter)
+}
+
+// MostDecided bounds the matches that would be decided after so many more runs, which end at a position.
+func (s *Scanner) MostDecided(runs int, end uint64) float64 {
+	perRun := 1
+	if s.kind == matcher.Overlapping {
+		perRun = s.program.patterns
+	}
+	found := len(s.batch) - s.batchAt + len(s.chain.series) - s.chain.head
+	return float64(found) + float64(runs+s.window.N-s.next)*float64(perRun) + s.reporter.mostUnlisted(end-s.last.End+1)
+}
+
+// Count adds the matches of a final input to counts.
+func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {
+	if s.kind == matcher.Overlapping {
+		return s.reporter.countOverlapping(counts, meter)
+	}
+	return s.EachSeries(func(decided []Series) error {
+		for _, series := range decided {
+			counts[series.Pattern] += series.Count
 		}
-	}
+		return nil
+	}, meter)
 }
 
-// Total drops the matches that the input settles, and counts them up to a limit,
-// or somewhat past it. Those of one-run literals are worked out.
-func (s *Scanner) Total(limit uint64, meter *pace.Meter) (total uint64, err error) {
-	add := func(n uint64) bool {
-		total += min(n, math.MaxUint64-total)
-		return total < limit
-	}
-	if s.kind != Overlapping {
-		err = s.Spans(func(spans []Span) error {
-			for _, span := range spans {
-				if !add(span.Count) {
-					return errEnough
-				}
-			}
-			return nil
-		}, meter)
-		if err == errEnough {
-			err = nil
-		}
-		return total, err
-	}
-	for dropped := make([]rle.Match, 256); err == nil; err = meter.Spend(len(dropped)) {
-		n, err := s.Read(dropped, meter)
-		if !add(uint64(n)) || n < len(dropped) || !add(s.cursor.Leap()) {
-			return total, err
-		}
-	}
-	return total, err
-}
-
-var errEnough = errors.New("counted enough")
-
-// MostWaiting bounds the matches that the input may settle, given its runs and the position at which it ends.
-func (s *Scanner) MostWaiting(runs int, end uint64) float64 {
-	p := s.program
-	most := float64(len(s.batch)-s.batchAt+len(s.chain.spans)-s.chain.head) + float64(runs+s.window.N-s.next)*float64(p.Patterns)
-	if p.singles != nil {
-		most += float64(end-s.last.End+1) * float64(len(p.singles.Indexes))
-	}
-	return most
-}
-
-// Counter adds up the matches of any number of inputs.
-type Counter struct {
-	Counts []uint64      // by pattern; whole only after Settle
-	tally  *single.Tally // of overlapping one-run literals
-}
-
-// NewCounter returns a counter that adds to counts.
-func (p *Program) NewCounter(counts []uint64) *Counter {
-	c := &Counter{Counts: counts}
-	if p.singles != nil && p.Kind == Overlapping {
-		c.tally = p.singles.NewTally()
-	}
-	return c
-}
-
-// Settle brings Counts up to date.
-func (c *Counter) Settle() {
-	if c.tally != nil {
-		c.tally.MoveTo(c.Counts)
-	}
-}
-
-// Count adds the matches of a final input, of the program's kind, to a counter.
-// If the scanner was resumed, it was at the end of a run.
-func (s *Scanner) Count(counter *Counter, meter *pace.Meter) error {
-	counts := counter.Counts
-	if s.kind != Overlapping {
-		return s.Spans(func(spans []Span) error {
-			for _, span := range spans {
-				counts[span.Pattern] += span.Count
-			}
-			return nil
-		}, meter)
-	}
-	for {
-		if more, err := s.advance(meter); !more {
-			return err
-		}
-		for _, m := range s.batch[s.batchAt:] {
-			counts[m.Pattern]++
-		}
-		s.batchAt = len(s.batch)
-		for _, stretch := range s.stretches {
-			if stretch.End > s.last.End {
-				counter.tally.Add(stretch)
-			}
-		}
-	}
-}
-
-// Any reports whether an overlapping scanner finds a match in a final input.
-// It reads no further than the block that has one.
+// Any reports whether a final input has a match. It reads no further than the block that has one.
 func (s *Scanner) Any(meter *pace.Meter) (bool, error) {
+	s.kind = matcher.Overlapping // selecting would wait to see which match wins
 	for {
 		if more, err := s.advance(meter); !more {
 			return false, err
 		}
-		if s.batchAt < len(s.batch) || len(s.stretches) > 0 {
+		if s.batchAt < len(s.batch) || s.reporter.hasUnlisted() {
 			return true, nil
 		}
 	}
 }
 
-// Visit shows all that an overlapping scanner finds in a final input, but for
-// the matches of one-run literals.
-func (s *Scanner) Visit(visit func(rle.Match), meter *pace.Meter) error {
+// eachBatch shows the listed matches of an overlapping scanner's final input, a batch at a time.
+func (s *Scanner) eachBatch(meter *pace.Meter, visit func([]rle.Match)) error {
 	for {
 		if more, err := s.advance(meter); !more {
 			return err
 		}
-		for _, m := range s.batch {
-			visit(m)
-		}
+		visit(s.batch[s.batchAt:])
 		s.batchAt = len(s.batch)
 	}
 }

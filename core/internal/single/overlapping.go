@@ -6,20 +6,20 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Cursor walks over all matches in one stretch, in order, in constant space.
+// Cursor walks over all matches in one longRun, in order, in constant space.
 type Cursor struct {
 	set     *Set
-	stretch Stretch
+	longRun LongRun
 	end     uint64 // of the current match
 	fitting uint32 // the place after the last pattern that fits before end
 	place   uint32 // the place after the current match's pattern
 }
 
-// Open returns a cursor at the stretch's first match that comes after a given one.
-func (s *Set) Open(stretch Stretch, after rle.Match) Cursor {
-	c := Cursor{set: s, stretch: stretch}
-	c.end = max(stretch.Start+s.Lengths.Keys[s.First[stretch.Symbol]], after.End)
-	c.fitting = s.Fitting(stretch.Symbol, c.end-stretch.Start)
+// Open returns a cursor at the longRun's first match that comes after a given one.
+func (s *Set) Open(longRun LongRun, after rle.Match) Cursor {
+	c := Cursor{set: s, longRun: longRun}
+	c.end = max(longRun.Start+s.Lengths.Keys[s.First[longRun.Symbol]], after.End)
+	c.fitting = s.Fitting(longRun.Symbol, c.end-longRun.Start)
 	c.place = c.fitting
 	for c.Valid() && !rle.Precedes(after, c.Match()) {
 		c.Next()
@@ -30,12 +30,12 @@ func (s *Set) Open(stretch Stretch, after rle.Match) Cursor {
 // SkipPast moves to the first match after a given one, which is not behind the cursor.
 func (c *Cursor) SkipPast(m rle.Match) {
 	if c.Valid() {
-		*c = c.set.Open(c.stretch, m)
+		*c = c.set.Open(c.longRun, m)
 	}
 }
 
 // Valid reports whether the cursor is at a match. The zero Cursor is not.
-func (c *Cursor) Valid() bool { return c.place > 0 && c.end <= c.stretch.End }
+func (c *Cursor) Valid() bool { return c.place > 0 && c.end <= c.longRun.End }
 
 // Match is the current match.
 func (c *Cursor) Match() rle.Match {
@@ -45,23 +45,23 @@ func (c *Cursor) Match() rle.Match {
 // Next moves on.
 func (c *Cursor) Next() {
 	s := c.set
-	if c.place--; c.place > s.First[c.stretch.Symbol] {
+	if c.place--; c.place > s.First[c.longRun.Symbol] {
 		return
 	}
 	c.end++
-	for c.fitting < s.First[c.stretch.Symbol+1] && s.Lengths.Keys[c.fitting] <= c.end-c.stretch.Start {
+	for c.fitting < s.First[c.longRun.Symbol+1] && s.Lengths.Keys[c.fitting] <= c.end-c.longRun.Start {
 		c.fitting++
 	}
 	c.place = c.fitting
 }
 
-// Leap moves on to the matches that end with the stretch, and returns how many it has passed, or the greatest number.
+// Leap moves on to the matches that end with the longRun, and returns how many it has passed, or the greatest number.
 func (c *Cursor) Leap() (passed uint64) {
-	if !c.Valid() || c.end == c.stretch.End {
+	if !c.Valid() || c.end == c.longRun.End {
 		return 0
 	}
-	s, start, end := c.set, c.stretch.Start, c.stretch.End
-	first, fitting := s.First[c.stretch.Symbol], s.Fitting(c.stretch.Symbol, end-start)
+	s, start, end := c.set, c.longRun.Start, c.longRun.End
+	first, fitting := s.First[c.longRun.Symbol], s.Fitting(c.longRun.Symbol, end-start)
 	passed = uint64(c.place - first)
 	for _, length := range s.Lengths.Keys[first:fitting] {
 		passed += min(end-max(c.end+1, start+length), math.MaxUint64-passed)
@@ -70,23 +70,23 @@ func (c *Cursor) Leap() (passed uint64) {
 	return passed
 }
 
-// Tally counts overlapping matches at one search for each stretch, however
-// many patterns fit: a stretch is booked to the longest, and shared out at the end.
+// Tally counts overlapping matches at one search for each longRun, however
+// many patterns fit: a longRun is booked to the longest, and shared out at the end.
 type Tally struct {
 	set    *Set
-	booked []struct{ stretches, symbols uint64 }
+	booked []struct{ longRuns, symbols uint64 }
 }
 
 // NewTally returns an empty tally.
 func (s *Set) NewTally() *Tally {
-	return &Tally{s, make([]struct{ stretches, symbols uint64 }, len(s.Indexes))}
+	return &Tally{s, make([]struct{ longRuns, symbols uint64 }, len(s.Indexes))}
 }
 
-// Add books a stretch.
-func (t *Tally) Add(stretch Stretch) {
-	length := stretch.End - stretch.Start
-	entry := &t.booked[t.set.Fitting(stretch.Symbol, length)-1]
-	entry.stretches++
+// Add books a longRun.
+func (t *Tally) Add(longRun LongRun) {
+	length := longRun.End - longRun.Start
+	entry := &t.booked[t.set.Fitting(longRun.Symbol, length)-1]
+	entry.longRuns++
 	entry.symbols += length
 }
 
@@ -94,11 +94,11 @@ func (t *Tally) Add(stretch Stretch) {
 func (t *Tally) MoveTo(counts []uint64) {
 	s := t.set
 	for symbol := range len(s.First) - 1 {
-		var stretches, symbols uint64
+		var longRuns, symbols uint64
 		for place := s.First[symbol+1]; place > s.First[symbol]; place-- {
-			stretches += t.booked[place-1].stretches
+			longRuns += t.booked[place-1].longRuns
 			symbols += t.booked[place-1].symbols
-			counts[s.Indexes[place-1]] += symbols - stretches*(s.Lengths.Keys[place-1]-1)
+			counts[s.Indexes[place-1]] += symbols - longRuns*(s.Lengths.Keys[place-1]-1)
 		}
 	}
 	clear(t.booked)

@@ -25,8 +25,8 @@ type Set struct {
 	shortest [256]uint64
 }
 
-// Stretch is a run of the text in which some pattern of the set fits.
-type Stretch struct {
+// LongRun is a run of the text in which some pattern of the set fits.
+type LongRun struct {
 	Start, End uint64
 	Symbol     uint32 // rank
 }
@@ -59,18 +59,18 @@ func New(runs []rle.Run, indexes []uint32, meter *pace.Meter) *Set {
 	return s
 }
 
-// Scan appends the stretches among the runs [from, to).
-func (s *Set) Scan(stretches []Stretch, w *text.Window, from, to int) []Stretch {
+// Scan appends the longRuns among the runs [from, to).
+func (s *Set) Scan(longRuns []LongRun, w *text.Window, from, to int) []LongRun {
 	lengths, ends := w.Lengths[from:to], w.Ends[from:to]
 	for i, symbol := range w.Symbols[from:to] {
 		if lengths[i] < s.shortest[byte(symbol)] {
 			continue
 		}
 		if rank := s.Symbols.Rank(symbol); rank != alphabet.Absent && s.Lengths.Keys[s.First[rank]] <= lengths[i] {
-			stretches = append(stretches, Stretch{ends[i] - lengths[i], ends[i], rank})
+			longRuns = append(longRuns, LongRun{ends[i] - lengths[i], ends[i], rank})
 		}
 	}
-	return stretches
+	return longRuns
 }
 
 // Fitting returns the place after the last pattern of a symbol that fits in length.

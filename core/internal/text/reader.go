@@ -2,6 +2,7 @@ package text
 
 import (
 	"fmt"
+	"sync"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/pace"
@@ -175,43 +176,59 @@ func (p *Part) loadDense(w *Window, from, n int) (runs, elements int) {
 	return runs, int(starts[runs])
 }
 
-// Walk reads the rest of the text as if it came at a position. After each block
-// it calls visit with the number of the window's entries that will not grow;
-// they are then dropped. The window is scratch, and is left with the last run.
-func (r *Reader) Walk(w *Window, position uint64, meter *pace.Meter, visit func(w *Window, closed int) error) error {
+var windows = sync.Pool{New: func() any { return new(Window) }}
+
+// Walk reads the rest of the text as if it came at a position, and returns the position after it.
+// After each block it calls visit with the number of the window's entries that will not grow;
+// they are then dropped.
+func (r *Reader) Walk(position uint64, meter *pace.Meter, visit func(w *Window, closed int) error) (uint64, error) {
+	w := windows.Get().(*Window)
+	defer windows.Put(w)
 	for w.Reset(position); r.More(); {
 		w.CopyTail(w, 1)
 		if err := r.Fill(w); err != nil {
-			return err
+			return position, err
 		}
 		if meter != nil {
 			meter.Done = uint64(r.At)
 		}
 		if err := meter.Spend(w.N); err != nil {
-			return err
+			return position, err
 		}
 		if err := visit(w, w.N-rle.Bit(r.More())); err != nil {
-			return err
+			return position, err
 		}
 	}
-	return nil
+	return w.End(), nil
 }
 
 // AppendTo appends the maximal runs that Walk reads, and returns the position after them.
-func (r *Reader) AppendTo(runs []rle.Run, w *Window, position uint64, meter *pace.Meter) ([]rle.Run, uint64, error) {
+func (r *Reader) AppendTo(runs []rle.Run, position uint64, meter *pace.Meter) ([]rle.Run, uint64, error) {
 	old := len(runs)
-	err := r.Walk(w, position, meter, func(w *Window, closed int) error {
+	end, err := r.Walk(position, meter, func(w *Window, closed int) error {
 		runs = w.AppendRuns(runs, 0, closed)
 		return nil
 	})
 	if err != nil {
-		return runs[:old], position, err
+		runs = runs[:old]
 	}
-	return runs, w.End(), nil
+	return runs, end, err
+}
+
+// AppendBlock appends the next block's runs, which come at a position. The next block may go on with the last.
+func (r *Reader) AppendBlock(runs []rle.Run, position uint64) ([]rle.Run, error) {
+	w := windows.Get().(*Window)
+	defer windows.Put(w)
+	w.Reset(position)
+	err := r.Fill(w)
+	return w.AppendRuns(runs, Margin, w.N), err
 }
 
 // Measure only checks the rest of the text, and counts its maximal runs and its symbols.
-func (r *Reader) Measure(w *Window, meter *pace.Meter) (runs int, length uint64, err error) {
-	err = r.Walk(w, 0, meter, func(*Window, int) error { return nil })
-	return w.Dropped + w.N - Margin, w.End(), err
+func (r *Reader) Measure(meter *pace.Meter) (runs int, length uint64, err error) {
+	length, err = r.Walk(0, meter, func(w *Window, _ int) error {
+		runs = w.Dropped + w.N - Margin
+		return nil
+	})
+	return runs, length, err
 }

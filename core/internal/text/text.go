@@ -3,6 +3,7 @@
 package text
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"sort"
@@ -186,4 +187,36 @@ func (t *Text) At(element, limit int) (run rle.Run, next int, err error) {
 	}
 	run.Length = uint64(n)
 	return run, element + n, nil
+}
+
+// Between returns a reader of the elements [from, to), which its errors number from 0.
+func (t *Text) Between(from, to int) Reader { return Reader{Text: *t, At: from, End: to, Origin: from} }
+
+// OfRuns returns a reader of some runs.
+func OfRuns(runs []rle.Run) Reader { return Reader{Text: Text{only: Part{Runs: runs}}, End: len(runs)} }
+
+// CheckOffsets checks the text, and offsets that cut it into many.
+func (t *Text) CheckOffsets(offsets []int) error {
+	if t.Err != nil {
+		return t.Err
+	}
+	for i, offset := range offsets {
+		if offset < 0 || offset > t.Len() || i > 0 && offset < offsets[i-1] {
+			return fmt.Errorf("%w: offset %d is %d; offsets must not fall, and lie from 0 to %d", rle.ErrInvalidText, i, offset, t.Len())
+		}
+	}
+	return nil
+}
+
+// IsFault reports whether an error is a fault in a text.
+func IsFault(err error) bool {
+	return errors.Is(err, rle.ErrOverflow) || errors.Is(err, rle.ErrInvalidText)
+}
+
+// PlaceFault says which of many texts has a fault, and leaves other errors as they are.
+func PlaceFault(err error, what string, index int) error {
+	if IsFault(err) {
+		return fmt.Errorf("%s %d: %w", what, index, err)
+	}
+	return err
 }

@@ -8,8 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
-	"os"
 )
 
 // Errors, which the public package documents.
@@ -181,20 +179,4 @@ func (r *Reader) Close() error {
 		r.Fail("the payload goes on after its last field")
 	}
 	return r.err
-}
-
-// ReadFile returns what Open needs of a file: no more than its start if that
-// is foreign, so that a wrong path to a huge file costs nothing.
-func ReadFile(f Format, path string) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	var data bytes.Buffer
-	if _, err := data.ReadFrom(io.LimitReader(file, headerSize)); err != nil || !bytes.HasPrefix(data.Bytes(), []byte(f.Magic)) {
-		return data.Bytes(), err
-	}
-	_, err = data.ReadFrom(file)
-	return data.Bytes(), err
 }

@@ -71,8 +71,7 @@ type Program struct {
 	Opening     stab.Index
 	Opens       []bool // by cell: whether it is in any
 
-	// Ranges has each rule as a range pattern on integers, if all can be stated so.
-	Ranges [][]rle.RangeRun
+	ranges [][]rle.RangeRun // until AsRanges takes them
 	// Unusable says why nothing can be searched yet, if an amount of time awaits a unit.
 	Unusable *Fault
 	// Warnings are the parts of rules that no text can use.
@@ -84,6 +83,15 @@ type Program struct {
 type Fault struct {
 	Rule  int
 	Cause *syntax.Error
+}
+
+// Err returns the fault as an error of the public package.
+func (f *Fault) Err() error {
+	sentinel := rle.ErrInvalidPattern
+	if f.Cause.IsLimit {
+		sentinel = rle.ErrLimit
+	}
+	return rle.InPattern(f.Rule, fmt.Errorf("%w: rule %d, %w", sentinel, f.Rule, f.Cause))
 }
 
 type compiler struct {
@@ -271,7 +279,16 @@ func (c *compiler) findRanges() {
 		}
 		patterns = append(patterns, pattern)
 	}
-	c.Ranges = patterns
+	c.ranges = patterns
+}
+
+// AsRanges returns, once, each rule as a range pattern on integers, or nil unless all can be stated so.
+func (p *Program) AsRanges() (patterns [][]rle.RangeRun) {
+	if p.Unusable == nil {
+		patterns = p.ranges
+	}
+	p.ranges = nil
+	return patterns
 }
 
 // Bytes is the memory held.

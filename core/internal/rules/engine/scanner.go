@@ -1,10 +1,12 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sync"
 
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/rules/classes"
@@ -30,9 +32,10 @@ type Scanner struct {
 	Final bool
 
 	machine
-	runs []classes.Run // classified, and read up to at
-	at   int
-	end  uint64 // the position after them
+	engine *Engine
+	runs   []classes.Run // classified, and read up to at
+	at     int
+	end    uint64 // the position after them
 
 	// Only for whole texts.
 	scratch *classes.Scratch
@@ -41,13 +44,43 @@ type Scanner struct {
 	unsettled int
 }
 
-// NewStream returns a scanner to be fed.
-func NewStream(p *compiler.Program) *Scanner { return &Scanner{machine: newMachine(p)} }
-
-// NewSearch returns a scanner for whole texts.
-func NewSearch(p *compiler.Program) *Scanner {
-	return &Scanner{machine: newMachine(p), scratch: new(classes.Scratch), events: newEvents(p)}
+// Engine makes the scanners of one program.
+type Engine struct {
+	program  *compiler.Program
+	searches sync.Pool
 }
+
+// New returns the engine of a program.
+func New(p *compiler.Program) *Engine { return &Engine{program: p} }
+
+// NewStream returns a scanner to be fed.
+func (e *Engine) NewStream() *Scanner { return &Scanner{machine: newMachine(e.program), engine: e} }
+
+// NewSearch returns a scanner for a whole text.
+func (e *Engine) NewSearch(t *text.Text) *Scanner {
+	s, ok := e.searches.Get().(*Scanner)
+	if !ok {
+		s = e.NewStream()
+		s.scratch, s.events = new(classes.Scratch), newEvents(e.program)
+	}
+	s.Input.Text = *t
+	return s
+}
+
+// Close lets another search reuse the scanner.
+func (s *Scanner) Close() {
+	s.Input = text.Reader{}
+	s.engine.searches.Put(s)
+}
+
+// Start takes the elements [from, to) as a text of their own.
+func (s *Scanner) Start(from, to int) {
+	s.Reset()
+	s.Input.At, s.Input.End, s.Input.Origin, s.Final = from, to, from, true
+}
+
+// Finish says that no more will be fed.
+func (s *Scanner) Finish() { s.Final = true }
 
 // Reset starts a text.
 func (s *Scanner) Reset() {
@@ -57,11 +90,16 @@ func (s *Scanner) Reset() {
 	s.unsettled = 0
 	if s.events != nil {
 		s.events.reset()
+	} else if s.scratch == nil {
+		s.Trim()
 	}
 }
 
 // Feed classifies a chunk, whole or not at all, and returns the position after it.
-func (s *Scanner) Feed(chunk *text.Reader, meter *pace.Meter) (uint64, error) {
+func (s *Scanner) Feed(chunk *text.Reader, _ *matcher.Queue, meter *pace.Meter) (uint64, error) {
+	if s.Unusable != nil {
+		return s.end, s.Unusable.Err()
+	}
 	if err := s.checkLimit(); err != nil {
 		return s.end, err
 	}
@@ -162,16 +200,40 @@ func (s *Scanner) Read(out []rle.Match, meter *pace.Meter) (int, error) {
 			return n, nil
 		}
 		if more, err := s.advance(meter); !more || err != nil {
+			if s.scratch == nil {
+				s.Trim()
+			}
 			return n, err
 		}
 	}
 }
 
-// Emit is Read for the matches that have been found already.
-func (s *Scanner) Emit(out []rle.Match) int { return s.held.emit(out) }
+// ReadFound is Read for the matches that have been found already.
+func (s *Scanner) ReadFound(out []rle.Match) int { return s.held.emit(out) }
 
-// MostWaiting bounds the matches that a stream's input may settle.
-func (s *Scanner) MostWaiting() float64 {
+// Leap drops nothing, since every match of a rule is found by itself.
+func (s *Scanner) Leap() uint64 { return 0 }
+
+// Scan hands the remaining matches to visit.
+func (s *Scanner) Scan(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error {
+	return matcher.ReadAll(s, buffer, visit, meter)
+}
+
+// Any reports whether there is a match.
+func (s *Scanner) Any(meter *pace.Meter) (bool, error) {
+	var first [1]rle.Match
+	n, err := s.Read(first[:], meter)
+	return n > 0, err
+}
+
+// Skip drops the decided matches.
+func (s *Scanner) Skip(meter *pace.Meter) error {
+	_, err := matcher.Total(s, rle.Unbounded, meter)
+	return err
+}
+
+// MostDecided bounds the matches that Read could hand over now.
+func (s *Scanner) MostDecided() float64 {
 	return float64(len(s.held.items)-s.held.head) + float64(len(s.runs)-s.at+1)*float64(len(s.Rules))
 }
 
@@ -199,8 +261,27 @@ func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {
 	}
 }
 
-// Peek shows what a drained stream would hand over if it were finished.
-func (s *Scanner) Peek(visit func(rle.Match) error) error {
+// Peek shows what the stream would hand over if it were finished.
+func (s *Scanner) Peek(visit func([]rle.Match) error, meter *pace.Meter) error {
+	if !s.Drained() || s.Final {
+		return matcher.ReadAsIfFinished(s, visit, meter)
+	}
+	var batch []rle.Match
+	err := s.eachUndecided(func(m rle.Match) error {
+		if batch = append(batch, m); len(batch) < 1024 {
+			return nil
+		}
+		full := batch
+		batch = batch[:0]
+		return cmp.Or(visit(full), meter.Spend(len(full)))
+	})
+	if err != nil || len(batch) == 0 {
+		return err
+	}
+	return visit(batch)
+}
+
+func (s *Scanner) eachUndecided(visit func(rle.Match) error) error {
 	h, last := &s.held, s.atEnd()
 	for _, o := range last {
 		s.earliest[o.of] = o.start
@@ -228,8 +309,8 @@ func (s *Scanner) Peek(visit func(rle.Match) error) error {
 }
 
 // Clone returns an independent stream in the same state.
-func (s *Scanner) Clone() *Scanner {
-	c := NewStream(s.Program)
+func (s *Scanner) Clone() matcher.Stream {
+	c := s.engine.NewStream()
 	c.restore(s.state())
 	c.Final, c.runs, c.end = s.Final, slices.Clone(s.runs[s.at:]), s.end
 	return c

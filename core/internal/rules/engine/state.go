@@ -52,8 +52,8 @@ func (m *machine) restore(st state) {
 	m.release()
 }
 
-// Write writes a stream's state, but for Final. docs/formats.md is the specification.
-func (s *Scanner) Write(w *wire.Writer) {
+// Save writes a stream's state, but for Final. docs/formats.md is the specification.
+func (s *Scanner) Save(w *wire.Writer) {
 	st := s.state()
 	writeCell := func(cell uint32) {
 		t, key := s.Classes.Example(cell)
@@ -81,9 +81,9 @@ func (s *Scanner) Write(w *wire.Writer) {
 	}
 }
 
-// Resume reads what Write wrote into a new stream, and returns the position after
+// Restore reads what Save wrote into a new stream, and returns the position after
 // all that was fed. last is the latest match that is known to have been read.
-func (s *Scanner) Resume(r *wire.Reader, last rle.Match) uint64 {
+func (s *Scanner) Restore(r *wire.Reader, last rle.Match) uint64 {
 	readCell := func() uint32 {
 		t, zigzag := kernel.Numeric(r.UpTo(uint64(kernel.Float64), "a value's type")), r.Number()
 		return s.Classes.Cell(t, int64(zigzag>>1)^-int64(zigzag&1))

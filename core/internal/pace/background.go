@@ -6,10 +6,10 @@ import (
 	"time"
 )
 
-// Aside runs work on another goroutine while this one watches the meter, so
+// InBackground runs work on another goroutine while this one watches the meter, so
 // that stopping does not wait for a long step. Work that is stopped goes on to
 // its next check unwatched: it must touch nothing that the caller may change.
-func Aside[T any](m *Meter, work func(*Meter) (T, error)) (T, error) {
+func InBackground[T any](m *Meter, work func(*Meter) (T, error)) (T, error) {
 	type outcome struct {
 		result T
 		err    error

@@ -1,4 +1,4 @@
-package core
+package parallel
 
 import (
 	"context"
@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/search"
 )
 
 // piecesAhead is how many pieces, for each thread, may be under way or unread.
@@ -17,17 +19,17 @@ const piecesAhead = 4
 // calling one among them. It calls consume with the results, which that may
 // change, and then pieceDone, in the order of the pieces and on the calling
 // goroutine. No goroutine outlives it.
-func inOrder[T any](d *Dictionary, lead *worker, pieces, pieceSize int,
-	produce func(w *worker, piece int, emit func([]T) error) error,
+func inOrder[T any](lead *search.Worker, pieces, pieceSize int,
+	produce func(w *search.Worker, piece int, emit func([]T) error) error,
 	consume func([]T) error, pieceDone func(piece int) error,
 ) error {
-	threads := min(lead.threads, pieces)
+	threads := min(lead.Threads, pieces)
 	p := pipeline[T]{
 		produce: produce, outboxes: newOutboxes[T](pieces), ahead: make(chan struct{}, threads*piecesAhead),
-		consume: consume, pieceDone: pieceDone, meter: &lead.meter, pieceSize: pieceSize, ticker: time.NewTicker(pace.Interval),
+		consume: consume, pieceDone: pieceDone, meter: &lead.Meter, pieceSize: pieceSize, ticker: time.NewTicker(pace.Interval),
 	}
 	defer p.ticker.Stop()
-	p.ctx, p.cancel = context.WithCancel(lead.meter.Context)
+	p.ctx, p.cancel = context.WithCancel(lead.Meter.Context)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer p.cancel()
@@ -36,17 +38,17 @@ func inOrder[T any](d *Dictionary, lead *worker, pieces, pieceSize int,
 	for range threads - 1 {
 		go func() {
 			defer running.Done()
-			p.help(d)
+			p.help(lead)
 		}()
 	}
-	p.lead(d)
+	p.lead(lead)
 	return p.err
 }
 
 type pipeline[T any] struct {
 	ctx      context.Context
 	cancel   func()
-	produce  func(w *worker, piece int, emit func([]T) error) error
+	produce  func(w *search.Worker, piece int, emit func([]T) error) error
 	outboxes []outbox[T]
 	ahead    chan struct{} // holds a token for each piece that is taken and not yet read
 	taken    atomic.Int64
@@ -66,10 +68,9 @@ func (p *pipeline[T]) take() (piece int, ok bool) {
 	return piece, piece < len(p.outboxes)
 }
 
-func (p *pipeline[T]) help(d *Dictionary) {
-	w := d.acquire()
-	defer d.release(w)
-	w.meter = pace.Meter{Context: p.ctx}
+func (p *pipeline[T]) help(lead *search.Worker) {
+	w := lead.Fork(pace.Meter{Context: p.ctx})
+	defer w.Close()
 	for p.ctx.Err() == nil {
 		select {
 		case p.ahead <- struct{}{}:
@@ -84,21 +85,20 @@ func (p *pipeline[T]) help(d *Dictionary) {
 	}
 }
 
-func (p *pipeline[T]) fill(w *worker, piece int) (err error) {
+func (p *pipeline[T]) fill(w *search.Worker, piece int) (err error) {
 	// A panic on this goroutine would be out of the caller's reach, and end the process.
 	defer func() {
 		if fault := recover(); fault != nil {
-			err = fmt.Errorf("%w: %v", ErrInternal, fault)
+			err = fmt.Errorf("%w: %v", rle.ErrInternal, fault)
 		}
 	}()
 	return p.produce(w, piece, func(results []T) error { return p.outboxes[piece].add(p.ctx, results) })
 }
 
 // lead reads whatever is ready, and takes a piece itself rather than wait.
-func (p *pipeline[T]) lead(d *Dictionary) {
-	w := d.acquire()
-	defer d.release(w)
-	w.meter = pace.Meter{Context: p.ctx, Progress: func(_, _ uint64) error { return p.stopOn(p.meter.Check()) }}
+func (p *pipeline[T]) lead(lead *search.Worker) {
+	w := lead.Fork(pace.Meter{Context: p.ctx, Progress: func(_, _ uint64) error { return p.stopOn(p.meter.Check()) }})
+	defer w.Close()
 	for p.err == nil && p.reading < len(p.outboxes) {
 		if p.read(false) {
 			continue

@@ -5,6 +5,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/ancestor"
 	"github.com/rlematch/rlematch/core/internal/automaton"
 	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -51,40 +52,40 @@ type walker struct {
 	at    int
 }
 
-// literalSearch finds the literals of several runs.
-type literalSearch struct {
+// literalFinder finds the literals of several runs.
+type literalFinder struct {
 	*Scanner
 	*literalEngine
 	literalState
 }
 
-func (e *literalEngine) newSearch(s *Scanner) search {
-	return &literalSearch{Scanner: s, literalEngine: e}
+func (e *literalEngine) newFinder(s *Scanner) finder {
+	return &literalFinder{Scanner: s, literalEngine: e}
 }
 
-func (s *literalSearch) reset() {
+func (s *literalFinder) reset() {
 	s.literalState = literalState{watch: s.watch[:0], credit: s.program.tuning.CreditCap / 64}
 }
 
-func (s *literalSearch) copyFrom(other search) {
+func (s *literalFinder) copyFrom(other finder) {
 	watch := s.watch[:0]
-	s.literalState = other.(*literalSearch).literalState
+	s.literalState = other.(*literalFinder).literalState
 	s.watch, s.watched = watch, 0
 }
 
-func (s *literalSearch) trim() {
+func (s *literalFinder) trim() {
 	if s.watched != s.window.Dropped+s.next {
 		s.watch = rle.Emptied(s.watch)
 	}
 }
 
-func (*literalSearch) bars(rle.Match, uint64) bool { return false }
+func (*literalFinder) mayPrecede(rle.Match, uint64) bool { return false }
 
-func (s *literalSearch) match(hit rle.Hit) rle.Match {
+func (s *literalFinder) match(hit rle.Hit) rle.Match {
 	return s.set.Records[uint32(hit)].Match(s.window.Ends[hit>>32-1], s.set.Alphabet.Lengths)
 }
 
-func (s *literalSearch) report(_, _ int) {
+func (s *literalFinder) report(_, _ int) {
 	if len(s.hits) == 0 {
 		return
 	}
@@ -94,12 +95,12 @@ func (s *literalSearch) report(_, _ int) {
 	s.add(matches)
 }
 
-func (s *literalSearch) find(from, to int, open bool) int {
+func (s *literalFinder) find(from, to int, open bool) int {
 	s.hits = s.hits[:0]
 	switch {
 	case s.seen > 0 && s.seen == s.window.Lengths[from]:
 		return to
-	case s.kind == Overlapping:
+	case s.kind == matcher.Overlapping:
 		return s.list(from, to, open)
 	case s.window.Dropped+from < s.picking.end:
 		s.watched = 0
@@ -113,7 +114,7 @@ func (s *literalSearch) find(from, to int, open bool) int {
 }
 
 // list finds every hit.
-func (s *literalSearch) list(from, to int, open bool) int {
+func (s *literalFinder) list(from, to int, open bool) int {
 	tuning, w := &s.program.tuning, &s.window
 	if s.seen > 0 {
 		s.findInGrowth(from)
@@ -134,10 +135,10 @@ func (s *literalSearch) list(from, to int, open bool) int {
 	return reached
 }
 
-func (s *literalSearch) runFastPath(from, to int) int {
+func (s *literalFinder) runFastPath(from, to int) int {
 	tuning, w := &s.program.tuning, &s.window
 	if s.prints == nil {
-		// This search is the last, so no other can cut short what it adds.
+		// This finder is the last, so no other can cut short what it adds.
 		matches, reached := s.brief.Matches(s.room, s.shapes, w, from, to, tuning.MaxHits)
 		s.add(matches)
 		return reached
@@ -161,13 +162,13 @@ func (s *literalSearch) runFastPath(from, to int) int {
 	return to
 }
 
-func (s *literalSearch) classify(run int) alphabet.Class {
+func (s *literalFinder) classify(run int) alphabet.Class {
 	return s.set.Alphabet.Classify(s.window.Symbols[run], s.window.Lengths[run])
 }
 
 // stateBefore catches a walker up. It never reads a run twice, nor more runs
 // than the longest pattern has.
-func (s *literalSearch) stateBefore(k *walker, run int) automaton.State {
+func (s *literalFinder) stateBefore(k *walker, run int) automaton.State {
 	from := k.at - s.window.Dropped
 	if earliest := max(run-s.set.MaxRuns, 0); from < earliest {
 		from, k.state = earliest, automaton.State{}
@@ -179,7 +180,7 @@ func (s *literalSearch) stateBefore(k *walker, run int) automaton.State {
 	return k.state
 }
 
-func (s *literalSearch) runAutomaton(from, to int, open bool) int {
+func (s *literalFinder) runAutomaton(from, to int, open bool) int {
 	s.window.Unpack()
 	a, hits, maxHits := s.automaton, s.hits, s.program.tuning.MaxHits
 	state, run := s.stateBefore(&s.whole, from), from
@@ -203,7 +204,7 @@ func (s *literalSearch) runAutomaton(from, to int, open bool) int {
 }
 
 // classifyAhead prepares the runs from from on for the automaton.
-func (s *literalSearch) classifyAhead(classes []alphabet.Class, from int) {
+func (s *literalFinder) classifyAhead(classes []alphabet.Class, from int) {
 	s.set.Alphabet.ClassifyAll(classes, s.window.Symbols[from:], s.window.Lengths[from:])
 	if a := s.automaton; a.Large() {
 		a.Warm(classes)
@@ -211,7 +212,7 @@ func (s *literalSearch) classifyAhead(classes []alphabet.Class, from int) {
 }
 
 // findInGrowth finds what ends in the part of a run that came after it was last seen.
-func (s *literalSearch) findInGrowth(run int) {
+func (s *literalFinder) findInGrowth(run int) {
 	w := &s.window
 	if w.Unpack(); s.watched != w.Dropped+run {
 		s.watched = w.Dropped + run

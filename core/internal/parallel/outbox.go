@@ -1,4 +1,4 @@
-package core
+package parallel
 
 import (
 	"context"
@@ -9,7 +9,7 @@ import (
 
 // A piece's results travel in parcels, and its worker waits once so many are
 // unread. That bounds memory however many matches there are. Tests lower both.
-var parcelSize, parcelsPerPiece = 1 << 12, 64
+var ParcelSize, ParcelsPerPiece = 1 << 12, 64
 
 // parcelPools has a *sync.Pool for each type of result. They outlive a search
 // because fresh memory costs more than filling it.
@@ -28,7 +28,7 @@ func newOutboxes[T any](n int) []outbox[T] {
 	pool, _ := parcelPools.LoadOrStore(reflect.TypeFor[T](), &sync.Pool{New: func() any { return new([]T) }})
 	outboxes := make([]outbox[T], n)
 	for i := range outboxes {
-		outboxes[i].parcels, outboxes[i].pool = make(chan *[]T, parcelsPerPiece), pool.(*sync.Pool)
+		outboxes[i].parcels, outboxes[i].pool = make(chan *[]T, ParcelsPerPiece), pool.(*sync.Pool)
 	}
 	return outboxes
 }
@@ -42,7 +42,7 @@ func (o *outbox[T]) add(ctx context.Context, results []T) error {
 	if o.packing == nil {
 		o.packing = o.pool.Get().(*[]T)
 	}
-	if *o.packing = append(*o.packing, results...); len(*o.packing) < parcelSize {
+	if *o.packing = append(*o.packing, results...); len(*o.packing) < ParcelSize {
 		return nil
 	}
 	return o.send(ctx)

@@ -1,4 +1,4 @@
-package core
+package replace
 
 import (
 	"fmt"
@@ -15,46 +15,53 @@ const outputBatch = 1 << 10
 
 // rewriter walks over the text behind the scanner, and writes the output.
 type rewriter struct {
-	// replacement returns maximal runs, which are valid until it is called again.
-	replacement func(pattern int) ([]Run, error)
+	replacement Replacement
 	limit       int
 	meter       *pace.Meter
-	// output is nil in a rehearsal, which only counts.
-	output func([]Run) error
+	// If output is nil, the runs are only counted.
+	output func([]rle.Run) error
 
 	// The text from position on is unread, and then what source has left.
 	position uint64
-	unread   []Run
+	unread   []rle.Run
 	source   text.Reader
-	block    []Run
+	block    []rle.Run
 
-	batch  []Run // the last of them may still grow
-	runs   int   // in this call
+	batch  []rle.Run // the last of them may still grow
+	runs   int       // in this call
 	length uint64
 }
 
-// rehearsal returns a rewriter that goes on from here, and writes nothing.
-func (r *rewriter) rehearsal() *rewriter {
+// counter returns a rewriter that goes on from here, and only counts.
+func (r *rewriter) counter() *rewriter {
 	return &rewriter{replacement: r.replacement, limit: r.limit, meter: r.meter, position: r.position, unread: slices.Clone(r.unread), length: r.length}
 }
 
-func (r *rewriter) rewrite(spans []scan.Span) error {
-	for _, span := range spans {
-		if err := r.pass(span.Start, true); err != nil {
+func (r *rewriter) rewrite(decided []scan.Series) error {
+	for _, series := range decided {
+		if err := r.pass(series.Start, true); err != nil {
 			return err
 		}
-		if err := r.pass(span.End(), false); err != nil {
+		if err := r.pass(series.End(), false); err != nil {
 			return err
 		}
-		runs, err := r.replacement(span.Pattern)
+		runs, err := r.replacement(series.Pattern)
 		if err != nil {
-			return placeFault(err, "replacement", span.Pattern)
+			return text.PlaceFault(err, "replacement", series.Pattern)
 		}
-		if err := r.repeat(runs, span.Count); err != nil {
+		if err := r.repeat(runs, series.Count); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// copyUpTo writes the text up to a position, or to its end, and hands over all output.
+func (r *rewriter) copyUpTo(position uint64) error {
+	if err := r.pass(position, true); err != nil {
+		return err
+	}
+	return r.flush()
 }
 
 // pass moves on to a position, or to the end, and may keep what it passes.
@@ -69,7 +76,7 @@ func (r *rewriter) pass(to uint64, keep bool) error {
 			}
 			continue
 		}
-		run := Run{Symbol: r.unread[0].Symbol, Length: min(r.unread[0].Length, to-r.position)}
+		run := rle.Run{Symbol: r.unread[0].Symbol, Length: min(r.unread[0].Length, to-r.position)}
 		if r.unread[0].Length -= run.Length; r.unread[0].Length == 0 {
 			r.unread = r.unread[1:]
 		}
@@ -82,26 +89,22 @@ func (r *rewriter) pass(to uint64, keep bool) error {
 	return nil
 }
 
-func (r *rewriter) readBlock() error {
-	w := windows.Get().(*text.Window)
-	defer windows.Put(w)
-	w.Reset(r.position)
-	if err := r.source.Fill(w); err != nil {
+func (r *rewriter) readBlock() (err error) {
+	if r.block, err = r.source.AppendBlock(r.block[:0], r.position); err != nil {
 		return err
 	}
-	r.block = w.AppendRuns(r.block[:0], text.Margin, w.N)
 	r.unread = r.block
 	return r.meter.Spend(text.Block)
 }
 
-func (r *rewriter) repeat(runs []Run, count uint64) error {
+func (r *rewriter) repeat(runs []rle.Run, count uint64) error {
 	switch {
 	case len(runs) == 0:
 		return nil
-	case len(runs) == 1 && runs[0].Length > MaxLength/count:
+	case len(runs) == 1 && runs[0].Length > rle.MaxLength/count:
 		return errOutputOverflow
 	case len(runs) == 1:
-		return r.write(Run{Symbol: runs[0].Symbol, Length: runs[0].Length * count})
+		return r.write(rle.Run{Symbol: runs[0].Symbol, Length: runs[0].Length * count})
 	}
 	// Each copy after the first adds as many runs as the second does.
 	each, length := len(runs)-rle.Bit(runs[0].Symbol == runs[len(runs)-1].Symbol), r.length
@@ -115,7 +118,7 @@ func (r *rewriter) repeat(runs []Run, count uint64) error {
 			}
 		}
 		if r.output == nil {
-			if length = r.length - length; count-1 > (MaxLength-r.length)/length {
+			if length = r.length - length; count-1 > (rle.MaxLength-r.length)/length {
 				return errOutputOverflow
 			}
 			r.length += (count - 1) * length
@@ -125,10 +128,10 @@ func (r *rewriter) repeat(runs []Run, count uint64) error {
 	return nil
 }
 
-var errOutputOverflow = fmt.Errorf("the replaced text: %w", ErrOverflow)
+var errOutputOverflow = fmt.Errorf("the replaced text: %w", rle.ErrOverflow)
 
-func (r *rewriter) write(run Run) error {
-	if run.Length > MaxLength-r.length {
+func (r *rewriter) write(run rle.Run) error {
+	if run.Length > rle.MaxLength-r.length {
 		return errOutputOverflow
 	}
 	r.length += run.Length
@@ -162,5 +165,5 @@ func (r *rewriter) flush() (err error) {
 }
 
 func (r *rewriter) tooManyRuns() error {
-	return fmt.Errorf("%w: the replaced text has more than %d runs; replace it in chunks, or raise the limit", ErrTooManyMatches, r.limit)
+	return fmt.Errorf("%w: the replaced text has more than %d runs; replace it in chunks, or raise the limit", rle.ErrTooManyMatches, r.limit)
 }

@@ -1,0 +1,108 @@
+// Package matcher says what a compiled dictionary can do: search a whole text,
+// open a stream, and be saved. Packages scan and rules each implement it, and
+// the packages that use it need not know which they have.
+package matcher
+
+import (
+	"github.com/rlematch/rlematch/core/internal/pace"
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/text"
+	"github.com/rlematch/rlematch/core/internal/wire"
+)
+
+// Kind says which matches are reported. Saved files hold these numbers.
+type Kind uint8
+
+// The kinds, which the public package documents.
+const (
+	Overlapping Kind = iota
+	Earliest
+	LeftmostFirst
+	LeftmostLongest
+)
+
+// Leftmost reports whether the kind prefers the match that starts first.
+func (k Kind) Leftmost() bool { return k >= LeftmostFirst }
+
+// Matcher is a compiled list of patterns or rules. It is immutable.
+type Matcher interface {
+	Facts() Facts
+	// NewSearch returns a search that reads the text in place, or why it cannot be searched.
+	NewSearch(t *text.Text) (Search, error)
+	NewStream() Stream
+	// Save writes the patterns or rules. Snapshots name their dictionary by a
+	// digest of these bytes, so they must never change.
+	Save(w *wire.Writer)
+}
+
+// Facts describe a matcher.
+type Facts struct {
+	Patterns int
+	Kind     Kind
+	MaxRuns  int    // that one match can touch
+	Bytes    int    // of memory held
+	Format   uint32 // the version of what it and its streams save
+	// Floods says that one run can have any number of matches, and that Leap counts them at once.
+	Floods bool
+}
+
+// Reader hands over matches in the order of reporting. A match is decided once
+// no input still to come can precede or change it.
+type Reader interface {
+	// Read fills out with the next matches. It returns fewer only on an error, or if no more are decided.
+	Read(out []rle.Match, meter *pace.Meter) (int, error)
+	// Leap drops those of the next matches that can be counted without listing them, and returns how many.
+	Leap() uint64
+}
+
+// Search finds the matches of a whole text. Each search begins with Start.
+type Search interface {
+	Reader
+	// Start takes the elements [from, to) as a text of their own.
+	Start(from, to int)
+	// ReadFound is Read for the matches that are known without reading more text.
+	ReadFound(out []rle.Match) int
+	// Scan hands the remaining matches to visit in batches, which may lie in buffer.
+	Scan(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error
+	// Count adds the matches of each pattern to counts.
+	Count(counts []uint64, meter *pace.Meter) error
+	// Any reports whether there is a match, and reads little further than the first.
+	Any(meter *pace.Meter) (bool, error)
+	// Close lets another call reuse the search's memory.
+	Close()
+}
+
+// Splitter is a Search that can also take one piece of its text, so that threads can share it.
+type Splitter interface {
+	Search
+	// LeastPiece is the fewest elements that are worth a piece.
+	LeastPiece() int
+	// StartPiece is Start for one of so many pieces of about size elements, with positions
+	// counted from the piece's start. It returns false if the piece before takes this one too.
+	StartPiece(piece, pieces, size int, meter *pace.Meter) (bool, error)
+	// NextPieceAt is the position at which the next piece starts, once this one has been read.
+	NextPieceAt() uint64
+}
+
+// Stream finds the matches of a text that arrives in chunks.
+type Stream interface {
+	Reader
+	// Feed takes a chunk whole or not at all, and returns the position after it.
+	// To save copying the chunk, it may search it at once and add matches to ahead.
+	Feed(chunk *text.Reader, ahead *Queue, meter *pace.Meter) (uint64, error)
+	// Finish says that no more will be fed.
+	Finish()
+	// Skip drops the decided matches.
+	Skip(meter *pace.Meter) error
+	// Peek shows what Read would hand over after Finish, and changes nothing.
+	Peek(visit func([]rle.Match) error, meter *pace.Meter) error
+	// MostDecided is a quick upper bound on what Read could hand over now. It says when counting ahead is needless.
+	MostDecided() float64
+	Reset()
+	Clone() Stream
+	// Save writes the state in terms of the text and the patterns, never of an engine.
+	Save(w *wire.Writer)
+	// Restore reads that into a new stream, and returns the position. queued is the last
+	// match that had been read from it ahead of a poll, or zero.
+	Restore(r *wire.Reader, queued rle.Match) uint64
+}

@@ -1,0 +1,85 @@
+package parallel
+
+import (
+	"sort"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/search"
+)
+
+// ScanMany hands the matches of each text to visit. Text i is the elements from offsets[i] up to offsets[i+1].
+func ScanMany(lead *search.Worker, offsets []int, visit func(text int, batch []rle.Match) error) error {
+	type matchInText struct {
+		text  int
+		match rle.Match
+	}
+	if lead.WantsFloodsCounted() {
+		countIfFlood, plain := lead.CountingFloods(offsets, func([]rle.Match) error { return nil }), visit
+		visit = func(text int, batch []rle.Match) error {
+			if err := countIfFlood(batch); err != nil {
+				return err
+			}
+			return plain(text, batch)
+		}
+	}
+	return overTexts(lead, offsets, func(w *search.Worker, from, to int, emit func([]matchInText) error) error {
+		var results []matchInText
+		return w.EachText(offsets, from, to, func(text int) error {
+			return w.Scan(func(batch []rle.Match) error {
+				if w == lead {
+					return visit(text, batch)
+				}
+				results = results[:0]
+				for _, m := range batch {
+					results = append(results, matchInText{text, m})
+				}
+				return emit(results)
+			})
+		})
+	}, func(results []matchInText) error {
+		for len(results) > 0 {
+			n, text := 0, results[0].text
+			for ; n < min(len(results), len(lead.Buffer)) && results[n].text == text; n++ {
+				lead.Buffer[n] = results[n].match
+			}
+			if err := visit(text, lead.Buffer[:n]); err != nil {
+				return err
+			}
+			results = results[n:]
+		}
+		return nil
+	})
+}
+
+// CountMany sets a row of counts for each text, with a column for each pattern.
+func CountMany(lead *search.Worker, offsets []int, counts []uint64) error {
+	patterns := lead.Facts.Patterns
+	return overTexts(lead, offsets, func(w *search.Worker, from, to int, _ func([]struct{}) error) error {
+		return w.EachText(offsets, from, to, func(text int) error {
+			row := counts[text*patterns:][:patterns]
+			clear(row)
+			if err := w.Meter.Spend(patterns / 8); err != nil {
+				return err
+			}
+			return w.Search.Count(row, &w.Meter)
+		})
+	}, nil)
+}
+
+// overTexts has produce search the texts [from, to), on as many threads as
+// pay. If that is one, the lead itself gets them all, and no emit.
+func overTexts[T any](lead *search.Worker, offsets []int,
+	produce func(w *search.Worker, from, to int, emit func([]T) error) error, consume func([]T) error,
+) error {
+	if err := lead.Text.CheckOffsets(offsets); err != nil {
+		return err
+	}
+	texts, size := max(len(offsets)-1, 0), usualPiece(lead)
+	if lead.Threads == 1 || lead.Text.Len() <= size {
+		return produce(lead, 0, texts, nil)
+	}
+	firstText := func(piece int) int { return sort.SearchInts(offsets[:texts], piece*size) }
+	return inOrder(lead, lead.Text.Len()/size+1, size, func(w *search.Worker, piece int, emit func([]T) error) error {
+		return produce(w, firstText(piece), firstText(piece+1), emit)
+	}, consume, nil)
+}
