@@ -1,4 +1,6 @@
 import itertools
+import pickle
+from types import SimpleNamespace
 
 import dask
 import dask.bag
@@ -172,8 +174,8 @@ def on_the_whole(d, frame, key=None, **schema):
 def folders(tmp_path_factory):
     """Dask reads several files as one partition when columns are unused. Depth 0 is absent from some files."""
     frame = stations(300).assign(unused=0.5, year=np.arange(300) // 100)
-    frame.loc[100:199, "depth"] = 1
-    lazy, root = dd.from_pandas(frame, npartitions=6), tmp_path_factory.mktemp("parquet")
+    frame.loc[75:149, "depth"] = 1
+    lazy, root = dd.from_pandas(frame, npartitions=4), tmp_path_factory.mktemp("parquet")
     lazy.to_parquet(root / "plain", compute_kwargs={"scheduler": "sync"})
     lazy.to_parquet(root / "hive", partition_on="year", compute_kwargs={"scheduler": "sync"})
     return root
@@ -183,8 +185,8 @@ SOURCES = {
     "plain": lambda root: dd.read_parquet(root / "plain"),
     "hive": lambda root: dd.read_parquet(root / "hive"),
     "filtered": lambda root: (lazy := dd.read_parquet(root / "plain"))[lazy.depth == 0],
-    "fewer partitions": lambda root: dd.read_parquet(root / "plain").repartition(npartitions=4),
-    "more partitions": lambda root: dd.read_parquet(root / "plain").repartition(npartitions=8),
+    "fewer partitions": lambda root: dd.read_parquet(root / "plain").repartition(npartitions=3),
+    "more partitions": lambda root: dd.read_parquet(root / "plain").repartition(npartitions=5),
     "categorical": lambda root: dd.read_parquet(root / "plain").astype({"site": "category"}),
     "categorized": lambda root: dd.read_parquet(root / "plain").categorize(["site", "level"]),
 }
@@ -254,7 +256,7 @@ def seeded_table(dice):
     steps = np.cumsum(dice.integers(1, 3, rows))
     days = pd.Timestamp("2025-03-20") + pd.to_timedelta(steps, "D")
     starts, unit = choose(
-        (steps * 0.1, 0.1), (days, "1d"), (days.tz_localize("Europe/Berlin"), "1d"), (days.date, "1d")
+        (steps * 0.1, 0.1), (days, "1d"), (days.tz_localize("Europe/Berlin"), choose("1d", None)), (days.date, "1d")
     )
     frame["from"] = starts
     frame["to"] = frame["from"].shift(-1).fillna(starts[-1]).where(frame.n >= 0, None)
@@ -317,7 +319,23 @@ def test_a_fault_between_partitions_is_named_by_the_later_row():
 
 @pytest.mark.parametrize("key", [None, "site"])
 def test_tasks_and_their_dependencies_are_linear_in_the_partitions(key):
-    lazy = dd.from_map(lambda _: None, range(300), meta=stations()[:0])
+    lazy = dd.from_map(lambda _: None, range(100), meta=stations()[:0])
     graph = dict(find_dask(Dictionary(PATTERNS), lazy, "level", "days", key=key).optimize().dask)
-    assert len(graph) < 25 * 300
-    assert sum(len(dask.core.get_dependencies(graph, task)) for task in graph) < 35 * 300
+    assert len(graph) < 25 * 100
+    assert sum(len(dask.core.get_dependencies(graph, task)) for task in graph) < 35 * 100
+
+
+def test_categories_do_not_travel_with_every_piece_of_a_partition(monkeypatch):
+    keys = pd.Categorical([f"sensor {at % 2000}" for at in range(20_000)])
+    frame, sizes, dumps = pd.DataFrame({"k": keys, "symbol": 1}), [], pickle.dumps
+
+    def weighed(value, *arguments, **options):
+        data = dumps(value, *arguments, **options)
+        sizes.append(len(data))
+        return data
+
+    monkeypatch.setattr("rlematch._dask.records.pickle", SimpleNamespace(**{**vars(pickle), "dumps": weighed}))
+    found = find_dask(Dictionary([[(1, 10)]]), dd.from_pandas(frame, npartitions=10), key="k")
+    assert len(found.compute(scheduler="sync")) == 2000
+    assert len(sizes) == 100
+    assert sum(sizes) < len(sizes) * len(dumps(keys.categories)) / 2

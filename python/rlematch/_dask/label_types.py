@@ -22,7 +22,7 @@ class Fit(NamedTuple):
     @classmethod
     def of(cls, vocabulary: Vocabulary, parts: Sequence[Part], labels: Iterable[Any]) -> Fit:
         try:
-            vocabulary.admit(parts)
+            Vocabulary.admit(vocabulary, parts)  # without what rules add to it, which the search does
         except InvalidTypeError as error:
             return cls(refusal=str(error))
         return cls(fits=not all(map(is_missing, labels)))
