@@ -18,7 +18,7 @@ func WithTuning(tuning scan.Tuning) Option {
 
 // UseTinyPieces makes threads split even short texts, and wait for their reader.
 func UseTinyPieces(t testing.TB) {
-	for setting, tiny := range map[*int]int{&parallel.LeastPiece: 4, &parallel.LeastShared: 0, &parallel.ParcelSize: 3, &parallel.ParcelsPerPiece: 1} {
+	for setting, tiny := range map[*int]int{&parallel.LeastPiece: 4, &parallel.LeastShared: 0, &parallel.BufferSize: 3, &parallel.BuffersPerPiece: 1} {
 		usual := *setting
 		*setting = tiny
 		t.Cleanup(func() { *setting = usual })

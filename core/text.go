@@ -163,7 +163,7 @@ func (t Text) Split(ctx context.Context, offsets []int) ([][]Run, error) {
 		reader := t.text.Between(offsets[i], offsets[i+1])
 		runs, _, err := reader.AppendTo(nil, 0, meter)
 		if err != nil {
-			return nil, text.PlaceFault(err, "string", i)
+			return nil, text.PrefixFault(err, "string", i)
 		}
 		strings[i] = runs
 	}

@@ -127,7 +127,7 @@ func (e *Engine) siftColumns(s *scratch, c *class, w *text.Window, from, to, lea
 
 // siftWords is siftColumns for words.
 func (e *Engine) siftWords(s *scratch, c *class, w *text.Window, from, to int) []uint16 {
-	c.filter.SiftWords(&e.seeds, &s.Sifted, w.Words, from, to, w.Ahead())
+	c.filter.SiftWords(&e.seeds, &s.Sifted, w.Words, from, to, w.Prefetch())
 	if c.leastFirst > 1 {
 		s.Require(w.Words[from-c.filter.Width-1:], to-from, uint32(c.leastFirst<<kernel.SymbolBits))
 	}

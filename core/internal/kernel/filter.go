@@ -74,8 +74,8 @@ type Sifted struct {
 	passed [Block / 8]byte
 }
 
-// Ahead is input that will be read next. Kernels that only compute fetch it meanwhile, and move it on.
-type Ahead struct {
+// Prefetch is input that will be read next. Kernels that only compute fetch it meanwhile, and move it on.
+type Prefetch struct {
 	Address uintptr
 	Bytes   int // for each run, at most 16
 }
@@ -98,10 +98,10 @@ func (f *Filter) Sift(s *Seeds, out *Sifted, h *Hashes, lead, n int) {
 			power *= s.falling[1]
 		}
 	}
-	f.probe(s, out, n, &Ahead{Address: uintptr(unsafe.Pointer(out))})
+	f.probe(s, out, n, &Prefetch{Address: uintptr(unsafe.Pointer(out))})
 }
 
-func (f *Filter) probe(s *Seeds, out *Sifted, n int, ahead *Ahead) {
+func (f *Filter) probe(s *Seeds, out *Sifted, n int, ahead *Prefetch) {
 	switch {
 	case InUse >= AVX2 && f.Sets != nil:
 		probeBytesAVX2(f.Sets, &out.passed[0], &out.Prints[0], n, ahead)
@@ -119,7 +119,7 @@ func (f *Filter) probe(s *Seeds, out *Sifted, n int, ahead *Ahead) {
 }
 
 // SiftWords is Sift for the words [from, to), after more than f.Width others.
-func (f *Filter) SiftWords(s *Seeds, out *Sifted, words []uint32, from, to int, ahead *Ahead) {
+func (f *Filter) SiftWords(s *Seeds, out *Sifted, words []uint32, from, to int, ahead *Prefetch) {
 	prints := out.Prints[:to-from]
 	words = words[from-f.Width-1 : to+Overrun]
 	if InUse >= AVX2 {

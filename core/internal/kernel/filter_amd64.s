@@ -149,7 +149,7 @@ GLOBL interleaved<>(SB), RODATA|NOPTR, $8
 
 #define STORE(offset, sum) VMOVDQU sum, offset(DI)
 
-// func printWordsAVX2(prints, words *uint32, width, n int, base uint32, ahead *Ahead)
+// func printWordsAVX2(prints, words *uint32, width, n int, base uint32, ahead *Prefetch)
 TEXT ·printWordsAVX2(SB), NOSPLIT, $0-48
 	MOVQ           prints+0(FP), DI
 	MOVQ           words+8(FP), SI
@@ -159,8 +159,8 @@ TEXT ·printWordsAVX2(SB), NOSPLIT, $0-48
 	VMOVD          AX, X8
 	VPBROADCASTD   X8, Y8
 	MOVQ           ahead+40(FP), R14
-	MOVQ           Ahead_Address(R14), AX
-	MOVQ           Ahead_Bytes(R14), R14
+	MOVQ           Prefetch_Address(R14), AX
+	MOVQ           Prefetch_Bytes(R14), R14
 	VBROADCASTI128 halfTurn<>(SB), Y7
 	VPCMPEQD       Y9, Y9, Y9
 	VPSRLD         $24, Y9, Y9
@@ -186,7 +186,7 @@ loop:
 	SUBQ $32, CX
 	JG   loop
 	MOVQ ahead+40(FP), R14
-	MOVQ AX, Ahead_Address(R14)
+	MOVQ AX, Prefetch_Address(R14)
 	VZEROUPPER
 	RET
 
@@ -220,7 +220,7 @@ loop:
 	VMOVMSKPS   Y0, BX             \
 	MOVB        BX, bits(DI)
 
-// func probeAVX2(f *Filter, passed *byte, prints *uint32, n int, s *Seeds, ahead *Ahead)
+// func probeAVX2(f *Filter, passed *byte, prints *uint32, n int, s *Seeds, ahead *Prefetch)
 TEXT ·probeAVX2(SB), 0, $8192-48
 	MOVQ         f+0(FP), BX
 	VPBROADCASTD Filter_Shift(BX), Y13
@@ -233,8 +233,8 @@ TEXT ·probeAVX2(SB), 0, $8192-48
 	VPBROADCASTD Seeds_tag+4(AX), Y11
 	VBROADCASTI128 halfTurn<>(SB), Y7
 	MOVQ         ahead+40(FP), R9
-	MOVQ         Ahead_Address(R9), AX
-	MOVQ         Ahead_Bytes(R9), R14
+	MOVQ         Prefetch_Address(R9), AX
+	MOVQ         Prefetch_Bytes(R9), R14
 	VPXOR        Y12, Y12, Y12
 	LEAQ         indexes-8192(SP), R12
 	XORQ         DX, DX
@@ -254,7 +254,7 @@ probe:
 	ADDQ $64, R12
 	SUBQ $16, CX
 	JG   probe
-	MOVQ AX, Ahead_Address(R9)
+	MOVQ AX, Prefetch_Address(R9)
 	VZEROUPPER
 	RET
 
@@ -296,15 +296,15 @@ GLOBL byPlace<>(SB), RODATA|NOPTR, $16
 DATA powers<>+0(SB)/8, $0x8040201008040201
 GLOBL powers<>(SB), RODATA|NOPTR, $8
 
-// func probeBytesAVX2(sets *ByteSets, passed *byte, prints *uint32, n int, ahead *Ahead)
+// func probeBytesAVX2(sets *ByteSets, passed *byte, prints *uint32, n int, ahead *Prefetch)
 TEXT ·probeBytesAVX2(SB), NOSPLIT, $0-40
 	MOVQ           sets+0(FP), R8
 	MOVQ           passed+8(FP), DI
 	MOVQ           prints+16(FP), SI
 	MOVQ           n+24(FP), CX
 	MOVQ           ahead+32(FP), R9
-	MOVQ           Ahead_Address(R9), AX
-	MOVQ           Ahead_Bytes(R9), R14
+	MOVQ           Prefetch_Address(R9), AX
+	MOVQ           Prefetch_Bytes(R9), R14
 	VPMOVZXBD      interleaved<>(SB), Y6
 	VBROADCASTI128 byPlace<>(SB), Y7
 	VPBROADCASTQ   powers<>(SB), Y9
@@ -334,7 +334,7 @@ loop:
 	ADDQ      $128, SI
 	SUBQ      $32, CX
 	JG        loop
-	MOVQ      AX, Ahead_Address(R9)
+	MOVQ      AX, Prefetch_Address(R9)
 	VZEROUPPER
 	RET
 

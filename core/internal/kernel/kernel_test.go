@@ -52,7 +52,7 @@ func TestSplit(t *testing.T) {
 			runs[i] = rle.Run{Symbol: r.Uint64N(200), Length: length}
 		}
 		symbols[0] = r.Uint64N(200)
-		allBits, maximal := Split(symbols, lengths, ends, runs)
+		allBits, maximal := SplitRuns(symbols, lengths, ends, runs)
 		return []any{symbols, lengths, ends, allBits, maximal}
 	})
 }
@@ -61,7 +61,7 @@ func TestWiden(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		data, _ := binary.Append(nil, binary.NativeEndian, halves(r, 2*n))
 		out := make([]uint64, n)
-		Widen(out, data, uint8(r.IntN(4)), r.IntN(2) == 0)
+		Widen(out, Integers{data, uint8(r.IntN(4)), r.IntN(2) == 0})
 		return out
 	})
 }
@@ -161,7 +161,7 @@ func TestSiftWords(t *testing.T) {
 		for i := range want {
 			want[i] = s.PrintWords(text[Lookback+i-f.Width-1 : Lookback+i+1])
 		}
-		siftsWell(t, &s, &f, want, func(out *Sifted) { f.SiftWords(&s, out, text, Lookback, Lookback+n+1, new(Ahead)) })
+		siftsWell(t, &s, &f, want, func(out *Sifted) { f.SiftWords(&s, out, text, Lookback, Lookback+n+1, new(Prefetch)) })
 		return nil
 	})
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Split copies runs into the columns, after entry 0, and does what Accumulate
+// SplitRuns copies runs into the columns, after entry 0, and does what Accumulate
 // does on the way, while it waits for memory.
-func Split(symbols, lengths, ends []uint64, runs []rle.Run) (allBits uint64, maximal bool) {
+func SplitRuns(symbols, lengths, ends []uint64, runs []rle.Run) (allBits uint64, maximal bool) {
 	n := len(runs) + 1
 	symbols, lengths, ends = symbols[:n], lengths[:n], ends[:n]
 	done, flaws := whole(len(runs), 4), 0
@@ -51,17 +51,16 @@ func Element(data []byte, size uint8, signed bool) uint64 {
 	return value
 }
 
-// Widen fills out with the integers at the front of data.
-func Widen(out []uint64, data []byte, size uint8, signed bool) {
-	data = data[:len(out)<<size]
-	done, form := whole(len(out), 8), 2*int(size)+rle.Bit(signed)
+// Widen fills out with the first of some integers.
+func Widen(out []uint64, c Integers) {
+	data, done, form := c.Data[:len(out)<<c.Size], whole(len(out), 8), c.form()
 	if done > 0 {
 		widenAVX2(&out[0], &data[0], done, form)
 	}
 	if done == len(out) {
 		return
 	}
-	switch out, rest := out[done:], &data[done<<size]; form {
+	switch out, rest := out[done:], &data[done<<c.Size]; form {
 	case 0:
 		widen[uint8](out, rest)
 	case 1:

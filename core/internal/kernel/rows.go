@@ -81,7 +81,7 @@ type WordRows struct {
 }
 
 // Find fills in the rows of words.
-func (t *WordRows) Find(rows, words []uint32, ahead *Ahead) {
+func (t *WordRows) Find(rows, words []uint32, ahead *Prefetch) {
 	words = words[:len(rows)]
 	done := whole(len(rows), 4)
 	if done > 0 {

@@ -57,7 +57,7 @@ done:
 	MOVWLZX (R9)(AX*2), AX                   \
 	MOVL    AX, offset(DI)
 
-// func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, ahead *Ahead)
+// func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, ahead *Prefetch)
 TEXT ·wordRowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ t+0(FP), R8
 	MOVQ WordRows_Rows(R8), R9
@@ -65,8 +65,8 @@ TEXT ·wordRowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ words+16(FP), SI
 	MOVQ n+24(FP), CX
 	MOVQ ahead+32(FP), R10
-	MOVQ Ahead_Address(R10), R11
-	MOVQ Ahead_Bytes(R10), R12
+	MOVQ Prefetch_Address(R10), R11
+	MOVQ Prefetch_Bytes(R10), R12
 
 loop:
 	PREFETCHT1 (R11)
@@ -79,5 +79,5 @@ loop:
 	ADDQ $16, DI
 	SUBQ $4, CX
 	JNZ  loop
-	MOVQ R11, Ahead_Address(R10)
+	MOVQ R11, Prefetch_Address(R10)
 	RET

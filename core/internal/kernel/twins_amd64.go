@@ -69,7 +69,7 @@ func lengthsAVX2(words *uint32, n int)
 func compareAVX2(c *Comparison, hits *uint64, room int, patterns, text *uint32) (n, taken int)
 
 //go:noescape
-func printWordsAVX2(prints, words *uint32, width, n int, base uint32, ahead *Ahead)
+func printWordsAVX2(prints, words *uint32, width, n int, base uint32, ahead *Prefetch)
 
 //go:noescape
 func hashAVX2(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
@@ -84,10 +84,10 @@ func requireAVX2(passed *byte, words *uint32, n int, least uint32)
 func printsAVX2(s *Seeds, prints *uint32, h *Hashes, width, lead, n int)
 
 //go:noescape
-func probeAVX2(f *Filter, passed *byte, prints *uint32, n int, s *Seeds, ahead *Ahead)
+func probeAVX2(f *Filter, passed *byte, prints *uint32, n int, s *Seeds, ahead *Prefetch)
 
 //go:noescape
-func probeBytesAVX2(sets *ByteSets, passed *byte, prints *uint32, n int, ahead *Ahead)
+func probeBytesAVX2(sets *ByteSets, passed *byte, prints *uint32, n int, ahead *Prefetch)
 
 //go:noescape
 func intersectAVX2(t *Table, sets *Bits, places, rows *uint32, n int) int
@@ -96,7 +96,7 @@ func intersectAVX2(t *Table, sets *Bits, places, rows *uint32, n int) int
 func matchesAVX2(out *rle.Match, limit int, sets *Bits, places *uint32, count int, starts *uint64, shapes *Shapes, width int) (n, taken int)
 
 //go:noescape
-func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, ahead *Ahead)
+func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, ahead *Prefetch)
 
 //go:noescape
 func membersAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, from int, ranks *Ranks) (n, taken int)

@@ -42,7 +42,7 @@ func lengthsAVX2(_ *uint32, _ int) { panic(absent) }
 
 func compareAVX2(_ *Comparison, _ *uint64, _ int, _, _ *uint32) (n, taken int) { panic(absent) }
 
-func printWordsAVX2(_, _ *uint32, _, _ int, _ uint32, _ *Ahead) { panic(absent) }
+func printWordsAVX2(_, _ *uint32, _, _ int, _ uint32, _ *Prefetch) { panic(absent) }
 
 func hashAVX2(_ *Seeds, _ *Hashes, _, _ *uint64, _ int) { panic(absent) }
 
@@ -52,9 +52,9 @@ func requireAVX2(_ *byte, _ *uint32, _ int, _ uint32) { panic(absent) }
 
 func printsAVX2(_ *Seeds, _ *uint32, _ *Hashes, _, _, _ int) { panic(absent) }
 
-func probeAVX2(_ *Filter, _ *byte, _ *uint32, _ int, _ *Seeds, _ *Ahead) { panic(absent) }
+func probeAVX2(_ *Filter, _ *byte, _ *uint32, _ int, _ *Seeds, _ *Prefetch) { panic(absent) }
 
-func probeBytesAVX2(_ *ByteSets, _ *byte, _ *uint32, _ int, _ *Ahead) { panic(absent) }
+func probeBytesAVX2(_ *ByteSets, _ *byte, _ *uint32, _ int, _ *Prefetch) { panic(absent) }
 
 func intersectAVX2(_ *Table, _ *Bits, _, _ *uint32, _ int) int { panic(absent) }
 
@@ -62,7 +62,7 @@ func matchesAVX2(_ *rle.Match, _ int, _ *Bits, _ *uint32, _ int, _ *uint64, _ *S
 	panic(absent)
 }
 
-func wordRowsAVX2(_ *WordRows, _, _ *uint32, _ int, _ *Ahead) { panic(absent) }
+func wordRowsAVX2(_ *WordRows, _, _ *uint32, _ int, _ *Prefetch) { panic(absent) }
 
 func membersAVX2(_ *uint64, _ int, _ *Bits, _ *uint32, _, _ int, _ *Ranks) (n, taken int) {
 	panic(absent)

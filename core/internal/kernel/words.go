@@ -19,8 +19,8 @@ func Word(symbol, length, base uint64) uint32 {
 	return uint32(min(length, LongestWord)<<SymbolBits|(symbol-base)) & -uint32(rle.Bit(symbol-base <= SymbolMask))
 }
 
-// Saturate is Word for each run of two columns.
-func Saturate(words []uint32, symbols, lengths []uint64, base uint64) {
+// ColumnsToWords is Word for each run of two columns.
+func ColumnsToWords(words []uint32, symbols, lengths []uint64, base uint64) {
 	symbols, lengths = symbols[:len(words)], lengths[:len(words)]
 	done := whole(len(words), 8)
 	if done > 0 {
@@ -31,8 +31,8 @@ func Saturate(words []uint32, symbols, lengths []uint64, base uint64) {
 	}
 }
 
-// Pack makes words of runs, and reports whether all of them fit.
-func Pack(words []uint32, runs []rle.Run, base uint64) bool {
+// PackRuns makes words of runs, and reports whether all of them fit.
+func PackRuns(words []uint32, runs []rle.Run, base uint64) bool {
 	words = words[:len(runs)]
 	done := whole(len(runs), 8)
 	if done > 0 && !packAVX2(&words[0], &runs[0], done, base) {
@@ -100,7 +100,7 @@ func shiftInLess(words []uint32, shift int, c Integers, base uint64, mask uint32
 	var wide [64]uint64
 	for ; done < len(words); done += len(wide) {
 		own := words[done:min(done+len(wide), len(words))]
-		Widen(wide[:len(own)], data[done<<c.Size:], c.Size, c.Signed)
+		Widen(wide[:len(own)], Integers{data[done<<c.Size:], c.Size, c.Signed})
 		for i, value := range wide[:len(own)] {
 			own[i], all = uint32(uint64(own[i])<<(shift&63)|(value-base)), all|(value-base)
 		}
@@ -120,9 +120,9 @@ func (c *Integers) repeat(base uint64) (bases [64]byte, ok bool) {
 	return bases, Element(bases[:], c.Size, c.Signed) == base && !wraps
 }
 
-// Total adds up the lengths of the words after the first, at most a block of them. It reports
+// SumIfMaximal adds up the lengths of the words after the first, at most a block of them. It reports
 // whether each is nonempty and differs in symbol from the one before, and gives up if not.
-func Total(words []uint32) (total uint64, maximal bool) {
+func SumIfMaximal(words []uint32) (total uint64, maximal bool) {
 	done, flaws := whole(len(words)-1, 8), 0
 	if done > 0 {
 		total, flaws = totalAVX2(&words[1], done)
@@ -141,8 +141,8 @@ func Total(words []uint32) (total uint64, maximal bool) {
 	return total, true
 }
 
-// Sum adds up the lengths of at most a block of words.
-func Sum(words []uint32) (total uint64) {
+// SumLengths adds up the lengths of at most a block of words.
+func SumLengths(words []uint32) (total uint64) {
 	done := whole(len(words), 8)
 	if done > 0 {
 		total = sumAVX2(&words[0], done)
@@ -153,8 +153,8 @@ func Sum(words []uint32) (total uint64) {
 	return total
 }
 
-// Locate fills in where words end, given where the first starts.
-func Locate(ends []uint64, words []uint32, start uint64) {
+// FillEnds fills in where words end, given where the first starts.
+func FillEnds(ends []uint64, words []uint32, start uint64) {
 	ends = ends[:len(words)]
 	done := whole(len(words), 8)
 	if done > 0 {

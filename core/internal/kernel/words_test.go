@@ -48,8 +48,8 @@ func TestEveryWayOfPackingGivesTheSameWords(t *testing.T) {
 		}
 		fitting += rle.Bit(fit)
 		saturated, ofRuns, ofColumns := halves(r, n), halves(r, n), halves(r, n)
-		Saturate(saturated, symbols, lengths, base)
-		if Pack(ofRuns, runs, base) != fit || (PackLengths(ofColumns, narrowLengths) && PackSymbols(ofColumns, narrowSymbols, base)) != fit ||
+		ColumnsToWords(saturated, symbols, lengths, base)
+		if PackRuns(ofRuns, runs, base) != fit || (PackLengths(ofColumns, narrowLengths) && PackSymbols(ofColumns, narrowSymbols, base)) != fit ||
 			!slices.Equal(saturated, want) || fit && !(slices.Equal(ofRuns, want) && slices.Equal(ofColumns, want)) {
 			t.Fatalf("level %d, base %d, fit %v: %v", InUse, base, fit, runs)
 		}
@@ -82,11 +82,11 @@ func TestWordsAddUpAndUnpack(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		text, base, start := halves(r, n+1), someBase(r), r.Uint64N(1<<62)
 		text[r.IntN(n+1)] >>= r.IntN(32)
-		total := Sum(text[1:])
-		checked, maximal := Total(text)
+		total := SumLengths(text[1:])
+		checked, maximal := SumIfMaximal(text)
 		symbols, lengths, ends, located := make([]uint64, n), make([]uint64, n), make([]uint64, n), make([]uint64, n)
 		Unpack(symbols, lengths, ends, text[1:], base, start+total)
-		if Locate(located, text[1:], start); !slices.Equal(located, ends) || maximal && checked != total || n > 0 && ends[0] != start+lengths[0] {
+		if FillEnds(located, text[1:], start); !slices.Equal(located, ends) || maximal && checked != total || n > 0 && ends[0] != start+lengths[0] {
 			t.Fatalf("level %d: ends %v and %v", InUse, located, ends)
 		}
 		return []any{symbols, lengths, ends, maximal}
@@ -105,7 +105,7 @@ func TestPackBytes(t *testing.T) {
 		}
 		limit := 1 + r.IntN(2*len(want))
 		got, want := make([]uint32, limit, limit+BytesSlack), want[:min(limit, len(want))]
-		if n, elements := PackBytes(got, data); !slices.Equal(got[:n], want) || uint64(elements) != Sum(want) {
+		if n, elements := PackBytes(got, data); !slices.Equal(got[:n], want) || uint64(elements) != SumLengths(want) {
 			t.Fatalf("level %d: %d bytes make %x, not %x", InUse, elements, got[:n], want)
 		}
 		return nil
@@ -161,7 +161,7 @@ func TestWordRows(t *testing.T) {
 		for i := range text {
 			text[i] >>= r.IntN(24)
 		}
-		table.Find(rows, text, new(Ahead))
+		table.Find(rows, text, new(Prefetch))
 		return rows
 	})
 }

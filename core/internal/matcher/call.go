@@ -10,18 +10,18 @@ type Call struct {
 	Threads    int
 	MaxMatches int
 	Meter      pace.Meter
-	Output     func([]rle.Run) error // takes replaced text, if not nil
-	Total      func(uint64) error    // is told the size of a flood, if not nil
+	Output     func([]rle.Run) error // receives the text of a replacement as it is made; may be nil
+	Total      func(uint64) error    // receives the number of results when they are counted ahead; may be nil
 }
 
-// Results are a flood once they outnumber the elements of the text by this much.
-const floodMargin = 1 << 16
+// Results are counted ahead once they outnumber the elements of the text by this much.
+const uncountedMargin = 1 << 16
 
-// CountingFloods returns a visit that, before it lets a flood through, has count
-// work out the number of all results and tells that to the call's Total. So a caller
-// can refuse them, or make room, before they are gathered. count may stop at its limit.
-func CountingFloods[T any](c *Call, elements int, visit func([]T) error, count func(limit uint64) (uint64, error)) func([]T) error {
-	left := elements + floodMargin
+// CountAheadIfMany wraps visit. The first time that the results far outnumber the text's elements, it calls
+// CountAhead before it passes them on. So a caller can refuse them, or make room for them, before they fill its
+// memory.
+func CountAheadIfMany[T any](c *Call, elements int, visit func([]T) error, count func(limit uint64) (uint64, error)) func([]T) error {
+	left := elements + uncountedMargin
 	return func(batch []T) error {
 		if left >= 0 {
 			if left -= len(batch); left < 0 {
@@ -34,7 +34,8 @@ func CountingFloods[T any](c *Call, elements int, visit func([]T) error, count f
 	}
 }
 
-// CountAhead tells the call's Total what count returns.
+// CountAhead has count work out the number of all results, and passes that to the call's Total. count may stop at
+// its limit, which is one more than the call allows.
 func (c *Call) CountAhead(count func(limit uint64) (uint64, error)) error {
 	total, err := count(uint64(c.MaxMatches) + 1)
 	if err != nil || c.Total == nil {

@@ -39,11 +39,12 @@ type Matcher interface {
 type Facts struct {
 	Patterns int
 	Kind     Kind
-	MaxRuns  int    // that one match can touch
-	Bytes    int    // of memory held
-	Format   uint32 // the version of what it and its streams save
-	// Floods says that one run can have any number of matches, and that Leap counts them at once.
-	Floods bool
+	MaxRuns  int    // the most runs that one match can touch
+	Bytes    int    // the memory held
+	Format   uint32 // the version of the format in which it and its streams are saved
+	// ManyPerRun says that the matches within one run of text grow with its length, as those of "a" do in "aaaa".
+	// Reader.DropCountable counts such matches without listing them.
+	ManyPerRun bool
 }
 
 // Reader hands over matches in the order of reporting. A match is decided once
@@ -51,18 +52,19 @@ type Facts struct {
 type Reader interface {
 	// Read fills out with the next matches. It returns fewer only on an error, or if no more are decided.
 	Read(out []rle.Match, meter *pace.Meter) (int, error)
-	// Leap drops those of the next matches that can be counted without listing them, and returns how many.
-	Leap() uint64
+	// DropCountable drops those of the next matches that can be counted without listing them, and returns how
+	// many.
+	DropCountable() uint64
 }
 
-// Search finds the matches of a whole text. Each search begins with Start.
+// Search finds the matches of a whole text, which is all in memory. Start must be called before anything is read.
 type Search interface {
 	Reader
-	// Start takes the elements [from, to) as a text of their own.
+	// Start begins a search of the elements [from, to), as if they were the whole text.
 	Start(from, to int)
-	// ReadFound is Read for the matches that are known without reading more text.
+	// ReadFound is Read, limited to the matches that are known without reading more text.
 	ReadFound(out []rle.Match) int
-	// Scan hands the remaining matches to visit in batches, which may lie in buffer.
+	// Scan hands the remaining matches to visit in batches. It may use buffer to hold them.
 	Scan(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error
 	// Count adds the matches of each pattern to counts.
 	Count(counts []uint64, meter *pace.Meter) error
@@ -75,20 +77,21 @@ type Search interface {
 // Splitter is a Search that can also take one piece of its text, so that threads can share it.
 type Splitter interface {
 	Search
-	// LeastPiece is the fewest elements that are worth a piece.
+	// LeastPiece is the fewest elements for which a piece of their own is worth its set-up.
 	LeastPiece() int
-	// StartPiece is Start for one of so many pieces of about size elements, with positions
-	// counted from the piece's start. It returns false if the piece before takes this one too.
+	// StartPiece is Start for one piece of a text that is cut into pieces of about size elements. Positions count
+	// from the piece's start. It returns false if the text cannot be cut there: the piece before then covers this
+	// one too.
 	StartPiece(piece, pieces, size int, meter *pace.Meter) (bool, error)
-	// NextPieceAt is the position at which the next piece starts, once this one has been read.
+	// NextPieceAt is the position at which the next piece starts. It is known once this piece has been read.
 	NextPieceAt() uint64
 }
 
 // Stream finds the matches of a text that arrives in chunks.
 type Stream interface {
 	Reader
-	// Feed takes a chunk whole or not at all, and returns the position after it.
-	// To save copying the chunk, it may search it at once and add matches to ahead.
+	// Feed takes a chunk whole or not at all, and returns the position after it. To save copying the chunk, it may
+	// search it at once and add the matches to the queue ahead.
 	Feed(chunk *text.Reader, ahead *Queue, meter *pace.Meter) (uint64, error)
 	// Finish says that no more will be fed.
 	Finish()
@@ -96,13 +99,14 @@ type Stream interface {
 	Skip(meter *pace.Meter) error
 	// Peek shows what Read would hand over after Finish, and changes nothing.
 	Peek(visit func([]rle.Match) error, meter *pace.Meter) error
-	// MostDecided is a quick upper bound on what Read could hand over now. It says when counting ahead is needless.
+	// MostDecided is a quick upper bound on the matches that Read could hand over now. When it is small, callers
+	// need not count them ahead.
 	MostDecided() float64
 	Reset()
 	Clone() Stream
-	// Save writes the state in terms of the text and the patterns, never of an engine.
+	// Save writes the state in terms of the text and the patterns, so that any engine can restore it.
 	Save(w *wire.Writer)
-	// Restore reads that into a new stream, and returns the position. queued is the last
-	// match that had been read from it ahead of a poll, or zero.
+	// Restore reads what Save wrote into a new stream, and returns the position. queued is the last match that was
+	// waiting in the saved stream's Queue, or zero if none was.
 	Restore(r *wire.Reader, queued rle.Match) uint64
 }

@@ -6,27 +6,27 @@ import (
 	"github.com/rlematch/rlematch/core/internal/spare"
 )
 
-// MostQueued bounds the matches that one call reads ahead of a poll.
+// MostQueued is the most matches that one call may read into a Queue.
 const MostQueued = 1 << 17
 
 var spareMatches spare.Pool[rle.Match]
 
-// Queue holds the matches that were read from a stream ahead of a poll.
+// Queue holds the matches that have been read from a stream but that its user has not yet polled.
 type Queue struct {
 	matches []rle.Match
-	polled  int // how many of them have left
+	polled  int // how many at the front have been dropped
 }
 
-// Matches returns those that wait.
+// Matches returns the queued matches.
 func (q *Queue) Matches() []rle.Match { return q.matches[q.polled:] }
 
-// Len is how many wait.
+// Len is the number of queued matches.
 func (q *Queue) Len() int { return len(q.matches) - q.polled }
 
-// Add copies matches in.
+// Add appends a copy of some matches.
 func (q *Queue) Add(matches []rle.Match) { q.matches = append(q.matches, matches...) }
 
-// Fill reads until so many matches wait, and reports whether it ran out of decided ones first.
+// Fill reads until the queue holds want matches. drained says that the reader ran out of decided ones first.
 func (q *Queue) Fill(from Reader, want int, meter *pace.Meter) (drained bool, err error) {
 	if q.polled > q.Len() {
 		q.matches, q.polled = append(q.matches[:0], q.Matches()...), 0
@@ -45,14 +45,14 @@ func (q *Queue) Fill(from Reader, want int, meter *pace.Meter) (drained bool, er
 	return drained, err
 }
 
-// Drop removes the first n that wait. An empty queue keeps no large buffer.
+// Drop removes the first n matches. An empty queue gives up its buffer, if that is large.
 func (q *Queue) Drop(n int) {
 	if q.polled += n; q.Len() == 0 {
 		q.matches, q.polled = spareMatches.Release(q.matches), 0
 	}
 }
 
-// Truncate keeps only the first n that wait.
+// Truncate keeps only the first n matches.
 func (q *Queue) Truncate(n int) {
 	q.matches = q.matches[:q.polled+n]
 	q.Drop(0)

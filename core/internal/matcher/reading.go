@@ -5,10 +5,10 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// matchesPerCheck is how many are read between two chances to stop.
+// matchesPerCheck is how many matches are read between two checks for cancellation.
 const matchesPerCheck = 1 << 14
 
-// ReadInSteps is Read for a buffer so large that filling it may have to be stopped.
+// ReadInSteps is Read with regular checks for cancellation, for a buffer that may take long to fill.
 func ReadInSteps(from Reader, out []rle.Match, meter *pace.Meter) (n int, err error) {
 	for n < len(out) && err == nil {
 		room := out[n:min(len(out), n+matchesPerCheck)]
@@ -22,7 +22,8 @@ func ReadInSteps(from Reader, out []rle.Match, meter *pace.Meter) (n int, err er
 	return n, err
 }
 
-// ReadNext reads the text only up to its next match, and adds those that are known by then.
+// ReadNext reads the text only up to its next match. It fills out with that match, and with any later ones that
+// are known by then.
 func ReadNext(from Search, out []rle.Match, meter *pace.Meter) (int, error) {
 	n, err := from.Read(out[:min(len(out), 1)], meter)
 	if n == 0 || err != nil {
@@ -49,22 +50,22 @@ func ReadAll(from Reader, buffer []rle.Match, visit func([]rle.Match) error, met
 	}
 }
 
-// ReadAsIfFinished is a Peek that works on any stream, by finishing a copy.
+// ReadAsIfFinished implements Peek for any stream, by finishing a clone and reading that.
 func ReadAsIfFinished(s Stream, visit func([]rle.Match) error, meter *pace.Meter) error {
 	finished := s.Clone()
 	finished.Finish()
 	return ReadAll(finished, make([]rle.Match, 256), visit, meter)
 }
 
-// Total drops the decided matches and counts them, up to a limit. Matches are
-// counted ahead by giving it a second search, or a clone of a stream.
+// Total counts the decided matches, up to a limit, and drops them. To count matches ahead without losing them,
+// give it a second search of the same text, or a clone of a stream.
 func Total(from Reader, limit uint64, meter *pace.Meter) (total uint64, err error) {
 	for dropped := make([]rle.Match, 256); total < limit && err == nil; err = meter.Spend(len(dropped)) {
 		n, err := from.Read(dropped, meter)
 		if total = rle.Sum(total, uint64(n)); n < len(dropped) {
 			return min(total, limit), err
 		}
-		total = rle.Sum(total, from.Leap())
+		total = rle.Sum(total, from.DropCountable())
 	}
 	return min(total, limit), err
 }

@@ -8,25 +8,25 @@ import (
 )
 
 // ScanMany hands the matches of each text to visit. Text i is the elements from offsets[i] up to offsets[i+1].
-func ScanMany(lead *search.Worker, offsets []int, visit func(text int, batch []rle.Match) error) error {
+func ScanMany(caller *search.Worker, offsets []int, visit func(text int, batch []rle.Match) error) error {
 	type matchInText struct {
 		text  int
 		match rle.Match
 	}
-	if lead.WantsFloodsCounted() {
-		countIfFlood, plain := lead.CountingFloods(offsets, func([]rle.Match) error { return nil }), visit
+	if caller.MayNeedCountAhead() {
+		countIfMany, plain := caller.CountAheadIfMany(offsets, func([]rle.Match) error { return nil }), visit
 		visit = func(text int, batch []rle.Match) error {
-			if err := countIfFlood(batch); err != nil {
+			if err := countIfMany(batch); err != nil {
 				return err
 			}
 			return plain(text, batch)
 		}
 	}
-	return overTexts(lead, offsets, func(w *search.Worker, from, to int, emit func([]matchInText) error) error {
+	return overTexts(caller, offsets, func(w *search.Worker, from, to int, emit func([]matchInText) error) error {
 		var results []matchInText
 		return w.EachText(offsets, from, to, func(text int) error {
 			return w.Scan(func(batch []rle.Match) error {
-				if w == lead {
+				if w == caller {
 					return visit(text, batch)
 				}
 				results = results[:0]
@@ -39,10 +39,10 @@ func ScanMany(lead *search.Worker, offsets []int, visit func(text int, batch []r
 	}, func(results []matchInText) error {
 		for len(results) > 0 {
 			n, text := 0, results[0].text
-			for ; n < min(len(results), len(lead.Buffer)) && results[n].text == text; n++ {
-				lead.Buffer[n] = results[n].match
+			for ; n < min(len(results), len(caller.Buffer)) && results[n].text == text; n++ {
+				caller.Buffer[n] = results[n].match
 			}
-			if err := visit(text, lead.Buffer[:n]); err != nil {
+			if err := visit(text, caller.Buffer[:n]); err != nil {
 				return err
 			}
 			results = results[n:]
@@ -52,9 +52,9 @@ func ScanMany(lead *search.Worker, offsets []int, visit func(text int, batch []r
 }
 
 // CountMany sets a row of counts for each text, with a column for each pattern.
-func CountMany(lead *search.Worker, offsets []int, counts []uint64) error {
-	patterns := lead.Facts.Patterns
-	return overTexts(lead, offsets, func(w *search.Worker, from, to int, _ func([]struct{}) error) error {
+func CountMany(caller *search.Worker, offsets []int, counts []uint64) error {
+	patterns := caller.Facts.Patterns
+	return overTexts(caller, offsets, func(w *search.Worker, from, to int, _ func([]struct{}) error) error {
 		return w.EachText(offsets, from, to, func(text int) error {
 			row := counts[text*patterns:][:patterns]
 			clear(row)
@@ -66,20 +66,20 @@ func CountMany(lead *search.Worker, offsets []int, counts []uint64) error {
 	}, nil)
 }
 
-// overTexts has produce search the texts [from, to), on as many threads as
-// pay. If that is one, the lead itself gets them all, and no emit.
-func overTexts[T any](lead *search.Worker, offsets []int,
+// overTexts shares the texts among as many threads as pay, and has produce search each share [from, to). With one
+// thread, produce gets the caller itself, all the texts and a nil emit: it must deliver its own results.
+func overTexts[T any](caller *search.Worker, offsets []int,
 	produce func(w *search.Worker, from, to int, emit func([]T) error) error, consume func([]T) error,
 ) error {
-	if err := lead.Text.CheckOffsets(offsets); err != nil {
+	if err := caller.Text.CheckOffsets(offsets); err != nil {
 		return err
 	}
-	texts, size := max(len(offsets)-1, 0), usualPiece(lead)
-	if lead.Threads == 1 || lead.Text.Len() <= size {
-		return produce(lead, 0, texts, nil)
+	texts, size := max(len(offsets)-1, 0), usualPieceSize(caller)
+	if caller.Threads == 1 || caller.Text.Len() <= size {
+		return produce(caller, 0, texts, nil)
 	}
 	firstText := func(piece int) int { return sort.SearchInts(offsets[:texts], piece*size) }
-	return inOrder(lead, lead.Text.Len()/size+1, size, func(w *search.Worker, piece int, emit func([]T) error) error {
+	return inOrder(caller, caller.Text.Len()/size+1, size, func(w *search.Worker, piece int, emit func([]T) error) error {
 		return produce(w, firstText(piece), firstText(piece+1), emit)
 	}, consume, nil)
 }

@@ -1,6 +1,8 @@
-// Package parallel shares a search among threads where that pays, and hands
-// the results over in order. One long text is cut into pieces; of many texts,
-// each piece is some whole ones.
+// Package parallel shares a search among threads where that pays, and hands the results over in order. The unit of
+// work is a piece: a part of one long text, or some whole texts out of many.
+//
+// The worker called "caller" is that of the goroutine that called in. It holds the call's options, and only that
+// goroutine runs the user's callbacks.
 package parallel
 
 import (
@@ -12,12 +14,14 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// In elements: the least piece, and the least text that repays waking a thread. Tests lower both.
+// LeastPiece is the fewest elements in a piece. LeastShared is the fewest in a text for which starting threads
+// pays. They are variables so that tests can lower them.
 var LeastPiece, LeastShared = 1 << 13, 1 << 16
 
 const (
+	// greatestPiece is the most runs in a piece, unless the matcher needs longer pieces.
 	greatestPiece = 1 << 16
-	// Dense elements are this much quicker to read than runs, or thereabouts.
+	// About this many dense elements take as long to read as one run.
 	denseFactor = 32
 )
 
@@ -28,7 +32,8 @@ func elementsPerRun(t *text.Text) int {
 	return 1
 }
 
-func usualPiece(w *search.Worker) int {
+// usualPieceSize aims at eight pieces for each thread, so that the threads finish at about the same time.
+func usualPieceSize(w *search.Worker) int {
 	return max(min(w.Text.Len()/(8*w.Threads), greatestPiece*elementsPerRun(&w.Text)), LeastPiece)
 }
 
@@ -38,7 +43,7 @@ func PieceSize(w *search.Worker) int {
 		return 0
 	}
 	if splitter, ok := w.Search.(matcher.Splitter); ok {
-		if size := max(usualPiece(w), splitter.LeastPiece()); w.Text.Len()/2 >= size {
+		if size := max(usualPieceSize(w), splitter.LeastPiece()); w.Text.Len()/2 >= size {
 			return size
 		}
 	}
@@ -47,8 +52,8 @@ func PieceSize(w *search.Worker) int {
 
 // Scan hands all matches of the worker's text to visit.
 func Scan(w *search.Worker, visit func([]rle.Match) error) error {
-	if w.WantsFloodsCounted() {
-		visit = w.CountingFloods([]int{0, w.Text.Len()}, visit)
+	if w.MayNeedCountAhead() {
+		visit = w.CountAheadIfMany([]int{0, w.Text.Len()}, visit)
 	}
 	return OverText(w, (*search.Worker).Scan, func(matches []rle.Match, by uint64) uint64 {
 		for i := range matches {
@@ -60,10 +65,10 @@ func Scan(w *search.Worker, visit func([]rle.Match) error) error {
 }
 
 // Count adds the matches of each pattern to counts.
-func Count(lead *search.Worker, counts []uint64) error {
+func Count(caller *search.Worker, counts []uint64) error {
 	var countsByWorker sync.Map
-	err := OverText(lead, func(w *search.Worker, _ func([]struct{}) error) error {
-		if w == lead {
+	err := OverText(caller, func(w *search.Worker, _ func([]struct{}) error) error {
+		if w == caller {
 			return w.Search.Count(counts, &w.Meter)
 		}
 		own, ok := countsByWorker.Load(w)
@@ -82,8 +87,8 @@ func Count(lead *search.Worker, counts []uint64) error {
 }
 
 // Contains reports whether the worker's text has a match.
-func Contains(lead *search.Worker) (bool, error) {
-	err := OverText(lead, func(w *search.Worker, _ func([]struct{}) error) error {
+func Contains(caller *search.Worker) (bool, error) {
+	err := OverText(caller, func(w *search.Worker, _ func([]struct{}) error) error {
 		found, err := w.Search.Any(&w.Meter)
 		if found {
 			return search.ErrStop
@@ -96,26 +101,27 @@ func Contains(lead *search.Worker) (bool, error) {
 	return false, err
 }
 
-// OverText calls produce with a worker whose search has been started: the lead
-// itself on the whole text, or others on each piece. Results go to consume, in
-// order. Those of a piece first go to shift, which moves them by the piece's
-// position and returns the last one's end.
-func OverText[T any](lead *search.Worker, produce func(w *search.Worker, emit func([]T) error) error,
+// OverText searches the caller's text, on as many threads as pay, and passes the results to consume in order.
+//
+// produce is given a worker whose search has been started, and emits its results. With one thread that is the
+// caller itself, on the whole text. Otherwise it is called for each piece, and positions count from the piece's
+// start: shift must then add that start to some results, and return the end of the last.
+func OverText[T any](caller *search.Worker, produce func(w *search.Worker, emit func([]T) error) error,
 	shift func(results []T, by uint64) uint64, consume func([]T) error,
 ) error {
-	if size := PieceSize(lead); size > 0 {
-		return overPieces(lead, size, produce, shift, consume)
+	if size := PieceSize(caller); size > 0 {
+		return overPieces(caller, size, produce, shift, consume)
 	}
-	lead.Search.Start(0, lead.Text.Len())
-	return produce(lead, consume)
+	caller.Search.Start(0, caller.Text.Len())
+	return produce(caller, consume)
 }
 
-func overPieces[T any](lead *search.Worker, size int, produce func(*search.Worker, func([]T) error) error,
+func overPieces[T any](caller *search.Worker, size int, produce func(*search.Worker, func([]T) error) error,
 	shift func([]T, uint64) uint64, consume func([]T) error,
 ) error {
-	lengths, position := make([]uint64, lead.Text.Len()/size), uint64(0)
+	lengths, position := make([]uint64, caller.Text.Len()/size), uint64(0)
 	var consumeErr error
-	err := inOrder(lead, len(lengths), size, func(w *search.Worker, piece int, emit func([]T) error) error {
+	err := inOrder(caller, len(lengths), size, func(w *search.Worker, piece int, emit func([]T) error) error {
 		splitter := w.Search.(matcher.Splitter)
 		if started, err := splitter.StartPiece(piece, len(lengths), size, &w.Meter); !started {
 			return err
@@ -136,9 +142,10 @@ func overPieces[T any](lead *search.Worker, size int, produce func(*search.Worke
 		return nil
 	})
 	if consumeErr == nil && text.IsFault(err) {
-		// A piece does not know its position, so only a reading from the start names the first fault.
-		whole := lead.Text.Between(0, lead.Text.Len())
-		if _, _, first := whole.Measure(&lead.Meter); first != nil {
+		// A piece does not know its position, and an overflow may lie in no single piece. Read the text from its
+		// start to report the same fault as one thread would.
+		whole := caller.Text.Between(0, caller.Text.Len())
+		if _, _, first := whole.Measure(&caller.Meter); first != nil {
 			return first
 		}
 	}

@@ -15,21 +15,20 @@ import (
 // piecesAhead is how many pieces, for each thread, may be under way or unread.
 const piecesAhead = 4
 
-// inOrder runs produce for each piece on the lead's number of goroutines, the
-// calling one among them. It calls consume with the results, which that may
-// change, and then pieceDone, in the order of the pieces and on the calling
-// goroutine. No goroutine outlives it.
-func inOrder[T any](lead *search.Worker, pieces, pieceSize int,
+// inOrder runs produce for each piece, on as many goroutines as the caller has threads, its own among them. On the
+// calling goroutine, and in the order of the pieces, it passes each piece's results to consume, which may change
+// them, and then calls pieceDone. No goroutine outlives it.
+func inOrder[T any](caller *search.Worker, pieces, pieceSize int,
 	produce func(w *search.Worker, piece int, emit func([]T) error) error,
 	consume func([]T) error, pieceDone func(piece int) error,
 ) error {
-	threads := min(lead.Threads, pieces)
+	threads := min(caller.Threads, pieces)
 	p := pipeline[T]{
-		produce: produce, outboxes: newOutboxes[T](pieces), ahead: make(chan struct{}, threads*piecesAhead),
-		consume: consume, pieceDone: pieceDone, meter: &lead.Meter, pieceSize: pieceSize, ticker: time.NewTicker(pace.Interval),
+		produce: produce, queues: newResultQueues[T](pieces), ahead: make(chan struct{}, threads*piecesAhead),
+		consume: consume, pieceDone: pieceDone, meter: &caller.Meter, pieceSize: pieceSize, ticker: time.NewTicker(pace.Interval),
 	}
 	defer p.ticker.Stop()
-	p.ctx, p.cancel = context.WithCancel(lead.Meter.Context)
+	p.ctx, p.cancel = context.WithCancel(caller.Meter.Context)
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer p.cancel()
@@ -38,20 +37,21 @@ func inOrder[T any](lead *search.Worker, pieces, pieceSize int,
 	for range threads - 1 {
 		go func() {
 			defer running.Done()
-			p.help(lead)
+			p.runBackground(caller)
 		}()
 	}
-	p.lead(lead)
+	p.runCaller(caller)
 	return p.err
 }
 
+// pipeline is the state of one call of inOrder.
 type pipeline[T any] struct {
-	ctx      context.Context
-	cancel   func()
-	produce  func(w *search.Worker, piece int, emit func([]T) error) error
-	outboxes []outbox[T]
-	ahead    chan struct{} // holds a token for each piece that is taken and not yet read
-	taken    atomic.Int64
+	ctx     context.Context
+	cancel  func()
+	produce func(w *search.Worker, piece int, emit func([]T) error) error
+	queues  []resultQueue[T]
+	ahead   chan struct{} // holds a token for each piece that is taken and not yet read
+	taken   atomic.Int64  // how many pieces workers have taken
 
 	// Only the calling goroutine uses these.
 	consume   func([]T) error
@@ -65,11 +65,12 @@ type pipeline[T any] struct {
 
 func (p *pipeline[T]) take() (piece int, ok bool) {
 	piece = int(p.taken.Add(1) - 1)
-	return piece, piece < len(p.outboxes)
+	return piece, piece < len(p.queues)
 }
 
-func (p *pipeline[T]) help(lead *search.Worker) {
-	w := lead.Fork(pace.Meter{Context: p.ctx})
+// runBackground searches pieces until none is left.
+func (p *pipeline[T]) runBackground(caller *search.Worker) {
+	w := caller.Fork(pace.Meter{Context: p.ctx})
 	defer w.Close()
 	for p.ctx.Err() == nil {
 		select {
@@ -81,32 +82,33 @@ func (p *pipeline[T]) help(lead *search.Worker) {
 		if !ok {
 			return
 		}
-		p.outboxes[piece].close(p.ctx, p.fill(w, piece))
+		p.queues[piece].close(p.ctx, p.searchPiece(w, piece))
 	}
 }
 
-func (p *pipeline[T]) fill(w *search.Worker, piece int) (err error) {
+// searchPiece puts the results of one piece in its queue.
+func (p *pipeline[T]) searchPiece(w *search.Worker, piece int) (err error) {
 	// A panic on this goroutine would be out of the caller's reach, and end the process.
 	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("%w: %v", rle.ErrInternal, fault)
+		if panicked := recover(); panicked != nil {
+			err = fmt.Errorf("%w: %v", rle.ErrInternal, panicked)
 		}
 	}()
-	return p.produce(w, piece, func(results []T) error { return p.outboxes[piece].add(p.ctx, results) })
+	return p.produce(w, piece, func(results []T) error { return p.queues[piece].add(p.ctx, results) })
 }
 
-// lead reads whatever is ready, and takes a piece itself rather than wait.
-func (p *pipeline[T]) lead(lead *search.Worker) {
-	w := lead.Fork(pace.Meter{Context: p.ctx, Progress: func(_, _ uint64) error { return p.stopOn(p.meter.Check()) }})
+// runCaller consumes whatever results are ready. When none are, it searches a piece itself rather than wait.
+func (p *pipeline[T]) runCaller(caller *search.Worker) {
+	w := caller.Fork(pace.Meter{Context: p.ctx, Progress: func(_, _ uint64) error { return p.stopOn(p.meter.Check()) }})
 	defer w.Close()
-	for p.err == nil && p.reading < len(p.outboxes) {
+	for p.err == nil && p.reading < len(p.queues) {
 		if p.read(false) {
 			continue
 		}
 		select {
 		case p.ahead <- struct{}{}:
 			if piece, ok := p.take(); ok {
-				p.outboxes[piece].close(p.ctx, p.produce(w, piece, func(results []T) error { return p.pass(piece, results) }))
+				p.queues[piece].close(p.ctx, p.produce(w, piece, func(results []T) error { return p.emitOwn(piece, results) }))
 				continue
 			}
 		default:
@@ -115,40 +117,42 @@ func (p *pipeline[T]) lead(lead *search.Worker) {
 	}
 }
 
-// pass takes the results of the lead's own piece. Once its turn has come, they need no parcel.
-func (p *pipeline[T]) pass(piece int, results []T) error {
-	out := &p.outboxes[piece]
-	for p.read(out.full()) {
+// emitOwn takes results of a piece that the calling goroutine searches itself. They are queued while an earlier
+// piece is unfinished, and go straight to consume after that.
+func (p *pipeline[T]) emitOwn(piece int, results []T) error {
+	queue := &p.queues[piece]
+	for p.read(queue.full()) {
 	}
 	if p.err != nil {
 		return p.err
 	}
 	if p.reading < piece {
-		return out.add(p.ctx, results)
+		return queue.add(p.ctx, results)
 	}
-	if err := p.stopOn(out.unpack(out.detach(), p.consume)); err != nil || len(results) == 0 {
+	if err := p.stopOn(queue.deliver(queue.takeUnsent(), p.consume)); err != nil || len(results) == 0 {
 		return err
 	}
 	return p.stopOn(p.consume(results))
 }
 
-// read deals with the next parcel or the end of a piece, and reports whether to try again.
+// read consumes the next buffer in order, or moves on from a finished piece. It returns false after an error, or
+// if nothing is ready and it must not wait.
 func (p *pipeline[T]) read(wait bool) bool {
 	if p.err != nil {
 		return false
 	}
-	out := &p.outboxes[p.reading]
-	if !wait && !out.ready() {
+	queue := &p.queues[p.reading]
+	if !wait && !queue.ready() {
 		return false
 	}
 	var err error
 	select {
-	case parcel, open := <-out.parcels:
+	case buffer, open := <-queue.buffers:
 		if open {
-			err = out.unpack(parcel, p.consume)
+			err = queue.deliver(buffer, p.consume)
 			break
 		}
-		if err = out.err; err == nil && p.pieceDone != nil {
+		if err = queue.err; err == nil && p.pieceDone != nil {
 			err = p.pieceDone(p.reading)
 		}
 		<-p.ahead
@@ -166,7 +170,7 @@ func (p *pipeline[T]) read(wait bool) bool {
 	return true
 }
 
-// stopOn keeps the first error, and stops every worker for good.
+// stopOn records the first error and cancels every worker. It returns that first error.
 func (p *pipeline[T]) stopOn(err error) error {
 	if err != nil && p.err == nil {
 		p.err = err

@@ -43,7 +43,7 @@ func outputOf(c *matcher.Call, out *[]rle.Run) func([]rle.Run) error {
 
 // Whole returns the worker's text with its matches replaced.
 func Whole(w *search.Worker, replacement Replacement) (out []rle.Run, err error) {
-	output := matcher.CountingFloods(&w.Call, w.Text.Len(), outputOf(&w.Call, &out), func(uint64) (uint64, error) {
+	output := matcher.CountAheadIfMany(&w.Call, w.Text.Len(), outputOf(&w.Call, &out), func(uint64) (uint64, error) {
 		counter := w.ForkToCount()
 		defer counter.Close()
 		return rewriteWhole(counter, replacement, nil)

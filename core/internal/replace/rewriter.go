@@ -47,7 +47,7 @@ func (r *rewriter) rewrite(decided []scan.Series) error {
 		}
 		runs, err := r.replacement(series.Pattern)
 		if err != nil {
-			return text.PlaceFault(err, "replacement", series.Pattern)
+			return text.PrefixFault(err, "replacement", series.Pattern)
 		}
 		if err := r.repeat(runs, series.Count); err != nil {
 			return err

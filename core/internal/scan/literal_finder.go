@@ -89,7 +89,7 @@ func (s *literalFinder) report(_, _ int) {
 	if len(s.hits) == 0 {
 		return
 	}
-	s.window.LocateBefore(s.hits)
+	s.window.FillEndsBefore(s.hits)
 	matches := s.room(len(s.hits))
 	kernel.Report(matches, s.hits, s.set.Records, s.set.Alphabet.Lengths, s.window.Ends)
 	s.add(matches)

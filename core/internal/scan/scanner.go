@@ -262,7 +262,7 @@ func (s *Scanner) load(to int, open bool) bool {
 }
 
 func (s *Scanner) startOf(run int) uint64 {
-	s.window.Locate()
+	s.window.FillEnds()
 	return s.window.Ends[run-1]
 }
 

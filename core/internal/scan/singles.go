@@ -169,7 +169,7 @@ func (f *singleFinder) readOverlapping(out []rle.Match) int {
 	return len(out)
 }
 
-func (f *singleFinder) leapOverlapping() uint64 { return f.cursor.Leap() }
+func (f *singleFinder) leapOverlapping() uint64 { return f.cursor.DropCountable() }
 
 func (f *singleFinder) countOverlapping(counts []uint64, meter *pace.Meter) error {
 	if f.tally == nil {

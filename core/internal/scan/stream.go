@@ -130,7 +130,7 @@ func (s *stream) Read(out []rle.Match, meter *pace.Meter) (int, error) {
 	return n, err
 }
 
-func (s *stream) Leap() uint64 { return s.scanner.Leap() }
+func (s *stream) DropCountable() uint64 { return s.scanner.DropCountable() }
 
 func (s *stream) Skip(meter *pace.Meter) error {
 	s.borrowIfMuchIsPending()

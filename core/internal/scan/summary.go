@@ -59,8 +59,8 @@ func (s *Scanner) takeDecidedSeries() []Series {
 	return series
 }
 
-// Leap drops those of the next matches that can be counted without listing them, and returns how many.
-func (s *Scanner) Leap() (passed uint64) {
+// DropCountable drops those of the next matches that can be counted without listing them, and returns how many.
+func (s *Scanner) DropCountable() (passed uint64) {
 	if s.kind == matcher.Overlapping {
 		return s.reporter.leapOverlapping()
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// ErrStop ends a search that has its answer.
+// ErrStop is returned by a callback to end a search early, once the answer is known.
 var ErrStop = errors.New("stopped")
 
 // Worker is what one goroutine needs for one call. Workers are pooled, so that a short search allocates nothing.
@@ -37,13 +37,13 @@ func NewWorker(m matcher.Matcher, facts *matcher.Facts) *Worker {
 	return w
 }
 
-// Open readies the worker to search its text.
+// Open makes the worker's Search, for its Text.
 func (w *Worker) Open() (err error) {
 	w.Search, err = w.matcher.NewSearch(&w.Text)
 	return err
 }
 
-// Close gives the worker back, without its references to the caller's data.
+// Close returns the worker to the pool, cleared of its references to the caller's data.
 func (w *Worker) Close() {
 	if w.Search != nil {
 		w.Search.Close()
@@ -52,16 +52,16 @@ func (w *Worker) Close() {
 	workers.Put(w)
 }
 
-// Fork returns a second worker for an open one's text, with one thread and a meter of its own.
+// Fork returns a second open worker for the same text, with one thread and the given meter. w must be open.
 func (w *Worker) Fork(meter pace.Meter) *Worker {
 	fork := NewWorker(w.matcher, w.Facts)
 	fork.Call, fork.Text = matcher.Call{Threads: 1, MaxMatches: w.MaxMatches, Meter: meter}, w.Text
-	_ = fork.Open() // the same has succeeded for w
+	_ = fork.Open() // cannot fail, since it succeeded for w
 	return fork
 }
 
-// ForkToCount is Fork for reading the text once more on w's own goroutine. It
-// can be stopped as w can, and does not move w's progress.
+// ForkToCount is Fork for counting ahead, on w's own goroutine. Whatever cancels w cancels the fork too, but the
+// progress that it reports stays w's.
 func (w *Worker) ForkToCount() *Worker {
 	meter := pace.Meter{Context: w.Meter.Context}
 	if progress := w.Meter.Progress; progress != nil {
@@ -81,7 +81,7 @@ func (w *Worker) EachText(offsets []int, from, to int, body func(index int) erro
 	for i := from; i < to; i++ {
 		w.Search.Start(offsets[i], offsets[i+1])
 		if err := body(i); err != nil {
-			return text.PlaceFault(err, "text", i)
+			return text.PrefixFault(err, "text", i)
 		}
 		if err := w.Meter.Spend(8); err != nil {
 			return err
@@ -90,12 +90,12 @@ func (w *Worker) EachText(offsets []int, from, to int, body func(index int) erro
 	return nil
 }
 
-// WantsFloodsCounted reports whether the caller keeps the matches, and they may flood.
-func (w *Worker) WantsFloodsCounted() bool { return w.Total != nil && w.Facts.Floods }
+// MayNeedCountAhead reports whether the caller has asked for a total, and the matches may far outnumber the runs.
+func (w *Worker) MayNeedCountAhead() bool { return w.Total != nil && w.Facts.ManyPerRun }
 
-// CountingFloods is matcher.CountingFloods for the matches of some texts.
-func (w *Worker) CountingFloods(offsets []int, visit func([]rle.Match) error) func([]rle.Match) error {
-	return matcher.CountingFloods(&w.Call, w.Text.Len(), visit, func(limit uint64) (total uint64, err error) {
+// CountAheadIfMany is matcher.CountAheadIfMany for the matches of the texts that offsets mark, as in EachText.
+func (w *Worker) CountAheadIfMany(offsets []int, visit func([]rle.Match) error) func([]rle.Match) error {
+	return matcher.CountAheadIfMany(&w.Call, w.Text.Len(), visit, func(limit uint64) (total uint64, err error) {
 		counter := w.ForkToCount()
 		defer counter.Close()
 		err = counter.EachText(offsets, 0, len(offsets)-1, func(int) error {
@@ -105,7 +105,7 @@ func (w *Worker) CountingFloods(offsets []int, visit func([]rle.Match) error) fu
 			}
 			return err
 		})
-		// The search itself will come to a fault in the text, after the matches before it.
+		// A fault in the text is left for the real search to report, after the matches before it.
 		if err == ErrStop || text.IsFault(err) {
 			return total, nil
 		}
@@ -113,7 +113,7 @@ func (w *Worker) CountingFloods(offsets []int, visit func([]rle.Match) error) fu
 	})
 }
 
-// CheckTotal refuses to gather more matches than the call allows.
+// CheckTotal returns an error if the call may not gather so many matches.
 func (w *Worker) CheckTotal(matches uint64) error {
 	if matches > uint64(w.MaxMatches) {
 		return fmt.Errorf("%w: more than %d; use Matches, Scan or Count, or raise WithMaxMatches", rle.ErrTooManyMatches, w.MaxMatches)

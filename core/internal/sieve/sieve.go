@@ -118,7 +118,7 @@ func (e *Engine) intersect(s *scratch, w *text.Window, from, to int) int {
 	first := from - (e.table.Depth - 1)
 	rows := s.rows[:to-first]
 	if e.wordRows != nil {
-		e.wordRows.Find(rows, w.Words[first:to], w.Ahead())
+		e.wordRows.Find(rows, w.Words[first:to], w.Prefetch())
 	} else {
 		w.Unpack()
 		e.rows.classify(rows, w.Symbols[first:to], w.Lengths[first:to], uint32(e.step()))
@@ -148,7 +148,7 @@ func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 func (e *Engine) Matches(room func(n int) []rle.Match, shapes *kernel.Shapes, w *text.Window, from, to, maxHits int) (matches []rle.Match, reached int) {
 	s := scratches.Get().(*scratch)
 	if found := e.intersect(s, w, from, to); found > 0 {
-		w.Locate()
+		w.FillEnds()
 		limit := min(maxHits, found*e.patterns+1)
 		matches = room(limit + kernel.MatchesSlack)
 		n, taken := kernel.Matches(matches, limit, s.sets[:found], s.places[:], w.Ends[from-1:], shapes, e.table.Width)

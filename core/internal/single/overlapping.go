@@ -55,8 +55,8 @@ func (c *Cursor) Next() {
 	c.place = c.fitting
 }
 
-// Leap moves on to the matches that end with the longRun, and returns how many it has passed, or the greatest number.
-func (c *Cursor) Leap() (passed uint64) {
+// DropCountable moves on to the matches that end with the longRun, and returns how many it has passed, or the greatest number.
+func (c *Cursor) DropCountable() (passed uint64) {
 	if !c.Valid() || c.end == c.longRun.End {
 		return 0
 	}

@@ -1,5 +1,5 @@
-// Package stream puts a queue in front of a matcher's stream. That lets matches
-// be counted before they are polled, and a call that is stopped lose none.
+// Package stream puts a queue in front of a matcher's stream. With it, matches can be counted before they are
+// polled, and a call that is cancelled loses none.
 package stream
 
 import (
@@ -12,11 +12,12 @@ import (
 	"github.com/rlematch/rlematch/core/internal/wire"
 )
 
-// Stream does the work of the public type of that name, which documents its methods.
+// Stream implements core.Stream, whose methods have the full documentation.
 type Stream struct {
 	Position uint64
 	Finished bool
-	// These two are set for each call. They are fields so that a call allocates nothing.
+	// The caller sets Call and Chunk before each call. They are fields, not arguments, so that they need no
+	// allocation.
 	matcher.Call
 	Chunk text.Reader
 
@@ -67,7 +68,8 @@ func (s *Stream) mayExceed(n int) bool {
 // Poll moves the next matches into out. After an error it has moved none.
 func (s *Stream) Poll(out []rle.Match) (int, error) {
 	queued := copy(out, s.queue.Matches())
-	// After an error, a few matches are queued. Many would take too much room, and are found again.
+	// An error must not lose the matches read so far. If they are few, they are queued. If they may be many, the
+	// stream goes back to a clone made now, and will find them again.
 	var before matcher.Stream
 	if len(out)-queued > matcher.MostQueued && s.mayExceed(matcher.MostQueued) {
 		before = s.source.Clone()
@@ -94,7 +96,8 @@ func (s *Stream) Skip() error {
 // Ready returns how many matches, up to limit, Poll can hand over now.
 func (s *Stream) Ready(limit int) (int, error) {
 	want, queued := min(uint64(limit), uint64(s.MaxMatches)+1), s.queue.Len()
-	// A refusal must leave the stream as it was.
+	// If this call may end in ErrTooManyMatches, keep a clone to go back to: that error leaves the stream as it
+	// was.
 	var before matcher.Stream
 	if limit > s.MaxMatches && s.mayExceed(s.MaxMatches) {
 		before = s.source.Clone()
@@ -120,7 +123,8 @@ func (s *Stream) Ready(limit int) (int, error) {
 
 // Peek shows all that Poll would hand over if the text were finished now.
 func (s *Stream) Peek(visit func([]rle.Match) error) error {
-	// Reading ahead saves the next peek from reading the same again, but a refusal must leave the stream as it was.
+	// Queueing the decided matches saves the next Peek from finding them again. It is left out if the caller may
+	// refuse them as too many, since that must leave the stream as it was.
 	if s.source.MostDecided() > 0 && !s.mayExceed(s.MaxMatches) {
 		if _, err := s.queue.Fill(s.source, matcher.MostQueued, &s.Meter); err != nil {
 			return err
@@ -128,7 +132,7 @@ func (s *Stream) Peek(visit func([]rle.Match) error) error {
 	}
 	queued := s.queue.Len()
 	if s.Total != nil {
-		visit = matcher.CountingFloods(&s.Call, queued, visit, func(limit uint64) (uint64, error) {
+		visit = matcher.CountAheadIfMany(&s.Call, queued, visit, func(limit uint64) (uint64, error) {
 			finished := s.source.Clone()
 			finished.Finish()
 			n, err := matcher.Total(finished, limit, &s.Meter)

@@ -12,7 +12,7 @@ import (
 const (
 	// Below this many elements, setting up the kernels costs more than it saves.
 	fewElements = 6
-	// denseBytes is the most dense input read at once, so that callers get to check in.
+	// denseBytes is the most dense input read at once, so that callers can check for cancellation in between.
 	denseBytes = 1 << 18
 )
 
@@ -36,8 +36,9 @@ func (r *Reader) Fill(w *Window) error {
 	return err
 }
 
-// FillLazily is Fill for up to WordBlock runs, of which all but the last may be
-// only words until Locate or Unpack. Sliding unpacks those that it keeps.
+// FillLazily is Fill for up to WordBlock runs. To save time it may write only the Words of all but the last: call
+// FillEnds before reading their Ends, and Unpack before reading their Symbols or Lengths. Window.Slide unpacks the
+// runs that it keeps.
 func (r *Reader) FillLazily(w *Window) error { return r.fill(w, WordBlock) }
 
 func (r *Reader) fill(w *Window, mostWords int) error {
@@ -48,7 +49,8 @@ func (r *Reader) fill(w *Window, mostWords int) error {
 	}
 	n := min(r.End-r.At, p.len()-i)
 	w.reserve(min(n, Block) + 1)
-	// The first run comes alone, so that the kernels never meet the empty margin, nor an end without one before.
+	// The kernels compare each run with the one before, and subtract each end from the one before. So the first
+	// run of a text, and the first end of a part, are read without them.
 	if w.Lengths[w.N-1] == 0 || i == 0 && p.Layout == Ends {
 		if err := r.readSlowly(w, p, i, 1); err != nil || w.Lengths[w.N-1] == 0 {
 			return err
@@ -76,11 +78,12 @@ func (r *Reader) fill(w *Window, mostWords int) error {
 	return r.readSlowly(w, p, i, min(n, Block))
 }
 
-// readQuickly adds up to n elements to the window, or none if they need a closer look.
+// readQuickly adds up to n elements to the window with the kernels. It adds none if any may be invalid or may
+// overflow, and leaves those to readSlowly.
 func (p *Part) readQuickly(w *Window, from, n int) (elements int, ok bool) {
 	symbols, lengths, ends := w.Symbols[w.N-1:], w.Lengths[w.N-1:], w.Ends[w.N-1:]
 	if p.Layout == Pairs {
-		allBits, maximal := kernel.Split(symbols, lengths, ends, p.Runs[from:from+n])
+		allBits, maximal := kernel.SplitRuns(symbols, lengths, ends, p.Runs[from:from+n])
 		return n, w.accept(n, allBits, maximal)
 	}
 	runs, elements := p.load(w, from, n)
@@ -88,7 +91,7 @@ func (p *Part) readQuickly(w *Window, from, n int) (elements int, ok bool) {
 	return elements, runs > 0 && w.accept(runs, allBits, maximal)
 }
 
-// readSlowly takes what readQuickly would not, and names what is wrong with it.
+// readSlowly adds n elements one by one, with every check, so that an error names the element at fault.
 func (r *Reader) readSlowly(w *Window, p *Part, from, n int) error {
 	for i := from; i < from+n; i++ {
 		run, err := p.run(i)
@@ -103,7 +106,7 @@ func (r *Reader) readSlowly(w *Window, p *Part, from, n int) error {
 	return nil
 }
 
-// place says that a fault is in the next element.
+// place prefixes an error with the number of the element that the reader is at.
 func (r *Reader) place(p *Part, err error) error {
 	if p.Layout == Dense {
 		return fmt.Errorf("element %d: %w", r.At-r.Origin, err)
@@ -111,7 +114,8 @@ func (r *Reader) place(p *Part, err error) error {
 	return fmt.Errorf("run %d: %w", r.At-r.Origin, err)
 }
 
-// loadLengths writes n lengths after the window's last, unchecked, unless they need a closer look.
+// loadLengths writes n lengths after the window's last run, without adding them to it or checking their sum. It
+// returns false if they come from run ends that need clipping or are too great.
 func (p *Part) loadLengths(w *Window, from, n int) bool {
 	lengths := w.Lengths[w.N:][:n]
 	if p.Layout == Lengths {
@@ -125,8 +129,8 @@ func (p *Part) loadLengths(w *Window, from, n int) bool {
 	return ends[0] >= p.From && ends[0] <= rle.MaxLength && ends[n] <= min(p.To, rle.MaxLength)
 }
 
-// load writes up to n elements of columns as runs after the window's last, unchecked.
-// It returns no runs if they need a closer look.
+// load writes up to n elements of a part that is not Pairs as runs after the window's last, without adding them to
+// it or checking their sum. It returns no runs if the elements must be read one by one.
 func (p *Part) load(w *Window, from, n int) (runs, elements int) {
 	symbols := w.Symbols[w.N:]
 	runs, elements = n, n
@@ -150,12 +154,14 @@ func (p *Part) load(w *Window, from, n int) (runs, elements int) {
 	return runs, elements
 }
 
+// loadDense is load for a dense part, before any Table is applied.
 func (p *Part) loadDense(w *Window, from, n int) (runs, elements int) {
 	var starts [Block + 1]uint32
 	c := &p.Symbols
 	data := c.Data[from<<c.Size : (from+n)<<c.Size]
 	changes, elements := kernel.Changes(starts[1:Block], data, c.Size)
-	// A last run that may go on is left for the next block, which then needs no merging.
+	// If the search for changes stopped early, the last run may go on. It is left for the next block, so that its
+	// two halves need not be merged.
 	if runs = changes; runs == 0 || elements == n {
 		runs++
 		starts[runs] = uint32(elements)
@@ -178,13 +184,14 @@ func (p *Part) loadDense(w *Window, from, n int) (runs, elements int) {
 
 var windows = sync.Pool{New: func() any { return new(Window) }}
 
-// Walk reads the rest of the text as if it came at a position, and returns the position after it.
-// After each block it calls visit with the number of the window's entries that will not grow;
-// they are then dropped.
+// Walk reads the rest of the text as if it started at a position, and returns the position after it. After each
+// block it calls visit with the window, whose first closed entries can no longer grow. Those are dropped before
+// the next block.
 func (r *Reader) Walk(position uint64, meter *pace.Meter, visit func(w *Window, closed int) error) (uint64, error) {
 	w := windows.Get().(*Window)
 	defer windows.Put(w)
-	for w.Reset(position); r.More(); {
+	w.Reset(position)
+	for r.More() {
 		w.CopyTail(w, 1)
 		if err := r.Fill(w); err != nil {
 			return position, err
@@ -215,7 +222,8 @@ func (r *Reader) AppendTo(runs []rle.Run, position uint64, meter *pace.Meter) ([
 	return runs, end, err
 }
 
-// AppendBlock appends the next block's runs, which come at a position. The next block may go on with the last.
+// AppendBlock appends the runs of the next block, which starts at a position. The block after it may begin with
+// more of the last run.
 func (r *Reader) AppendBlock(runs []rle.Run, position uint64) ([]rle.Run, error) {
 	w := windows.Get().(*Window)
 	defer windows.Put(w)
@@ -224,7 +232,7 @@ func (r *Reader) AppendBlock(runs []rle.Run, position uint64) ([]rle.Run, error)
 	return w.AppendRuns(runs, Margin, w.N), err
 }
 
-// Measure only checks the rest of the text, and counts its maximal runs and its symbols.
+// Measure checks the rest of the text, and counts its maximal runs and its decoded symbols.
 func (r *Reader) Measure(meter *pace.Meter) (runs int, length uint64, err error) {
 	length, err = r.Walk(0, meter, func(w *Window, _ int) error {
 		runs = w.Dropped + w.N - Margin

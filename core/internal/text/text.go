@@ -1,5 +1,10 @@
-// Package text reads a text in any of its layouts, a block at a time, into a
-// window of maximal runs. It is the only package that knows about layouts.
+// Package text reads a text in any of its layouts, a block at a time, into a window of maximal runs. It is the
+// only package that knows about layouts.
+//
+// An element is one item of the input as it was given: a run, which may be empty or have the same symbol as its
+// neighbour, or one symbol of a dense part. A run is maximal if it is not empty and its neighbours have other
+// symbols. A position counts decoded symbols. A fault is an error in the text itself, as opposed to a cancellation
+// or a limit.
 package text
 
 import (
@@ -17,7 +22,7 @@ type Layout uint8
 
 // The layouts.
 const (
-	Pairs   Layout = iota // Runs
+	Pairs   Layout = iota // an array of (symbol, length) pairs, in Runs
 	Lengths               // Symbols, and their lengths in Extents
 	Ends                  // Symbols, and where they end in Extents
 	Dense                 // Symbols, each of length 1
@@ -37,20 +42,19 @@ func (c *Column) Len() int { return len(c.Data) >> c.Size }
 // At returns an integer, extended by its sign if it has one.
 func (c *Column) At(i int) uint64 { return kernel.Element(c.Data[i<<c.Size:], c.Size, c.Signed) }
 
-func (c *Column) widen(out []uint64, from int) {
-	kernel.Widen(out, c.Data[from<<c.Size:], c.Size, c.Signed)
-}
+func (c *Column) widen(out []uint64, from int) { kernel.Widen(out, c.from(from)) }
 
+// from returns the integers from index i on.
 func (c *Column) from(i int) kernel.Integers {
 	return kernel.Integers{Data: c.Data[i<<c.Size:], Size: c.Size, Signed: c.Signed}
 }
 
-// Part is a stretch of text in one layout.
+// Part is a section of text in one layout.
 type Part struct {
 	Layout           Layout
 	Runs             []rle.Run
 	Symbols, Extents Column
-	From, To         uint64   // Ends only: the positions to keep
+	From, To         uint64   // Ends only: the part is clipped to these positions
 	Table            []uint64 // if not nil, Symbols holds indexes into it
 
 	first int // the index in the text of its first element
@@ -63,7 +67,7 @@ func (p *Part) len() int {
 	return p.Symbols.Len()
 }
 
-// run reads one element, with every check that it can fail by itself.
+// run reads one element, and checks all that can be checked without knowing its position.
 func (p *Part) run(i int) (rle.Run, error) {
 	if p.Layout == Pairs {
 		return p.Runs[i], nil
@@ -105,7 +109,7 @@ func (p *Part) endBefore(i int) uint64 {
 type Text struct {
 	only  Part   // held inline so that the usual text costs no allocation
 	parts []Part // if not nil, replaces only
-	Err   error  // why it cannot be read
+	Err   error  // why the text cannot be read, or nil
 }
 
 // New returns the text of one part.
@@ -120,7 +124,8 @@ func New(p Part) Text {
 	return t
 }
 
-// SetRuns makes an empty text one of runs. It spares a small call the copies that New takes.
+// SetRuns sets the runs of an empty text. It is quicker than New, which copies a whole Part; that shows on short
+// texts.
 func (t *Text) SetRuns(runs []rle.Run) { t.only.Runs = runs }
 
 // Concat joins texts.
@@ -173,8 +178,8 @@ func (t *Text) Dense() bool {
 	return t.only.Layout == Dense
 }
 
-// At reads one element as a run, and if it is dense, the equal ones that follow
-// it before limit. It returns the element after them.
+// At reads one element as a run. In a dense part, the run also takes in equal elements that follow, up to limit at
+// most. next is the first element that it leaves out.
 func (t *Text) At(element, limit int) (run rle.Run, next int, err error) {
 	p, i := t.partOf(element)
 	if run, err = p.run(i); err != nil || p.Layout != Dense {
@@ -195,7 +200,7 @@ func (t *Text) Between(from, to int) Reader { return Reader{Text: *t, At: from, 
 // OfRuns returns a reader of some runs.
 func OfRuns(runs []rle.Run) Reader { return Reader{Text: Text{only: Part{Runs: runs}}, End: len(runs)} }
 
-// CheckOffsets checks the text, and offsets that cut it into many.
+// CheckOffsets returns the text's Err, or else checks offsets that cut it into many texts.
 func (t *Text) CheckOffsets(offsets []int) error {
 	if t.Err != nil {
 		return t.Err
@@ -213,8 +218,8 @@ func IsFault(err error) bool {
 	return errors.Is(err, rle.ErrOverflow) || errors.Is(err, rle.ErrInvalidText)
 }
 
-// PlaceFault says which of many texts has a fault, and leaves other errors as they are.
-func PlaceFault(err error, what string, index int) error {
+// PrefixFault says which of many texts has a fault, as in "text 3: ...". It leaves other errors as they are.
+func PrefixFault(err error, what string, index int) error {
 	if IsFault(err) {
 		return fmt.Errorf("%s %d: %w", what, index, err)
 	}

@@ -8,11 +8,12 @@ import (
 const (
 	// Block is the most runs read at once: few enough to stay in the L1 cache.
 	Block = 512
-	// WordBlock is the same for runs that stay words.
+	// WordBlock is the most runs read at once as words, which are smaller.
 	WordBlock = kernel.Block
-	// Margin is how many entries always come before the newest run, so that
-	// engines may look back without checking.
-	Margin  = kernel.Lookback
+	// Margin is how many entries always come before the newest run, so that engines may look back without checking
+	// for the start.
+	Margin = kernel.Lookback
+	// overrun is the room that the kernels need after the last entry.
 	overrun = kernel.Overrun
 )
 
@@ -21,21 +22,21 @@ const (
 type Window struct {
 	Symbols, Lengths, Ends []uint64
 	N                      int // entries in use
-	Dropped                int // entries that have left at the front
+	Dropped                int // entries that have been dropped from the front since Reset
 
-	Packing Packing  // never changes
-	Words   []uint32 // beside the columns, if Packing is on
-	packed  int      // how many entries, up to the last but one, have no symbol and length yet
-	located bool     // whether those have their ends
-	untried int      // blocks to go before packing is tried again
+	Packing     Packing  // never changes
+	Words       []uint32 // each entry as a kernel.Word, if Packing is on
+	wordsOnly   int      // how many entries just before the last have only their word so far
+	endsFilled  bool     // whether those have their Ends too
+	skipPacking int      // how many blocks to read as columns before words are tried again
 
-	ahead    kernel.Ahead
-	aheadEnd uintptr // near the end of the next block
+	prefetch    kernel.Prefetch // the input of the next block
+	prefetchEnd uintptr         // the address at which to stop prefetching
 }
 
 // Reset empties the window for a text that starts at a position.
 func (w *Window) Reset(position uint64) {
-	w.N, w.Dropped, w.packed, w.untried = 0, 0, 0, 0
+	w.N, w.Dropped, w.wordsOnly, w.skipPacking = 0, 0, 0, 0
 	w.reserve(Margin)
 	w.N = Margin
 	clear(w.Symbols[:Margin])
@@ -52,6 +53,7 @@ func (w *Window) End() uint64 { return w.Ends[w.N-1] }
 // Start is the position at which a run starts.
 func (w *Window) Start(i int) uint64 { return w.Ends[i] - w.Lengths[i] }
 
+// reserve makes room for more entries.
 func (w *Window) reserve(more int) {
 	need := w.N + more + overrun
 	if need <= len(w.Symbols) {
@@ -89,7 +91,7 @@ func (w *Window) CopyTail(from *Window, keep int) int {
 		w.unpackFrom(dropped)
 	} else {
 		from.Unpack()
-		w.N, w.packed = 0, 0
+		w.N, w.wordsOnly = 0, 0
 		w.reserve(keep)
 	}
 	if w.Packing.On {
@@ -102,7 +104,7 @@ func (w *Window) CopyTail(from *Window, keep int) int {
 	return dropped
 }
 
-// Mark is a state of a window that has only been added to since.
+// Mark is a state that a window can go back to, as long as it has only been added to since.
 type Mark struct {
 	n           int
 	length, end uint64
@@ -137,13 +139,14 @@ func (w *Window) push(run rle.Run) error {
 	return nil
 }
 
-// cannotWrap checks a block's lengths, ORed together, and the end that they add up to.
+// cannotWrap reports whether a block's lengths add up without overflow, given all of them ORed together and the
+// end that they led to.
 func cannotWrap(allBits, end uint64) bool {
 	return allBits <= rle.MaxLength/Block && end <= rle.MaxLength
 }
 
-// accept takes in n runs that were accumulated after the last one, which is not
-// empty. If their sum may be too great, it returns false and takes none.
+// accept adds to the window the n runs that kernel.Accumulate has filled in after its last one, which is not
+// empty. If their sum may overflow, it returns false and adds none.
 func (w *Window) accept(n int, allBits uint64, maximal bool) bool {
 	symbols, lengths, ends := w.Symbols[w.N-1:w.N+n], w.Lengths[w.N-1:w.N+n], w.Ends[w.N-1:w.N+n]
 	if !cannotWrap(allBits, ends[n]) {
@@ -157,9 +160,9 @@ func (w *Window) accept(n int, allBits uint64, maximal bool) bool {
 	return true
 }
 
-// merge makes runs maximal, and returns how many are left after the first.
+// merge makes runs maximal in place, and returns how many are left after the first.
 func merge(symbols, lengths, ends []uint64) int {
-	// Masks, since whether a run merges is hard to predict.
+	// Masks stand in for branches, since whether a run merges is hard to predict.
 	last, symbol, start := 0, symbols[0], ends[0]-lengths[0]
 	for i := 1; i < len(symbols); i++ {
 		length, end := lengths[i], ends[i]

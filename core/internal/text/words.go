@@ -7,67 +7,67 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// After a block that does not pack, so many are not tried.
-const blocksUntried = 63
+// After a block whose runs do not fit in words, so many are read as columns without trying.
+const blocksAfterMisfit = 63
 
-// Hits that are so many runs apart are placed one by one.
+// When hits are on average so many runs apart, summing lengths up to each is quicker than filling in all ends.
 const sparseHits = 128
 
-// Packing makes a window hold each run as a word too. The zero value does not.
+// Packing says whether a window also holds each run as a word: see kernel.Word.
 type Packing struct {
 	On   bool
 	Base uint64 // the least symbol that a word can hold
 }
 
-// Locate fills in the ends that FillLazily left out.
-func (w *Window) Locate() {
-	if last := w.N - 1; w.packed > 0 && !w.located {
-		w.located = true
-		kernel.Locate(w.Ends[last-w.packed:], w.Words[last-w.packed:last], w.Ends[last-w.packed-1])
+// FillEnds fills in the ends that FillLazily left out.
+func (w *Window) FillEnds() {
+	if last := w.N - 1; w.wordsOnly > 0 && !w.endsFilled {
+		w.endsFilled = true
+		kernel.FillEnds(w.Ends[last-w.wordsOnly:], w.Words[last-w.wordsOnly:last], w.Ends[last-w.wordsOnly-1])
 	}
 }
 
-// LocateBefore is Locate for at least the runs just before some ordered hits.
-func (w *Window) LocateBefore(hits []rle.Hit) {
-	if w.located || len(hits) > w.packed/sparseHits || w.packed < WordBlock/2 {
-		w.Locate()
+// FillEndsBefore is FillEnds for a caller that needs only the start of each hit's run. The hits are in order.
+func (w *Window) FillEndsBefore(hits []rle.Hit) {
+	if w.endsFilled || len(hits) > w.wordsOnly/sparseHits || w.wordsOnly < WordBlock/2 {
+		w.FillEnds()
 		return
 	}
-	known := w.N - w.packed - 2
+	known := w.N - w.wordsOnly - 2
 	for _, hit := range hits {
 		if run := int(hit>>32) - 1; run > known {
-			w.Ends[run], known = w.Ends[known]+kernel.Sum(w.Words[known+1:run+1]), run
+			w.Ends[run], known = w.Ends[known]+kernel.SumLengths(w.Words[known+1:run+1]), run
 		}
 	}
 }
 
 // Unpack fills in all that FillLazily left out.
 func (w *Window) Unpack() {
-	if w.packed > 0 {
+	if w.wordsOnly > 0 {
 		w.unpackFrom(0)
 	}
 }
 
-// unpackFrom leaves the entries before one without columns for good.
+// unpackFrom is Unpack for the entries from one on. Earlier ones can never be unpacked afterwards.
 func (w *Window) unpackFrom(from int) {
-	if last := w.N - 1; w.packed > 0 {
-		from, w.packed = max(from, last-w.packed), 0
+	if last := w.N - 1; w.wordsOnly > 0 {
+		from, w.wordsOnly = max(from, last-w.wordsOnly), 0
 		kernel.Unpack(w.Symbols[from:], w.Lengths[from:], w.Ends[from:], w.Words[from:last], w.Packing.Base, w.Start(last))
 	}
 }
 
-// repack makes words of the columns from an entry on.
+// repack brings the words up to date with the columns, from an entry on.
 func (w *Window) repack(from int) {
 	if w.Packing.On {
-		kernel.Saturate(w.Words[from:w.N], w.Symbols[from:], w.Lengths[from:], w.Packing.Base)
+		kernel.ColumnsToWords(w.Words[from:w.N], w.Symbols[from:], w.Lengths[from:], w.Packing.Base)
 	}
 }
 
-// readWords adds up to n elements, and so many runs, to the window as words
-// alone. It adds none unless they are small and maximal.
+// readWords reads up to n elements, and adds up to most runs to the window as words alone. It adds none unless all
+// are maximal and fit in words.
 func (p *Part) readWords(w *Window, from, n, most int) (elements int, ok bool) {
-	if w.untried > 0 {
-		w.untried--
+	if w.skipPacking > 0 {
+		w.skipPacking--
 		return 0, false
 	}
 	if most = min(most, n); p.Layout != Dense {
@@ -75,32 +75,34 @@ func (p *Part) readWords(w *Window, from, n, most int) (elements int, ok bool) {
 	}
 	w.reserve(most)
 	runs, elements := p.pack(w.Words[w.N:][:most], from, n, w.Packing.Base)
-	if ok = runs > 0 && w.acceptWords(runs, p.span(from, n)); !ok {
-		w.untried = blocksUntried
+	if ok = runs > 0 && w.acceptWords(runs, p.statedLength(from, n)); !ok {
+		w.skipPacking = blocksAfterMisfit
 	}
 	if p.Layout == Pairs {
 		const size = unsafe.Sizeof(rle.Run{})
-		w.ahead = kernel.Ahead{Address: uintptr(unsafe.Pointer(&p.Runs[from])) + uintptr(n)*size, Bytes: int(size)}
-		w.aheadEnd = w.ahead.Address + uintptr(min(n, len(p.Runs)-from-n))*size*7/8
+		w.prefetch = kernel.Prefetch{Address: uintptr(unsafe.Pointer(&p.Runs[from])) + uintptr(n)*size, Bytes: int(size)}
+		w.prefetchEnd = w.prefetch.Address + uintptr(min(n, len(p.Runs)-from-n))*size*7/8
 	}
 	return elements, ok
 }
 
-// anySpan is the span of elements that do not state theirs.
-const anySpan = rle.Unbounded
+// anyLength is the statedLength of elements that state none.
+const anyLength = rle.Unbounded
 
-// span is what the lengths of n run ends must add up to.
-func (p *Part) span(from, n int) uint64 {
+// statedLength is what the lengths of n elements must add up to. Only run ends state that, and kernel.PackEnds
+// leaves it to be checked.
+func (p *Part) statedLength(from, n int) uint64 {
 	if p.Layout != Ends {
-		return anySpan
+		return anyLength
 	}
 	return p.endBefore(from+n) - p.endBefore(from)
 }
 
-// pack fills words from up to n elements, unchecked. It returns no runs if they do not fit.
+// pack fills words from up to n elements, without checking that they are maximal. It returns no runs if any does
+// not fit.
 func (p *Part) pack(words []uint32, from, n int, base uint64) (runs, elements int) {
 	if p.Layout == Pairs {
-		return n * rle.Bit(kernel.Pack(words, p.Runs[from:from+n], base)), n
+		return n * rle.Bit(kernel.PackRuns(words, p.Runs[from:from+n], base)), n
 	}
 	symbols, own, fit := p.Symbols.from(from), base, false
 	if p.Table != nil {
@@ -125,7 +127,8 @@ func (p *Part) pack(words []uint32, from, n int, base uint64) (runs, elements in
 	return n * rle.Bit(fit), n
 }
 
-// translate turns the codes in words into symbols, and reports whether all fit.
+// translate takes words that hold a byte of input in place of a symbol. It extends the byte's sign, looks it up in
+// any Table and subtracts the base. It reports whether all the symbols fit.
 func (p *Part) translate(words []uint32, signed bool, base uint64) bool {
 	table, sign, all := p.Table, uint64(0x80*rle.Bit(signed)), uint64(0)
 	for i, word := range words {
@@ -141,14 +144,14 @@ func (p *Part) translate(words []uint32, signed bool, base uint64) bool {
 	return all <= kernel.SymbolMask
 }
 
-// acceptWords takes in n words that were written after the last run, which is
-// not empty, unless they need a closer look.
-func (w *Window) acceptWords(n int, span uint64) bool {
+// acceptWords adds to the window the n words that were written after its last run, which is not empty. It adds
+// none, and returns false, if they are not maximal, overflow, or do not add up to statedLength.
+func (w *Window) acceptWords(n int, statedLength uint64) bool {
 	last, base := w.N-1, w.Packing.Base
 	words := w.Words[w.N:][:n]
-	total, maximal := kernel.Total(words)
+	total, maximal := kernel.SumIfMaximal(words)
 	first := uint64(words[0] >> kernel.SymbolBits)
-	if total += first; !maximal || first == 0 || total > rle.MaxLength-w.End() || span != anySpan && span != total {
+	if total += first; !maximal || first == 0 || total > rle.MaxLength-w.End() || statedLength != anyLength && statedLength != total {
 		return false
 	}
 	end := w.End() + total
@@ -160,16 +163,17 @@ func (w *Window) acceptWords(n int, span uint64) bool {
 			return true
 		}
 	}
-	w.N, w.packed, w.located, last = w.N+n, n-1, false, last+n
+	w.N, w.wordsOnly, w.endsFilled, last = w.N+n, n-1, false, last+n
 	w.Symbols[last], w.Lengths[last], w.Ends[last] = base+uint64(uint8(words[n-1])), uint64(words[n-1]>>kernel.SymbolBits), end
 	return true
 }
 
-// Ahead is the input after the latest words, as far as it is worth fetching.
-func (w *Window) Ahead() *kernel.Ahead {
-	if w.ahead.Address >= w.aheadEnd {
-		w.ahead = kernel.Ahead{Address: uintptr(unsafe.Pointer(unsafe.SliceData(w.Words)))}
-		w.aheadEnd = 0
+// Prefetch says what the kernels should fetch while they compute: the next block's input, or once that has been
+// fetched, memory that is in the cache already.
+func (w *Window) Prefetch() *kernel.Prefetch {
+	if w.prefetch.Address >= w.prefetchEnd {
+		w.prefetch = kernel.Prefetch{Address: uintptr(unsafe.Pointer(unsafe.SliceData(w.Words)))}
+		w.prefetchEnd = 0
 	}
-	return &w.ahead
+	return &w.prefetch
 }

@@ -211,8 +211,8 @@ func (s *Scanner) Read(out []rle.Match, meter *pace.Meter) (int, error) {
 // ReadFound is Read for the matches that have been found already.
 func (s *Scanner) ReadFound(out []rle.Match) int { return s.held.emit(out) }
 
-// Leap drops nothing, since every match of a rule is found by itself.
-func (s *Scanner) Leap() uint64 { return 0 }
+// DropCountable drops nothing, since every match of a rule is found by itself.
+func (s *Scanner) DropCountable() uint64 { return 0 }
 
 // Scan hands the remaining matches to visit.
 func (s *Scanner) Scan(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error {
