@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeVar, get_args
 from . import _metadata
 from ._data.coordinates import START, Coordinates
 from ._data.labels import NUMBERS, identity
-from ._data.text import Part, Text
+from ._data.text import Part, Text, contents
 from ._data.times import UNITS
 from ._data.vocabulary import Vocabulary
 from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, warn, whole_number
@@ -141,16 +141,21 @@ class Compiled:
         return known
 
     def _translate(self, parts: Sequence[Part]) -> NativeText:
-        return NativeText(self._vocabulary.admit(parts), self._vocabulary.translator().translate)
+        return self._vocabulary.native(self._vocabulary.admit(parts), self._vocabulary.translator())
 
     def _view(self, text: Text) -> NativeText:
-        """Return the text as C takes it. It is kept with the text, for the next search."""
-        vocabulary, native = text._translated
-        if vocabulary is not self._vocabulary:
-            native = self._translate(text._parts)
-            text._translated = self._vocabulary, native
-        viewed: NativeText = native
-        return viewed
+        """Return the text as C takes it. ``Runs`` keep that for the next search, while their arrays allow."""
+        parts, vocabulary = text._parts, self._vocabulary
+        if type(text) is Text:
+            return self._translate(parts)
+        if kept := text._translated:
+            native: NativeText = kept[0]
+            if kept[1] is vocabulary and kept[2] is parts and (not kept[3] or contents(*kept[3]) == kept[4]):
+                return native
+        read = [c for part in parts if vocabulary.reads(part.values) for c in (part.values.data, part.extents) if c]
+        seen, native = contents(*read), self._translate(parts)
+        text._translated = (native, vocabulary, parts, read, seen) if type(seen) is list else None
+        return native
 
     def __len__(self) -> int:
         return self._length

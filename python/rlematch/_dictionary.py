@@ -16,8 +16,8 @@ from ._data.values import view, zeros
 from ._data.vocabulary import Vocabulary
 from ._errors import InvalidTypeError, InvalidValueError, OutOfMemoryError, require, whole_number
 from ._inputs.records import Schema, records_of
-from ._inputs.sources import column_of, is_array, is_column
-from ._inputs.texts import along, as_text, each_of, holds_texts, many_of, with_offsets
+from ._inputs.sources import column_of, is_column
+from ._inputs.texts import as_text, each_of, many_of, shaped_many, with_offsets
 from ._native import DEFAULT_MAX_MATCHES, Handle, NativeText, Progress, address, control
 from ._patterns import add_patterns, converted
 from ._ranges import from_arrays
@@ -190,14 +190,7 @@ class Dictionary(Compiled):
         In an array of any rank, the texts run along ``axis``, by default the last. The result
         has the array's other axes, and then one for the patterns.
         """
-        numpy = require("numpy")
-        if offsets is not None and axis is not None:
-            raise InvalidValueError("give an axis or offsets, not both")
-        if offsets is None and (axis is not None or (is_array(texts) and not holds_texts(texts))):
-            many, shape = along(texts, -1 if axis is None else axis)
-        else:
-            many = many_of(texts, "text") if offsets is None else with_offsets(texts, offsets)
-            shape = (many.size,)
+        numpy, (many, shape) = require("numpy"), shaped_many(texts, axis, offsets)
         native = self._translate(many.parts)
         try:
             counts = numpy.empty((*shape, len(self)), "i8")

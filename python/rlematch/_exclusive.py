@@ -10,11 +10,14 @@ from typing import Any, TypeVar
 from ._compiled import Compiled
 from ._data.coordinates import PLAIN
 from ._data.text import Part
-from ._errors import BusyError, InvalidValueError
+from ._errors import BusyError, InvalidValueError, warn
 from ._inputs.texts import as_text
 from ._native import Handle
 
 _Self = TypeVar("_Self", bound="Exclusive")
+
+# A text that is never finished is warned of after so many values that cannot match.
+_PATIENCE = 100
 
 
 class Exclusive:
@@ -23,6 +26,9 @@ class Exclusive:
         self._handle.names = dictionary._names
         # The library guards its handle; this guards the labels that go with it too.
         self._noun, self._lock = noun, threading.Lock()
+        # The families of the values fed, until one comes that could match; from then on, None.
+        self._foreign: frozenset[str] | None = frozenset()
+        self._foreign_values = 0
 
     def _busy(self) -> BusyError:
         return BusyError(f"another call is using the {self._noun}")
@@ -36,14 +42,28 @@ class Exclusive:
         finally:
             self._lock.release()
 
-    def _parts_of(self, chunk: Any) -> Sequence[Part]:
+    def _parts_of(self, chunk: Any) -> tuple[Sequence[Part], frozenset[str] | None]:
+        """Return a chunk's parts, and what ``_foreign`` is once they are fed.
+
+        A text is refused if none of its values could match. A typed column shows that at once.
+        Among Python's objects the next value may still be the first that could, so ``finish`` decides.
+        """
         text = as_text(chunk)
         if text._coordinates is not PLAIN and not text._coordinates.plain:
             raise InvalidValueError(
                 f"a {self._noun} counts positions from 0, and would lose these intervals' coordinates; "
                 "feed Runs(runs.symbols, runs.lengths) if that is meant"
             )
-        return self._vocabulary.admit(text._parts)
+        parts = text._parts
+        if (found := self._vocabulary.foreign(parts)) and all(p.values.holds or p.values.categories for p in parts):
+            self._vocabulary.refuse(found)
+        if found is None or self._foreign is None:
+            return parts, None
+        before = self._foreign_values
+        self._foreign_values += sum(part.size for part in parts) if found else 0
+        if before < _PATIENCE <= self._foreign_values:
+            warn(f"so far, {self._vocabulary.mismatch(self._foreign | found)}")
+        return parts, self._foreign | found
 
     def close(self) -> None:
         """Free it now, rather than when it is collected."""

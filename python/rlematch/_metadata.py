@@ -8,6 +8,7 @@ import enum
 import fractions
 import functools
 import json
+import operator
 import pickle
 import sys
 import uuid
@@ -15,6 +16,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ._data.labels import identity
 from ._data.times import Moment
 from ._errors import CorruptDataError, Error, InvalidTypeError, NewerDataError, SavedDataError
 
@@ -40,6 +42,25 @@ _AS_STRINGS: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Any]]] 
 _TAGS = {kind: tag for tag, (kind, _, _) in _AS_STRINGS.items()}
 
 
+class _ArrowScalar:
+    """Arrow pickles a scalar as its Python value, which may be coarser. An array is pickled whole."""
+
+    def __init__(self, scalar: Any) -> None:
+        self._array = sys.modules["pyarrow"].repeat(scalar, 1)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return operator.getitem, (self._array, 0)
+
+
+def picklable(label: Any) -> Any:
+    """Return something that unpickles as the label."""
+    if not (pyarrow := sys.modules.get("pyarrow")):
+        return label
+    if type(label) in (tuple, pyarrow.MonthDayNano):
+        return tuple(map(picklable, label))
+    return _ArrowScalar(label) if isinstance(label, pyarrow.Scalar) else label
+
+
 class Writer:
     """Turns labels into JSON. One that cannot be saved is an error only if saving is asked for."""
 
@@ -61,9 +82,9 @@ class Writer:
         if isinstance(label, enum.Enum) and "<locals>" not in kind.__qualname__:
             return ["enum", kind.__module__, kind.__qualname__, self.label(label.value)]
         if (numpy := sys.modules.get("numpy")) and isinstance(label, numpy.generic) and label.dtype.kind in "biufSU":
-            return self.label(label.item())
+            return self.label(identity(label) if label.dtype.char == "g" else label.item())
         try:
-            return ["pickle", pickle.dumps(label, protocol=4).hex()]
+            return ["pickle", pickle.dumps(picklable(label), protocol=4).hex()]
         except Exception:
             self.unsavable.append(repr(label))
             return ["unsavable"]

@@ -15,8 +15,8 @@ from ._data.vocabulary import Translator
 from ._errors import InvalidTypeError, InvalidValueError, require, whole_number
 from ._inputs.readers.builtin import item_values
 from ._inputs.rows import Rows
-from ._inputs.sources import column_of, is_array, is_table
-from ._inputs.texts import grid_of, naming, offsets_of, width
+from ._inputs.sources import column_of, is_array, is_table, unwrapped
+from ._inputs.texts import grid_of, naming, objects_of, offsets_of, width
 from ._native import Handle, address
 
 UNBOUNDED = 2**64 - 1
@@ -127,15 +127,15 @@ def _has_rows(source: Any) -> bool:
 
 
 def _grid(source: Any, name: str) -> Any:
-    """Lists keep their own values, where NumPy would find them a common type."""
-    grid = require("numpy").array(source, object) if isinstance(source, (list, tuple)) else grid_of(source)
+    grid = objects_of(source) if isinstance(source, (list, tuple)) else grid_of(source)
     if grid.ndim != 2:
         raise InvalidValueError(f"{name} must be flat, or rows of one length; for other patterns, give offsets")
     return grid
 
 
 def from_arrays(symbols: Any, minima: Any, maxima: Any, offsets: Any) -> Ranges:
-    numpy, given = require("numpy"), {"symbols": symbols, "minima": minima, "maxima": maxima}
+    numpy = require("numpy")
+    given = {"symbols": unwrapped(symbols), "minima": unwrapped(minima), "maxima": unwrapped(maxima)}
     grids = {name: _grid(source, name) for name, source in given.items() if _has_rows(source)}
     columns = {
         name: Rows(column_of(grids[name].ravel() if name in grids else source)).spelled_out()

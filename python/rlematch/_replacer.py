@@ -100,11 +100,11 @@ class Replacer(Exclusive):
 
     def feed(self, chunk: Any, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
         """Add any text, and return the output but for the longest pattern's worth of runs. A run may be split."""
-        parts = self._parts_of(chunk)
         with self._alone() as handle, control(max_matches=max_runs) as c:
+            parts, foreign = self._parts_of(chunk)
             native = NativeText(parts, self._recorder.translate)
             handle.call("feed", native.struct, c.value, c.out, c.count_out)
-            output = read_back(c.take(16), self._recorder)
+            output, self._foreign = read_back(c.take(16), self._recorder), foreign
             if len(self._recorder) > self._room:
                 self._forget(parts)
             return output
@@ -123,5 +123,6 @@ class Replacer(Exclusive):
     def finish(self, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
         """End the text, and return the rest of the output."""
         with self._alone() as handle, control(max_matches=max_runs) as c:
+            self._vocabulary.refuse(self._foreign)
             handle.call("finish", c.value, c.out, c.count_out)
             return read_back(c.take(16), self._recorder)

@@ -1,29 +1,20 @@
-"""Rules on their way into a builder, and texts on their way to rules."""
+"""Rules on their way into a builder, and the symbols of their names."""
 
 from __future__ import annotations
 
-import decimal
-import itertools
 import json
-import math
-import numbers
-import sys
-from array import array
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ._data.labels import FLOAT16, FLOAT32, NUMBERS, STRINGS, identities
-from ._data.text import RUN_ENDS, Part
+from ._data.labels import FLOAT16, NUMBERS, STRINGS
+from ._data.text import Part
 from ._data.times import UNITS
-from ._data.values import FEW, Values, view
-from ._data.vocabulary import RESERVED, Translator, Vocabulary
+from ._data.values import Values
+from ._data.vocabulary import Translator, Vocabulary
 from ._errors import InvalidTypeError, InvalidValueError, LimitError, warn
-from ._native import Handle
-
-# The C library's RLEM_NULL, and the symbol of every label that no rule names.
-_NULL = RESERVED + 2**32 - 1
-_OTHER = _NULL - 1
+from ._native import Handle, NativeText
+from ._rule_text import RuleText, RuleTranslator
 
 
 def unit_arguments(attoseconds: Fraction) -> tuple[int, int]:
@@ -61,66 +52,19 @@ class RuleVocabulary(Vocabulary):
         super().__init__(False, known, names)
         # The numbers in each rule.
         self.thresholds = thresholds
-        self._translator = _RuleTranslator(self)
+        self._translator = RuleTranslator(self, [number for own in thresholds for number in own])
 
     def translator(self, stranger: tuple[Hashable, int] | None = None) -> Translator:
         return self._translator
 
-    def admit(self, parts: Sequence[Part]) -> Sequence[Part]:
+    def reads(self, values: Values) -> bool:
+        if values.labels is not None:
+            return not set(map(type, values.labels)) <= {str, type(None)}
+        return values.missing is not None or values.data.format == "Q" or values.compared_as == FLOAT16
+
+    def native(self, parts: Sequence[Part], translator: Translator) -> NativeText:
         if self.listed and (known := [each for part in parts for each in part.values.categories]):
             absent = [name for name in self.listed if not any(name in each.labels for each in known)]
             if absent and all(part.values.categories for part in parts):
                 warn(f"the rules name {', '.join(map(repr, absent[:10]))}, which the column's categories do not have")
-        return [piece for part in super().admit(parts) for piece in _with_floats(part)]
-
-
-class _RuleTranslator(Translator):
-    __slots__ = ()
-
-    def symbol(self, key: Hashable) -> int:
-        if (symbol := self.vocabulary.symbol(key)) is not None:
-            return symbol
-        if type(key) is int:
-            raise ValueError("it must go as a float")
-        return _NULL if key is None else _OTHER
-
-    def translate(self, values: Values) -> tuple[memoryview, memoryview | None]:
-        return (values.data, None) if values.is_float else super().translate(values)
-
-
-def _needs_float(key: Any) -> bool:
-    if type(key) is int:
-        return not -(2**63) <= key < 2**64
-    return type(key) is not str and isinstance(key, (numbers.Real, decimal.Decimal))
-
-
-def _as_float(key: Any) -> float:
-    try:
-        return float(key) if type(key) is int or _needs_float(key) else math.nan
-    except OverflowError:
-        return math.inf if key > 0 else -math.inf
-
-
-def _with_floats(part: Part) -> Iterator[Part]:
-    """Put the values back in place of labels that are numbers but no symbols."""
-    values = part.values
-    keys = identities(values.labels or ())
-    if not any(needs := list(map(_needs_float, keys))):
-        yield part
-        return
-    table = array("f" if values.compared_as in (FLOAT16, FLOAT32) else "d", map(_as_float, keys))
-    if len(values.data) > FEW and (numpy := sys.modules.get("numpy")):
-        floats = Values(view(numpy.asarray(table)[numpy.asarray(values.data)]))
-    else:
-        floats = Values(memoryview(array(table.typecode, map(table.__getitem__, values.data))))
-    if all(need or key is None or number == key for need, key, number in zip(needs, keys, table, strict=True)):
-        yield part._replace(values=floats)
-        return
-    # Some labels are no floats, so stretches of the two sorts take turns.
-    others = values._replace(labels=[None if need else key for need, key in zip(needs, keys, strict=True)])
-    first = 0
-    for need, alike in itertools.groupby(map(needs.__getitem__, values.data)):
-        end = first + sum(1 for _ in alike)
-        start = part.extents[first - 1] if first and part.layout == RUN_ENDS and part.extents else part.start
-        yield part._replace(values=floats if need else others, start=start).select(slice(first, end))
-        first = end
+        return RuleText(parts, self._translator)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import itertools
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Final, Literal
 
 from ._data.coordinates import PLAIN, Coordinates
 from ._data.text import COLUMNS, DENSE, NO_END, PAIRS, RUN_ENDS, Part, Text
-from ._data.values import Values, cast, contiguous, view
+from ._data.values import Categories, Values, cast, contiguous, view
 from ._data.vocabulary import Recorder, Translator, Vocabulary
 from ._errors import InvalidTypeError, InvalidValueError, LimitError, OutOfMemoryError, whole_number
 from ._inputs import coco, intervals, series
 from ._inputs.groups import Groups
 from ._inputs.readers.numpy import array_of
 from ._inputs.rows import CHECKED_AT_ONCE, Rows, as_lengths, insist_on_pairs, runs_of
-from ._inputs.sources import column_of, is_array, is_column, is_table
-from ._inputs.texts import as_text, column_parts, grid_of, listed, part_from_pairs
-from ._metadata import PICKLE_VERSION, check_pickle_version
+from ._inputs.sources import column_of, is_array, is_column, is_table, table_of, unwrapped
+from ._inputs.texts import as_text, column_parts, grid_of, listed, objects_of, part_from_pairs
+from ._metadata import PICKLE_VERSION, check_pickle_version, picklable
 from ._native import NativeText, Translate, control, library
 
 _SHOWN = 6
@@ -39,7 +39,28 @@ class Runs(Text):
     __slots__ = ()
 
     def __init__(self, symbols: Any, lengths: Any) -> None:
-        super().__init__(runs_of(Rows(column_of(symbols)), Rows(column_of(lengths)))[0])
+        self._read(symbols, lengths, _with_lengths)
+
+    def _read(self, symbols: Any, extents: Any, join: Callable[[Rows, Rows], list[Part]]) -> None:
+        """View two columns. One that has to be converted is converted again whenever it has changed."""
+        rows = Rows(column_of(symbols)), Rows(column_of(extents))
+        Text.__init__(self, parts := join(*rows))
+        watches = rows[0].column.watch(False), rows[1].column.watch(True)
+        if not any(watches):
+            return
+        latest = [watch and watch() for watch in watches], parts
+
+        def refresh() -> Sequence[Part]:
+            nonlocal latest
+            if (now := [watch and watch() for watch in watches]) != latest[0]:
+                fresh = (
+                    Rows(column_of(own.column.source)) if watch else own
+                    for own, watch in zip(rows, watches, strict=True)
+                )
+                latest = now, join(*fresh)
+            return latest[1]
+
+        self._refresh = refresh
 
     @classmethod
     def _of(cls, parts: Sequence[Part], coordinates: Coordinates = PLAIN) -> Runs:
@@ -56,9 +77,10 @@ class Runs(Text):
         """
         if order not in (None, "C", "F"):
             raise InvalidValueError(f"order must be 'C' or 'F', not {order!r}")
+        dense = unwrapped(dense)
         if order is None or (is_column(dense) and not is_array(dense) and not is_table(dense) and not _has_rank(dense)):
             return cls._of(column_parts(column_of(dense))).merged()
-        grid = array_of(dense) if is_table(dense) else grid_of(dense)
+        grid = _cells(dense) if is_table(dense) else grid_of(dense)
         coordinates = Coordinates(grid=(grid.shape, order)) if grid.ndim == 2 else PLAIN
         return cls._of(column_of(grid.ravel(order)).parts(), coordinates).merged()
 
@@ -67,20 +89,19 @@ class Runs(Text):
         """Take an iterable of ``(symbol, length)``, or an array of two columns."""
         if is_table(pairs):
             raise InvalidTypeError("a table is not a list of pairs; give two of its columns to Runs(symbols, lengths)")
-        if not is_array(pairs) or (pairs := array_of(pairs)).ndim != 2 or pairs.shape[1] != 2:
+        if not is_array(pairs := unwrapped(pairs)) or (pairs := array_of(pairs)).ndim != 2 or pairs.shape[1] != 2:
             return cls._of([part_from_pairs(listed(pairs))])
         is_like_c = pairs.dtype in ("=i8", "=u8") and pairs.flags.c_contiguous and not hasattr(pairs, "mask")
         if not is_like_c or pairs[:, 1].min(initial=0) < 0:
             return cls(pairs[:, 0], pairs[:, 1])
         words = view(pairs.ravel())
-        return cls._of([Part(PAIRS, Values(words[::2]), cast(words, "Q")[1::2])])
+        return cls._of([Part(PAIRS, Values(words[::2], holds=pairs.dtype.str[1:]), cast(words, "Q")[1::2])])
 
     @classmethod
     def from_run_ends(cls, symbols: Any, ends: Any) -> Runs:
         """Take the positions at which the runs end in place of their lengths."""
-        values, extents = Rows(column_of(symbols)).spelled_out(), as_lengths(Rows(column_of(ends)).spelled_out())
-        insist_on_pairs(len(values.data), len(extents))
-        runs = cls._of([Part(RUN_ENDS, values, extents, 0, NO_END)])
+        runs = object.__new__(cls)
+        runs._read(symbols, ends, _with_ends)
         if len(runs) <= CHECKED_AT_ONCE:
             runs._check()
         return runs
@@ -158,8 +179,7 @@ class Runs(Text):
             )
         recorder = Recorder(Vocabulary(chars=bool(columns) and all(values.chars for values in columns)))
         (part,) = read_back(maximal_runs(self._parts, recorder.translate), recorder)._parts
-        categories = tuple(each for values in columns for each in values.categories)
-        return Runs._of([part._replace(values=part.values._replace(categories=categories))], self._coordinates)
+        return Runs._of([part._replace(values=part.values.typed_as(columns))], self._coordinates)
 
     @property
     def symbols(self) -> list[Any]:
@@ -203,7 +223,8 @@ class Runs(Text):
         if not isinstance(other, Runs):
             return NotImplemented
         columns = [part.values for part in (*self._parts, *other._parts)]
-        translate = Translator(Vocabulary.of([values for values in columns if not values.compared_as])).translate
+        plain = [values for values in columns if not values.compared_as]
+        translate = Translator(Vocabulary.of(plain), exact=len(plain) == len(columns)).translate
         return maximal_runs(self._parts, translate) == maximal_runs(other._parts, translate)
 
     def __repr__(self) -> str:
@@ -214,7 +235,7 @@ class Runs(Text):
     def __reduce__(self) -> tuple[Any, ...]:
         if min(lengths := self.lengths, default=0) < 0:
             self._check()
-        chunks = [(array(v.data.format, v.data.tobytes()), *v[1:6]) for v in (part.values for part in self._parts)]
+        chunks = [_saved(part.values) for part in self._parts]
         return Runs, ((), ()), (PICKLE_VERSION, chunks, array("Q", lengths), *self._coordinates.state())
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
@@ -222,10 +243,40 @@ class Runs(Text):
             self._coordinates = Coordinates.restored(1, state[1:])
             return
         parts, lengths = [], memoryview(state[2])
-        for data, *rest in state[1]:
-            parts.append(Part(COLUMNS, Values(memoryview(data), *rest), lengths[: len(data)]))
+        for data, *fields in state[1]:
+            if fields[5:]:
+                fields[5] = tuple(Categories(labels.copy, ordered) for labels, ordered in fields[5])
+            parts.append(Part(COLUMNS, Values(memoryview(data), *fields), lengths[: len(data)]))
             lengths = lengths[len(data) :]
         Text.__init__(self, parts, Coordinates.restored(state[0], state[3:]))
+
+
+def _with_lengths(symbols: Rows, lengths: Rows) -> list[Part]:
+    return runs_of(symbols, lengths)[0]
+
+
+def _with_ends(symbols: Rows, ends: Rows) -> list[Part]:
+    values, extents = symbols.spelled_out(), as_lengths(ends.spelled_out())
+    insist_on_pairs(len(values.data), len(extents))
+    return [Part(RUN_ENDS, values, extents, 0, NO_END)]
+
+
+def _saved(values: Values) -> tuple[Any, ...]:
+    """Return the fields of values in types that any release can unpickle."""
+    labels = values.labels and list(map(picklable, values.labels))
+    categories = [(list(map(picklable, each.labels.values())), each.ordered) for each in values.categories]
+    return array(values.data.format, values.data.tobytes()), labels, *values[2:6], categories, values.holds
+
+
+def _cells(frame: Any) -> Any:
+    """Return a table as an array. Its library would convert columns of several types to one, and change values."""
+    grid, table = array_of(frame), table_of(frame)
+    if len(set(table.names)) < len(table.names) or not grid.size:
+        return grid
+    columns = [Rows(column_of(table.get(name))).spelled_out() for name in table.names]
+    if len({own.holds for own in columns}) == 1 and columns[0].holds and all(own.missing is None for own in columns):
+        return grid
+    return objects_of([own.scalars() for own in columns]).T
 
 
 def _has_rank(column: Any) -> bool:

@@ -13,7 +13,7 @@ from ._data.values import zeros
 from ._data.vocabulary import Translator
 from ._errors import whole_number
 from ._exclusive import Exclusive
-from ._native import DEFAULT_MAX_MATCHES, Control, NativeText, Progress, address, control
+from ._native import DEFAULT_MAX_MATCHES, Control, Progress, address, control
 from ._results.matches import MATCH, Matches
 
 # A label that is in no pattern, by identity, and its symbol.
@@ -52,17 +52,17 @@ class Stream(Exclusive):
             translator = self._vocabulary.translator(self._last)
             if runs := translator.pack(chunk):
                 call: tuple[Any, ...] = "feed", runs, len(chunk)
-                last = translator.stranger(chunk[-1][0]) if translator.strangers else None
+                last, foreign = translator.stranger(chunk[-1][0]) if translator.strangers else None, None
             else:
-                parts = self._parts_of(chunk)
-                text = NativeText(parts, translator.translate)
+                parts, foreign = self._parts_of(chunk)
+                text = self._vocabulary.native(parts, translator)
                 call = "feed_text", text.struct
                 last = _last_stranger(parts, translator, self._last) if translator.strangers else None
             with control(1, DEFAULT_MAX_MATCHES, progress) as c:
                 if c is not self._control:
                     self._use(c)
                 self._handle.call(*call)
-                self._last = last
+                self._last, self._foreign = last, foreign
         finally:
             self._lock.release()
 
@@ -109,15 +109,19 @@ class Stream(Exclusive):
             handle.call("skip")
 
     def finish(self) -> None:
-        """End the text, which releases to ``poll`` what was held back."""
+        """End the text, which releases to ``poll`` what was held back.
+
+        A text in which no value is of the patterns' type is refused here at the latest, and stays open.
+        """
         with self._alone() as handle:
+            self._vocabulary.refuse(self._foreign)
             handle.call("finish")
 
     def reset(self) -> None:
         """Drop all state, and start a new text."""
         with self._alone() as handle:
             handle.call("reset")
-            self._last, self.metadata = None, b""
+            self._last, self._foreign, self._foreign_values, self.metadata = None, frozenset(), 0, b""
 
     def _state(self) -> tuple[int, bool]:
         with self._alone() as handle:
@@ -139,7 +143,8 @@ class Stream(Exclusive):
         clone = Stream(self._dictionary)
         with self._alone() as handle:
             handle.call("clone", clone._handle.out)
-            clone._last, clone.metadata = self._last, self.metadata
+            clone._last, clone._foreign, clone.metadata = self._last, self._foreign, self.metadata
+            clone._foreign_values = self._foreign_values
         return clone
 
     __copy__ = clone
@@ -148,7 +153,9 @@ class Stream(Exclusive):
         """Return the state, unpolled and held-back matches included, for ``Dictionary.resume`` in any process."""
         with self._alone() as handle:
             writer = _metadata.Writer()
-            fields = {"last": [writer.label(self._last[0]), self._last[1]]} if self._last else {}
+            fields: dict[str, Any] = {"last": [writer.label(self._last[0]), self._last[1]]} if self._last else {}
+            if self._foreign != _unless_saved(handle.numbers("position", "ni")[0]):
+                fields["foreign"] = None if self._foreign is None else sorted(self._foreign)
             writer.insist()
             metadata = _metadata.pack(fields, _metadata.as_bytes(self.metadata, "metadata"))
             handle.call("set_metadata", metadata, len(metadata))
@@ -159,6 +166,8 @@ class Stream(Exclusive):
             "stream_resume", self._dictionary._native().value, snapshot, len(snapshot), self._handle.out
         )
         with _metadata.unpacked(self._handle.data("metadata")) as (fields, self.metadata):
+            foreign = fields.get("foreign", _unless_saved(self.position))
+            self._foreign = None if foreign is None else frozenset(map(str, foreign))
             if "last" in fields:
                 label, symbol = fields["last"]
                 self._last = identity(_metadata.read_label(label, allow_pickle)), range(2**64 - 2**32)[symbol]
@@ -168,6 +177,11 @@ class Stream(Exclusive):
 
     def __setstate__(self, state: tuple[int, bytes]) -> None:
         self._resume(state[1], allow_pickle=True)
+
+
+def _unless_saved(position: int) -> frozenset[str] | None:
+    """Return the usual ``_foreign`` of a stream, which its snapshot leaves out."""
+    return None if position else frozenset()
 
 
 def _last_stranger(parts: Sequence[Part], translator: Translator, before: Stranger | None) -> Stranger | None:

@@ -62,6 +62,12 @@ def test_pickles_of_version_2_open():
     assert str(records["a", 7][1].start) == "2025-03-31 00:00:00+02:00"
 
 
+def test_categories_in_pickles_of_version_3_open():
+    runs = pickle.loads((DATA / "categories-3.pickle").read_bytes())
+    with pytest.warns(UserWarning, match="the rules name 'Rem', which"):
+        assert Dictionary.from_rules(["N2{2}", "REM | Rem"]).count(runs) == [1, 0]
+
+
 def test_a_snapshot_of_version_1_fits_its_patterns_compiled_afresh():
     patterns, snapshot = pickle.loads((DATA / "patterns-and-snapshot-1.pickle").read_bytes())
     assert Dictionary(patterns).resume(snapshot).poll() == [(0, 0, 2)]

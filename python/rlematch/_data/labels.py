@@ -9,12 +9,13 @@ import struct
 import sys
 import uuid
 from collections.abc import Hashable, Sequence
+from fractions import Fraction
 from typing import Any
 
-from .times import DATES, DAY, TIMES, Moment, moment_of
+from .times import DATES, DAY, TIMES, UNITS, Moment, moment_of
 
 # Saved dictionaries hold these names.
-NUMBERS, STRINGS = "numbers", "strings"
+NUMBERS, STRINGS, _OTHERS, _TIMES_OF_DAY = "numbers", "strings", "other objects", "times of day"
 _FAMILIES = ((str, STRINGS), (numbers.Number, NUMBERS), (bytes, "byte strings"), (tuple, "tuples"))
 
 # A column's library may convert a value to the column's type before comparing, and so call
@@ -23,6 +24,8 @@ FLOAT16, FLOAT32, DECIMALS = "e", "f", "decimals"
 
 # Values of these types are their own identity.
 PLAIN_TYPES = frozenset((str, int, bytes, type(None)))
+# With these too, Python's own equality tells labels apart, but for NaN.
+SIMPLE_TYPES = PLAIN_TYPES | {float, bool}
 _HUGE = 10**400
 _NEVER_MISSING = (str, int, bytes, tuple, enum.Enum, uuid.UUID)
 
@@ -46,11 +49,20 @@ def identity(label: Any) -> Hashable:
     numpy, pandas, pyarrow = map(sys.modules.get, ("numpy", "pandas", "pyarrow"))
     if (pandas and (label is pandas.NA or label is pandas.NaT)) or (numpy and label is numpy.ma.masked):
         return None
-    if pyarrow and isinstance(label, pyarrow.Scalar) and not is_finer_than_python(label):
-        return identity(label.as_py())
-    if numpy and isinstance(label, numpy.generic) and not isinstance(item := label.item(), numpy.generic):
-        return identity(item)
+    if pyarrow and isinstance(label, pyarrow.Scalar):
+        is_fine = is_finer_than_python(label)
+        return Moment(_TIMES_OF_DAY, label.value * UNITS["ns"]) if is_fine else identity(label.as_py())
+    if numpy and isinstance(label, numpy.generic):
+        return _long_double(label) if label.dtype.char in "gG" else identity(label.item())
     return _number(label) if isinstance(label, numbers.Number) else label
+
+
+def _long_double(number: Any) -> Hashable:
+    if number.imag:
+        return complex(number) if complex(number) == number else number if number == number else None
+    if (real := number.real) != real or float(real) == real:
+        return identity(float(real))
+    return _number(Fraction(*real.as_integer_ratio()))
 
 
 def is_missing(label: Any) -> bool:
@@ -67,14 +79,30 @@ def is_finer_than_python(scalar: Any) -> bool:
 def _number(number: Any) -> Hashable:
     if number.is_nan() if isinstance(number, decimal.Decimal) else number != number:
         return None
-    # A huge exponent must not be spelled out. NumPy 1 cannot compare its widest floats with so large an int.
-    limit = type(number.real)(str(_HUGE)) if type(number.real).__name__ in ("longdouble", "float128") else _HUGE
-    whole = -limit < number.real < limit and number == int(number.real)
+    whole = -_HUGE < number.real < _HUGE and number == int(number.real)  # a huge exponent must not be spelled out
     return int(number.real) if whole else number
 
 
 def identities(labels: Sequence[Any]) -> Sequence[Hashable]:
     return labels if PLAIN_TYPES.issuperset(map(type, labels)) else list(map(identity, labels))
+
+
+def comparison_in(dtype: Any) -> str:
+    """Name the type that NumPy converts a value to, to compare it with an array of this type."""
+    if dtype.kind == "M":
+        return DATES if sys.modules["numpy"].datetime_data(dtype)[0] in "YMWD" else TIMES
+    return {"e": FLOAT16, "f": FLOAT32, "F": FLOAT32}.get(dtype.char, "")
+
+
+def comparison_of(label: Any) -> str:
+    """A scalar compares as a column of its type does, whatever stands beside it in a list."""
+    if (kind := type(label)) in SIMPLE_TYPES:
+        return ""
+    if kind.__module__ == "numpy":
+        return comparison_in(label.dtype)
+    if kind.__module__ == "pyarrow.lib":
+        return {"halffloat": FLOAT16, "float": FLOAT32}.get(str(getattr(label, "type", "")), "")
+    return DECIMALS if kind is decimal.Decimal else ""
 
 
 def converted(key: Hashable, to: str) -> Hashable:
@@ -86,6 +114,8 @@ def converted(key: Hashable, to: str) -> Hashable:
             return identity(struct.unpack(f"={to}", struct.pack(f"={to}", float(key)))[0])
         except OverflowError:
             return key
+    if to == FLOAT32 and type(key) is complex:
+        return complex(converted(key.real, to), converted(key.imag, to))  # type: ignore[call-overload, no-any-return]
     if type(key) is Moment and {key.family, to} == {DATES, TIMES} and key.attoseconds % DAY == 0:
         return Moment(to, key.attoseconds)
     return key
@@ -94,7 +124,7 @@ def converted(key: Hashable, to: str) -> Hashable:
 def family(key: Hashable) -> str:
     """Name the labels that one of this identity could be equal to."""
     if type(key) is Moment:
-        return key.family
+        return _OTHERS if key.family == _TIMES_OF_DAY else key.family
     if isinstance(key, enum.Enum):
         return f"members of {type(key).__name__}"
-    return next((name for kind, name in _FAMILIES if isinstance(key, kind)), "other objects")
+    return next((name for kind, name in _FAMILIES if isinstance(key, kind)), _OTHERS)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import bisect
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .coordinates import PLAIN, Coordinates
 from .values import Values
 
-PAIRS, COLUMNS, RUN_ENDS, DENSE = 0, 1, 3, 4
+PAIRS, COLUMNS, RUN_ENDS, DENSE, CHUNKS = 0, 1, 3, 4, 5
 
 NO_END = 2**64 - 1
+_MOST_COMPARED = 1 << 22
 
 
 class Part(NamedTuple):
@@ -51,15 +52,32 @@ class Part(NamedTuple):
         return last
 
 
+def contents(*buffers: Any) -> object:
+    """Return something that equals an earlier result only if the buffers are unchanged.
+
+    Large buffers are not copied for this, and so never count as unchanged.
+    """
+    size = 0
+    for buffer in buffers:
+        size += buffer.nbytes
+    return [buffer.tobytes() for buffer in buffers] if size <= _MOST_COMPARED else object()
+
+
 class Text:
     """What is searched. Its public face is ``Runs``."""
 
-    __slots__ = ("_coordinates", "_parts", "_translated")
+    __slots__ = ("_coordinates", "_refresh", "_stored", "_translated")
 
     def __init__(self, parts: Sequence[Part], coordinates: Coordinates = PLAIN) -> None:
-        self._parts, self._coordinates = parts, coordinates
-        # The vocabulary that it was last searched with, and the text as C then saw it.
-        self._translated: tuple[object, Any] = (None, None)
+        self._stored, self._coordinates = parts, coordinates
+        # Returns the parts as they are now, if they are converted from arrays that may change.
+        self._refresh: Callable[[], Sequence[Part]] | None = None
+        # What the last search kept for the next.
+        self._translated: Any = None
+
+    @property
+    def _parts(self) -> Sequence[Part]:
+        return self._stored if self._refresh is None else self._refresh()
 
 
 class Many(NamedTuple):

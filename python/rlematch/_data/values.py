@@ -11,10 +11,14 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from .._errors import InvalidTypeError, OutOfMemoryError, require, row_name
-from .labels import PLAIN_TYPES, identities, identity, is_missing
+from .labels import FLOAT16, FLOAT32, SIMPLE_TYPES, identities, identity, is_missing
 
 # Below this many items, a loop is quicker than a call to NumPy.
 FEW = 100
+
+# What the type of a column can hold, where that is not one of NumPy's integers, floats or booleans, such as "u1":
+# any object, numbers of some other type, or nothing that is a number.
+ANYTHING, OTHER_NUMBERS, NO_NUMBERS = "", "other numbers", "no numbers"
 
 
 class Categories:
@@ -44,6 +48,8 @@ class Values(NamedTuple):
     ends_with_gap: bool = False
     # If the column is categorical: all the labels that it may have, in one or more collections.
     categories: tuple[Categories, ...] = ()
+    # What the source's type can hold. A list holds ANYTHING, whatever its items have been packed as.
+    holds: str = ANYTHING
 
     @property
     def is_float(self) -> bool:
@@ -80,6 +86,13 @@ class Values(NamedTuple):
             return [item if item == item else None for item in items]
         return list(map(chr, items)) if self.chars else items
 
+    def scalars(self) -> list[Any]:
+        """Return ``tolist``, with narrow floats as NumPy's, which compare in a list as they do here."""
+        if self.compared_as not in (FLOAT16, FLOAT32):
+            return self.tolist()
+        narrow = require("numpy").dtype(self.compared_as).type
+        return [narrow(item) if type(item) is float else item for item in self.tolist()]
+
     def at(self, index: int) -> Any:
         return (
             self.select(slice(index, index + 1)).tolist()[0] if self.labels is None else self.labels[self.data[index]]
@@ -90,13 +103,19 @@ class Values(NamedTuple):
         if self.labels is not None:
             return self
         if (len(self.data) < FEW and not self.is_float) or not (numpy := sys.modules.get("numpy")):
-            return factorize(self.tolist(), self.compared_as)
+            return factorize(self.tolist(), self.compared_as, self.holds)
         distinct, codes = numpy.unique(numpy.asarray(self.data), return_inverse=True)
         labels = Values(view(distinct), chars=self.chars).tolist()
         if self.missing is not None:
             codes[self.missing] = len(labels)
             labels.append(None)
-        return Values(view(codes), labels, compared_as=self.compared_as)
+        return Values(view(codes), labels, compared_as=self.compared_as, holds=self.holds)
+
+    def typed_as(self, chunks: Sequence[Values]) -> Values:
+        """Return these values, which were made of some chunks, with what is known of those chunks' type."""
+        holds = {chunk.holds for chunk in chunks}
+        categories = tuple(each for chunk in chunks for each in chunk.categories)
+        return self._replace(categories=categories, holds=holds.pop() if len(holds) == 1 else ANYTHING)
 
     def select(self, which: Any) -> Values:
         """Take a slice, which is a view, or the items at an array of indexes."""
@@ -104,33 +123,41 @@ class Values(NamedTuple):
         return self._replace(data=data, missing=None if self.missing is None else self.missing[which])
 
 
-def factorize(items: Sequence[Any], compared_as: str = "") -> Values:
+def factorize(items: Sequence[Any], compared_as: str = "", holds: str = ANYTHING) -> Values:
     kinds = set(map(type, items))
+    keys = _hashable(items) if _may_hide_a_fold(items, kinds) else items
     try:
-        keys = list(map(identity, items)) if _may_hide_a_fold(items, kinds) else items
-        index = dict(zip(dict.fromkeys(keys), itertools.count()))
-    except TypeError:
-        for position, item in enumerate(items):
-            try:
-                hash(identity(item))
-            except TypeError:
-                raise InvalidTypeError(
-                    f"{row_name(position, 'position')}: a {type(item).__name__} cannot be a label: "
-                    f"{item!r:.60} is not hashable; use a tuple or a string"
-                ) from None
-        raise
+        distinct = dict.fromkeys(keys)
+    except TypeError:  # NumPy's masked constant, for one, has no hash
+        distinct = dict.fromkeys(keys := _hashable(items))
+    index = dict(zip(distinct, itertools.count()))
     labels = list(index)
     if keys is not items:
         first = dict(zip(reversed(keys), reversed(items), strict=True))
         labels = [first[key] for key in labels]
-    if not kinds <= PLAIN_TYPES:
+    if not kinds <= SIMPLE_TYPES:
         labels = [None if is_missing(label) else label for label in labels]
-    return Values(memoryview(array("I", map(index.__getitem__, keys))), labels, False, compared_as)
+    elif float in kinds:
+        labels = [label if label == label else None for label in labels]
+    return Values(memoryview(array("I", map(index.__getitem__, keys))), labels, False, compared_as, holds=holds)
+
+
+def _hashable(items: Sequence[Any]) -> list[Hashable]:
+    keys = list(map(identity, items))
+    for position, (key, item) in enumerate(zip(keys, items, strict=True)):
+        try:
+            hash(key)
+        except TypeError:
+            raise InvalidTypeError(
+                f"{row_name(position, 'position')}: a {type(item).__name__} cannot be a label: "
+                f"{item!r:.60} is not hashable; use a tuple or a string"
+            ) from None
+    return keys
 
 
 def _may_hide_a_fold(items: Sequence[Any], kinds: set[type]) -> bool:
     """Python calls the two hours that a clock shows alike equal, and they are two labels."""
-    if kinds <= PLAIN_TYPES:
+    if kinds <= SIMPLE_TYPES:
         return False
     if any(issubclass(kind, datetime.datetime) for kind in kinds) and any(getattr(x, "fold", 0) for x in items):
         return True
@@ -161,10 +188,7 @@ def gathered(chunks: Sequence[Values], indexes: Any) -> Values:
         if labels is not None:
             data[own] += first_label
         first, first_label = first + len(chunk.data), first_label + len(chunk.labels or ())
-    categories = tuple(each for chunk in chunks for each in chunk.categories)
-    return Values(
-        view(data), labels, False, chunks[0].compared_as, missing if missing.any() else None, False, categories
-    )
+    return Values(view(data), labels, False, chunks[0].compared_as, missing if missing.any() else None).typed_as(chunks)
 
 
 def integer_format(size: int, signed: bool) -> str:

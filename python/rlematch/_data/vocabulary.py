@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import struct
 import sys
 from array import array
@@ -9,7 +10,8 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 from .._errors import InvalidTypeError, InvalidValueError, require
-from .labels import NUMBERS, STRINGS, converted, family, identities, identity
+from .._native import NativeText
+from .labels import DECIMALS, NUMBERS, SIMPLE_TYPES, STRINGS, comparison_of, converted, family, identities, identity
 from .text import Part
 from .times import DATES, TIMES, ZONED, Moment
 from .values import FEW, Values, view
@@ -25,19 +27,13 @@ def _is_char(key: Hashable) -> bool:
     return type(key) is str and len(key) == 1
 
 
-def _families(values: Values, without_gap: bool = False) -> Iterator[str]:
+def _families(labels: Iterable[Any], compared_as: str) -> Iterator[str]:
     """Missing values belong to no family, since any column may have them."""
-    if not len(values.data):
-        return
-    if values.labels is None and values.missing is None and not values.is_float:
-        yield STRINGS if values.chars else NUMBERS
-        return
-    labels = values.labelled().labels or ()
-    for key in map(identity, labels[:-1] if without_gap else labels):
-        if key is not None:
+    for label in labels:
+        if (key := identity(label)) is not None:
             yield family(key)
-            if type(key) is Moment and values.compared_as:
-                yield from {DATES, TIMES}
+            if type(key) is Moment and (compared_as or comparison_of(label)):
+                yield from (DATES, TIMES)
 
 
 class Vocabulary:
@@ -51,7 +47,7 @@ class Vocabulary:
         self.chars, self.families = chars, frozenset(known)
         self.listed = {key: RESERVED + i for i, key in enumerate(listed)}
         self.first_stranger = RESERVED + len(listed) + 1
-        self._convertible = [key for key in listed if type(key) in (float, int, Moment)]
+        self._convertible = [key for key in listed if type(key) in (float, int, complex, Moment)]
         self._given: dict[Hashable, Any] = {}
         self._aliases: dict[str, dict[Hashable, list[Hashable]]] = {}
 
@@ -103,26 +99,53 @@ class Vocabulary:
     def translator(self, stranger: tuple[Hashable, int] | None = None) -> Translator:
         return Translator(self, stranger)
 
+    def native(self, parts: Sequence[Part], translator: Translator) -> NativeText:
+        """Return a text as C takes it."""
+        return NativeText(parts, translator.translate)
+
+    def reads(self, values: Values) -> bool:
+        """Say whether translating looks at the data, so that the result is stale once that changes."""
+        return values.labels is None and (values.is_float or values.missing is not None or values.chars != self.chars)
+
     def admit(self, parts: Sequence[Part]) -> Sequence[Part]:
-        """Return the parts to translate, unless the text could never match for the type of its values."""
-        found, known = set(), self.families
-        for part in parts if known else ():
-            values = part.values
-            if (labels := values.labels) is None:
-                if (STRINGS if values.chars else NUMBERS) in known:
-                    return parts
-            elif len(labels) > 0 and type(labels[0]) is str and STRINGS in known and not values.ends_with_gap:
-                return parts
-            for name in _families(values, values.ends_with_gap and identity((labels or ())[-1]) not in self.listed):
-                if name in known:
-                    return parts
-                found.add(name)
-        if found:
-            raise InvalidTypeError(
-                f"the text holds {' and '.join(sorted(found))}, which can never equal the "
-                f"{' and '.join(sorted(known))} of the patterns (bytes count as numbers); convert one or the other"
-            )
+        """Return the parts of a whole text, unless it could never match for the type of its values."""
+        self.refuse(self.foreign(parts))
         return parts
+
+    def foreign(self, parts: Sequence[Part]) -> set[str] | None:
+        """Return the families of a text's values, or None if one of them is the family of a pattern's label."""
+        found: set[str] = set()
+        if not (known := self.families):
+            return None
+        for part in parts:
+            if not len((values := part.values).data):
+                continue
+            if (labels := values.labels) is None:
+                if (own := STRINGS if values.chars else NUMBERS) in known:
+                    return None
+                if values.missing is None and not values.is_float:
+                    found.add(own)
+                    continue
+                labels = (values := values.labelled()).labels or ()
+            elif values.ends_with_gap:
+                labels = labels if identity(labels[-1]) in self.listed else [*labels[:-1], None]
+            elif type(labels[0]) is str and STRINGS in known:
+                return None
+            categories = (label for each in values.categories if not values.ends_with_gap for label in each.labels)
+            if not known.isdisjoint(_families(itertools.chain(labels, categories), values.compared_as)):
+                return None
+            found.update(_families(map(labels.__getitem__, set(values.data)), values.compared_as))
+        return found
+
+    def refuse(self, foreign: Iterable[str] | None) -> None:
+        if foreign:
+            raise InvalidTypeError(self.mismatch(foreign))
+
+    def mismatch(self, foreign: Iterable[str]) -> str:
+        return (
+            f"the text holds {' and '.join(sorted(foreign))}, which can never equal the "
+            f"{' and '.join(sorted(self.families))} of the patterns (bytes count as numbers); convert one or the other"
+        )
 
 
 class Translator:
@@ -165,7 +188,7 @@ class Translator:
 
     def translate(self, values: Values) -> tuple[memoryview, memoryview | None]:
         """Return a column, and the table of symbols that it indexes unless it holds symbols."""
-        data, labels, chars, compared_as, missing, _, _ = values
+        data, labels, chars, compared_as, missing, _, _, _ = values
         aliases = self.vocabulary.aliases(compared_as) if compared_as and not self._exact else None
         if labels is None and chars == self.vocabulary.chars:
             if missing is not None:
@@ -180,10 +203,22 @@ class Translator:
             data, labels = values.labelled()[:2]
         keys = identities(labels or ())
         if aliases:
-            keys = [self._unalias(key, aliases[key]) if key in aliases else key for key in keys]
+            keys = [self._unalias(key, aliases) for key in keys]
+        elif keys is not labels and not (
+            compared_as or self._exact or SIMPLE_TYPES.issuperset(map(type, labels or ()))
+        ):
+            keys = list(map(self._unalias_scalar, keys, map(comparison_of, labels or ())))
         return data, memoryview(array("Q", map(self.symbol, keys)))
 
-    def _unalias(self, key: Hashable, labels: list[Hashable]) -> Hashable:
+    def _unalias_scalar(self, key: Hashable, compared_as: str) -> Hashable:
+        """Python tells its own decimals from floats, so a pattern may too."""
+        if not compared_as or (compared_as == DECIMALS and key in self.vocabulary.listed):
+            return key
+        return self._unalias(key, self.vocabulary.aliases(compared_as))
+
+    def _unalias(self, key: Hashable, aliases: dict[Hashable, list[Hashable]]) -> Hashable:
+        if (labels := aliases.get(key)) is None:
+            return key
         if len(labels) > 1 or self.vocabulary.symbol(key) is not None:
             one, other = (k.builtin() if type(k) is Moment else k for k in [*labels, key][:2])
             raise InvalidValueError(

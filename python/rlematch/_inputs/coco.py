@@ -59,4 +59,4 @@ def from_coco(mask: Any) -> Text:
     if (pixels := sum(lengths)) != height * width:
         raise InvalidValueError(f"counts cover {pixels} pixels, and a mask of {height} by {width} has {height * width}")
     symbols = memoryview(b"\0\1" * (len(lengths) // 2 + 1))[: len(lengths)]
-    return Text([Part(COLUMNS, Values(symbols), lengths)], Coordinates(grid=((height, width), "F")))
+    return Text([Part(COLUMNS, Values(symbols, holds="u1"), lengths)], Coordinates(grid=((height, width), "F")))

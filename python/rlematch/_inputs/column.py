@@ -59,6 +59,10 @@ class Column(abc.ABC):
     def tolist(self) -> list[Any]:
         return [item for chunk in self.chunks() for item in chunk.tolist()]
 
+    def watch(self, as_lengths: bool) -> Callable[[], object] | None:
+        """Return a function for the source's ``contents``, if it counts as viewed and yet must be converted."""
+        return None
+
     def as_runs(self) -> tuple[Column, Column] | None:
         """Return the symbols and lengths, if each value is a run, as in the output of Polars' ``rle()``."""
         return None

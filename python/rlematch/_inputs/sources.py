@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from .._errors import InvalidTypeError, InvalidValueError
 from .column import Column, Table
-from .readers import arrow, builtin, numpy, pandas, polars
+from .readers import arrow, builtin, numpy, pandas, polars, wrappers
 
 
 class _Reader(Protocol):
@@ -18,7 +18,15 @@ class _Reader(Protocol):
 
 
 # By the package that defines the object's class, so that none has to be imported to ask.
-_BY_PACKAGE: dict[str, _Reader] = {"numpy": numpy, "pandas": pandas, "polars": polars, "pyarrow": arrow}
+_BY_PACKAGE: dict[str, _Reader] = {
+    "builtins": builtin,
+    "numpy": numpy,
+    "pandas": pandas,
+    "polars": polars,
+    "pyarrow": arrow,
+    "scipy": numpy,
+}
+_KNOWN = wrappers.PACKAGES | _BY_PACKAGE.keys() - {"builtins"}
 # Objects of other packages, by the standard protocol that they speak.
 _BY_PROTOCOL: dict[str, _Reader] = {
     "__arrow_c_array__": arrow,
@@ -29,24 +37,37 @@ _BY_PROTOCOL: dict[str, _Reader] = {
 
 
 @functools.lru_cache(maxsize=256)
-def _reader_of_class(kind: type) -> _Reader | None:
+def _package(kind: type) -> str:
+    """Name the package whose container this is, if it is one that has a reader."""
     if issubclass(kind, (list, tuple, str, bytes)):
-        return builtin
+        return "builtins"
     packages = (base.__module__.partition(".")[0] for base in kind.__mro__)
-    return next((_BY_PACKAGE[package] for package in packages if package in _BY_PACKAGE), None)
+    return next((package for package in packages if package in _KNOWN), "")
+
+
+def unwrapped(source: Any) -> Any:
+    """Return the array or series inside a wrapper, computed if it is lazy. Other objects stay as they are."""
+    kind: Any = type(source)
+    if (package := _package(kind)) not in wrappers.PACKAGES or is_table(source):
+        return source
+    return source if (inner := wrappers.content(source, package)) is source else unwrapped(inner)
 
 
 def _reader(source: object) -> _Reader:
     kind: Any = type(source)
-    return _reader_of_class(kind) or next((r for name, r in _BY_PROTOCOL.items() if hasattr(source, name)), builtin)
+    return _BY_PACKAGE.get(_package(kind)) or next((r for n, r in _BY_PROTOCOL.items() if hasattr(source, n)), builtin)
 
 
 def is_table(source: object) -> bool:
-    """Every data frame library gives its class this attribute. An object's own may be a column of that name."""
-    return hasattr(type(source), "columns") and getattr(source, "ndim", 2) != 1
+    """Say whether something has columns of its own, and so must not be read as one column or array."""
+    kind: Any = type(source)
+    if _package(kind) == "xarray":
+        return wrappers.is_dataset(source)
+    return hasattr(kind, "columns") and getattr(source, "ndim", 2) != 1
 
 
 def is_array(source: object) -> bool:
+    """Ask this of what is ``unwrapped``."""
     return _reader(source) is numpy
 
 
@@ -62,13 +83,17 @@ def column_of(source: Any) -> Column:
         raise InvalidTypeError(
             f"a {type(source).__name__} is not one column; use Runs(symbols, lengths) on two of them, or find_records"
         )
-    return _reader(source).column(source)
+    return _reader(source := unwrapped(source)).column(source)
 
 
 def table_of(source: Any) -> Table:
-    reader = _reader(source)
+    kind: Any = type(source)
+    if (package := _package(kind)) in wrappers.PACKAGES and is_table(source):
+        # A lazy frame is computed whole, since its rows may come in another order each time.
+        return wrappers.dataset_table(source) if package == "xarray" else table_of(wrappers.content(source, package))
+    reader = _reader(source := unwrapped(source))
     if (table := reader.table(source) or (builtin.table(source) if reader is numpy else None)) is None:
-        raise InvalidTypeError(f"a {type(source).__name__} is not a table; give a data frame, or a dict of columns")
+        raise InvalidTypeError(f"a {kind.__name__} is not a table; give a data frame, or a dict of columns")
     return table
 
 

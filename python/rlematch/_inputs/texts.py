@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._data.coordinates import PLAIN, Coordinates
+from .._data.labels import SIMPLE_TYPES
 from .._data.text import COLUMNS, DENSE, Many, Part, Text
 from .._data.values import Values, view
 from .._errors import InvalidTypeError, InvalidValueError, require, whole_number
@@ -16,7 +17,7 @@ from .column import Column
 from .readers.builtin import item_values, string_values
 from .readers.numpy import array_of
 from .rows import Rows, as_lengths, runs_of
-from .sources import column_of, is_array, is_column, is_table
+from .sources import column_of, is_array, is_column, is_table, unwrapped
 
 # Converting this many strings takes a moment, after which Python can see a signal.
 BATCH = 1 << 14
@@ -31,7 +32,7 @@ def as_text(text: Any) -> Text:
     if kind is str:
         return Text([Part(DENSE, string_values(text))])
     if kind is bytes:
-        return Text([Part(DENSE, Values(memoryview(text)))])
+        return Text([Part(DENSE, Values(memoryview(text), holds="u1"))])
     if (text and not width(text[0])) if isinstance(text, list) else is_column(text):
         return Text(column_parts(column_of(text)))
     return Text([part_from_pairs(listed(text))])
@@ -95,7 +96,7 @@ def each_of(strings: Any, what: str) -> Sequence[Any]:
 
 def many_of(strings: Any, what: str) -> Many:
     """Take a list of strings, an array with a row for each, or a column of lists."""
-    if is_array(strings):
+    if is_array(strings := unwrapped(strings)):
         if (grid := array_of(strings)).ndim == 2:
             return along(grid, 1)[0]
     elif is_column(strings) and not is_table(strings) and (lists := column_of(strings).as_lists()):
@@ -103,7 +104,18 @@ def many_of(strings: Any, what: str) -> Many:
     return gather(each_of(strings, what), what)
 
 
-def holds_texts(grid: Any) -> bool:
+def shaped_many(texts: Any, axis: Any, offsets: Any) -> tuple[Many, tuple[int, ...]]:
+    """Return the texts of ``count_many``, and the shape in which they are arranged."""
+    if offsets is not None and axis is not None:
+        raise InvalidValueError("give an axis or offsets, not both")
+    given, texts = texts, unwrapped(texts)
+    if offsets is None and (axis is not None or ((texts is not given or is_array(texts)) and not _holds_texts(texts))):
+        return along(texts, -1 if axis is None else axis)
+    many = many_of(texts, "text") if offsets is None else with_offsets(texts, offsets)
+    return many, (many.size,)
+
+
+def _holds_texts(grid: Any) -> bool:
     """Say whether an array is a list of texts, as a ragged one is, and not of symbols."""
     grid = array_of(grid)
     return grid.ndim == 1 and grid.dtype.kind in "OSTU" and all(width(item) or is_column(item) for item in grid[:1])
@@ -116,17 +128,34 @@ def grid_of(source: Any) -> Any:
         raise InvalidTypeError(
             f"a {type(source).__name__} is not an array; its columns may differ in type: use to_numpy"
         )
-    if not isinstance(source, (list, tuple)):
-        return numpy.asarray(grid) if isinstance(grid := array_of(source), numpy.matrix) else grid
-    if not any(map(is_array, source[:1])):
-        try:
-            return numpy.array(source, object)
-        except ValueError as error:
-            raise InvalidValueError(f"the lists do not make an array: {error}") from None
-    rows = list(map(array_of, source))
-    if len({(row.shape, row.dtype.kind, row.dtype.kind in "SU" or row.dtype) for row in rows}) > 1:
-        raise InvalidValueError("the arrays differ in shape or type, so they do not make one; stack them first")
+    if not isinstance(source := unwrapped(source), (list, tuple)):
+        return array_of(source)
+    rows = list(map(unwrapped, source))
+    if not rows or not all(map(is_array, rows)):
+        return objects_of(rows)
+    rows = list(map(array_of, rows))
+    if len({row.shape for row in rows}) > 1:
+        raise InvalidValueError("the arrays differ in shape, so they do not make one; give them as a list of texts")
+    if len({row.dtype.kind if row.dtype.kind in "SU" else row.dtype for row in rows}) > 1:
+        return objects_of(rows)
     return (numpy.ma if any(hasattr(row, "mask") for row in rows) else numpy).stack(rows)
+
+
+def objects_of(rows: Sequence[Any]) -> Any:
+    """Return nested lists and columns as an array of their own values, where NumPy would find them a common type."""
+    try:
+        return require("numpy").array(_nested(rows), object)
+    except ValueError as error:
+        raise InvalidValueError(f"the lists do not make an array: {error}") from None
+
+
+def _nested(source: Any) -> Any:
+    if isinstance(source, (list, tuple)):
+        return source if SIMPLE_TYPES.issuperset(map(type, source)) else list(map(_nested, source))
+    rank = getattr(source, "ndim", int(hasattr(source, "__len__") and not hasattr(source, "as_py")))
+    if not rank or isinstance(source, (str, bytes)) or not is_column(source):
+        return source
+    return list(map(_nested, grid_of(source))) if rank > 1 else Rows(column_of(source)).spelled_out().scalars()
 
 
 def along(source: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:

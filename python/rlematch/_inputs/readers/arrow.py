@@ -10,7 +10,7 @@ from typing import Any
 from ..._data.labels import DECIMALS, is_finer_than_python
 from ..._data.scale import PYTHON, Points, Scale, holding, magnitude
 from ..._data.times import DATES, TIMES
-from ..._data.values import Categories, Values, factorize, view
+from ..._data.values import ANYTHING, NO_NUMBERS, OTHER_NUMBERS, Categories, Values, factorize, view
 from ..._errors import InvalidTypeError, require
 from ..column import Column, RunEnds, Table, not_positions
 from ..positions import points_of_periods
@@ -19,6 +19,7 @@ from .numpy import array_values
 
 # A slice keeps its whole dictionary. Past this size, only what it uses is converted.
 SMALL_DICTIONARY = 256
+_LISTS = ("list", "large_list", "fixed_size_list", "list_view", "large_list_view")
 
 
 def column(source: Any) -> Column:
@@ -44,7 +45,44 @@ def table(source: Any) -> Table | None:
         if not pyarrow.types.is_struct((rows := column(source).source).type):
             return None
         source = pyarrow.Table.from_arrays(rows.flatten(), [field.name for field in rows.type])
-    return Table(source.schema.names, source.column)
+
+    def get(name: str) -> Any:
+        field = source.schema.field(name)
+        insist_on_registered((field.metadata or {}).get(b"ARROW:extension:name", b"").decode(), field.type)
+        return source.column(name)
+
+    return Table(source.schema.names, get)
+
+
+def insist_on_registered(extension: str, kind: Any) -> None:
+    """Until pandas has told Arrow of its types, a file's periods are read as bare integers."""
+    if extension.startswith("pandas.") and not _is_extension(kind):
+        raise InvalidTypeError(f"a column of {extension} was read as {kind}; read the file with pandas")
+
+
+def _is_extension(kind: Any) -> bool:
+    return isinstance(kind, require("pyarrow").BaseExtensionType)
+
+
+def _is_pandas_type(kind: Any) -> bool:
+    """Say whether this is an extension type whose values are those of a pandas type, such as periods."""
+    try:
+        return _is_extension(kind) and hasattr(kind.to_pandas_dtype(), "__from_arrow__")
+    except NotImplementedError:
+        return False
+
+
+def _bare(chunk: Any) -> Any:
+    """Return an extension array's storage, if that is all that its values mean."""
+    if not _is_extension(kind := chunk.type) or _is_pandas_type(kind):
+        return chunk
+    pyarrow = require("pyarrow")
+    if kind.extension_name == "arrow.fixed_shape_tensor":
+        if len(kind.shape) > 1:
+            raise InvalidTypeError(f"tensors of the shape {kind.shape} have no one order; use to_numpy_ndarray")
+    elif kind.__arrow_ext_scalar_class__().as_py is not pyarrow.ExtensionScalar.as_py:
+        return chunk
+    return _bare(chunk.storage)
 
 
 _SORTS: dict[tuple[int, tuple[str, ...]], bool] = {}
@@ -81,8 +119,17 @@ def _take(chunk: Any, indexes: Any) -> Any:
         return pyarrow.concat_arrays([chunk[:0], *(chunk.slice(at, 1) for at in indexes.tolist())])
 
 
+def _decoded(chunk: Any) -> Any:
+    if _is(chunk.type, "run_end_encoded"):
+        column = Arrow(require("pyarrow").chunked_array([chunk]))
+        lengths = [length for part in column.parts() for length in part.lengths()]
+        rows = require("numpy").arange(len(lengths)).repeat(lengths)
+        return _decoded(_take(chunk.values, chunk.find_physical_offset() + rows))
+    return _bare(chunk.dictionary_decode() if _is(chunk.type, "dictionary") else chunk)
+
+
 def _values(chunk: Any) -> Values:
-    pyarrow, kind = require("pyarrow"), chunk.type
+    pyarrow, kind = require("pyarrow"), (chunk := _bare(chunk)).type
     if _is(kind, "integer", "floating"):
         return array_values(*_raw(chunk, _number_type(kind)))
     if _is(kind, "boolean"):
@@ -92,14 +139,17 @@ def _values(chunk: Any) -> Values:
         categories = Categories(functools.partial(_objects, chunk.dictionary), kind.ordered)
         return _through_dictionary(chunk)._replace(categories=(categories,))
     try:
-        encoded = chunk.dictionary_encode()
+        encoded = (chunk.storage if _is_extension(kind) else chunk).dictionary_encode()
     except pyarrow.ArrowNotImplementedError:
-        return factorize(_objects(chunk), _compared_as(kind))
+        return factorize(_objects(chunk), *_type_of(kind))
+    if _is_extension(kind):
+        distinct = factorize([*_objects(kind.wrap_array(encoded.dictionary)), None], *_type_of(kind))
+        return distinct.select(encoded.indices.fill_null(len(encoded.dictionary)).to_numpy())
     return _through_dictionary(encoded)
 
 
 def _through_dictionary(chunk: Any) -> Values:
-    numpy, dictionary = require("numpy"), chunk.dictionary
+    numpy, dictionary = require("numpy"), _bare(chunk.dictionary)
     codes, missing = _raw(chunk.indices, _number_type(chunk.type.index_type))
     if missing is not None:
         codes = numpy.where(missing, len(dictionary), codes.astype("i8"))
@@ -107,28 +157,40 @@ def _through_dictionary(chunk: Any) -> Values:
         used, codes = numpy.unique(codes, return_inverse=True)
         dictionary = _take(dictionary, used[used < len(dictionary)])
     labels = _objects(dictionary) + [None] * (missing is not None)
-    return Values(view(codes), labels, compared_as=_compared_as(dictionary.type))
+    compared_as, holds = _type_of(dictionary.type)
+    return Values(view(codes), labels, compared_as=compared_as, holds=holds)
 
 
-def _compared_as(kind: Any) -> str:
-    if _is(kind, "floating"):
-        return array_values(require("numpy").empty(0, _number_type(kind))).compared_as
-    if _is(kind, "timestamp"):
-        return "" if kind.tz else TIMES
-    return DATES if _is(kind, "date") else DECIMALS if _is(kind, "decimal") else ""
+def _type_of(kind: Any) -> tuple[str, str]:
+    """Return ``compared_as`` and ``holds``."""
+    if _is(kind, "integer", "floating", "boolean"):
+        empty = array_values(require("numpy").empty(0, bool if _is(kind, "boolean") else _number_type(kind)))
+        return empty.compared_as, empty.holds
+    if _is(kind, "dictionary", "run_end_encoded"):
+        return _type_of(kind.value_type)
+    if _is(kind, "decimal"):
+        return DECIMALS, OTHER_NUMBERS
+    if _is(kind, "union", "null") or _is_extension(kind):
+        return "", ANYTHING
+    return DATES if _is(kind, "date") else TIMES if _is(kind, "timestamp") and not kind.tz else "", NO_NUMBERS
 
 
 def _objects(chunk: Any) -> list[Any]:
     """Return hashable values. ``to_pylist`` would need pandas for some times, and fail on others."""
-    kind = chunk.type
+    pyarrow, kind = require("pyarrow"), (chunk := _bare(chunk)).type
     if _is(kind, "floating", "dictionary"):
         return _values(chunk).tolist()
+    if _is(kind, "union", "run_end_encoded"):
+        return [_values(pyarrow.repeat(row.value, 1)).scalars()[0] if row.is_valid else None for row in chunk]
+    if _is_pandas_type(kind):
+        present = iter(chunk.drop_null().to_pandas())  # pandas overlooks a missing interval
+        return [next(present) if valid else None for valid in chunk.is_valid().to_pylist()]
     if _is(kind, "timestamp", "duration", "date"):
         points = _points(chunk, "")
         items = Points(points.counted_in(points.scale.tick), points.scale).tolist()
     elif _is(kind, "struct"):
         items = list(zip(*map(_objects, chunk.flatten()), strict=True)) or [()] * len(chunk)
-    elif _is(kind, "list", "large_list", "fixed_size_list", "map"):
+    elif _is(kind, *_LISTS, "map"):
         items = [tuple(_objects(row.values)) if row.is_valid else None for row in chunk]
     elif _is(kind, "time64"):
         return [row if is_finer_than_python(row) else row.as_py() for row in chunk]
@@ -206,13 +268,17 @@ class Arrow(Column):
         return Arrow(fields["value"]), Arrow(fields["len"])
 
     def as_lists(self) -> tuple[Column, Any] | None:
-        if not _is(self.source.type, "list", "large_list", "fixed_size_list") or self.source.null_count:
+        pyarrow, numpy, kind = require("pyarrow"), require("numpy"), self._kind
+        kind = kind.value_type if _is(kind, "dictionary") else kind
+        if not _is(kind, *_LISTS) and not _is_extension(kind):
             return None
-        if self._kind.value_type.num_fields:
+        chunks = list(map(_decoded, self.source.chunks or [pyarrow.nulls(0, kind)]))
+        if not _is(kind := chunks[0].type, *_LISTS) or kind.value_type.num_fields or any(c.null_count for c in chunks):
             return None
-        sizes = require("pyarrow.compute").list_value_length(self.source).to_numpy()
-        items = require("pyarrow").chunked_array([chunk.flatten() for chunk in self._stored], self._kind.value_type)
-        return Arrow(items), require("numpy").append(0, sizes.cumsum(dtype="i8"))
+        length = require("pyarrow.compute").list_value_length  # which early versions lack for views
+        sizes = numpy.concatenate([(c.sizes if hasattr(c, "sizes") else length(c)).to_numpy() for c in chunks])
+        items = pyarrow.chunked_array([chunk.flatten() for chunk in chunks], kind.value_type)
+        return Arrow(items), numpy.append(0, sizes.cumsum(dtype="i8"))
 
     def to_arrow(self) -> Any:
         return require("pyarrow").chunked_array(self._stored, self._kind)
@@ -230,6 +296,7 @@ class Arrow(Column):
         if _is(kind, "integer", "boolean") and chunks.null_count:
             nullable = pandas.array(require("numpy").empty(0, kind.to_pandas_dtype())).dtype
             return chunks.to_pandas(types_mapper={kind: nullable}.get)
-        if _is(kind, "integer", "boolean", "floating", "timestamp", "duration", "string", "large_string"):
+        is_plain = _is(kind, "integer", "boolean", "floating", "timestamp", "duration", "string", "large_string")
+        if is_plain or (_is_pandas_type(kind) and not chunks.null_count):
             return chunks.to_pandas()
         return Items(self.tolist()).to_pandas()

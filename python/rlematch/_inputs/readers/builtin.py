@@ -7,13 +7,14 @@ import enum
 import numbers
 import sys
 from array import array
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
-from ..._data.labels import FLOAT16, FLOAT32, identity
+from ..._data.labels import DECIMALS, FLOAT32, comparison_of, identity
 from ..._data.scale import PYTHON, Points
-from ..._data.times import DATES, MONTHS, TIMES, UNITS, Moment
-from ..._data.values import Values, cast, factorize, integer_format
+from ..._data.text import contents
+from ..._data.times import MONTHS, UNITS, Moment
+from ..._data.values import NO_NUMBERS, Values, cast, factorize, integer_format
 from ..._errors import InvalidTypeError, InvalidValueError, require
 from ..column import Column, Table, not_a_column
 from ..positions import points_of
@@ -53,10 +54,10 @@ def insist_on_one_dimension(dimensions: int) -> None:
 
 def string_values(text: str) -> Values:
     try:
-        return Values(memoryview(text.encode("latin-1")), None, True)
+        return Values(memoryview(text.encode("latin-1")), None, True, holds=NO_NUMBERS)
     except UnicodeEncodeError:
         wide = text.encode(f"utf-32-{sys.byteorder[0]}e", "surrogatepass")
-        return Values(cast(memoryview(wide), "I"), None, True)
+        return Values(cast(memoryview(wide), "I"), None, True, holds=NO_NUMBERS)
 
 
 def item_values(items: Sequence[Any]) -> Values:
@@ -70,18 +71,11 @@ def item_values(items: Sequence[Any]) -> Values:
                 continue
             except (TypeError, ValueError):
                 break
-    return factorize(items, "" if type(first) is str else _scalars_compared_as(items))
-
-
-def _scalars_compared_as(items: Sequence[Any]) -> str:
-    """A list of NumPy's scalars compares as their array would."""
-    if not (numpy := sys.modules.get("numpy")):
-        return ""
-    kinds = set(map(type, items)) - {type(None)}
-    if kinds == {numpy.datetime64}:
-        days = {numpy.datetime_data(item.dtype)[0] in "YMWD" for item in items if item is not None}
-        return DATES if days == {True} else TIMES
-    return {numpy.float16: FLOAT16, numpy.float32: FLOAT32}.get(kinds.pop(), "") if len(kinds) == 1 else ""
+    values = factorize(items)
+    # Scalars of one type make a column of that type. Decimals are left out, since a pattern may tell them from floats.
+    each = (comparison_of(label) for label in values.labels or () if label is not None)
+    shared = next(each, "")
+    return values._replace(compared_as=shared) if shared not in ("", DECIMALS) and set(each) <= {shared} else values
 
 
 class Items(Column):
@@ -154,7 +148,12 @@ class Numbers(Items):
 
     def chunks(self) -> list[Values]:
         data = memoryview(self.source)
-        return [Values(data, compared_as=FLOAT32 if data.format == "f" else "")]
+        holds = f"{'f' if data.format in 'fd' else 'u' if data.format.isupper() else 'i'}{data.itemsize}"
+        return [Values(data, compared_as=FLOAT32 if data.format == "f" else "", holds=holds)]
+
+    def watch(self, as_lengths: bool) -> Callable[[], object] | None:
+        data = memoryview(self.source)
+        return (lambda: contents(data)) if as_lengths and data.format in "fd" else None
 
     def points(self, what: str) -> Points:
         return Points.of(require("numpy").asarray(self.source), PYTHON)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from ..._data.labels import FLOAT16, FLOAT32
+from ..._data.labels import comparison_in
 from ..._data.scale import NUMPY, Points
-from ..._data.times import DATES, TIMES
-from ..._data.values import Values, factorize, view
+from ..._data.text import contents
+from ..._data.values import NO_NUMBERS, OTHER_NUMBERS, Values, factorize, view
 from ..._errors import InvalidTypeError, require
 from ..column import Column, Table, not_positions
 from .builtin import Items, insist_on_one_dimension
@@ -18,10 +19,19 @@ _BOOLEANS = (False, True, None)
 
 
 def array_of(source: Any) -> Any:
+    """Return a plain array, or a masked one. A matrix, for one, would stay two-dimensional whatever is done to it."""
+    numpy = require("numpy")
+    if type(source) is numpy.ndarray:
+        return source
     try:
-        return require("numpy").asanyarray(source)
-    except (TypeError, ValueError) as error:
+        given = numpy.asanyarray(source)
+    except (TypeError, ValueError, RuntimeError) as error:
         raise InvalidTypeError(f"a {type(source).__name__} cannot be read as an array: {error}") from None
+    if isinstance(given, numpy.ma.MaskedArray):
+        return numpy.ma.array(numpy.asarray(given), mask=given.mask) if given.baseclass is numpy.matrix else given
+    if not given.dtype.names and isinstance(mask := getattr(source, "mask", None), numpy.ndarray) and mask.any():
+        raise InvalidTypeError(f"a {type(source).__name__} has a mask that NumPy would drop; give a numpy.ma array")
+    return numpy.asarray(given)
 
 
 def column(source: Any) -> Column:
@@ -39,28 +49,27 @@ def table(source: Any) -> Table | None:
 
 def array_values(given: Any, missing: Any = None) -> Values:
     """Read a plain array, and a mask if any of it is missing."""
-    kind = given.dtype.kind
+    kind, holds = given.dtype.kind, given.dtype.str[1:]
     if kind in "iu":
-        return Values(view(given), None, False, "", missing)
-    numpy = require("numpy")
+        return Values(view(given), missing=missing, holds=holds)
+    numpy, compared_as = require("numpy"), comparison_in(given.dtype)
     if kind == "f" and given.itemsize <= 8:
         floats = given.astype("f4") if given.itemsize == 2 else given
         floats = floats if missing is None else numpy.where(missing, floats.dtype.type("nan"), floats)
-        return Values(view(floats), compared_as={2: FLOAT16, 4: FLOAT32}.get(given.itemsize, ""))
+        return Values(view(floats), compared_as=compared_as, holds=holds)
     if kind == "b":
         # Images are known to hold True as 255.
         codes = given.view("u1")
         codes = codes if codes.max(initial=0) <= 1 else codes.clip(0, 1)
         if missing is None:
-            return Values(view(codes), _BOOLEANS[:2])
-        return Values(view(numpy.where(missing, numpy.uint8(2), codes)), _BOOLEANS)
+            return Values(view(codes), _BOOLEANS[:2], holds=holds)
+        return Values(view(numpy.where(missing, numpy.uint8(2), codes)), _BOOLEANS, holds=holds)
     distinct, codes = numpy.unique(given, return_inverse=True)
     labels = factorize(list(distinct) if kind in "mM" else distinct.tolist()).tolist()
     if missing is not None:
         codes[missing] = len(labels)
         labels.append(None)
-    compared_as = "" if kind != "M" else DATES if numpy.datetime_data(given.dtype)[0] in "YMWD" else TIMES
-    return Values(view(codes), labels, compared_as=compared_as)
+    return Values(view(codes), labels, compared_as=compared_as, holds=OTHER_NUMBERS if kind in "fc" else NO_NUMBERS)
 
 
 class Array(Column):
@@ -72,6 +81,14 @@ class Array(Column):
 
     def chunks(self) -> list[Values]:
         return [array_values(self._data, self._missing)]
+
+    def watch(self, as_lengths: bool) -> Callable[[], object] | None:
+        source, dtype = self.source, self.source.dtype
+        if dtype.kind not in "biuf" or not (dtype.isnative and source.flags.c_contiguous):
+            return None
+        if source is not self._data:
+            return lambda: contents(self._data, source.mask)
+        return (lambda: contents(source)) if dtype.char in ("?efdg" if as_lengths else "eg") else None
 
     def points(self, what: str) -> Points | None:
         if self._data.dtype.kind not in "iufmM":

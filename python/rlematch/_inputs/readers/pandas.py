@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Callable
 from typing import Any
 
 from ..._data.scale import PANDAS, Points
-from ..._data.values import Categories, Values, view
+from ..._data.text import contents
+from ..._data.values import NO_NUMBERS, Categories, Values, view
 from ..._errors import require
 from ..column import Column, Table, not_a_column, not_positions
 from ..positions import points_of_periods
 from . import arrow
 from .builtin import Items
-from .numpy import array_values
+from .numpy import Array, array_values
 
 
 def column(source: Any) -> Column:
@@ -44,14 +46,31 @@ class Pandas(Column):
 
     def _numbers(self) -> tuple[Any, Any] | None:
         """Return an array of numbers or booleans and its mask, if the column is one."""
-        pandas, source = require("pandas"), self.source
-        if isinstance(source, (pandas.arrays.IntegerArray, pandas.arrays.FloatingArray, pandas.arrays.BooleanArray)):
-            missing, dtype = source.isna(), self._dtype.numpy_dtype
-            return source.to_numpy(dtype, na_value=dtype.type(0)), missing if missing.any() else None
-        return (require("numpy").asarray(source), None) if self._dtype.kind in "biufc" else None
+        numpy, source, dtype = require("numpy"), self.source, self._dtype
+        if dtype.kind not in "biufc":
+            return None
+        if self._is_nullable():
+            missing = source.isna()
+            return source.to_numpy(dtype.numpy_dtype, na_value=dtype.type(0)), missing if missing.any() else None
+        if hasattr(dtype, "numpy_dtype") and self._is_pandas_own():
+            return numpy.asarray(source), None
+        # A missing value would change the type of the others, or pass for a number. So would a sparse array's filler.
+        missing = numpy.asarray(source.isna())
+        present = numpy.asarray(
+            source[~missing], dtype.subtype if isinstance(dtype, require("pandas").SparseDtype) else None
+        )
+        if present.dtype.kind not in "biufc":
+            return None
+        numbers = numpy.zeros(len(source), present.dtype)
+        numbers[~missing] = present
+        return numbers, missing if missing.any() else None
 
-    def _is_of_objects(self) -> bool:
-        return self._dtype.name in ("object", "str", "string")
+    def _is_nullable(self) -> bool:
+        arrays = require("pandas").arrays
+        return isinstance(self.source, (arrays.IntegerArray, arrays.FloatingArray, arrays.BooleanArray))
+
+    def _is_pandas_own(self) -> bool:
+        return type(self._dtype).__module__.partition(".")[0] == "pandas"
 
     def _with_own_times(self, values: Values) -> Values:
         if self._dtype.kind not in "mM" or values.labels is None:
@@ -65,9 +84,12 @@ class Pandas(Column):
             return list(map(self._with_own_times, self._arrow.chunks()))
         if numbers := self._numbers():
             return [array_values(*numbers)]
-        if self._is_of_objects():
-            return Items(self.source.to_numpy(object).tolist()).chunks()
-        numpy, source = require("numpy"), self.source
+        numpy, source, name = require("numpy"), self.source, self._dtype.name
+        if name in ("object", "str", "string"):
+            (values,) = Items(source.to_numpy(object).tolist()).chunks()
+            return [values if name == "object" else values._replace(holds=NO_NUMBERS)]
+        if not self._is_pandas_own() or name.startswith("Sparse"):
+            return Items([None if absent else x for x, absent in zip(source, source.isna(), strict=True)]).chunks()
         codes, distinct = (source.codes, source.categories.array) if self._dtype == "category" else source.factorize()
         if len(distinct) > max(len(codes), arrow.SMALL_DICTIONARY):
             used, places = numpy.unique(codes, return_inverse=True)
@@ -77,7 +99,16 @@ class Pandas(Column):
         if codes.min(initial=0) < 0:
             codes, labels = codes.astype("i8") + 1, [None, *labels]
         categories = (Categories(source.categories.tolist, source.ordered),) if self._dtype == "category" else ()
-        return [Values(view(codes), labels, compared_as=plain[0].compared_as if plain else "", categories=categories)]
+        compared_as, holds = (plain[0].compared_as, plain[0].holds) if plain else ("", NO_NUMBERS)
+        return [Values(view(codes), labels, compared_as=compared_as, categories=categories, holds=holds)]
+
+    def watch(self, as_lengths: bool) -> Callable[[], object] | None:
+        source, dtype = self.source, getattr(self._dtype, "numpy_dtype", None)
+        if self._is_nullable():
+            return lambda: contents(source.to_numpy(dtype, na_value=dtype.type(0)), source.isna())  # type: ignore[union-attr]
+        if self._arrow is None and dtype is not None and self._is_pandas_own():
+            return Array(require("numpy").asarray(source)).watch(as_lengths)
+        return None
 
     def points(self, what: str) -> Points | None:
         pandas, source, dtype = require("pandas"), self.source, self._dtype

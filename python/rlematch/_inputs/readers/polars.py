@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._errors import InvalidTypeError, require
 from ..column import Column, Table
-from .arrow import Arrow
+from .arrow import Arrow, insist_on_registered
 from .builtin import Items
 
 
@@ -23,9 +23,12 @@ def column(source: Any) -> Column:
         source = source.struct.rename_fields(["len", "value"])
     pyarrow = require("pyarrow")
     try:
-        return Arrow(pyarrow.chunked_array([chunk.to_arrow() for chunk in source.get_chunks() or [source]]))
+        chunks = pyarrow.chunked_array([chunk.to_arrow() for chunk in source.get_chunks() or [source]])
     except pyarrow.ArrowException:
         return Items(source.to_list())  # integers of 128 bits
+    if hasattr(source.dtype, "ext_name"):
+        insist_on_registered(source.dtype.ext_name(), chunks.type)
+    return Arrow(chunks)
 
 
 def table(source: Any) -> Table | None:

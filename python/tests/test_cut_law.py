@@ -1,0 +1,170 @@
+"""Cutting a text anywhere changes neither the answer nor whether it is refused.
+
+A call joins the law as one more pair in CALLS: how it takes the whole text, and how it takes the pieces.
+"""
+
+import copy
+import itertools
+import pickle
+import random
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+from containers import HOLDERS
+
+import rlematch
+from rlematch import ANY, Dictionary, Runs
+
+rules = Dictionary.from_rules
+
+
+def outcome(call, *arguments):
+    try:
+        return call(*arguments)
+    except rlematch.InvalidTypeError:
+        return "refused"
+
+
+def streamed(d, pieces, dice):
+    stream, found = d.stream(), []
+    for piece in pieces:
+        stream.feed(piece)
+        found += stream.poll(dice.choice([0, None]))
+        stream = dice.choice([lambda s: s, copy.copy, lambda s: d.resume(s.snapshot(), allow_pickle=True)])(stream)
+    stream.finish()
+    return found + list(stream.poll())
+
+
+def replaced(d, text):
+    return joined_lengths([d.replace(text, [[]] * len(d))]) if d.kind != "overlapping" else None
+
+
+def replaced_in_pieces(d, pieces, dice):
+    if d.kind == "overlapping":
+        return None
+    with d.replacer([[]] * len(d)) as replacer:
+        return joined_lengths([*map(replacer.feed, pieces), replacer.finish()])
+
+
+def joined_lengths(outputs):
+    return Runs.from_pairs(itertools.chain(*outputs)).merged().lengths
+
+
+def is_refused(d, text):
+    return outcome(d.count, text) == "refused"
+
+
+CALLS = [
+    (lambda d, text: list(d.find(text)), streamed),
+    (replaced, replaced_in_pieces),
+    (is_refused, lambda d, pieces, _: outcome(d.find_many, pieces) == "refused"),
+    (is_refused, lambda d, pieces, _: isinstance(outcome(d.count_many, pieces), str)),
+]
+
+
+def cut_at_random(items, dice):
+    places = range(1, len(items)) if dice.random() < 0.3 else sorted(dice.choices(range(len(items) + 1), k=3))
+    return [items[a:b] for a, b in itertools.pairwise([0, *places, len(items)])]
+
+
+def check(d, text, pieces, dice):
+    for whole, in_pieces in CALLS:
+        assert outcome(in_pieces, d, pieces, dice) == outcome(whole, d, text)
+
+
+# Values that are easy to confuse, and that change the type of whatever list they are in.
+VALUES = [6, 5, 5.5, 6.0, 0.1, np.float32(0.1), np.float16(0.1), Decimal("0.1"), 2**53 + 1, 2**63, 2**70, True]
+VALUES += ["unavailable", "a", "b", b"a", None, float("nan"), pd.NA, pd.Timestamp(1), np.datetime64("2026-01-01")]
+DICTIONARIES = [
+    rules(["[>5] (.{,2} [>5])*", "[<=0.1]", "[>9007199254740992]", "null{2,}"]),
+    rules(["[unavailable null]", "a [^a]"]),
+    rules(["[>=5.5 unavailable]{2,}", "0.1 | a"]),
+    Dictionary([[(0.1, 1)], [(6, 2)], [(ANY, 2, 3)]], "leftmost-longest"),
+    Dictionary(["ab", [(None, 1)], [(ANY, 1, 1), ("a", 1, None)]], "earliest"),
+    Dictionary([[(np.datetime64("2026-01-01T00"), 1)]]),
+]
+FORMS = {
+    "labels": list,
+    "pairs": lambda values: [(value, 1) for value in values],
+    "objects": lambda values: pd.Series(values, dtype=object),
+    "runs": lambda values: Runs(values, [1] * len(values)),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("d", DICTIONARIES, ids=range(len(DICTIONARIES)))
+def test_python_objects(d, form):
+    dice, make = random.Random(form + str(len(d))), FORMS[form]
+    for _ in range(30):
+        values = dice.choices(dice.sample(VALUES, dice.randint(1, 4)), k=dice.randint(0, 9))
+        check(d, make(values), list(map(make, cut_at_random(values, dice))), dice)
+
+
+@pytest.mark.filterwarnings("ignore:the rules name")
+def test_typed_columns():
+    dice = random.Random(1)
+    for holder in dice.sample([each for each in HOLDERS if "Dask" not in each.name], 150):
+        rows, labels = holder.rows(dice, 8), holder.labels
+        # Half the texts are searched for their own labels, and the others may be of the wrong type.
+        own = Dictionary([[(labels[0], 1), (labels[1], 1)], [(None, 2)], [(ANY, 2, 2)]], "earliest")
+        column = holder.make(rows)
+        if hasattr(column, "__getitem__") and not isinstance(column, list):
+            check(dice.choice([own] * len(DICTIONARIES) + DICTIONARIES), column, cut_at_random(column, dice), dice)
+
+
+def test_chunks_of_different_types_in_one_stream():
+    chunks = [
+        [None],
+        np.array([6], "u1"),
+        [("unavailable", 1)],
+        np.array([0.1], "f4"),
+        pa.array([None], "string"),
+        [0.1],
+    ]
+    whole = [[None], [6], ["unavailable"], [np.float32(0.1)], [None], [0.1]]
+    for order in itertools.islice(itertools.permutations(range(6)), 0, None, 17):
+        for d in DICTIONARIES[0], DICTIONARIES[3]:
+            assert streamed(d, [chunks[at] for at in order], random.Random(1)) == d.find([whole[at][0] for at in order])
+
+
+@pytest.mark.parametrize("bounds", [(5.5, 8), (5.25, 5.75), (-3, 2)])
+@pytest.mark.parametrize("layout", ["dense", "lengths", "ends"])
+def test_words_among_many_numbers(layout, bounds):
+    dice = random.Random(layout)
+    values = [dice.choice([dice.uniform(-9, 9), dice.randrange(9), "unavailable", "other", None]) for _ in range(3000)]
+    lengths = [1 if layout == "dense" else dice.randrange(3) for _ in values]
+    ends = Runs.from_run_ends(values, list(itertools.accumulate(lengths)))
+    text = {"dense": values, "lengths": Runs(values, lengths), "ends": ends}[layout]
+    passes = [
+        value == "unavailable" or (type(value) in (int, float) and bounds[0] < value <= bounds[1]) for value in values
+    ]
+    want = rules(["true{2,}"]).find(Runs(passes, lengths))
+    assert rules([f"[>{bounds[0]}&<={bounds[1]} unavailable]{{2,}}"]).find(text) == want != []
+
+
+def test_a_typed_chunk_of_the_wrong_type_is_refused_at_once_wherever_it_comes():
+    with DICTIONARIES[0].stream() as stream:
+        for _ in range(2):
+            with pytest.raises(rlematch.InvalidTypeError, match="never equal"):
+                stream.feed(np.array(["65", "Low"]))
+            stream.feed([6])
+
+
+def test_objects_of_the_wrong_type_are_refused_at_the_end_and_warned_of_before():
+    stream = DICTIONARIES[0].stream()
+    stream.feed(["6"] * 99)
+    with pytest.warns(UserWarning, match="so far, the text holds strings"):
+        stream.feed(["6"])
+    stream = pickle.loads(pickle.dumps(stream))
+    with pytest.raises(rlematch.InvalidTypeError, match="never equal"):
+        stream.finish()
+    stream.feed([6])
+    stream.finish()
+    assert stream.poll() == [(0, 100, 101)]
+    stream.reset()
+    stream.feed(["6"])
+    with pytest.raises(rlematch.InvalidTypeError, match="never equal"):
+        stream.finish()
