@@ -13,6 +13,7 @@ import (
 // No process has an array of more bytes than this.
 const greatestArray = 1 << 47
 
+// need returns a pointer argument, and refuses NULL.
 func need[T any](argument *T, name string) *T {
 	if argument == nil {
 		refuse(core.ErrInvalidArgument, "%s is NULL", name)
@@ -41,14 +42,14 @@ func matchBuffer(out *C.rlem_match, room C.size_t) []core.Match {
 
 func clamped(n C.size_t) int { return int(min(n, math.MaxInt)) }
 
-func flag(b bool) C.int {
+func cBool(b bool) C.int {
 	if b {
 		return 1
 	}
 	return 0
 }
 
-// offsetsOf views the n+1 offsets of n strings.
+// offsetsOf views the n+1 offsets of n strings. If n+1 wraps around, view is given n, and refuses it.
 func offsetsOf(offsets *C.size_t, n C.size_t, name string) []int {
 	if n == 0 && offsets == nil {
 		return nil
@@ -94,7 +95,8 @@ func columnOf(t C.rlem_type, data unsafe.Pointer, n C.size_t, name string) core.
 }
 
 func textOf(t *C.rlem_text) core.Text {
-	switch need(t, "the text"); {
+	need(t, "the text")
+	switch {
 	case t.reserved != 0:
 		refuse(core.ErrInvalidArgument, "the text's reserved field is not 0")
 	case t.layout < C.RLEM_RUNS || t.layout > C.RLEM_CHUNKS:

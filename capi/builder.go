@@ -26,13 +26,13 @@ func (b *builder) begin() context.Context {
 }
 
 func configure(h handle, option core.Option) C.rlem_status {
-	return using(h, func(b *builder) error { return b.Configure(option) })
+	return withExclusive(h, func(b *builder) error { return b.Configure(option) })
 }
 
 //export goBuilderCreate
 func goBuilderCreate(out *handle) C.rlem_status {
 	return guard(func() error {
-		return deliver(out, func() (*builder, error) {
+		return createHandle(out, func() (*builder, error) {
 			b, err := core.NewBuilder()
 			return &builder{Builder: b, memoryLimit: core.DefaultMemoryLimit}, err
 		})
@@ -51,7 +51,7 @@ func goBuilderSetDeterministic(h handle, deterministic C.int) C.rlem_status {
 
 //export goBuilderSetMemoryLimit
 func goBuilderSetMemoryLimit(h handle, bytes C.uint64_t) C.rlem_status {
-	return using(h, func(b *builder) error {
+	return withExclusive(h, func(b *builder) error {
 		b.memoryLimit = uint64(bytes)
 		return b.Configure(core.WithMemoryLimit(b.memoryLimit))
 	})
@@ -59,12 +59,12 @@ func goBuilderSetMemoryLimit(h handle, bytes C.uint64_t) C.rlem_status {
 
 //export goBuilderSetMetadata
 func goBuilderSetMetadata(h handle, data *C.const_char, size C.size_t) C.rlem_status {
-	return using(h, func(b *builder) error { return b.Configure(core.WithMetadata(view[byte](data, size, "data"))) })
+	return withExclusive(h, func(b *builder) error { return b.Configure(core.WithMetadata(view[byte](data, size, "data"))) })
 }
 
 //export goBuilderSetControl
 func goBuilderSetControl(h, c handle) C.rlem_status {
-	return using(h, func(b *builder) error {
+	return withExclusive(h, func(b *builder) error {
 		b.control = optionalControl(c)
 		return nil
 	})
@@ -72,40 +72,40 @@ func goBuilderSetControl(h, c handle) C.rlem_status {
 
 //export goBuilderAdd
 func goBuilderAdd(h handle, runs *C.const_run, n C.size_t) C.rlem_status {
-	return using(h, func(b *builder) error { return b.Add(view[core.Run](runs, n, "runs")) })
+	return withExclusive(h, func(b *builder) error { return b.Add(view[core.Run](runs, n, "runs")) })
 }
 
 //export goBuilderAddMany
 func goBuilderAddMany(h handle, patterns *C.const_text, offsets *C.const_size, n C.size_t) C.rlem_status {
-	return using(h, func(b *builder) error {
+	return withExclusive(h, func(b *builder) error {
 		return b.AddMany(b.begin(), textOf(patterns), offsetsOf(offsets, n, "offsets"))
 	})
 }
 
 //export goBuilderAddRanges
 func goBuilderAddRanges(h handle, ranges *C.const_range, offsets *C.const_size, n C.size_t) C.rlem_status {
-	return using(h, func(b *builder) error {
-		cuts, longest := offsetsOf(offsets, n, "offsets"), 0
-		if len(cuts) == 0 {
+	return withExclusive(h, func(b *builder) error {
+		bounds, longest := offsetsOf(offsets, n, "offsets"), 0
+		if len(bounds) == 0 {
 			return nil
 		}
-		for i := 1; i < len(cuts); i++ {
-			// The core can check only what has been converted, so that copy is checked here.
-			switch runs := uint64(cuts[i] - cuts[i-1]); {
-			case uint(cuts[i]) < uint(cuts[i-1]):
-				refuse(core.ErrInvalidArgument, "offset %d is %d; offsets must not fall", i, cuts[i])
+		for i := 1; i < len(bounds); i++ {
+			// core checks a pattern only once it has been converted, so the size of that copy is checked here.
+			switch runs := uint64(bounds[i] - bounds[i-1]); {
+			case uint(bounds[i]) < uint(bounds[i-1]):
+				refuse(core.ErrInvalidArgument, "offset %d is %d; offsets must not fall", i, bounds[i])
 			case runs > core.MaxPatternRuns:
 				refuse(core.ErrLimit, "pattern %d has more than %d runs", b.Len()+i-1, core.MaxPatternRuns)
 			case runs*C.sizeof_rlem_range > b.memoryLimit:
 				refuse(core.ErrLimit, "pattern %d takes %d bytes, and the memory limit is %d", b.Len()+i-1, runs*C.sizeof_rlem_range, b.memoryLimit)
 			}
-			longest = max(longest, cuts[i]-cuts[i-1])
+			longest = max(longest, bounds[i]-bounds[i-1])
 		}
-		given, room := view[C.rlem_range](ranges, C.size_t(cuts[len(cuts)-1]), "ranges"), make([]core.RangeRun, longest)
+		given, room := view[C.rlem_range](ranges, C.size_t(bounds[len(bounds)-1]), "ranges"), make([]core.RangeRun, longest)
 		return b.AddRanges(b.begin(), func(yield func([]core.RangeRun) bool) {
-			for i := 1; i < len(cuts); i++ {
-				pattern := room[:cuts[i]-cuts[i-1]]
-				for k, r := range given[cuts[i-1]:cuts[i]] {
+			for i := 1; i < len(bounds); i++ {
+				pattern := room[:bounds[i]-bounds[i-1]]
+				for k, r := range given[bounds[i-1]:bounds[i]] {
 					pattern[k] = core.RangeRun{Symbol: uint64(r.symbol), Min: uint64(r.min), Max: uint64(r.max), Any: r.any != 0}
 				}
 				if !yield(pattern) {
@@ -118,8 +118,8 @@ func goBuilderAddRanges(h handle, ranges *C.const_range, offsets *C.const_size, 
 
 //export goBuilderCompile
 func goBuilderCompile(h handle, out *handle) C.rlem_status {
-	return using(h, func(b *builder) error {
-		return deliver(out, func() (dictionary, error) { return wrapDictionary(b.Compile(b.begin())) })
+	return withExclusive(h, func(b *builder) error {
+		return createHandle(out, func() (dictionary, error) { return wrapDictionary(b.Compile(b.begin())) })
 	})
 }
 

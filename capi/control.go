@@ -12,42 +12,42 @@ import (
 	"github.com/rlematch/rlematch/core"
 )
 
-// A call that is over sooner than this does not trouble the progress callback.
-const quietTime = 40 * time.Millisecond
+// The progress callback is not called until a call has run for this long.
+const callbackDelay = 40 * time.Millisecond
 
-// control is shared by calls, each of which works from a copy of its terms.
+// control is an rlem_control. Many calls may share it, so each works from its own copy of the settings.
 type control struct {
 	sync.Mutex
-	terms
+	settings
 	cancel      context.CancelFunc
 	done, total atomic.Uint64
-	// A call that has ended, for the next to use if the terms are still its own.
+	// A call that has ended. The next one reuses it, unless the settings have changed.
 	spare atomic.Pointer[call]
-	// edition counts the changes to the terms.
-	edition atomic.Uint64
+	// version counts the changes to the settings.
+	version atomic.Uint64
 }
 
 func (*control) typeName() string { return "control" }
 
-type terms struct {
+type settings struct {
 	ctx                 context.Context
 	threads, maxMatches int
 	callback            C.rlem_progress_fn
 	user                C.uintptr_t
 }
 
-// call is how one call is to be run.
+// call has the settings of one call, and the same as options for core.
 type call struct {
-	terms
+	settings
 	control *control
-	edition uint64
-	began   time.Duration // after loaded
+	version uint64
+	began   time.Duration // since loadTime
 	options []core.SearchOption
 }
 
 var (
-	loaded      = time.Now()
-	defaultCall = &call{terms: terms{ctx: context.Background(), maxMatches: core.DefaultMaxMatches}}
+	loadTime    = time.Now()
+	defaultCall = &call{settings: settings{ctx: context.Background(), maxMatches: core.DefaultMaxMatches}}
 )
 
 func optionalControl(h handle) *control {
@@ -57,26 +57,26 @@ func optionalControl(h handle) *control {
 	return lookUp[*control](h)
 }
 
-// begin may be called on nil, for the defaults.
+// begin starts a call. On a nil control, that has the default settings.
 func (c *control) begin() *call {
 	if c == nil {
 		return defaultCall
 	}
 	next := c.spare.Swap(nil)
-	if next == nil || next.edition != c.edition.Load() {
+	if next == nil || next.version != c.version.Load() {
 		c.Lock()
-		next = &call{terms: c.terms, control: c, edition: c.edition.Load()}
+		next = &call{settings: c.settings, control: c, version: c.version.Load()}
 		c.Unlock()
 		next.options = []core.SearchOption{core.WithThreads(next.threads), core.WithMaxMatches(next.maxMatches), core.WithProgress(next.progress)}
 	}
 	if next.callback != nil {
-		next.began = time.Since(loaded)
+		next.began = time.Since(loadTime)
 	}
-	c.note(0, 0)
+	c.setProgress(0, 0)
 	return next
 }
 
-func (c *control) note(done, total uint64) {
+func (c *control) setProgress(done, total uint64) {
 	c.total.Store(total)
 	c.done.Store(done)
 }
@@ -85,14 +85,14 @@ func (c *call) progress(done, total uint64) error {
 	if c.control == nil {
 		return nil
 	}
-	c.control.note(done, total)
-	if c.callback != nil && time.Since(loaded)-c.began >= quietTime && C.shim_call_progress(c.callback, c.user) != 0 {
+	c.control.setProgress(done, total)
+	if c.callback != nil && time.Since(loadTime)-c.began >= callbackDelay && C.shim_call_progress(c.callback, c.user) != 0 {
 		return errCancelled
 	}
 	return nil
 }
 
-// end lets another call have this one's place, which saves a small call most of its set-up.
+// end leaves the call for the next one to reuse, which saves a small call most of its set-up.
 func (c *call) end() {
 	if c.control != nil {
 		c.control.spare.Store(c)
@@ -102,10 +102,10 @@ func (c *call) end() {
 func begin(h handle) *call { return optionalControl(h).begin() }
 
 func withControl(h handle, body func(*control)) C.rlem_status {
-	return sharing(h, func(c *control) error {
+	return withShared(h, func(c *control) error {
 		c.Lock()
 		defer c.Unlock()
-		defer c.edition.Add(1)
+		defer c.version.Add(1)
 		body(c)
 		return nil
 	})
@@ -114,8 +114,8 @@ func withControl(h handle, body func(*control)) C.rlem_status {
 //export goControlCreate
 func goControlCreate(out *handle) C.rlem_status {
 	return guard(func() error {
-		return deliver(out, func() (*control, error) {
-			c := &control{terms: terms{threads: 1, maxMatches: core.DefaultMaxMatches}}
+		return createHandle(out, func() (*control, error) {
+			c := &control{settings: settings{threads: 1, maxMatches: core.DefaultMaxMatches}}
 			c.ctx, c.cancel = context.WithCancel(context.Background())
 			return c, nil
 		})
@@ -144,7 +144,7 @@ func goControlSetProgress(h handle, callback C.rlem_progress_fn, user C.uintptr_
 
 //export goControlProgress
 func goControlProgress(h handle, done, total *C.uint64_t) C.rlem_status {
-	return sharing(h, func(c *control) error {
+	return withShared(h, func(c *control) error {
 		all := c.total.Load()
 		*need(done, "done"), *need(total, "total") = C.uint64_t(min(c.done.Load(), all)), C.uint64_t(all)
 		return nil

@@ -16,7 +16,7 @@ func (dictionary) typeName() string { return "dictionary" }
 func wrapDictionary(d *core.Dictionary, err error) (dictionary, error) { return dictionary{d}, err }
 
 func describe(h handle, out *C.size_t, property func(*core.Dictionary) int) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		*need(out, "out") = C.size_t(property(d.Dictionary))
 		return nil
 	})
@@ -39,25 +39,25 @@ func goDictMemory(h handle, out *C.size_t) C.rlem_status {
 
 //export goDictOptions
 func goDictOptions(h handle, kind *C.rlem_kind, deterministic *C.int) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
-		*need(kind, "kind"), *need(deterministic, "deterministic") = C.rlem_kind(d.Kind()), flag(d.Deterministic())
+	return withShared(h, func(d dictionary) error {
+		*need(kind, "kind"), *need(deterministic, "deterministic") = C.rlem_kind(d.Kind()), cBool(d.Deterministic())
 		return nil
 	})
 }
 
 //export goDictMetadata
 func goDictMetadata(h handle, data *unsafe.Pointer, size *C.size_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error { return export(data, size, infallible(d.Metadata)) })
+	return withShared(h, func(d dictionary) error { return copyOut(data, size, infallible(d.Metadata)) })
 }
 
 //export goDictSave
 func goDictSave(h handle, data *unsafe.Pointer, size *C.size_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error { return export(data, size, d.MarshalBinary) })
+	return withShared(h, func(d dictionary) error { return copyOut(data, size, d.MarshalBinary) })
 }
 
 //export goDictSaveFile
 func goDictSaveFile(h handle, path *C.const_char) C.rlem_status {
-	return sharing(h, func(d dictionary) error { return d.Save(C.GoString(need(path, "path"))) })
+	return withShared(h, func(d dictionary) error { return d.Save(C.GoString(need(path, "path"))) })
 }
 
 func (c *call) loadOptions(memoryLimit C.uint64_t) []core.Option {
@@ -67,7 +67,7 @@ func (c *call) loadOptions(memoryLimit C.uint64_t) []core.Option {
 //export goDictLoad
 func goDictLoad(data *C.const_char, size C.size_t, memoryLimit C.uint64_t, c handle, out *handle) C.rlem_status {
 	return guard(func() error {
-		return deliver(out, func() (dictionary, error) {
+		return createHandle(out, func() (dictionary, error) {
 			call := begin(c)
 			defer call.end()
 			return wrapDictionary(core.Load(call.ctx, view[byte](data, size, "data"), call.loadOptions(memoryLimit)...))
@@ -78,7 +78,7 @@ func goDictLoad(data *C.const_char, size C.size_t, memoryLimit C.uint64_t, c han
 //export goDictLoadFile
 func goDictLoadFile(path *C.const_char, memoryLimit C.uint64_t, c handle, out *handle) C.rlem_status {
 	return guard(func() error {
-		return deliver(out, func() (dictionary, error) {
+		return createHandle(out, func() (dictionary, error) {
 			call := begin(c)
 			defer call.end()
 			return wrapDictionary(core.LoadFile(call.ctx, C.GoString(need(path, "path")), call.loadOptions(memoryLimit)...))

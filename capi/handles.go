@@ -51,7 +51,10 @@ func newHandle(object named) handle {
 	index := uint32(registry.used)
 	if last := len(registry.spare) - 1; last >= 0 {
 		index, registry.spare = registry.spare[last], registry.spare[:last]
-	} else if registry.used++; slotAt(index) == nil {
+	} else {
+		registry.used++
+	}
+	if slotAt(index) == nil {
 		registry.pages[index>>pageBits].Store(new([1 << pageBits]slot))
 	}
 	s := slotAt(index)
@@ -83,7 +86,7 @@ func lookUp[T named](h handle) (object T) {
 	return object
 }
 
-// exclusive is part of each object that serves one call at a time.
+// exclusive is embedded in each object that serves one call at a time.
 type exclusive struct{ busy atomic.Bool }
 
 func (e *exclusive) inUse() *atomic.Bool { return &e.busy }
@@ -93,19 +96,22 @@ type exclusiveObject interface {
 	inUse() *atomic.Bool
 }
 
+// claim marks an object as in use, or refuses the call if it already is. The call may give a stream matches, so
+// that is no longer listed as drained.
 func claim(h handle, object exclusiveObject) {
 	if !object.inUse().CompareAndSwap(false, true) {
 		refuse(errBusy, "another call is using the %s", object.typeName())
 	}
-	quietPlace(h).CompareAndSwap(uintptr(h), 0)
+	drainedSlot(h).CompareAndSwap(uintptr(h), 0)
 }
 
-func quietPlace(h handle) *atomic.Uintptr {
-	return (*atomic.Uintptr)(unsafe.Pointer(&C.shim_quiet_streams[h%C.SHIM_QUIET_STREAMS]))
+// drainedSlot is a handle's entry in shim_drained_streams, which shim.h explains.
+func drainedSlot(h handle) *atomic.Uintptr {
+	return (*atomic.Uintptr)(unsafe.Pointer(&C.shim_drained_streams[h%C.SHIM_DRAINED_STREAMS]))
 }
 
-// using runs the body of an export on an object that it has to itself.
-func using[T exclusiveObject](h handle, body func(T) error) C.rlem_status {
+// withExclusive runs the body of an export on an object that it has to itself.
+func withExclusive[T exclusiveObject](h handle, body func(T) error) C.rlem_status {
 	return guard(func() error {
 		object := lookUp[T](h)
 		claim(h, object)
@@ -114,8 +120,8 @@ func using[T exclusiveObject](h handle, body func(T) error) C.rlem_status {
 	})
 }
 
-// sharing runs the body of an export on an object that is safe to share.
-func sharing[T named](h handle, body func(T) error) C.rlem_status {
+// withShared runs the body of an export on an object that is safe to share.
+func withShared[T named](h handle, body func(T) error) C.rlem_status {
 	return guard(func() error { return body(lookUp[T](h)) })
 }
 
@@ -129,7 +135,7 @@ func freeHandle[T named](h handle) C.rlem_status {
 		s := slotAt(uint32(h))
 		s.entry.Store(nil)
 		registry.live--
-		// A slot that has used up its generations retires, so no handle ever comes back.
+		// A slot that has used up its generations is not reused, so no handle ever comes back.
 		if s.generation.Load() < math.MaxUint32 {
 			registry.spare = append(registry.spare, uint32(h))
 		}
@@ -137,8 +143,9 @@ func freeHandle[T named](h handle) C.rlem_status {
 	})
 }
 
-// deliver makes an object and a handle for it, once it is sure of a place for the handle.
-func deliver[T named](out *handle, create func() (T, error)) error {
+// createHandle makes an object, and stores a new handle for it in out. It checks out first, so that no object is
+// made in vain.
+func createHandle[T named](out *handle, create func() (T, error)) error {
 	need(out, "out")
 	object, err := create()
 	if err == nil {

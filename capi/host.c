@@ -1,4 +1,4 @@
-/* The state that lives outside Go: it has to work in a forked child too. */
+/* The last error, and whether the process has forked. These are kept in C, since Go cannot run in a forked child. */
 #include <pthread.h>
 #include <string.h>
 
@@ -16,7 +16,7 @@ static int has_error_key;
 
 int host_forked;
 
-shim_handle shim_quiet_streams[SHIM_QUIET_STREAMS];
+shim_handle shim_drained_streams[SHIM_DRAINED_STREAMS];
 
 static void mark_forked(void) { host_forked = 1; }
 

@@ -5,7 +5,7 @@
 
 #include "shim.h"
 
-/* Faulting in a flood of matches a small page at a time takes longer than finding them. */
+/* Large results get huge pages: with small ones, the page faults take longer than finding the matches. */
 void *shim_grow(void *memory, size_t size) {
     char *grown = realloc(memory, size);
 #ifdef MADV_HUGEPAGE

@@ -12,7 +12,7 @@ import (
 
 //export goDictReplace
 func goDictReplace(h handle, text, replacements *C.const_text, offsets *C.const_size, n C.size_t, c handle, runs **C.rlem_run, nRuns *C.size_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		return gatherRuns(c, runs, nRuns, func(ctx context.Context, options ...core.SearchOption) ([]core.Run, error) {
 			return d.ReplaceFrom(ctx, textOf(text), textOf(replacements), offsetsOf(offsets, n, "offsets"), options...)
 		})
@@ -42,8 +42,8 @@ func (*replacer) typeName() string { return "replacer" }
 
 //export goReplacerCreate
 func goReplacerCreate(h handle, replacements *C.const_text, offsets *C.const_size, n C.size_t, out *handle) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
-		return deliver(out, func() (*replacer, error) {
+	return withShared(h, func(d dictionary) error {
+		return createHandle(out, func() (*replacer, error) {
 			list, err := textOf(replacements).Split(context.Background(), offsetsOf(offsets, n, "offsets"))
 			if err != nil {
 				return nil, err
@@ -56,7 +56,7 @@ func goReplacerCreate(h handle, replacements *C.const_text, offsets *C.const_siz
 
 //export goReplacerFeed
 func goReplacerFeed(h handle, chunk *C.const_text, c handle, runs **C.rlem_run, n *C.size_t) C.rlem_status {
-	return using(h, func(r *replacer) error {
+	return withExclusive(h, func(r *replacer) error {
 		return gatherRuns(c, runs, n, func(ctx context.Context, options ...core.SearchOption) ([]core.Run, error) {
 			return r.Feed(ctx, textOf(chunk), options...)
 		})
@@ -65,7 +65,7 @@ func goReplacerFeed(h handle, chunk *C.const_text, c handle, runs **C.rlem_run, 
 
 //export goReplacerFinish
 func goReplacerFinish(h, c handle, runs **C.rlem_run, n *C.size_t) C.rlem_status {
-	return using(h, func(r *replacer) error { return gatherRuns(c, runs, n, r.Finish) })
+	return withExclusive(h, func(r *replacer) error { return gatherRuns(c, runs, n, r.Finish) })
 }
 
 //export goReplacerFree

@@ -40,7 +40,8 @@ func (r *result[T]) add(items []T) error {
 	return nil
 }
 
-// gather gives the caller what fill has added, or nothing if it fails or panics.
+// gather hands the C caller the items that fill has added, and returns their number. If fill fails or panics, it
+// frees them instead.
 func gather[T any](out *unsafe.Pointer, fill func(*result[T]) error) (int, error) {
 	var r result[T]
 	return r.gather(out, func() error { return fill(&r) })
@@ -63,8 +64,8 @@ func (r *result[T]) gather(out *unsafe.Pointer, fill func() error) (int, error) 
 	return n, nil
 }
 
-// export gives the caller a copy of what produce returns.
-func export[T any](out *unsafe.Pointer, n *C.size_t, produce func() ([]T, error)) error {
+// copyOut hands the C caller a copy of what produce returns, in memory from malloc.
+func copyOut[T any](out *unsafe.Pointer, n *C.size_t, produce func() ([]T, error)) error {
 	need(n, "the place for the result's size")
 	count, err := gather(out, func(r *result[T]) error {
 		items, err := produce()

@@ -12,7 +12,7 @@ import (
 	"github.com/rlematch/rlematch/core"
 )
 
-func span(nanoseconds C.uint64_t) time.Duration {
+func durationOf(nanoseconds C.uint64_t) time.Duration {
 	if nanoseconds > math.MaxInt64 {
 		refuse(core.ErrInvalidArgument, "a unit of %d nanoseconds is more than 2^63-1", nanoseconds)
 	}
@@ -21,24 +21,24 @@ func span(nanoseconds C.uint64_t) time.Duration {
 
 //export goBuilderAddRule
 func goBuilderAddRule(h handle, rule *C.const_char) C.rlem_status {
-	return using(h, func(b *builder) error { return b.AddRule(C.GoString(need(rule, "rule"))) })
+	return withExclusive(h, func(b *builder) error { return b.AddRule(C.GoString(need(rule, "rule"))) })
 }
 
 //export goBuilderSetSymbol
 func goBuilderSetSymbol(h handle, name *C.const_char, symbol C.uint64_t) C.rlem_status {
-	return using(h, func(b *builder) error {
+	return withExclusive(h, func(b *builder) error {
 		return b.Configure(core.WithSymbols(map[string]uint64{C.GoString(need(name, "name")): uint64(symbol)}))
 	})
 }
 
 //export goBuilderSetUnit
 func goBuilderSetUnit(h handle, nanoseconds, symbols C.uint64_t) C.rlem_status {
-	return using(h, func(b *builder) error { return b.Configure(core.WithUnit(span(nanoseconds), uint64(symbols))) })
+	return withExclusive(h, func(b *builder) error { return b.Configure(core.WithUnit(durationOf(nanoseconds), uint64(symbols))) })
 }
 
 //export goBuilderRuleValues
 func goBuilderRuleValues(h handle, rule C.size_t, data *unsafe.Pointer, size *C.size_t) C.rlem_status {
-	return using(h, func(b *builder) error {
+	return withExclusive(h, func(b *builder) error {
 		if clamped(rule) >= b.Len() {
 			refuse(core.ErrInvalidArgument, "there is no rule %d among %d", rule, b.Len())
 		}
@@ -50,21 +50,21 @@ func goBuilderRuleValues(h handle, rule C.size_t, data *unsafe.Pointer, size *C.
 		for _, number := range numbers {
 			values = append(values, min(max(number, -math.MaxFloat64), math.MaxFloat64))
 		}
-		return export(data, size, func() ([]byte, error) { return json.Marshal(values) })
+		return copyOut(data, size, func() ([]byte, error) { return json.Marshal(values) })
 	})
 }
 
 //export goDictHasRules
 func goDictHasRules(h handle, out *C.int) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
-		*need(out, "out") = flag(d.HasRules())
+	return withShared(h, func(d dictionary) error {
+		*need(out, "out") = cBool(d.HasRules())
 		return nil
 	})
 }
 
 //export goDictRule
 func goDictRule(h handle, index C.size_t, out **C.char) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		rule, ok := d.Rule(clamped(index))
 		if !ok {
 			refuse(core.ErrInvalidArgument, "the dictionary has no rule %d", index)
@@ -76,20 +76,20 @@ func goDictRule(h handle, index C.size_t, out **C.char) C.rlem_status {
 
 //export goDictSymbol
 func goDictSymbol(h handle, name *C.const_char, symbol *C.uint64_t, found *C.int) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		own, ok := d.Symbol(C.GoString(need(name, "name")))
-		*need(symbol, "symbol"), *need(found, "found") = C.uint64_t(own), flag(ok)
+		*need(symbol, "symbol"), *need(found, "found") = C.uint64_t(own), cBool(ok)
 		return nil
 	})
 }
 
 //export goDictForUnit
 func goDictForUnit(h handle, nanoseconds, symbols C.uint64_t, timedOnly C.int, c handle, out *handle) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
-		return deliver(out, func() (dictionary, error) {
+	return withShared(h, func(d dictionary) error {
+		return createHandle(out, func() (dictionary, error) {
 			call := begin(c)
 			defer call.end()
-			return wrapDictionary(d.ForUnit(call.ctx, span(nanoseconds), uint64(symbols), timedOnly != 0))
+			return wrapDictionary(d.ForUnit(call.ctx, durationOf(nanoseconds), uint64(symbols), timedOnly != 0))
 		})
 	})
 }
@@ -97,7 +97,7 @@ func goDictForUnit(h handle, nanoseconds, symbols C.uint64_t, timedOnly C.int, c
 //export goParseDuration
 func goParseDuration(amount *C.const_char, data *unsafe.Pointer, size *C.size_t) C.rlem_status {
 	return guard(func() error {
-		return export(data, size, func() ([]byte, error) {
+		return copyOut(data, size, func() ([]byte, error) {
 			nanoseconds, err := core.ParseDuration(C.GoString(need(amount, "amount")))
 			if err != nil {
 				return nil, err
@@ -109,7 +109,7 @@ func goParseDuration(amount *C.const_char, data *unsafe.Pointer, size *C.size_t)
 
 //export goDictWarnings
 func goDictWarnings(h handle, text *C.const_text, out **C.rlem_warning, n *C.size_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		need(n, "n")
 		var warnings []core.Warning
 		if text == nil {

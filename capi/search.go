@@ -13,7 +13,7 @@ import (
 
 //export goDictScan
 func goDictScan(h handle, text *C.const_text, c handle, callback C.rlem_match_fn, user C.uintptr_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		if callback == nil {
 			refuse(core.ErrInvalidArgument, "callback is NULL")
 		}
@@ -28,8 +28,8 @@ func goDictScan(h handle, text *C.const_text, c handle, callback C.rlem_match_fn
 	})
 }
 
-// matchResult gathers matches up to a call's limit. It is pooled with its
-// functions, since making those would take a small search longer than searching.
+// matchResult gathers matches up to a call's limit. It is pooled together with its closures, since allocating
+// those would take longer than a small search does.
 type matchResult struct {
 	result[core.Match]
 	limit   int
@@ -77,7 +77,7 @@ func (c *call) gatherMatches(out **C.rlem_match, search func(keep func([]core.Ma
 
 //export goDictFind
 func goDictFind(h handle, text *C.const_text, c handle, matches **C.rlem_match, n *C.size_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		need(n, "n")
 		call := begin(c)
 		defer call.end()
@@ -91,7 +91,7 @@ func goDictFind(h handle, text *C.const_text, c handle, matches **C.rlem_match, 
 
 //export goDictFindMany
 func goDictFindMany(h handle, texts *C.const_text, offsets *C.const_size, n C.size_t, c handle, matches **C.rlem_match, matchOffsets *C.size_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		call, bounds, firsts := begin(c), offsetsOf(offsets, n, "offsets"), offsetsOf(matchOffsets, n, "match_offsets")
 		defer call.end()
 		clear(firsts)
@@ -113,7 +113,7 @@ func goDictFindMany(h handle, texts *C.const_text, offsets *C.const_size, n C.si
 
 //export goDictCount
 func goDictCount(h handle, text *C.const_text, c handle, counts *C.uint64_t, room C.size_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		call, out := begin(c), view[uint64](counts, room, "counts")
 		defer call.end()
 		if len(out) < d.Len() {
@@ -127,7 +127,7 @@ func goDictCount(h handle, text *C.const_text, c handle, counts *C.uint64_t, roo
 
 //export goDictCountMany
 func goDictCountMany(h handle, texts *C.const_text, offsets *C.const_size, n C.size_t, c handle, counts *C.uint64_t, room C.size_t) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		call := begin(c)
 		defer call.end()
 		return d.CountMany(call.ctx, textOf(texts), offsetsOf(offsets, n, "offsets"), view[uint64](counts, room, "counts"), call.options...)
@@ -136,12 +136,12 @@ func goDictCountMany(h handle, texts *C.const_text, offsets *C.const_size, n C.s
 
 //export goDictContains
 func goDictContains(h handle, text *C.const_text, c handle, found *C.int) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
+	return withShared(h, func(d dictionary) error {
 		need(found, "found")
 		call := begin(c)
 		defer call.end()
 		contains, err := d.Contains(call.ctx, textOf(text), call.options...)
-		*found = flag(contains)
+		*found = cBool(contains)
 		return err
 	})
 }
@@ -155,8 +155,8 @@ func (*cursor) typeName() string { return "cursor" }
 
 //export goCursorCreate
 func goCursorCreate(h handle, text *C.const_text, out *handle) C.rlem_status {
-	return sharing(h, func(d dictionary) error {
-		return deliver(out, func() (*cursor, error) {
+	return withShared(h, func(d dictionary) error {
+		return createHandle(out, func() (*cursor, error) {
 			c, err := d.NewCursor(textOf(text))
 			return &cursor{Cursor: c}, err
 		})
@@ -165,7 +165,7 @@ func goCursorCreate(h handle, text *C.const_text, out *handle) C.rlem_status {
 
 //export goCursorRead
 func goCursorRead(h, c handle, out *C.rlem_match, room C.size_t, n *C.size_t, fill C.int) C.rlem_status {
-	return using(h, func(cur *cursor) error {
+	return withExclusive(h, func(cur *cursor) error {
 		need(n, "n")
 		call, read := begin(c), cur.Next
 		defer call.end()

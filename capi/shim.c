@@ -253,8 +253,8 @@ rlem_status rlem_stream_feed_text(rlem_stream s, const rlem_text *chunk) {
 
 rlem_status rlem_stream_poll(rlem_stream s, rlem_match *out, size_t cap, size_t *n) {
     CLEAR(n);
-    int quiet = s && __atomic_load_n(&shim_quiet_streams[HANDLE(s) % SHIM_QUIET_STREAMS], __ATOMIC_ACQUIRE) == HANDLE(s);
-    if (quiet && !host_forked && out && cap > 0 && cap <= UINT32_MAX && n) return RLEM_OK;
+    int drained = s && __atomic_load_n(&shim_drained_streams[HANDLE(s) % SHIM_DRAINED_STREAMS], __ATOMIC_ACQUIRE) == HANDLE(s);
+    if (drained && !host_forked && out && cap > 0 && cap <= UINT32_MAX && n) return RLEM_OK;
     ENTER(goStreamPoll(HANDLE(s), ARRAY(out, cap), n));
 }
 

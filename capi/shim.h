@@ -17,11 +17,11 @@ typedef const size_t const_size;
 typedef const double const_double;
 typedef const char const_char;
 
-/* Streams that are known to have nothing to poll, each in the place of its
- * handle modulo the size. Polling one spares the call into Go. Any other
- * call on it clears its place first. */
-enum { SHIM_QUIET_STREAMS = 1024 };
-extern shim_handle shim_quiet_streams[SHIM_QUIET_STREAMS];
+/* Streams that are known to have nothing to poll, each at the index of its
+ * handle modulo the size. Polling one of them returns without entering Go.
+ * Any other call on a stream first removes it from here. */
+enum { SHIM_DRAINED_STREAMS = 1024 };
+extern shim_handle shim_drained_streams[SHIM_DRAINED_STREAMS];
 
 void shim_set_error(const char *message, size_t size, int error_number, int64_t pattern);
 

@@ -44,8 +44,8 @@ var statuses = []struct {
 	{core.ErrWrongDictionary, C.RLEM_ERROR_WRONG_DICTIONARY},
 }
 
-// refusal carries an error from a check of an argument out to guard. Every
-// export checks several, and can do nothing with a bad one but report it.
+// refusal is the panic that carries an error from a check of an argument out to guard. Every export checks
+// several, and can do nothing with a bad one but report it.
 type refusal struct{ error }
 
 func refuse(sentinel error, format string, args ...any) {
@@ -55,12 +55,12 @@ func refuse(sentinel error, format string, args ...any) {
 // guard runs the body of an export. A panic that got past it would kill the host.
 func guard(body func() error) (status C.rlem_status) {
 	defer func() {
-		switch fault := recover().(type) {
+		switch panicked := recover().(type) {
 		case nil:
 		case refusal:
-			status = report(fault.error)
+			status = report(panicked.error)
 		default:
-			status = report(fmt.Errorf("%w: %v", core.ErrInternal, fault))
+			status = report(fmt.Errorf("%w: %v", core.ErrInternal, panicked))
 		}
 	}()
 	if err := body(); err != nil {
@@ -69,7 +69,8 @@ func guard(body func() error) (status C.rlem_status) {
 	return C.RLEM_OK
 }
 
-// report keeps the message for rlem_last_error: an export stays on its caller's thread.
+// report saves an error's message for rlem_last_error, and returns its status. The message is kept for each
+// thread, which works because an export runs on its caller's thread.
 func report(err error) C.rlem_status {
 	var errno syscall.Errno
 	errors.As(err, &errno)

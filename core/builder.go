@@ -22,14 +22,15 @@ const (
 	rangeFixedBytes    = 8 << 20
 )
 
-// From this many runs on, one step of compiling may take too long to wait for.
+// From this many runs on, compiling runs on another goroutine, since a single step of it may take too long for a
+// caller who cancels to wait.
 const runsCompiledInBackground = 1 << 18
 
 // Builder gathers patterns or rules. One that is refused leaves it as it was.
 type Builder struct {
 	source   scan.Source
 	rules    []*compiler.Rule
-	ruleSize int // in runs that would take as much memory
+	ruleSize int // the size of the rules, as the number of runs that would take as much memory
 	settings settings
 }
 
@@ -71,7 +72,7 @@ func (b *Builder) Len() int { return b.source.Len() + len(b.rules) }
 
 // Add copies in literal patterns: all of them or, on an error, none.
 func (b *Builder) Add(patterns ...[]Run) error {
-	if err := b.admit(len(patterns), nil, func(i int) (int, error) { return rle.CountMaximal(patterns[i]) }); err != nil {
+	if err := b.checkAndReserve(len(patterns), nil, func(i int) (int, error) { return rle.CountMaximal(patterns[i]) }); err != nil {
 		return err
 	}
 	for _, pattern := range patterns {
@@ -88,7 +89,7 @@ func (b *Builder) AddMany(ctx context.Context, t Text, offsets []int) error {
 	}
 	patterns := max(len(offsets)-1, 0)
 	meter := &pace.Meter{Context: ctx, Progress: b.settings.progress, Total: uint64(t.Len())}
-	err := b.admit(patterns, meter, func(i int) (int, error) {
+	err := b.checkAndReserve(patterns, meter, func(i int) (int, error) {
 		reader := t.text.Between(offsets[i], offsets[i+1])
 		runs, _, err := reader.Measure(meter)
 		return runs, err
@@ -107,15 +108,16 @@ func (b *Builder) AddMany(ctx context.Context, t Text, offsets []int) error {
 	return err
 }
 
-// admit checks literals and makes room for them, given a way to count the maximal runs of each.
-func (b *Builder) admit(patterns int, meter *pace.Meter, count func(i int) (int, error)) error {
+// checkAndReserve checks literals and makes room for them. count returns the maximal runs of each.
+func (b *Builder) checkAndReserve(patterns int, meter *pace.Meter, count func(i int) (int, error)) error {
 	total := 0
 	for i := range patterns {
 		n, err := count(i)
 		if err == nil && n == 0 {
 			return scan.EmptyPattern(b.Len() + i)
 		}
-		if total += n; err == nil {
+		total += n
+		if err == nil {
 			err = b.checkRoom(i+1, total, addingLiterals)
 		}
 		if err != nil {
@@ -160,7 +162,7 @@ func (b *Builder) Compile(ctx context.Context) (*Dictionary, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	// The work has a copy, since it may go on for a moment after it is stopped.
+	// Compile a copy, since work in the background may go on for a moment after it is cancelled.
 	own := *b
 	meter := &pace.Meter{Context: ctx, Progress: b.settings.progress, Total: uint64(b.source.Runs() + b.ruleSize)}
 	var m matcher.Matcher
@@ -190,16 +192,17 @@ func (b *Builder) compile(meter *pace.Meter) (matcher.Matcher, error) {
 	}
 }
 
-type adding int
+// addition is the sort of pattern that is being added.
+type addition int
 
 const (
-	addingLiterals adding = iota
+	addingLiterals addition = iota
 	addingRanges
 	addingRules
 )
 
-// checkRoom says whether so many more patterns and runs would pass a limit.
-func (b *Builder) checkRoom(patterns, runs int, what adding) error {
+// checkRoom returns an error if adding so many patterns and runs would pass a limit, or mix patterns with rules.
+func (b *Builder) checkRoom(patterns, runs int, what addition) error {
 	if what == addingRules && b.source.Len() > 0 || what != addingRules && patterns > 0 && len(b.rules) > 0 {
 		return fmt.Errorf("%w: a dictionary holds patterns or rules, not both", ErrInvalidArgument)
 	}

@@ -115,21 +115,21 @@ func TestStreamsHandOverToTheAutomatonAndBack(t *testing.T) {
 	s, fed := d.NewStream(), []core.Run(nil)
 	var got []core.Match
 	handOversDuring := func(text []core.Run) int {
-		before := s.HandOvers()
+		before := s.Takeovers()
 		for chunk := range slices.Chunk(text, 777) {
 			check(t, s.Feed(chunk))
 			got = append(got, drain(s)...)
 		}
 		fed = append(fed, text...)
-		return s.HandOvers() - before
+		return s.Takeovers() - before
 	}
-	// A second hand-over can only follow a return to the fast path.
+	// A second takeover can only follow a return to the fast path.
 	for range 2 {
 		if n := handOversDuring(calm); n != 0 {
-			t.Fatalf("%d hand-overs on ordinary text", n)
+			t.Fatalf("%d takeovers on ordinary text", n)
 		}
 		if handOversDuring(hostile) == 0 {
-			t.Fatal("no hand-over on periodic text")
+			t.Fatal("no takeover on periodic text")
 		}
 	}
 	same(t, got, find(reference, fed))

@@ -25,8 +25,8 @@ func UseTinyPieces(t testing.TB) {
 	}
 }
 
-// HandOvers is how often the stream's fast path has given way to the automaton.
-func (s *Stream) HandOvers() int { return scan.HandOvers(s.inner.Source()) }
+// Takeovers is how often the stream's fast path has given way to the automaton.
+func (s *Stream) Takeovers() int { return scan.Takeovers(s.inner.Source()) }
 
 // LowerMaxHeld lets a test reach the limit on what rules hold back.
 func LowerMaxHeld(t testing.TB, limit int) {

@@ -22,9 +22,9 @@ type engine struct {
 	option core.Option
 }
 
-func forced(e scan.Engine) core.Option {
+func forced(e scan.Strategy) core.Option {
 	tuning := scan.DefaultTuning
-	tuning.Engine = e
+	tuning.Strategy = e
 	return core.WithTuning(tuning)
 }
 
@@ -33,12 +33,12 @@ var engines = []engine{
 	{"automaton", forced(scan.AutomatonOnly)},
 	{"fingerprints", forced(scan.FingerprintsFirst)},
 	{"sieve", forced(scan.SieveFirst)},
-	{"unpacked", core.WithTuning(scan.Tuning{Unpacked: true, CreditPerRun: 32, CreditCap: 1 << 14, LeastStay: 64, MaxHits: 100})},
-	{"envelopes", core.WithTuning(scan.Tuning{EnvelopesOnly: true, CreditPerRun: 32, CreditCap: 64, LeastStay: 8, MaxHits: 4})},
-	{"picking", core.WithTuning(scan.Tuning{CreditPerRun: 3, CreditCap: 63, LeastStay: 1000, MaxHits: 2})},
+	{"unpacked", core.WithTuning(scan.Tuning{Unpacked: true, BudgetPerRun: 32, MaxBudget: 1 << 14, LeastTakeover: 64, MaxHits: 100})},
+	{"envelopes", core.WithTuning(scan.Tuning{EnvelopesOnly: true, BudgetPerRun: 32, MaxBudget: 64, LeastTakeover: 8, MaxHits: 4})},
+	{"picking", core.WithTuning(scan.Tuning{BudgetPerRun: 3, MaxBudget: 63, LeastTakeover: 1000, MaxHits: 2})},
 	{"deterministic", core.WithDeterministic(true)},
-	{"handing over", core.WithTuning(scan.Tuning{Engine: scan.FingerprintsFirst, CreditPerRun: 1, CreditCap: 1, LeastStay: 1, MaxHits: 1})},
-	{"small batches", core.WithTuning(scan.Tuning{Engine: scan.SieveFirst, CreditPerRun: 2, CreditCap: 8, LeastStay: 3, MaxHits: 3})},
+	{"handing over", core.WithTuning(scan.Tuning{Strategy: scan.FingerprintsFirst, BudgetPerRun: 1, MaxBudget: 1, LeastTakeover: 1, MaxHits: 1})},
+	{"small batches", core.WithTuning(scan.Tuning{Strategy: scan.SieveFirst, BudgetPerRun: 2, MaxBudget: 8, LeastTakeover: 3, MaxHits: 3})},
 }
 
 // rounds scales a number of random cases down for the slower builds.

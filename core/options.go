@@ -110,7 +110,7 @@ type SearchOption func(*callSettings) error
 
 type callSettings matcher.Call
 
-// beginCall sets the options of a call that reads a text, or none if that is nil.
+// beginCall resets a call to the defaults, and applies the options. t is the text that the call reads, or nil.
 func beginCall(ctx context.Context, call *matcher.Call, t *text.Text, options []SearchOption) error {
 	*call = matcher.Call{}
 	call.Threads, call.MaxMatches, call.Meter.Context = 1, DefaultMaxMatches, ctx
@@ -136,7 +136,8 @@ func WithThreads(n int) SearchOption {
 		if n < 0 || n > MaxThreads {
 			return fmt.Errorf("%w: %d threads; give 1 to %d, or 0 for one a processor", ErrInvalidArgument, n, MaxThreads)
 		}
-		if s.Threads = n; n == 0 {
+		s.Threads = n
+		if n == 0 {
 			s.Threads = runtime.GOMAXPROCS(0)
 		} else if n > 2 {
 			s.Threads = min(n, 2*runtime.GOMAXPROCS(0))
@@ -166,11 +167,10 @@ func WithOutput(output func([]Run) error) SearchOption {
 	}
 }
 
-// WithTotal helps a caller of Scan, ScanMany or Peek who keeps the matches. If
-// those of one-run literals turn out to flood, total is told once how many there
-// will be in all, or one more than the limit of [WithMaxMatches] if that is
-// less. Replacing tells it the runs of a large output. An error stops the work
-// and is returned.
+// WithTotal helps a caller of Scan, ScanMany or Peek who keeps the matches. One-run literals can have far more
+// matches than the text has runs. If that happens, total is told once how many there will be in all, or one more
+// than the limit of [WithMaxMatches] if that is less. Replacing tells it the runs of a large output. An error
+// stops the work and is returned.
 func WithTotal(total func(matches uint64) error) SearchOption {
 	return func(s *callSettings) error {
 		s.Total = total

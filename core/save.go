@@ -17,22 +17,22 @@ import (
 func (d *Dictionary) MarshalBinary() ([]byte, error) {
 	w := wire.NewWriter()
 	w.Flag(d.deterministic)
-	d.writeMeaning(w)
+	d.writeContents(w)
 	return w.Seal(wire.Dictionary, d.facts.Format), nil
 }
 
-// writeMeaning writes all that the matches depend on.
-func (d *Dictionary) writeMeaning(w *wire.Writer) {
+// writeContents writes all that a snapshot must agree with: the kind, the metadata, and the patterns or rules.
+func (d *Dictionary) writeContents(w *wire.Writer) {
 	w.Number(uint64(d.Kind()))
 	w.Bytes(d.metadata)
 	d.matcher.Save(w)
 }
 
-// identity is how a snapshot names its dictionary.
+// identity is the digest by which a snapshot names its dictionary.
 func (d *Dictionary) identity() []byte {
 	d.digestOnce.Do(func() {
 		w := wire.NewWriter()
-		d.writeMeaning(w)
+		d.writeContents(w)
 		d.digest = sha256.Sum256(w.Payload())
 	})
 	return d.digest[:]
@@ -99,7 +99,7 @@ func (b *Builder) readEach(ctx context.Context, r *wire.Reader, n int, add func(
 			r.Fail(err.Error())
 		}
 		if size := b.source.Runs() + b.ruleSize; size-checked >= 1<<18 {
-			if err := b.checkIn(ctx, size); err != nil {
+			if err := b.checkCancelled(ctx, size); err != nil {
 				return err
 			}
 			checked = size
@@ -108,8 +108,9 @@ func (b *Builder) readEach(ctx context.Context, r *wire.Reader, n int, add func(
 	return nil
 }
 
-// checkIn lets the reading of very many patterns be stopped.
-func (b *Builder) checkIn(ctx context.Context, runs int) error {
+// checkCancelled consults the context and the progress function, so that reading very many patterns can be
+// stopped.
+func (b *Builder) checkCancelled(ctx context.Context, runs int) error {
 	if err := ctx.Err(); err != nil || b.settings.progress == nil {
 		return err
 	}

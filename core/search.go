@@ -10,7 +10,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/search"
 )
 
-// search does what all whole-text searches do before and after the search itself.
+// search sets up a worker for a whole text, runs body with it, and makes the last progress report.
 func (d *Dictionary) search(ctx context.Context, t *Text, options []SearchOption, body func(*search.Worker) error) error {
 	w := search.NewWorker(d.matcher, &d.facts)
 	defer w.Close()

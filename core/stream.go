@@ -79,7 +79,7 @@ func (s *Stream) feedChunk(ctx context.Context, options []SearchOption) error {
 func (s *Stream) Finish() { s.inner.Finish() }
 
 // Poll moves the next matches into out, and returns how many. It returns fewer
-// than len(out) only when the stream is drained. A match is handed over as
+// than len(out) only when no more are ready. A match is handed over as
 // soon as nothing still to come can precede or change it. A stream of rules that
 // has passed [MaxHeld] hands over nothing; feeding it then says so.
 func (s *Stream) Poll(out []Match) int {

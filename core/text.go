@@ -50,7 +50,8 @@ func FloatsOf[T ~float32 | ~float64](values []T) Column {
 // Through makes a column of symbols hold indexes into a table of symbols, as a
 // categorical or dictionary-encoded array does. It has no effect on lengths or ends.
 func (c Column) Through(table []uint64) Column {
-	if c.table = table; table == nil {
+	c.table = table
+	if table == nil {
 		c.table = []uint64{}
 	}
 	return c

@@ -2,7 +2,8 @@
 //
 // The letters are a dictionary's distinct runs, numbered from 1 in order of
 // symbol and then length. For one symbol, comparing letters is comparing
-// lengths, so later structures never look at a length again.
+// lengths, so later structures never look at a length again. The type Symbols
+// is the paper's rank reduction (section 7).
 package alphabet
 
 import (
@@ -23,13 +24,13 @@ type Alphabet struct {
 	SymbolOf []uint32 // by letter: the rank of its symbol
 	Lengths  []uint64 // by letter
 
-	firstLetter []uint32 // by symbol rank, and one more
+	firstLetter []uint32 // by symbol rank; and then the number of letters
 	lengthSets  predecessor.Sets[uint64]
 }
 
-// Class is all that a dictionary can tell about a run of text.
-type Class struct {
-	Symbol uint32 // rank
+// ReducedRun is a run of text in terms of the letters. It keeps all that matters to the dictionary's patterns.
+type ReducedRun struct {
+	Symbol uint32 // its rank, or Absent
 	Letter uint32 // the longest letter that fits in the run; 0 if none does
 	Exact  bool   // whether the run is that letter
 }
@@ -75,45 +76,45 @@ func New(runs []rle.Run, meter *pace.Meter) (*Alphabet, []uint32) {
 	return a, letters
 }
 
-// Classify places a run of text among the letters.
-func (a *Alphabet) Classify(symbol, length uint64) Class {
-	return a.classifyRanked(a.Symbols.Rank(symbol), length)
+// Reduce looks a run of text up among the letters.
+func (a *Alphabet) Reduce(symbol, length uint64) ReducedRun {
+	return a.reduceRanked(a.Symbols.Rank(symbol), length)
 }
 
-// ClassifyAll is Classify for each run of two columns. In a large alphabet it
-// works in passes, so that cache misses overlap.
-func (a *Alphabet) ClassifyAll(classes []Class, symbols, lengths []uint64) {
-	symbols, lengths = symbols[:len(classes)], lengths[:len(classes)]
+// ReduceAll is Reduce for each run of two columns. In a large alphabet it works in passes, so that cache misses
+// overlap.
+func (a *Alphabet) ReduceAll(reduced []ReducedRun, symbols, lengths []uint64) {
+	symbols, lengths = symbols[:len(reduced)], lengths[:len(reduced)]
 	var sink uint64
 	large, all := len(a.Lengths) > cachedLetters, &a.Symbols.sorted
 	for i := 0; large && i < len(symbols); i++ {
 		sink += all.Touch(0, uint32(len(all.Keys)), symbols[i])
 	}
 	for i, symbol := range symbols {
-		classes[i].Symbol = a.Symbols.Rank(symbol)
+		reduced[i].Symbol = a.Symbols.Rank(symbol)
 	}
-	for i := 0; large && i < len(classes); i++ {
-		if classes[i].Symbol != Absent {
-			lo, hi := a.LettersOf(classes[i].Symbol)
+	for i := 0; large && i < len(reduced); i++ {
+		if reduced[i].Symbol != Absent {
+			lo, hi := a.LettersOf(reduced[i].Symbol)
 			sink += a.lengthSets.Touch(lo, hi, lengths[i])
 		}
 	}
 	for i, length := range lengths {
-		classes[i] = a.classifyRanked(classes[i].Symbol, length)
+		reduced[i] = a.reduceRanked(reduced[i].Symbol, length)
 	}
 	runtime.KeepAlive(sink)
 }
 
-func (a *Alphabet) classifyRanked(rank uint32, length uint64) Class {
+func (a *Alphabet) reduceRanked(rank uint32, length uint64) ReducedRun {
 	if rank == Absent {
-		return Class{Symbol: Absent}
+		return ReducedRun{Symbol: Absent}
 	}
 	lo, hi := a.LettersOf(rank)
 	after := a.lengthSets.Rank(lo, hi, length)
 	if after == lo {
-		return Class{Symbol: rank}
+		return ReducedRun{Symbol: rank}
 	}
-	return Class{rank, after - 1, a.Lengths[after-1] == length}
+	return ReducedRun{rank, after - 1, a.Lengths[after-1] == length}
 }
 
 // LettersOf returns the range of letters that have a symbol rank.
@@ -146,6 +147,7 @@ func (a *Alphabet) Matches(letters []uint32, symbols, lengths []uint64) (ok bool
 	return differences == 0, compared + 1
 }
 
+// differ returns 0 if the columns begin with exactly the runs of the letters.
 func differ(letters []uint32, symbols, lengths, ownSymbols, ownLengths []uint64, symbolOf []uint32) (differences uint64) {
 	symbols, lengths, symbolOf = symbols[:len(letters)], lengths[:len(letters)], symbolOf[:len(ownLengths)]
 	for i, letter := range letters {

@@ -12,8 +12,8 @@ const Absent = ^uint32(0)
 // are small numbers, or neighbouring ones.
 const DirectSymbols = 256
 
-// Symbols ranks 64-bit symbols among a fixed set. This is the paper's rank
-// reduction (section 7), done one symbol at a time so that it streams.
+// Symbols ranks 64-bit symbols among a fixed set. The paper ranks the whole text at once; looking up one symbol at
+// a time works on streams too.
 type Symbols struct {
 	Base   uint64 // the first symbol of the table
 	direct [DirectSymbols]uint32
@@ -29,7 +29,7 @@ func NewSymbols(sorted []uint64) *Symbols {
 		s.Base = sorted[(len(sorted)-1)/2] &^ (DirectSymbols - 1)
 	}
 	for i := range s.direct {
-		s.direct[i] = s.search(s.Base + uint64(i))
+		s.direct[i] = s.lookUp(s.Base + uint64(i))
 	}
 	return s
 }
@@ -39,10 +39,10 @@ func (s *Symbols) Rank(symbol uint64) uint32 {
 	if i := symbol - s.Base; i < DirectSymbols {
 		return s.direct[i]
 	}
-	return s.search(symbol)
+	return s.lookUp(symbol)
 }
 
-func (s *Symbols) search(symbol uint64) uint32 {
+func (s *Symbols) lookUp(symbol uint64) uint32 {
 	if rank, ok := s.sorted.Find(0, uint32(len(s.sorted.Keys)), symbol); ok {
 		return rank
 	}

@@ -9,6 +9,12 @@
 // minima are range minima, and a level ancestor is a step along the array.
 // Each heavy path lists the points at which the way to the root joins the
 // paths above it, lightest first, so a query visits no path in vain.
+//
+//	paper                   here
+//	Lemma 5                 Index.Report
+//	first color ancestor    Index.firstColored
+//	induced tree            Index.induceTrees
+//	path minima             Index.segment, with package minima
 package ancestor
 
 import (
@@ -33,14 +39,14 @@ type Mark struct {
 // Index answers queries about a fixed list of marks. A mark's place is its
 // position in the layout of heavy paths.
 type Index struct {
-	firstChange []uint32 // by color, and one more
-	changes     predecessor.Sets[uint32]
-	nearest     []uint32 // by change: the place of the nearest mark from there on
+	firstChange []uint32                 // by color: where its changes start; and then where the last end
+	changes     predecessor.Sets[uint32] // the nodes at which the nearest mark of a color changes
+	nearest     []uint32                 // by change: the place of the nearest mark from there on
 
 	markAt []uint32 // by place
 	pathOf []uint32 // by place
-	paths  []path   // and one more
-	joins  []uint32 // places
+	paths  []path   // and then one that only ends the last
+	joins  []uint32 // for each path, the places at which its way to the root joins higher paths
 	minima minima.Table
 }
 

@@ -2,9 +2,10 @@ package ancestor
 
 import "iter"
 
+// Up to so many places, reading the weights is quicker than range minima.
 const nearby = 48
 
-// Lightest is the least weight among the marks of a color at or above a node, or the greatest number if there are none.
+// Lightest is the least weight among the marks of a color at or above a node, or math.MaxUint32 if there are none.
 func (x *Index) Lightest(node, color uint32) uint32 {
 	place := x.firstColored(node, color)
 	if place == none {
@@ -33,7 +34,6 @@ func (x *Index) Deepest(node, color, limit uint32) iter.Seq[uint32] {
 // lightFrom is the nearest place, at or above one, that weighs at most limit.
 func (x *Index) lightFrom(place, limit uint32) uint32 {
 	for ; place != none; place = x.parent(x.paths[x.pathOf[place]].top) {
-		// Nearby, reading the weights beats searching them.
 		top := x.paths[x.pathOf[place]].top
 		nearest := max(place, top+nearby) - nearby
 		for weights := x.minima.Weights; place > nearest && weights[place] > limit; {
@@ -63,7 +63,8 @@ func (x *Index) lightFrom(place, limit uint32) uint32 {
 	return none
 }
 
-// parent relies on paths being laid out from the root down.
+// parent is the place of the next mark above one, or none. Paths are laid out from the root down, so above the top
+// of a path that is the greatest of its joins.
 func (x *Index) parent(place uint32) uint32 {
 	if place > x.paths[x.pathOf[place]].top {
 		return place - 1

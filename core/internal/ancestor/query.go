@@ -1,6 +1,6 @@
 package ancestor
 
-// segment is a stretch of one heavy path, with its lightest mark.
+// segment is the places from first to last of one heavy path, with its lightest mark.
 type segment struct {
 	first, last      uint32
 	lightest, weight uint32
@@ -48,7 +48,8 @@ func (x *Index) Report(out []uint64, tag uint64, node, color, limit uint32) []ui
 	return out
 }
 
-// report recurses into the shorter side only, so at most 32 deep.
+// report lists the marks of a segment that weigh at most limit. It recurses into the shorter side only, so at most
+// 32 deep.
 func (x *Index) report(out []uint64, tag uint64, s segment, limit uint32) []uint64 {
 	for s.weight <= limit {
 		out = append(out, tag|uint64(x.markAt[s.lightest]))
@@ -71,48 +72,47 @@ func (x *Index) report(out []uint64, tag uint64, s segment, limit uint32) []uint
 	return out
 }
 
-// Rising is a query whose limit goes up in steps. Each mark is reported once,
-// however many steps there are. It is a binary heap of segments, written out
-// because container/heap would allocate for each one.
-type Rising []segment
+// IncrementalQuery is a query whose limit goes up in steps. Each mark is reported once, however many steps there
+// are. It is a binary heap of segments, written out because container/heap would allocate for each one.
+type IncrementalQuery []segment
 
 // Start begins a query, reusing r's space.
-func (x *Index) Start(r *Rising, node, color uint32) {
-	*r = (*r)[:0]
+func (x *Index) Start(q *IncrementalQuery, node, color uint32) {
+	*q = (*q)[:0]
 	if place := x.firstColored(node, color); place != none {
-		r.push(x.downTo(place))
+		q.push(x.downTo(place))
 		for _, join := range x.joinsAbove(place) {
-			r.push(x.downTo(join))
+			q.push(x.downTo(join))
 		}
 	}
 }
 
-// Raise is Report for the marks that the query has not reported yet.
-func (x *Index) Raise(out []uint64, tag uint64, r *Rising, limit uint32) []uint64 {
-	for len(*r) > 0 && (*r)[0].weight <= limit {
-		s := r.pop()
+// RaiseLimit is Report for the marks that the query has not reported yet.
+func (x *Index) RaiseLimit(out []uint64, tag uint64, q *IncrementalQuery, limit uint32) []uint64 {
+	for len(*q) > 0 && (*q)[0].weight <= limit {
+		s := q.pop()
 		out = append(out, tag|uint64(x.markAt[s.lightest]))
 		if s.first < s.lightest {
-			r.push(x.segment(s.first, s.lightest-1))
+			q.push(x.segment(s.first, s.lightest-1))
 		}
 		if s.lightest < s.last {
-			r.push(x.segment(s.lightest+1, s.last))
+			q.push(x.segment(s.lightest+1, s.last))
 		}
 	}
 	return out
 }
 
-func (r *Rising) push(s segment) {
-	heap := append(*r, s)
+func (q *IncrementalQuery) push(s segment) {
+	heap := append(*q, s)
 	i := len(heap) - 1
 	for ; i > 0 && heap[(i-1)/2].weight > s.weight; i = (i - 1) / 2 {
 		heap[i] = heap[(i-1)/2]
 	}
-	heap[i], *r = s, heap
+	heap[i], *q = s, heap
 }
 
-func (r *Rising) pop() segment {
-	heap, n := *r, len(*r)-1
+func (q *IncrementalQuery) pop() segment {
+	heap, n := *q, len(*q)-1
 	top, moved, i := heap[0], heap[n], 0
 	for child := 1; child < n; child = 2*i + 1 {
 		if child+1 < n && heap[child+1].weight < heap[child].weight {
@@ -123,6 +123,6 @@ func (r *Rising) pop() segment {
 		}
 		heap[i], i = heap[child], child
 	}
-	heap[i], *r = moved, heap[:n]
+	heap[i], *q = moved, heap[:n]
 	return top
 }

@@ -11,9 +11,9 @@
 //	G              group
 //	D_G            edges, and group.shortestFirst of the child
 //	F_v            group.failure
-//	Z_v            State.first, a letter
+//	Z_v            State.first, the letter of the first run
 //	i_v            Automaton.longestTruncated
-//	Lemma 6        the package ancestor, over the trie of reversed truncated patterns
+//	Lemma 6        Automaton.reporter: package ancestor, over the trie of reversed truncated patterns
 package automaton
 
 import (
@@ -31,7 +31,7 @@ const (
 
 	// noNode is the node of the reversed trie that no truncated pattern has.
 	noNode = 1<<31 - 1
-	// listed marks an output that is an index into Automaton.lists.
+	// listed marks a group's output as an index into Automaton.lists, rather than a node.
 	listed = 1 << 31
 )
 
@@ -45,19 +45,19 @@ type State struct {
 type Automaton struct {
 	patterns *literal.Set
 
-	groups     []group                  // breadth first, and one more
+	groups     []group                  // breadth first, and then one that only ends the last one's children
 	edges      predecessor.Sets[uint32] // by group: the letter that leads to it
 	rootGroups []uint32                 // by symbol rank
 
-	lists     []list                   // and one more
-	firstRuns predecessor.Sets[uint32] // of the truncated patterns that end in a group
-	listNodes []uint32                 // beside firstRuns
+	lists     []list                   // and then one that only ends the last
+	firstRuns predecessor.Sets[uint32] // for each list, the first letters of its truncated patterns
+	listNodes []uint32                 // for each of those letters, the node of the reversed trie
 	reporter  *ancestor.Index
 
-	// Only for some uses.
-	members    []membership // by group
-	sorted     []uint32
-	beginnings beginnings
+	// These are kept only if the Use needs them.
+	members          []membership // by group
+	sorted           []uint32     // the ranks, in an order that keeps each group's together
+	firstLetterIndex firstLetterIndex
 }
 
 type group struct {
@@ -74,7 +74,7 @@ type list struct {
 }
 
 // Step takes the state past one whole run.
-func (a *Automaton) Step(s State, run alphabet.Class) State {
+func (a *Automaton) Step(s State, run alphabet.ReducedRun) State {
 	if run.Letter == 0 {
 		return State{}
 	}
@@ -108,7 +108,7 @@ func (a *Automaton) longestTruncated(s State) uint32 {
 
 // Report appends, in no order, the hits of the patterns that end inside a
 // run, given the state before it and its index.
-func (a *Automaton) Report(hits []rle.Hit, s State, run alphabet.Class, index int) []rle.Hit {
+func (a *Automaton) Report(hits []rle.Hit, s State, run alphabet.ReducedRun, index int) []rle.Hit {
 	node := a.longestTruncated(s)
 	if node == noNode || run.Letter == 0 {
 		return hits
@@ -116,9 +116,9 @@ func (a *Automaton) Report(hits []rle.Hit, s State, run alphabet.Class, index in
 	return a.reporter.Report(hits, rle.NewHit(index, 0), node, run.Symbol, run.Letter)
 }
 
-// Best yields the ranks that Report would: first those that start earliest, and of
-// them the longest. If soonest is set, it keeps to those that end first.
-func (a *Automaton) Best(s State, run alphabet.Class, soonest bool) iter.Seq[uint32] {
+// Best yields the ranks that Report would list: first those that start earliest, and of them the longest. If
+// soonest is set, it yields only those that end first.
+func (a *Automaton) Best(s State, run alphabet.ReducedRun, soonest bool) iter.Seq[uint32] {
 	return func(yield func(uint32) bool) {
 		node, limit := a.longestTruncated(s), run.Letter
 		if node == noNode || limit == 0 {
@@ -131,21 +131,22 @@ func (a *Automaton) Best(s State, run alphabet.Class, soonest bool) iter.Seq[uin
 	}
 }
 
-// Watch starts to follow a run that may still grow.
-func (a *Automaton) Watch(watch *ancestor.Rising, s State, symbol uint32) {
-	*watch = (*watch)[:0]
+// StartGrowth begins a query for ReportGrowth, about an open run that has a symbol and follows a state.
+func (a *Automaton) StartGrowth(query *ancestor.IncrementalQuery, s State, symbol uint32) {
+	*query = (*query)[:0]
 	if node := a.longestTruncated(s); node != noNode && symbol != alphabet.Absent {
-		a.reporter.Start(watch, node, symbol)
+		a.reporter.Start(query, node, symbol)
 	}
 }
 
-// Grown is Report for the patterns that the watched run has newly reached.
-func (a *Automaton) Grown(hits []rle.Hit, watch *ancestor.Rising, run alphabet.Class, index int) []rle.Hit {
-	return a.reporter.Raise(hits, rle.NewHit(index, 0), watch, run.Letter)
+// ReportGrowth is Report for a run that has grown. It lists only the patterns that the query has not listed
+// before.
+func (a *Automaton) ReportGrowth(hits []rle.Hit, query *ancestor.IncrementalQuery, run alphabet.ReducedRun, index int) []rle.Hit {
+	return a.reporter.RaiseLimit(hits, rle.NewHit(index, 0), query, run.Letter)
 }
 
 // Bytes is the memory held, the patterns aside.
 func (a *Automaton) Bytes() int {
 	return rle.Bytes(a.groups) + a.edges.Bytes() + rle.Bytes(a.rootGroups) + rle.Bytes(a.lists) +
-		a.firstRuns.Bytes() + rle.Bytes(a.listNodes) + a.reporter.Bytes() + rle.Bytes(a.members) + rle.Bytes(a.sorted) + a.beginnings.bytes()
+		a.firstRuns.Bytes() + rle.Bytes(a.listNodes) + a.reporter.Bytes() + rle.Bytes(a.members) + rle.Bytes(a.sorted) + a.firstLetterIndex.bytes()
 }

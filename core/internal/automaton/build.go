@@ -18,19 +18,19 @@ type Use int
 
 // The uses.
 const (
-	Reporting  Use = iota
-	Selecting      // Runs
-	Foreseeing     // Unfinished and Foremost
+	Reporting         Use = iota
+	Selecting             // also PrefixRuns
+	FindingUnfinished     // also Unfinished and BestUnfinished
 )
 
-// New builds the automaton. It never reports the ranks that are lost; that list may be nil.
-func New(patterns *literal.Set, lost []bool, use Use, meter *pace.Meter) *Automaton {
+// New builds the automaton. It never reports the ranks that are marked unselectable; that list may be nil.
+func New(patterns *literal.Set, unselectable []bool, use Use, meter *pace.Meter) *Automaton {
 	a := &Automaton{patterns: patterns}
-	nodes := a.buildReporter(lost, meter)
+	nodes := a.buildReporter(unselectable, meter)
 	a.buildGroups(nodes, meter)
 	a.linkFailures(meter)
-	if use == Foreseeing {
-		a.indexBeginnings(meter)
+	if use == FindingUnfinished {
+		a.indexFirstLetters(meter)
 	} else {
 		a.sorted = nil
 	}
@@ -43,7 +43,7 @@ func New(patterns *literal.Set, lost []bool, use Use, meter *pace.Meter) *Automa
 
 // buildReporter is the reduction of section 4.2. It returns each pattern's
 // node in the compact trie of the reversed truncated patterns.
-func (a *Automaton) buildReporter(lost []bool, meter *pace.Meter) []uint32 {
+func (a *Automaton) buildReporter(unselectable []bool, meter *pace.Meter) []uint32 {
 	p := a.patterns
 	reversed := order.Strings{
 		Alphabet: p.Alphabet,
@@ -64,7 +64,8 @@ func (a *Automaton) buildReporter(lost []bool, meter *pace.Meter) []uint32 {
 		node := trie.Nodes[trie.NodeOf[rank]]
 		color := p.Alphabet.SymbolOf[record.LastLetter]
 		marks[rank] = ancestor.Mark{Enter: node.First, Exit: node.End, Color: color, Weight: record.LastLetter}
-		if nodes[rank] = node.First; lost != nil && lost[rank] {
+		nodes[rank] = node.First
+		if unselectable != nil && unselectable[rank] {
 			marks[rank].Weight = math.MaxUint32
 		}
 	}
@@ -72,8 +73,8 @@ func (a *Automaton) buildReporter(lost []bool, meter *pace.Meter) []uint32 {
 	return nodes
 }
 
-// buildGroups grows the trie of groups breadth first. Each group sorts its
-// patterns by their next letter, which leaves every child's side by side.
+// buildGroups builds the trie of groups breadth first. Each group sorts its patterns by their next letter, so that
+// the patterns of each child lie together.
 func (a *Automaton) buildGroups(nodes []uint32, meter *pace.Meter) {
 	p := a.patterns
 	most := len(p.Letters) - p.Len() + 2
@@ -143,7 +144,8 @@ func (a *Automaton) addList(byFirstLetter []radix.Item, nodes []uint32) {
 func (a *Automaton) linkFailures(meter *pace.Meter) {
 	for id := 1; id < len(a.groups)-1; id++ {
 		g := &a.groups[id]
-		if inherited := a.longestTruncated(g.failure); g.output&listed != 0 {
+		inherited := a.longestTruncated(g.failure)
+		if g.output&listed != 0 {
 			a.lists[g.output&^listed].fallback = inherited
 		} else {
 			g.output = inherited
@@ -151,7 +153,7 @@ func (a *Automaton) linkFailures(meter *pace.Meter) {
 		for child := g.firstChild; child < a.groups[id+1].firstChild; child++ {
 			meter.Step(8)
 			letter := a.edges.Keys[child]
-			run := alphabet.Class{Symbol: a.patterns.Alphabet.SymbolOf[letter], Letter: letter, Exact: true}
+			run := alphabet.ReducedRun{Symbol: a.patterns.Alphabet.SymbolOf[letter], Letter: letter, Exact: true}
 			a.groups[child].failure = a.Step(g.failure, run)
 		}
 	}

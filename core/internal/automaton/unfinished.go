@@ -17,34 +17,34 @@ type membership struct {
 	lo, hi, depth uint32
 }
 
-// A state stands for a prefix: a suffix of the text, in whole runs but for the
-// first, with which some patterns begin.
+// A state stands for a prefix: the start of some patterns, with which the text ends. All its runs but the first
+// are whole runs of the text.
 
-// Runs is how many the state's prefix has, or 0 if there is none.
-func (a *Automaton) Runs(s State) int { return int(a.members[s.group].depth) }
+// PrefixRuns is the number of runs in the state's prefix, or 0 if it has none.
+func (a *Automaton) PrefixRuns(s State) int { return int(a.members[s.group].depth) }
 
 // First is the longest letter with which the prefix may begin.
 func (s State) First() uint32 { return s.first }
 
-// From is the state whose prefix may begin with a shorter letter at most, which is not 0.
-func (s State) From(letter uint32) State { return State{s.group, letter} }
+// WithFirst is the same state with a shorter first letter, which must not be 0.
+func (s State) WithFirst(letter uint32) State { return State{s.group, letter} }
 
 // Shorter is the state of the next prefix with fewer runs.
 func (a *Automaton) Shorter(s State) State { return a.groups[s.group].failure }
 
-// So many patterns are quicker to read than to look up.
+// Up to so many patterns, reading them all is quicker than using the firstLetterIndex.
 const fewPatterns = 8
 
-// beginnings finds patterns by their first letter among a stretch of the sorted ones.
-type beginnings struct {
-	letters []uint32 // those that are first in some pattern
-	starts  []uint32 // by such a letter, and one more: where its places start
-	places  []uint32
-	indexes minima.Table // beside places
+// firstLetterIndex finds the patterns with a given first letter within a range of Automaton.sorted.
+type firstLetterIndex struct {
+	letters []uint32     // those that are first in some pattern
+	starts  []uint32     // by such a letter: where its places start; and then where the last end
+	places  []uint32     // in Automaton.sorted
+	indexes minima.Table // for each of places, the pattern's index in the dictionary
 }
 
-func (a *Automaton) indexBeginnings(meter *pace.Meter) {
-	p, b := a.patterns, &a.beginnings
+func (a *Automaton) indexFirstLetters(meter *pace.Meter) {
+	p, b := a.patterns, &a.firstLetterIndex
 	for _, group := range a.rootGroups {
 		if m := a.members[group]; m.hi-m.lo > fewPatterns {
 			for place := m.lo; place < m.hi; place++ {
@@ -54,7 +54,8 @@ func (a *Automaton) indexBeginnings(meter *pace.Meter) {
 	}
 	indexes, sorter := make([]uint32, len(b.places)), radix.Sorter{Meter: meter}
 	for i, item := range sorter.By(b.places, func(place uint32) uint64 { return uint64(p.At(a.sorted[place])[0]) }) {
-		if indexes[i] = p.Records[a.sorted[item.Value]].Index; i == 0 || uint32(item.Key) != b.letters[len(b.letters)-1] {
+		indexes[i] = p.Records[a.sorted[item.Value]].Index
+		if i == 0 || uint32(item.Key) != b.letters[len(b.letters)-1] {
 			b.letters, b.starts = append(b.letters, uint32(item.Key)), append(b.starts, uint32(i))
 		}
 	}
@@ -62,16 +63,16 @@ func (a *Automaton) indexBeginnings(meter *pace.Meter) {
 	b.indexes = minima.New(indexes)
 }
 
-func (b *beginnings) bytes() int {
+func (b *firstLetterIndex) bytes() int {
 	return rle.Bytes(b.letters) + rle.Bytes(b.starts) + rle.Bytes(b.places) + b.indexes.Bytes()
 }
 
-// Unfinished is the patterns that agree with a prefix but for its first run, and
-// with the open run after it, and that have symbols left to match.
+// Unfinished is a range of Automaton.sorted. Its patterns agree with a prefix, the length of its first run aside,
+// and with the open run after it, and need more text to match.
 type Unfinished struct{ lo, hi uint32 }
 
-// Unfinished finds them for a state's prefix.
-func (a *Automaton) Unfinished(s State, open alphabet.Class) Unfinished {
+// Unfinished finds such patterns for a state's prefix.
+func (a *Automaton) Unfinished(s State, open alphabet.ReducedRun) Unfinished {
 	if open.Symbol == alphabet.Absent {
 		return Unfinished{}
 	}
@@ -90,11 +91,12 @@ func (a *Automaton) Unfinished(s State, open alphabet.Class) Unfinished {
 	return Unfinished{from(max(lo, open.Letter+1), false), from(hi, false)}
 }
 
-// Foremost returns the pattern with the longest first letter up to a limit, and of those the lowest index.
-func (a *Automaton) Foremost(u Unfinished, limit uint32) (rank uint32, ok bool, work int) {
-	p, b := a.patterns, &a.beginnings
+// BestUnfinished returns the pattern that would start earliest: that with the longest first letter up to a limit,
+// and of those the lowest index.
+func (a *Automaton) BestUnfinished(u Unfinished, limit uint32) (rank uint32, ok bool, work int) {
+	p, b := a.patterns, &a.firstLetterIndex
 	shortest, _ := p.Alphabet.LettersOf(p.Alphabet.SymbolOf[limit])
-	// Letters are tried for as long as that is quicker than reading the patterns.
+	// Try the first letters from the longest down, for as long as that is quicker than reading all the patterns.
 	if u.hi-u.lo > fewPatterns {
 		for i, _ := slices.BinarySearch(b.letters, limit+1); work < int(u.hi-u.lo); i, work = i-1, work+4 {
 			if i == 0 || b.letters[i-1] < shortest {
@@ -111,8 +113,8 @@ func (a *Automaton) Foremost(u Unfinished, limit uint32) (rank uint32, ok bool, 
 	var best uint64
 	for place := u.lo; place < u.hi; place, work = place+1, work+1 {
 		if own := a.sorted[place]; p.At(own)[0] <= limit {
-			if merit := uint64(p.At(own)[0])<<32 | uint64(^p.Records[own].Index); merit > best {
-				rank, best = own, merit
+			if score := uint64(p.At(own)[0])<<32 | uint64(^p.Records[own].Index); score > best {
+				rank, best = own, score
 			}
 		}
 	}

@@ -42,7 +42,7 @@ func (p *Patterns) AppendRuns(runs []rle.RangeRun, i uint32) []rle.RangeRun {
 	return runs
 }
 
-// Agreeing is how many of the letters accept the window's runs from first on.
+// Agreeing is how many of the letters in a row accept the window's runs, from first on.
 func (p *Patterns) Agreeing(letters []uint32, w *text.Window, first int) int {
 	bounds, symbols, lengths := p.Bounds, w.Symbols[first:][:len(letters)], w.Lengths[first:][:len(letters)]
 	for i, letter := range letters {
@@ -73,12 +73,13 @@ func (p *Patterns) Bytes() int {
 	return rle.Bytes(p.Bounds) + rle.Bytes(p.Letters) + rle.Bytes(p.Offsets)
 }
 
+// The least and greatest size of Builder.recent.
 const leastRecent, mostRecent = 1 << 6, 1 << 16
 
 // Builder only ever appends to its patterns, so a copy stays as it was.
 type Builder struct {
 	Patterns
-	// Guesses at a bound's letter, by its hash. A wrong one costs only a new letter.
+	// A cache of letters, by the hash of their bound. A miss costs only a second letter for the same bound.
 	recent []uint32
 }
 

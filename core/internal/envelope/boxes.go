@@ -6,7 +6,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/pace"
 )
 
-// side has the codes from low to high.
+// side is a box's extent in one dimension: the codes from low to high.
 type side struct{ low, high byte }
 
 var anything = side{0, kernel.Codes - 1}
@@ -52,7 +52,7 @@ func newBoxes(patterns *bounded.Patterns, c *coder, fromStart bool, meter *pace.
 	for _, letter := range patterns.Letters {
 		uses[letter]++
 	}
-	b.guess(letterSides, uses)
+	b.estimateShares(letterSides, uses)
 	chances := make([]float32, len(uses))
 	for letter := range chances {
 		chances[letter] = 1
@@ -77,7 +77,7 @@ func newBoxes(patterns *bounded.Patterns, c *coder, fromStart bool, meter *pace.
 			}
 		}
 	}
-	// Two symbols take turns, so one run's tells as much as all.
+	// With only two symbols, neighbouring runs alternate, so testing one run's symbol is as good as testing all.
 	if c.symbols <= 2 {
 		b.dropImpliedSymbols()
 	}
@@ -95,8 +95,8 @@ func (b *boxes) dropImpliedSymbols() {
 	}
 }
 
-// guess shares each run of the patterns out among the codes that it accepts.
-func (b *boxes) guess(letterSides []side, uses []uint32) {
+// estimateShares fills in below. It spreads each run of the patterns evenly over the codes that it accepts.
+func (b *boxes) estimateShares(letterSides []side, uses []uint32) {
 	const unforeseen = 0.05 // the share of text that is unlike any pattern
 	b.below = make([][kernel.Codes + 1]float32, b.planes)
 	for plane := range b.below {

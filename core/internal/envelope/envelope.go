@@ -1,17 +1,15 @@
-// Package envelope matches large dictionaries of range patterns, at a cost
-// that follows the patterns that nearly match and not their number.
+// Package envelope matches large dictionaries of range patterns, at a cost that follows the patterns that nearly
+// match and not their number. It is not in the paper.
 //
-// A run becomes a few one-byte codes that keep the order of symbols and of
-// lengths. A pattern is then a box, with a side for each code of each of its
-// runs, and the text before a run's end is a point. An envelope is the least box
+// A run becomes a few one-byte codes that keep the order of symbols and of lengths. Plane k is the array of every
+// run's kth code. Each code of each of the last runs is one dimension, so the text before a run's end is a point,
+// and a pattern is a box: it has a side, an interval of codes, in each dimension. An envelope is the least box
 // around a group of patterns; a point outside it matches none of them.
 //
-// Patterns fall into groups by their rarest run. A group's gate tests the
-// most telling sides of its envelope, at 32 places of the text at once. Behind
-// the gate is a tree: a node tests one place against the envelopes of 32
-// children at once, on the sides that tell those children apart, wherever in
-// the patterns they lie. What survives is compared in full, so the codes may
-// be coarse.
+// Patterns are grouped by where their rarest run lies. A group's gate is a first filter: it tests the most
+// selective sides of the group's envelope, at 32 places of the text at once. Behind the gate is a tree: a node
+// tests one place against the envelopes of 32 children at once, on the sides that tell those children apart,
+// wherever in the patterns they lie. What passes is compared in full, so the codes may be coarse.
 package envelope
 
 import (
@@ -32,7 +30,7 @@ const (
 	isPattern = 1 << 31
 	// batch is how many nodes are visited at once, so that their cache misses overlap.
 	batch = 128
-	// maxWork narrows a scan, so that its caller gets to check in.
+	// After so much work a scan gives up half its runs, so that its caller can soon check for cancellation.
 	maxWork = 1 << 20
 )
 
@@ -59,7 +57,7 @@ func New(patterns *bounded.Patterns, meter *pace.Meter) *Engine {
 	return e
 }
 
-// offset is where a dimension's code lies in a search's planes, from a task's place.
+// offset is where a dimension's code lies in a Lister's codes, counted from a task's place.
 func (e *Engine) offset(dimension int) uint32 {
 	return uint32(dimension%e.coder.planes*e.capacity() + e.longest - 1 - dimension/e.coder.planes)
 }
@@ -67,45 +65,47 @@ func (e *Engine) offset(dimension int) uint32 {
 // Bytes is the memory held, the patterns aside.
 func (e *Engine) Bytes() int { return e.bytes() + rle.Bytes(e.gates) }
 
-// capacity is how many runs a search holds the codes of. The spare room makes sliding them rare.
+// capacity is how many runs a Lister holds the codes of. With the spare room, they seldom need moving to the
+// front.
 func (e *Engine) capacity() int { return e.longest + min(e.longest, 1<<20) + text.Block + kernel.Lanes }
 
-// Search runs an engine over one text. It keeps the codes of the latest runs,
-// so that a short feed costs little however long the patterns are.
-type Search struct {
+// Lister runs an engine over one text. It keeps the codes of the latest runs, so that a short chunk costs little
+// however long the patterns are.
+type Lister struct {
 	*Engine
 	codes []byte // plane after plane
-	// Runs, counted from the start of the text: the first of each plane, and the first that lacks its codes.
+	// first is the run at the start of each plane, and coded the first run that lacks its codes. Both are numbered
+	// from the start of the text.
 	first, coded int
-	width        int // how many runs are likely to give a tolerable number of hits
+	width        int // how many runs the next Scan takes, to keep its hits and work within bounds
 }
 
-// NewSearch returns a search that must be Reset before use.
-func (e *Engine) NewSearch() *Search { return &Search{Engine: e} }
+// NewLister returns a Lister that must be Reset before use.
+func (e *Engine) NewLister() *Lister { return &Lister{Engine: e} }
 
 // Reset forgets the text.
-func (s *Search) Reset() { s.first, s.coded, s.width = 0, -s.longest, text.Block }
+func (s *Lister) Reset() { s.first, s.coded, s.width = 0, -s.longest, text.Block }
 
 type scratch struct {
 	gated    [4 * text.Block]kernel.Task
 	visiting [batch]kernel.Task
 	passed   [batch]uint32
 	reached  [batch * kernel.Lanes]kernel.Task
-	touched  uint32
-	// Stacks.
+	touched  uint32 // keeps the loads that prefetch from being optimized away
+	// Stacks of the nodes to visit, and of the patterns to compare in full.
 	nodes, candidates []kernel.Task
 	sorter            radix.Sorter
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
-// walk is one call of Scan.
-type walk struct {
-	*Search
+// blockScan is the state of one call of Scan.
+type blockScan struct {
+	*Lister
 	*scratch
 	window   *text.Window
 	hits     []rle.Hit
-	shift    int // from a task's place to a run of the window
+	shift    int // added to a task's place, gives its run in the window
 	from, to int
 	work     int
 }
@@ -113,22 +113,22 @@ type walk struct {
 // Scan returns, in order, the hits in the runs [from, to), at most a block, and
 // the work done. It stops short of to where there are about maxHits, or where
 // the block is taking long.
-func (s *Search) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int) {
-	k := walk{Search: s, scratch: scratches.Get().(*scratch), window: w, hits: hits[:0], from: from, to: min(to, from+s.width)}
+func (s *Lister) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int) {
+	k := blockScan{Lister: s, scratch: scratches.Get().(*scratch), window: w, hits: hits[:0], from: from, to: min(to, from+s.width)}
 	k.shift = s.encode(w, from, k.to)
 	for gates, allowance := s.gates, maxWork; len(gates) > 0; {
-		written, taken := kernel.Pass(k.gated[:], gates, s.codes, from-k.shift, k.to-from)
+		written, taken := kernel.PassGates(k.gated[:], gates, s.codes, from-k.shift, k.to-from)
 		gates, k.work = gates[taken:], k.work+taken
-		k.follow(k.gated[:written])
+		k.push(k.gated[:written])
 		for more := true; more; more = len(k.nodes) > 0 {
 			k.visit()
 			k.compare()
 			if k.work > allowance {
 				allowance += maxWork
-				k.narrow()
+				k.dropLaterHalf()
 			}
 			for len(k.hits) > maxHits && k.to > from+1 {
-				k.narrow()
+				k.dropLaterHalf()
 			}
 		}
 	}
@@ -143,8 +143,8 @@ func (s *Search) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 	return k.hits, k.to, k.work
 }
 
-// encode brings the codes up to date, and returns walk.shift.
-func (s *Search) encode(w *text.Window, from, to int) int {
+// encode brings the codes up to date, and returns blockScan.shift.
+func (s *Lister) encode(w *text.Window, from, to int) int {
 	capacity := s.capacity()
 	if s.codes == nil {
 		s.codes = make([]byte, capacity*s.coder.planes)
@@ -167,14 +167,14 @@ func (s *Search) encode(w *text.Window, from, to int) int {
 	return s.first + s.longest - 1 - w.Dropped
 }
 
-// narrow gives up the later half of the runs.
-func (k *walk) narrow() {
+// dropLaterHalf leaves the later half of the runs to the next Scan.
+func (k *blockScan) dropLaterHalf() {
 	k.to -= (k.to - k.from) / 2
 	k.hits = slices.DeleteFunc(k.hits, func(hit rle.Hit) bool { return hit >= rle.NewHit(k.to, 0) })
 }
 
-// follow sorts tasks into nodes and candidates.
-func (k *walk) follow(tasks []kernel.Task) {
+// push puts each task on the stack of nodes or of candidates, without a branch.
+func (k *blockScan) push(tasks []kernel.Task) {
 	n, c := len(k.nodes), len(k.candidates)
 	nodes, candidates := slices.Grow(k.nodes, len(tasks))[:n+len(tasks)], slices.Grow(k.candidates, len(tasks))[:c+len(tasks)]
 	for _, task := range tasks {
@@ -184,9 +184,9 @@ func (k *walk) follow(tasks []kernel.Task) {
 	k.nodes, k.candidates = nodes[:n], candidates[:c]
 }
 
-// visit takes a batch of nodes off the stack, and follows the children that pass.
-// It goes round the batch a child at a time, since which pass cannot be predicted.
-func (k *walk) visit() {
+// visit takes a batch of nodes off the stack, and pushes their children that pass. Which do cannot be predicted,
+// so it avoids a loop over each node's: it takes one child from every node, in rounds.
+func (k *blockScan) visit() {
 	rest := max(len(k.nodes)-batch, 0)
 	n, end := 0, uint32(k.to-k.shift)
 	for _, task := range k.nodes[rest:] {
@@ -213,11 +213,11 @@ func (k *walk) visit() {
 		}
 		n += len(round)
 	}
-	k.follow(s.reached[:n])
+	k.push(s.reached[:n])
 }
 
 // compare empties the stack of candidates.
-func (k *walk) compare() {
+func (k *blockScan) compare() {
 	p, candidates := k.patterns, k.candidates
 	// Touching all before comparing any lets their cache misses overlap.
 	var touched uint32
@@ -228,7 +228,8 @@ func (k *walk) compare() {
 		run, pattern := int(task.At)+k.shift, task.Target-isPattern
 		if letters := p.At(pattern); run+1 >= len(letters) && run < k.to {
 			agreeing := p.Agreeing(letters, k.window, run+1-len(letters))
-			if k.work += 1 + agreeing; agreeing == len(letters) {
+			k.work += 1 + agreeing
+			if agreeing == len(letters) {
 				k.hits = append(k.hits, rle.NewHit(run, pattern))
 			}
 		}

@@ -11,13 +11,13 @@ import (
 const (
 	// gateCost is what a gate costs for each run of text, in visits of a node.
 	gateCost = 0.004
-	// furtherCost is the most that its later tests add.
+	// furtherCost is the most that a gate's tests after the first few add to that.
 	furtherCost = 0.012
 	// A gate's tests are picked from so many.
 	gateCandidates = 48
-	// So many splits on the way to a group may bring nothing.
-	patience = 2
-	// cheapEnough is about what reading the text costs.
+	// So many splits that do not lower the cost are tried, in case a further one does.
+	maxUselessSplits = 2
+	// cheapEnough is about what reading the text costs, so that a better grouping would not show.
 	cheapEnough = 0.05
 )
 
@@ -28,17 +28,17 @@ type group struct {
 	cost     float32 // for each run of text, in visits
 }
 
-// test is a dimension worth testing, and the share of its work that is left after it.
+// test is a dimension worth testing, and the share of the cases that are likely to pass it.
 type test struct {
 	dimension int
-	left      float32
+	passRate  float32
 	side      side // in a gate
 }
 
-// mostTelling orders tests, and keeps at most so many.
-func mostTelling(tests []test, most int) []test {
-	tests = slices.DeleteFunc(tests, func(t test) bool { return t.left > 0.999 })
-	slices.SortFunc(tests, func(a, b test) int { return cmp.Or(cmp.Compare(a.left, b.left), a.dimension-b.dimension) })
+// mostSelective sorts tests by their pass rate, drops the useless ones, and keeps at most so many.
+func mostSelective(tests []test, most int) []test {
+	tests = slices.DeleteFunc(tests, func(t test) bool { return t.passRate > 0.999 })
+	slices.SortFunc(tests, func(a, b test) int { return cmp.Or(cmp.Compare(a.passRate, b.passRate), a.dimension-b.dimension) })
 	return tests[:min(len(tests), most)]
 }
 
@@ -49,7 +49,7 @@ func (b *boxes) newGroup(patterns []uint32) group {
 		tests = append(tests, test{dimension, b.chance(dimension%b.planes, s), s})
 	}
 	b.meter.Step(8 * b.sample.words)
-	tests, early, share := b.sample.gate(mostTelling(tests, gateCandidates))
+	tests, early, share := b.sample.gate(mostSelective(tests, gateCandidates))
 	// Nodes of long patterns have more tests.
 	visits := (1 + float32(math.Log2(float64(len(patterns))))/4) * (1 + float32(min(len(envelope)/b.planes, mostTests))/32)
 	return group{patterns, slices.Clone(tests), gateCost + min(early/2, furtherCost) + share*visits}
@@ -87,11 +87,12 @@ func (b *boxes) byRarestRun(patterns []uint32) (parts [][]uint32) {
 // refined makes groups of some parts, and splits them as far as that pays.
 func (b *boxes) refined(parts [][]uint32) (groups []group) {
 	for _, part := range parts {
-		groups = append(groups, b.cheapest(b.newGroup(part), patience)...)
+		groups = append(groups, b.cheapest(b.newGroup(part), maxUselessSplits)...)
 	}
 	return groups
 }
 
+// cheapest returns a group whole or split up, whichever costs less.
 func (b *boxes) cheapest(whole group, tries int) []group {
 	if len(whole.patterns) == 1 || whole.cost < 2*gateCost {
 		return []group{whole}

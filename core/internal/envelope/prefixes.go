@@ -12,8 +12,8 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// Prefixes is a tree of patterns that are lined up at their starts. It finds
-// those that the end of a text may have begun.
+// Prefixes is a tree of patterns that are lined up at their starts. It finds those that have begun at the end of a
+// text, and may yet match.
 type Prefixes struct {
 	tree
 	root       uint32
@@ -21,6 +21,7 @@ type Prefixes struct {
 	summaries  []summary // by node
 }
 
+// summary has the most runs and the least priority among the patterns below a node.
 type summary struct{ longest, leastPriority uint32 }
 
 // NewPrefixes takes one or more patterns and a priority for each, and keeps them.
@@ -57,17 +58,18 @@ const mostPlanes = 10
 
 // Query asks about the runs of a window from First on, of which the last may yet grow.
 type Query struct {
-	Window *text.Window
-	First  int
-	Below  uint32 // only priorities less than this are wanted
-	Work   int
+	Window        *text.Window
+	First         int
+	PriorityBelow uint32 // only priorities less than this are wanted
+	Work          int
 
-	// The codes of a few runs, by their distance from First, and that distance plus 1.
+	// A cache of the codes of a few runs. places has each one's distance from First, plus 1.
 	codes  [16][mostPlanes]byte
 	places [16]int
 }
 
-// Find offers accept the patterns that may agree with the runs and are no shorter, until it takes one.
+// Find calls accept with the patterns that may begin with the query's runs, until that returns true. It reports
+// whether it did.
 func (p *Prefixes) Find(q *Query, accept func(pattern uint32) bool) bool {
 	clear(q.places[:])
 	return p.find(q, p.root, accept)
@@ -75,7 +77,7 @@ func (p *Prefixes) Find(q *Query, accept func(pattern uint32) bool) bool {
 
 func (p *Prefixes) find(q *Query, target uint32, accept func(uint32) bool) bool {
 	open, own := q.Window.N-1-q.First, p.summary(target)
-	if int(own.longest) <= open || own.leastPriority >= q.Below {
+	if int(own.longest) <= open || own.leastPriority >= q.PriorityBelow {
 		return false
 	}
 	if target >= isPattern {
@@ -91,9 +93,9 @@ func (p *Prefixes) find(q *Query, target uint32, accept func(uint32) bool) bool 
 		}
 		code := p.code(q, place, plane)
 		if place == open && plane == lengthPlane {
-			passed &= f.Tests[k].Meeting(code, kernel.Codes-1)
+			passed &= f.Tests[k].Overlapping(code, kernel.Codes-1)
 		} else {
-			passed &= f.Tests[k].Meeting(code, code)
+			passed &= f.Tests[k].Overlapping(code, code)
 		}
 	}
 	for ; passed != 0; passed &= passed - 1 {

@@ -10,11 +10,11 @@ import (
 
 const leastSampleWords, mostSampleWords = 8, 256
 
-// sample is a made-up text of patterns end to end, backwards and in a ring. It
-// shows how often tests pass together, since neighbouring runs are seldom independent.
+// sample is a made-up text: random patterns end to end, last run first, joined into a ring. It shows how often
+// tests pass together, which their own pass rates do not, since neighbouring runs are seldom independent.
 type sample struct {
 	planes, words int
-	atLeast       []uint64 // by plane and code: a set of places
+	atLeast       []uint64 // by plane and code: a bit for each place that has at least that code
 	passing       [gateCandidates][]uint64
 }
 
@@ -60,7 +60,8 @@ func (s *sample) try(passed []uint64, t test) {
 	}
 }
 
-// gate picks the tests that pass most seldom together, and says how often the first few do, and all.
+// gate picks the tests that most seldom pass together. It returns the share of places that pass the first
+// kernel.Stride of them, and the share that pass all.
 func (s *sample) gate(tests []test) (_ []test, early, share float32) {
 	passing := s.passing[:len(tests)]
 	for i, t := range tests {
@@ -84,8 +85,9 @@ func (s *sample) gate(tests []test) (_ []test, early, share float32) {
 			}
 		}
 		tests[k], tests[best], passing[k], passing[best] = tests[best], tests[k], passing[best], passing[k]
-		independent *= tests[k].left
-		if share = max(float32(least)/float32(64*s.words), independent/4); k < kernel.Stride {
+		independent *= tests[k].passRate
+		share = max(float32(least)/float32(64*s.words), independent/4)
+		if k < kernel.Stride {
 			early = share
 		}
 	}

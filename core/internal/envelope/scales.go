@@ -56,7 +56,7 @@ func (s *rankedSymbols) encode(codes []byte, stride int, symbols []uint64) {
 }
 
 // logarithms is for bounds that are wide for their lengths, as tolerances are.
-type logarithms struct{ kernel.Ruler }
+type logarithms struct{ kernel.LogScale }
 
 func (*logarithms) planes() int { return 1 }
 func (*logarithms) bytes() int  { return 0 }
@@ -65,10 +65,10 @@ func (s *logarithms) sides(sides []side, low, high uint64) {
 	sides[0] = side{s.Code(low), s.Code(high)}
 }
 
-func (s *logarithms) encode(codes []byte, _ int, lengths []uint64) { s.Measure(codes, lengths) }
+func (s *logarithms) encode(codes []byte, _ int, lengths []uint64) { s.Encode(codes, lengths) }
 
-// blurs reports whether a bound's codes take in many more lengths than it does.
-func (s *logarithms) blurs(bound *rle.RangeRun) bool {
+// tooCoarseFor reports whether a bound's codes take in many more lengths than it does.
+func (s *logarithms) tooCoarseFor(bound *rle.RangeRun) bool {
 	width := min(bound.Max-bound.Min+1, rle.MaxLength/2)
 	return bound.Max < rle.MaxLength && s.Code(bound.Max+2*width) == s.Code(bound.Max) && s.Code(bound.Max) < anything.high ||
 		bound.Min > 2*width && s.Code(bound.Min-2*width) == s.Code(bound.Min)
@@ -98,7 +98,7 @@ func (s *rankedLengths) encode(codes []byte, stride int, lengths []uint64) {
 
 // scaleOfLengths is the cheapest that leaves most bounds about as narrow as they are.
 func scaleOfLengths(patterns *bounded.Patterns, sorter *radix.Sorter) scale {
-	const sampled, blurred = 256, 256 / 4
+	const sampled, mostTooCoarse = 256, 256 / 4
 	var cuts []uint64
 	for i := range patterns.Bounds {
 		cuts = patterns.Bounds[i].AppendCuts(cuts)
@@ -106,7 +106,7 @@ func scaleOfLengths(patterns *bounded.Patterns, sorter *radix.Sorter) scale {
 	if len(cuts) == 0 {
 		return &logarithms{}
 	}
-	// The farthest few lengths are not worth stretching the ruler for.
+	// The scale is fitted to a sample of the bounds, so that a few extreme lengths do not make it coarse for all.
 	var sample []*rle.RangeRun
 	var ends []uint64
 	for i := range uint64(16 * sampled) {
@@ -117,12 +117,12 @@ func scaleOfLengths(patterns *bounded.Patterns, sorter *radix.Sorter) scale {
 		ends = cuts
 	}
 	sample = sample[:sampled]
-	ruler, faults := &logarithms{kernel.NewRuler(slices.Min(ends), slices.Max(ends)+slices.Max(ends)/8+1)}, 0
+	logScale, tooCoarse := &logarithms{kernel.NewLogScale(slices.Min(ends), slices.Max(ends)+slices.Max(ends)/8+1)}, 0
 	for _, bound := range sample {
-		faults += rle.Bit(ruler.blurs(bound))
+		tooCoarse += rle.Bit(logScale.tooCoarseFor(bound))
 	}
-	if faults <= blurred {
-		return ruler
+	if tooCoarse <= mostTooCoarse {
+		return logScale
 	}
 
 	sorter.Words(cuts)
@@ -134,7 +134,7 @@ func scaleOfLengths(patterns *bounded.Patterns, sorter *radix.Sorter) scale {
 	}
 	slices.Sort(widths)
 	ranks := kernel.Codes
-	for ranks < len(cuts)/(2*widths[blurred]) {
+	for ranks < len(cuts)/(2*widths[mostTooCoarse]) {
 		ranks *= kernel.Codes
 	}
 	s := &rankedLengths{}
@@ -149,8 +149,8 @@ func scaleOfLengths(patterns *bounded.Patterns, sorter *radix.Sorter) scale {
 
 const codeBits = 7
 
-// digits spells a rank as codes, the most significant first. Ranks are shifted
-// up, so that the first code tells as much as it can.
+// digits writes a rank as several codes, the most significant first. Ranks are shifted up, so that the first code
+// tells as much as it can.
 type digits struct{ count, shift int }
 
 func digitsFor(ranks int) digits {
@@ -174,7 +174,8 @@ func (d digits) around(sides []side, low, high uint32) {
 	least, most := uint64(low)<<d.shift, (uint64(high)+1)<<d.shift-1
 	for i := range d.count {
 		shift := codeBits * (d.count - 1 - i)
-		if sides[i] = anything; least>>shift>>codeBits == most>>shift>>codeBits {
+		sides[i] = anything
+		if least>>shift>>codeBits == most>>shift>>codeBits {
 			sides[i] = side{byte(least >> shift % kernel.Codes), byte(most >> shift % kernel.Codes)}
 		}
 	}

@@ -5,8 +5,8 @@ import "github.com/rlematch/rlematch/core/internal/kernel"
 // A split is chosen from this many of the patterns.
 const sampleSize = 24
 
-// cut parts patterns by one dimension: those whose middle is at most a threshold,
-// those whose middle is above it, and those that accept anything.
+// cut divides patterns into three by their side in one dimension: those whose middle is at most a threshold, those
+// whose middle is above it, and those that accept anything.
 type cut struct{ dimension, threshold int }
 
 func (c cut) part(b box) int {
@@ -37,7 +37,7 @@ func (b *boxes) split(parts [][]uint32, patterns []uint32) [][]uint32 {
 		}
 	}
 	for _, part := range [][]uint32{patterns[:low], patterns[low:high], patterns[high:]} {
-		// Halving what a cut has hardly shrunk keeps the depth logarithmic.
+		// A part that has nearly all the patterns is halved, which keeps the depth logarithmic.
 		if len(part) >= len(patterns)-len(patterns)/kernel.Lanes {
 			parts, part = append(parts, part[:len(part)/2]), part[len(part)/2:]
 		}
@@ -48,7 +48,7 @@ func (b *boxes) split(parts [][]uint32, patterns []uint32) [][]uint32 {
 	return parts
 }
 
-// bestCut is the one after which text is likely to meet the fewest patterns.
+// bestCut is the cut after which a place of the text is likely to reach the fewest patterns.
 func (b *boxes) bestCut(patterns []uint32) cut {
 	var room [sampleSize]box
 	sample, dimensions := room[:min(len(patterns), sampleSize)], 0
@@ -66,24 +66,26 @@ func (b *boxes) bestCut(patterns []uint32) cut {
 				n, sum, differ = n+1, sum+s.middle(), differ || s != bounded[0]
 			}
 		}
-		if b.meter.Step(4); n == 0 || n == len(sample) && !differ {
+		b.meter.Step(4)
+		if n == 0 || n == len(sample) && !differ {
 			continue
 		}
 		c := cut{dimension, sum / n}
-		met := b.met(c, bounded[:n], len(sample)-n)
+		expectedReached := b.expectedReached(c, bounded[:n], len(sample)-n)
 		if b.fromStart {
-			// A prefix has only the first runs to go by.
-			met *= 1 + float32(min(dimension/b.planes, 8))/16
+			// A pattern that has only begun can be tested only on its first runs, so prefer those.
+			expectedReached *= 1 + float32(min(dimension/b.planes, 8))/16
 		}
-		if met < least {
-			best, least = c, met
+		if expectedReached < least {
+			best, least = c, expectedReached
 		}
 	}
 	return best
 }
 
-// met is how many patterns a text that has reached them all still meets after a cut.
-func (b *boxes) met(c cut, bounded []side, unbounded int) float32 {
+// expectedReached is how many of the patterns a place of the text is likely to reach after a cut, given that it
+// lies within their envelope.
+func (b *boxes) expectedReached(c cut, bounded []side, unbounded int) float32 {
 	empty := side{kernel.Codes - 1, 0}
 	envelopes, counts := [2]side{empty, empty}, [2]float32{}
 	for _, s := range bounded {

@@ -81,7 +81,7 @@ func (b *builder) node(patterns []uint32) uint32 {
 	f, index := &b.forest, len(b.forest.Nodes)
 	node := kernel.Node{From: uint32(len(f.Tests)), Children: 1<<len(parts) - 1, FirstChild: uint32(len(b.children))}
 	f.Tests = rle.Doubled(f.Tests, len(tests)+kernel.Stride)
-	// Repeats fill up the last stride.
+	// The tests are repeated up to a multiple of kernel.Stride.
 	for i := 0; i < len(tests) || i%kernel.Stride != 0; i++ {
 		var t kernel.Test
 		dimension := tests[i%len(tests)].dimension
@@ -111,7 +111,8 @@ func (b *builder) parts(patterns []uint32) [][]uint32 {
 		parts = b.split(parts[:len(parts)-1], parts[len(parts)-1])
 		slices.SortStableFunc(parts, bySize)
 	}
-	// Spare lanes take the patterns of the smallest parts, which then need no node.
+	// If the node has room for more children, the patterns of the smallest parts become children themselves, and
+	// need no node.
 	for i, n := 0, len(parts); i < n && len(parts)+len(parts[i])-1 <= kernel.Lanes; i++ {
 		for ; len(parts[i]) > 1; parts[i] = parts[i][1:] {
 			parts = append(parts, parts[i][:1])
@@ -128,20 +129,20 @@ func (b *builder) choose(envelopes []box, most int) []test {
 		for len(tests) < len(envelope) {
 			tests = append(tests, test{dimension: len(tests)})
 		}
-		// Here left adds up the chances that children are ruled out.
+		// Until the loop below, passRate holds a sum of the chances that children are ruled out.
 		for first := 0; first < len(envelope); first += b.planes {
 			for plane, s := range envelope[first:][:b.planes] {
 				if known := b.known[first+plane]; s.low > known.low || s.high < known.high {
-					tests[first+plane].left += b.chance(plane, known) - b.chance(plane, known.within(s))
+					tests[first+plane].passRate += b.chance(plane, known) - b.chance(plane, known.within(s))
 				}
 			}
 		}
 	}
 	for i := range tests {
-		tests[i].left = 1 - tests[i].left/(b.chance(i%b.planes, b.known[i])*float32(len(envelopes)))
+		tests[i].passRate = 1 - tests[i].passRate/(b.chance(i%b.planes, b.known[i])*float32(len(envelopes)))
 	}
 	b.tests = tests
-	if tests = mostTelling(tests, most); len(tests) == 0 {
+	if tests = mostSelective(tests, most); len(tests) == 0 {
 		return []test{{}}
 	}
 	return slices.Clone(tests)

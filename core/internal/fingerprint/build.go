@@ -13,7 +13,8 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// slotsFor sizes a filter: sparse while it fits the L1 cache, and dense once it does not.
+// slotsFor sizes a filter for so many distinct fingerprints: sparse while it fits the L1 cache, and dense once it
+// does not.
 func slotsFor(keys int) int { return max(256, min(24*keys, 2048), keys-keys/4) }
 
 // bucketsFor keeps most buckets to one key, since all in a bucket are compared.
@@ -30,7 +31,7 @@ type builder struct {
 func New(patterns *literal.Set, ranks []uint32, packing text.Packing, meter *pace.Meter) *Engine {
 	b := builder{Engine: &Engine{patterns: patterns, seeds: kernel.NewSeeds(rand.Uint64)}, meter: meter}
 	if packing.On {
-		b.words = make([]uint32, len(patterns.Letters)+kernel.AtOnce)
+		b.words = make([]uint32, len(patterns.Letters)+kernel.CompareLanes)
 		for i, letter := range patterns.Letters {
 			meter.Step(1)
 			run := patterns.Alphabet.Run(letter)
@@ -51,26 +52,26 @@ func New(patterns *literal.Set, ranks []uint32, packing text.Packing, meter *pac
 		members[wider-1] = append(members[wider-1], rank)
 	}
 	b.entries = make([]kernel.Entry, 0, len(ranks))
-	for c, width := range widths {
-		b.addClass(width, members[c])
+	for g, width := range widths {
+		b.addGroup(width, members[g])
 	}
 	return b.Engine
 }
 
-// key is the fingerprint of what comes before a place among the letters of all patterns.
+// key is the fingerprint of the width+2 letters before end, which is an index into the letters of all patterns.
 func (b *builder) key(end uint32, width int) uint32 {
 	letters, last := b.patterns.Letters, int(end)-1
 	if b.words != nil {
-		return b.seeds.PrintWords(b.words[last-width-1 : end])
+		return b.seeds.FingerprintWords(b.words[last-width-1 : end])
 	}
 	var sum uint32
 	for _, letter := range letters[last-width : last] {
-		sum = b.seeds.Roll(sum, b.hashed[letter].Whole)
+		sum = b.seeds.Roll(sum, b.hashed[letter].Exact)
 	}
-	return b.seeds.Print(sum, b.hashed[letters[last-width-1]].Symbol, b.hashed[letters[last]].Symbol)
+	return b.seeds.Fingerprint(sum, b.hashed[letters[last-width-1]].Symbol, b.hashed[letters[last]].Symbol)
 }
 
-func (b *builder) addClass(width int, ranks []uint32) {
+func (b *builder) addGroup(width int, ranks []uint32) {
 	sorter := radix.Sorter{Meter: b.meter}
 	items := sorter.By(ranks, func(rank uint32) uint64 {
 		b.meter.Step(width)
@@ -81,7 +82,7 @@ func (b *builder) addClass(width int, ranks []uint32) {
 		keys += rle.Bit(items[i].Key>>32 != items[i-1].Key>>32)
 	}
 	bucketBits := min(bits.Len(uint(bucketsFor(keys)-1)), 32)
-	c := class{
+	g := group{
 		filter:      kernel.NewFilter(width, bits.Len(uint(slotsFor(keys)-1)), keys),
 		buckets:     make([]uint32, 0, 1<<bucketBits+1),
 		bucketShift: uint8(32 - bucketBits),
@@ -90,17 +91,17 @@ func (b *builder) addClass(width int, ranks []uint32) {
 	}
 	for _, item := range items {
 		b.meter.Step(8)
-		letters, print, lengths := b.patterns.At(item.Value), uint32(item.Key>>32), b.patterns.Alphabet.Lengths
+		letters, fingerprint, lengths := b.patterns.At(item.Value), uint32(item.Key>>32), b.patterns.Alphabet.Lengths
 		last := len(letters) - 1
-		c.filter.Add(&b.seeds, print)
-		c.leastFirst, c.leastLast = min(c.leastFirst, lengths[letters[last-width-1]]), min(c.leastLast, lengths[letters[last]])
-		for uint64(len(c.buckets)) <= uint64(print)>>c.bucketShift {
-			c.buckets = append(c.buckets, uint32(len(b.entries)))
+		g.filter.Add(&b.seeds, fingerprint)
+		g.leastFirst, g.leastLast = min(g.leastFirst, lengths[letters[last-width-1]]), min(g.leastLast, lengths[letters[last]])
+		for uint64(len(g.buckets)) <= uint64(fingerprint)>>g.bucketShift {
+			g.buckets = append(g.buckets, uint32(len(b.entries)))
 		}
 		b.entries = append(b.entries, kernel.Entry{Rank: item.Value, At: b.patterns.Offsets[item.Value], Runs: uint32(len(letters))})
 	}
-	for len(c.buckets) < cap(c.buckets) {
-		c.buckets = append(c.buckets, uint32(len(b.entries)))
+	for len(g.buckets) < cap(g.buckets) {
+		g.buckets = append(g.buckets, uint32(len(b.entries)))
 	}
-	b.classes = append(b.classes, c)
+	b.groups = append(b.groups, g)
 }

@@ -8,18 +8,18 @@ import (
 
 const (
 	sampleSize = 4096
-	// The cost of comparing one entry in vain, in passes of a filter over one run.
+	// The cost of comparing one entry in vain, as words or as letters. The unit is one filter's cost for one run
+	// of text.
 	wordsCost, lettersCost = 12, 32
-	// Each further run in the fingerprints of words adds so much to a pass.
+	// With words, each run of a filter's width adds this much to its cost.
 	widthCost = 0.06
 	// Where the sample shows no repeat, each further run is taken to make one this much rarer.
 	rarerPerRun = 0.25
 )
 
-// chooseWidths trades filters against false candidates. A pattern goes to the
-// widest class that it fills, and each class costs a pass over the text. How
-// often text will repeat a key of some width is guessed from how often the
-// patterns themselves do.
+// chooseWidths trades the number of filters against false candidates. A pattern goes to the widest group for which
+// it has enough inner runs, and each group costs a pass over the text. How often the text will repeat a
+// fingerprint of some width is guessed from how often the patterns themselves do.
 func (b *builder) chooseWidths(ranks []uint32) []int {
 	var population [maxWidth + 1]float64
 	for _, rank := range ranks {
@@ -45,16 +45,17 @@ func (b *builder) chooseWidths(ranks []uint32) []int {
 	if b.words != nil {
 		entryCost, perWidth = wordsCost, widthCost
 	}
-	// best[i] is the cheapest plan for widths[i:] with at most so many classes.
+
 	type plan struct {
 		cost   float64
 		widths []int
 	}
+	// best[i] is the cheapest plan for widths[i:]. Each round allows one more group.
 	best := make([]plan, len(widths)+1)
 	for i := range widths {
 		best[i].cost = math.Inf(1)
 	}
-	for range maxClasses {
+	for range maxGroups {
 		for i := range widths {
 			members := 0.0
 			for next := i + 1; next <= len(widths); next++ {
@@ -68,23 +69,25 @@ func (b *builder) chooseWidths(ranks []uint32) []int {
 	return best[0].widths
 }
 
-// repeatChance is the chance that two windows of the patterns have one key.
+// repeatChance estimates the chance that two places in the patterns have the same fingerprint of a width. seen
+// says whether any two in its sample did.
 func (b *builder) repeatChance(ranks []uint32, width int) (chance float64, seen bool) {
-	prints := make([]uint64, 0, min(sampleSize, len(b.patterns.Letters)))
+	fingerprints := make([]uint64, 0, min(sampleSize, len(b.patterns.Letters)))
 	for i := 0; i < len(ranks); i += 1 + len(ranks)/sampleSize {
 		start, end := b.patterns.Offsets[ranks[i]], b.patterns.Offsets[ranks[i]+1]
 		for taken := 0; int(end-start) >= width+2 && taken <= sampleSize/len(ranks); taken, end = taken+1, end-1 {
-			prints = append(prints, uint64(b.key(end, width)))
+			fingerprints = append(fingerprints, uint64(b.key(end, width)))
 		}
 	}
-	new(radix.Sorter).Words(prints)
+	new(radix.Sorter).Words(fingerprints)
 	equalPairs, equal := 0, 0
-	for i := 1; i < len(prints); i++ {
-		if equal++; prints[i] != prints[i-1] {
+	for i := 1; i < len(fingerprints); i++ {
+		equal++
+		if fingerprints[i] != fingerprints[i-1] {
 			equal = 0
 		}
 		equalPairs += equal
 	}
-	pairs := len(prints) * (len(prints) - 1) / 2
+	pairs := len(fingerprints) * (len(fingerprints) - 1) / 2
 	return (float64(equalPairs) + 0.1) / float64(pairs+1), equalPairs > 0
 }

@@ -18,7 +18,8 @@ const (
 	GateTests = 12
 )
 
-// Task asks for a place in the codes to be tried against some target.
+// Task asks for the place At in the codes to be tested against a target: a node, or whatever else the caller means
+// by the number.
 type Task struct{ Target, At uint32 }
 
 // Gate passes the places where the code at each offset lies within its bounds.
@@ -39,10 +40,10 @@ func within(x, low, high uint64) uint64 { return ((x | tops) - low) & ((high | t
 // topBits gathers the top bits of eight bytes.
 func topBits(word uint64) uint32 { return uint32(word & tops * 0x0002_0408_1020_4081 >> 56) }
 
-// Pass writes a task for each gate and each of the n places from at on that it
-// passes. It stops when fewer than n tasks would fit, and returns how many it
-// wrote and how many gates it took. It may read Lanes codes past the last.
-func Pass(tasks []Task, gates []Gate, codes []byte, at, n int) (written, taken int) {
+// PassGates tests the n places from at on against each gate, and writes a task for each that passes. It stops when
+// fewer than n tasks would fit, and returns how many it wrote and how many gates it took. It may read Lanes codes
+// past the last.
+func PassGates(tasks []Task, gates []Gate, codes []byte, at, n int) (written, taken int) {
 	if whole(min(len(gates), n), 1) > 0 && len(tasks) >= n {
 		return passAVX2(&tasks[0], len(tasks)-n, &gates[0], len(gates), &codes[0], at, at+n)
 	}
@@ -106,8 +107,8 @@ func (f *Forest) Visit(passed []uint32, tasks []Task, codes []byte) {
 	}
 }
 
-// Meeting is the children whose bounds take in any of the codes from low to high.
-func (t *Test) Meeting(low, high byte) (children uint32) {
+// Overlapping has a bit for each child whose bounds include any of the codes from low to high.
+func (t *Test) Overlapping(low, high byte) (children uint32) {
 	for lane := 0; lane < Lanes; lane += 8 {
 		lows, highs := binary.LittleEndian.Uint64(t.Low[lane:]), binary.LittleEndian.Uint64(t.High[lane:])
 		children |= topBits(((ones*uint64(high)|tops)-lows)&((highs|tops)-ones*uint64(low))) << lane

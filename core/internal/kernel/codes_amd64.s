@@ -46,16 +46,16 @@ loop:
 	NARROW
 	STORE
 
-// func measureAVX2(r *Ruler, codes *byte, lengths *uint64, n int)
-TEXT ·measureAVX2(SB), NOSPLIT, $0-32
+// func encodeAVX2(r *LogScale, codes *byte, lengths *uint64, n int)
+TEXT ·encodeAVX2(SB), NOSPLIT, $0-32
 	MOVQ         r+0(FP), AX
 	MOVQ         codes+8(FP), DI
 	MOVQ         lengths+16(FP), SI
 	MOVQ         n+24(FP), CX
-	VPBROADCASTQ Ruler_Shift(AX), Y12
-	VPBROADCASTD Ruler_Lowest(AX), Y11
-	VPBROADCASTD Ruler_Highest(AX), Y10
-	VPBROADCASTD Ruler_Factor(AX), Y9
+	VPBROADCASTQ LogScale_Shift(AX), Y12
+	VPBROADCASTD LogScale_Lowest(AX), Y11
+	VPBROADCASTD LogScale_Highest(AX), Y10
+	VPBROADCASTD LogScale_Factor(AX), Y9
 	VPXOR        Y14, Y14, Y14
 	VPCMPEQD     Y13, Y13, Y13
 	VPSRLD       $1, Y13, Y13

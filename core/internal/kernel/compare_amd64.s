@@ -18,7 +18,7 @@
 	ORL       CX, AX         \
 	NOTL      AX              \
 	TZCNTL    AX, AX          \
-	SUBQ      $const_strideCost, R13
+	SUBQ      $const_vectorCost, R13
 
 // func compareAVX2(c *Comparison, hits *uint64, room int, patterns, text *uint32) (n, taken int)
 TEXT ·compareAVX2(SB), NOSPLIT, $16-56
@@ -28,7 +28,7 @@ TEXT ·compareAVX2(SB), NOSPLIT, $16-56
 	ADDQ  SI, BX
 	MOVQ  BX, lastCandidate-8(SP)
 	MOVQ  Comparison_Entries(AX), R8
-	MOVQ  Comparison_Credit(AX), R13
+	MOVQ  Comparison_Budget(AX), R13
 	MOVQ  hits+8(FP), DI
 	MOVQ  room+16(FP), BX
 	LEAQ  (DI)(BX*8), BX
@@ -76,7 +76,7 @@ stride:
 	SBBQ AX, AX                // all ones for a hit
 	ANDL $8, AX
 	ADDQ AX, DI
-	LEAQ (R13)(AX*2), R13      // the refund
+	LEAQ (R13)(AX*2), R13      // BudgetPerHit
 
 next:
 	INCL    DX
@@ -96,7 +96,7 @@ stopped:
 
 done:
 	MOVQ c+0(FP), BX
-	MOVQ R13, Comparison_Credit(BX)
+	MOVQ R13, Comparison_Budget(BX)
 	SUBQ hits+8(FP), DI
 	SHRQ $3, DI
 	MOVQ DI, n+40(FP)
@@ -116,5 +116,5 @@ further:
 	JMP  stride
 
 beforeText:
-	SUBQ $const_strideCost, R13
+	SUBQ $const_vectorCost, R13
 	JMP  next

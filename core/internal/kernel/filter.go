@@ -12,54 +12,60 @@ import (
 
 // Filter passes the runs in which a pattern with Width inner runs may end.
 type Filter struct {
-	// Indexed by print >> Shift. A slot has the bits that all its tags have.
+	// Indexed by fingerprint >> Shift. A slot is the AND of the tags of its fingerprints, and passes any tag that
+	// has all its bits.
 	Slots []uint32
 	Shift int
 	Width int
-	// Only for few prints: sets of them that fit in registers, which spares a load for each run.
+	// For few fingerprints, bit sets that fit in registers, which saves a load for each run. Maps is for AVX-512,
+	// and Sets for AVX2. Each is nil if the fingerprints are too many.
 	Maps *[3][32]uint32
 	Sets *ByteSets
 }
 
-// ByteSets has a set for each byte of the prints. Bit b>>4%8 of entry b/128*16+b%16 stands for b.
+// ByteSets has, for each of a fingerprint's four bytes, the set of values that occur there. Bit b>>4%8 of entry
+// b/128*16+b%16 stands for the value b.
 type ByteSets [4][32]byte
 
-// With more prints than these, the maps and the sets pass too many runs to repay their speed.
-const printsInMaps, printsInSets = 250, 128
+// With more fingerprints than these, Maps and Sets pass so many runs that Slots is quicker.
+const mostInMaps, mostInSets = 250, 128
 
-// NewFilter returns an empty filter of 1<<slotBits slots, for so many prints.
-func NewFilter(width, slotBits, prints int) Filter {
+// NewFilter returns an empty filter of 1<<slotBits slots, for so many fingerprints.
+func NewFilter(width, slotBits, fingerprints int) Filter {
 	const spare = 4 // slots on each side, which the twin reads
 	f := Filter{Slots: slices.Repeat([]uint32{math.MaxUint32}, 1<<slotBits+2*spare)[spare:], Shift: 32 - slotBits, Width: width}
-	if prints <= printsInMaps {
+	if fingerprints <= mostInMaps {
 		f.Maps = new([3][32]uint32)
 	}
-	if prints <= printsInSets {
+	if fingerprints <= mostInSets {
 		f.Sets = new(ByteSets)
 	}
 	return f
 }
 
-// tagOf sets three bits in four, so that a slot can tell several prints from the rest.
-func tagOf(print, a, b uint32) uint32 { return print*a | bits.RotateLeft32(print*b, 16) }
+// tagOf is a second hash of a fingerprint. About three in four of its bits are set, so that the AND of several
+// tags still has some.
+func tagOf(fingerprint, a, b uint32) uint32 {
+	return fingerprint*a | bits.RotateLeft32(fingerprint*b, 16)
+}
 
-// Add lets a print through.
-func (f *Filter) Add(s *Seeds, print uint32) {
-	f.Slots[print>>f.Shift] &= tagOf(print, s.tag[0], s.tag[1])
+// Add makes the filter pass a fingerprint.
+func (f *Filter) Add(s *Seeds, fingerprint uint32) {
+	f.Slots[fingerprint>>f.Shift] &= tagOf(fingerprint, s.tag[0], s.tag[1])
 	for i := 0; f.Sets != nil && i < len(f.Sets); i++ {
-		b := uint8(print >> (8 * i))
+		b := uint8(fingerprint >> (8 * i))
 		f.Sets[i][b/128*16+b%16] |= 1 << (b >> 4 % 8)
 	}
 	if f.Maps != nil {
-		for i, bit := range [3]uint32{print >> 22, print >> 12 % 1024, print * s.tag[0] >> 22} {
+		for i, bit := range [3]uint32{fingerprint >> 22, fingerprint >> 12 % 1024, fingerprint * s.tag[0] >> 22} {
 			f.Maps[i][bit/32] |= 1 << (bit % 32)
 		}
 	}
 }
 
-// Passes tries one print against the slots.
-func (f *Filter) Passes(s *Seeds, print uint32) bool {
-	return f.Slots[print>>(f.Shift&31)]&^tagOf(print, s.tag[0], s.tag[1]) == 0
+// Passes tests one fingerprint against the slots.
+func (f *Filter) Passes(s *Seeds, fingerprint uint32) bool {
+	return f.Slots[fingerprint>>(f.Shift&31)]&^tagOf(fingerprint, s.tag[0], s.tag[1]) == 0
 }
 
 // Bytes is the memory held.
@@ -67,72 +73,74 @@ func (f *Filter) Bytes() int {
 	return rle.Bytes(f.Slots) + rle.Bit(f.Maps != nil)*int(unsafe.Sizeof(*f.Maps)) + rle.Bit(f.Sets != nil)*int(unsafe.Sizeof(*f.Sets))
 }
 
-// Sifted is what a filter says of some runs. It has the fingerprint of each,
-// and a bit that is set for all that were added, and for few others.
-type Sifted struct {
-	Prints [Block]uint32
-	passed [Block / 8]byte
+// FilterResult has the fingerprint of each run of a block, and a bit for each. The bit is set if the fingerprint
+// was added to the filter, and seldom otherwise.
+type FilterResult struct {
+	Fingerprints [Block]uint32
+	passed       [Block / 8]byte
 }
 
-// Prefetch is input that will be read next. Kernels that only compute fetch it meanwhile, and move it on.
+// Prefetch points to input that will be read next. Kernels that do not wait for memory themselves fetch it into
+// the cache as they go, and advance Address.
 type Prefetch struct {
 	Address uintptr
 	Bytes   int // for each run, at most 16
 }
 
-// Sift tries n runs that follow lead others in h, where f.Width < lead <= Lookback.
-func (f *Filter) Sift(s *Seeds, out *Sifted, h *Hashes, lead, n int) {
-	first, prints := lead-f.Width-1, out.Prints[:n]
-	before, through := h.totals[first:][:n], h.totals[lead-1:][:n]
-	firstSymbols, lastSymbols := h.symbols[first:][:n], h.symbols[lead:][:n]
+// ApplyToHashes tests the n runs that follow the first skipped in h, where f.Width < skipped <= Lookback.
+func (f *Filter) ApplyToHashes(s *Seeds, out *FilterResult, h *Hashes, skipped, n int) {
+	first, fingerprints := skipped-f.Width-1, out.Fingerprints[:n]
+	before, through := h.totals[first:][:n], h.totals[skipped-1:][:n]
+	firstSymbols, lastSymbols := h.symbols[first:][:n], h.symbols[skipped:][:n]
 	switch {
 	case InUse == AVX512 && f.Maps != nil:
-		siftAVX512(f, s, &out.passed[0], &prints[0], h, lead, n)
+		applyAVX512(f, s, &out.passed[0], &fingerprints[0], h, skipped, n)
 		return
 	case InUse >= AVX2:
-		printsAVX2(s, &prints[0], h, f.Width, lead, n)
+		fingerprintsAVX2(s, &fingerprints[0], h, f.Width, skipped, n)
 	default:
-		power := s.falling[lead]
-		for i := range prints {
-			prints[i] = s.Print((through[i]-before[i])*power, firstSymbols[i], lastSymbols[i])
-			power *= s.falling[1]
+		power := s.inversePowers[skipped]
+		for i := range fingerprints {
+			fingerprints[i] = s.Fingerprint((through[i]-before[i])*power, firstSymbols[i], lastSymbols[i])
+			power *= s.inversePowers[1]
 		}
 	}
 	f.probe(s, out, n, &Prefetch{Address: uintptr(unsafe.Pointer(out))})
 }
 
-func (f *Filter) probe(s *Seeds, out *Sifted, n int, ahead *Prefetch) {
+func (f *Filter) probe(s *Seeds, out *FilterResult, n int, prefetch *Prefetch) {
 	switch {
 	case InUse >= AVX2 && f.Sets != nil:
-		probeBytesAVX2(f.Sets, &out.passed[0], &out.Prints[0], n, ahead)
+		probeBytesAVX2(f.Sets, &out.passed[0], &out.Fingerprints[0], n, prefetch)
 	case InUse >= AVX2:
-		probeAVX2(f, &out.passed[0], &out.Prints[0], n, s, ahead)
+		probeAVX2(f, &out.passed[0], &out.Fingerprints[0], n, s, prefetch)
 	default:
 		clear(out.passed[:(n+7)/8])
 		slots, shift, seeds := f.Slots, f.Shift&31, s.tag
-		for i, print := range out.Prints[:n] {
-			if slots[print>>shift]&^tagOf(print, seeds[0], seeds[1]) == 0 {
+		for i, fingerprint := range out.Fingerprints[:n] {
+			if slots[fingerprint>>shift]&^tagOf(fingerprint, seeds[0], seeds[1]) == 0 {
 				out.passed[i/8] |= 1 << (i % 8)
 			}
 		}
 	}
 }
 
-// SiftWords is Sift for the words [from, to), after more than f.Width others.
-func (f *Filter) SiftWords(s *Seeds, out *Sifted, words []uint32, from, to int, ahead *Prefetch) {
-	prints := out.Prints[:to-from]
+// ApplyToWords tests the words [from, to). More than f.Width words must come before them.
+func (f *Filter) ApplyToWords(s *Seeds, out *FilterResult, words []uint32, from, to int, prefetch *Prefetch) {
+	fingerprints := out.Fingerprints[:to-from]
 	words = words[from-f.Width-1 : to+Overrun]
 	if InUse >= AVX2 {
-		printWordsAVX2(&prints[0], &words[f.Width+1], f.Width, len(prints), s.rising[1], ahead)
+		fingerprintWordsAVX2(&fingerprints[0], &words[f.Width+1], f.Width, len(fingerprints), s.powers[1], prefetch)
 	} else {
-		s.rollWords(prints, words, f.Width)
+		s.rollWords(fingerprints, words, f.Width)
 	}
-	f.probe(s, out, len(prints), ahead)
+	f.probe(s, out, len(fingerprints), prefetch)
 }
 
-// Require takes back the passes of the first n runs where a word is less than least.
-func (s *Sifted) Require(words []uint32, n int, least uint32) {
-	if words = words[:n+Overrun]; InUse >= AVX2 {
+// Require clears the bit of each of the first n runs for which the word at the same index is less than least.
+func (s *FilterResult) Require(words []uint32, n int, least uint32) {
+	words = words[:n+Overrun]
+	if InUse >= AVX2 {
 		requireAVX2(&s.passed[:(n+7)/8][0], &words[0], n, least)
 		return
 	}
@@ -144,8 +152,8 @@ func (s *Sifted) Require(words []uint32, n int, least uint32) {
 	}
 }
 
-// Places lists the set bits among the first n, at most a block. It may write four more.
-func (s *Sifted) Places(places []uint16, n int) []uint16 {
+// Places lists the runs that passed among the first n, at most a block. It may write four entries past those.
+func (s *FilterResult) Places(places []uint16, n int) []uint16 {
 	if n%64 > 0 {
 		binary.LittleEndian.PutUint64(s.passed[n/64*8:], binary.LittleEndian.Uint64(s.passed[n/64*8:])&(1<<(n%64)-1))
 	}

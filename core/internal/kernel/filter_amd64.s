@@ -33,9 +33,9 @@ TEXT ·hashAVX2(SB), NOSPLIT, $0-40
 	VPBROADCASTD Seeds_symbol+4(BX), Y9
 	VPBROADCASTD Seeds_length(BX), Y10
 	VPBROADCASTD Seeds_length+4(BX), Y11
-	VMOVDQU      Seeds_rising(BX), Y13 // the powers
+	VMOVDQU      Seeds_powers(BX), Y13 // the powers
 	VPXOR        Y14, Y14, Y14         // the total so far
-	VPBROADCASTD Seeds_rising+32(BX), Y15
+	VPBROADCASTD Seeds_powers+32(BX), Y15
 	XORQ         AX, AX
 
 loop:
@@ -73,16 +73,16 @@ DATA secondToUpper<>+16(SB)/8, $0x8080808080808080
 DATA secondToUpper<>+24(SB)/8, $0x0706050407060504
 GLOBL secondToUpper<>(SB), RODATA|NOPTR, $32
 
-// func printsAVX2(s *Seeds, prints *uint32, h *Hashes, width, lead, n int)
-TEXT ·printsAVX2(SB), NOSPLIT, $0-48
+// func fingerprintsAVX2(s *Seeds, fingerprints *uint32, h *Hashes, width, skipped, n int)
+TEXT ·fingerprintsAVX2(SB), NOSPLIT, $0-48
 	MOVQ         s+0(FP), BX
-	MOVQ         prints+8(FP), DI
+	MOVQ         fingerprints+8(FP), DI
 	MOVQ         h+16(FP), SI
 	MOVQ         width+24(FP), R9
-	MOVQ         lead+32(FP), AX
+	MOVQ         skipped+32(FP), AX
 	MOVQ         n+40(FP), CX
-	VMOVDQU      Seeds_falling(BX)(AX*4), Y7 // the powers
-	VPBROADCASTD Seeds_falling+32(BX), Y8
+	VMOVDQU      Seeds_inversePowers(BX)(AX*4), Y7 // the powers
+	VPBROADCASTD Seeds_inversePowers+32(BX), Y8
 	VPBROADCASTD Seeds_first(BX), Y9
 	NOTQ         R9
 	LEAQ         (SI)(AX*4), SI              // last runs
@@ -109,7 +109,7 @@ loop:
 	do(64, Y2) \
 	do(96, Y3)
 
-// Fetches eight runs of the input at AX. Printing and probing do half of it each.
+// Fetches eight runs of the input at AX. Fingerprinting and probing do half of it each.
 #define FETCH \
 	PREFETCHT1 (AX)        \
 	PREFETCHT1 (AX)(R14*4) \
@@ -149,16 +149,16 @@ GLOBL interleaved<>(SB), RODATA|NOPTR, $8
 
 #define STORE(offset, sum) VMOVDQU sum, offset(DI)
 
-// func printWordsAVX2(prints, words *uint32, width, n int, base uint32, ahead *Prefetch)
-TEXT ·printWordsAVX2(SB), NOSPLIT, $0-48
-	MOVQ           prints+0(FP), DI
+// func fingerprintWordsAVX2(fingerprints, words *uint32, width, n int, base uint32, prefetch *Prefetch)
+TEXT ·fingerprintWordsAVX2(SB), NOSPLIT, $0-48
+	MOVQ           fingerprints+0(FP), DI
 	MOVQ           words+8(FP), SI
 	MOVQ           width+16(FP), R9
 	MOVQ           n+24(FP), CX
 	MOVL           base+32(FP), AX
 	VMOVD          AX, X8
 	VPBROADCASTD   X8, Y8
-	MOVQ           ahead+40(FP), R14
+	MOVQ           prefetch+40(FP), R14
 	MOVQ           Prefetch_Address(R14), AX
 	MOVQ           Prefetch_Bytes(R14), R14
 	VBROADCASTI128 halfTurn<>(SB), Y7
@@ -185,7 +185,7 @@ loop:
 	ADDQ $128, DI
 	SUBQ $32, CX
 	JG   loop
-	MOVQ ahead+40(FP), R14
+	MOVQ prefetch+40(FP), R14
 	MOVQ AX, Prefetch_Address(R14)
 	VZEROUPPER
 	RET
@@ -220,19 +220,19 @@ loop:
 	VMOVMSKPS   Y0, BX             \
 	MOVB        BX, bits(DI)
 
-// func probeAVX2(f *Filter, passed *byte, prints *uint32, n int, s *Seeds, ahead *Prefetch)
+// func probeAVX2(f *Filter, passed *byte, fingerprints *uint32, n int, s *Seeds, prefetch *Prefetch)
 TEXT ·probeAVX2(SB), 0, $8192-48
 	MOVQ         f+0(FP), BX
 	VPBROADCASTD Filter_Shift(BX), Y13
 	MOVQ         Filter_Slots(BX), R8
 	MOVQ         passed+8(FP), DI
-	MOVQ         prints+16(FP), SI
+	MOVQ         fingerprints+16(FP), SI
 	MOVQ         n+24(FP), CX
 	MOVQ         s+32(FP), AX
 	VPBROADCASTD Seeds_tag(AX), Y10
 	VPBROADCASTD Seeds_tag+4(AX), Y11
 	VBROADCASTI128 halfTurn<>(SB), Y7
-	MOVQ         ahead+40(FP), R9
+	MOVQ         prefetch+40(FP), R9
 	MOVQ         Prefetch_Address(R9), AX
 	MOVQ         Prefetch_Bytes(R9), R14
 	VPXOR        Y12, Y12, Y12
@@ -258,7 +258,7 @@ probe:
 	VZEROUPPER
 	RET
 
-// Y0 gets byte 0 of each of 32 prints, and so on. The prints stay in the order of interleaved.
+// Y0 gets byte 0 of each of 32 fingerprints, and so on. The fingerprints stay in the order of interleaved.
 #define TRANSPOSE \
 	VPUNPCKLDQ  Y1, Y0, Y4 \
 	VPUNPCKHDQ  Y1, Y0, Y5 \
@@ -296,13 +296,13 @@ GLOBL byPlace<>(SB), RODATA|NOPTR, $16
 DATA powers<>+0(SB)/8, $0x8040201008040201
 GLOBL powers<>(SB), RODATA|NOPTR, $8
 
-// func probeBytesAVX2(sets *ByteSets, passed *byte, prints *uint32, n int, ahead *Prefetch)
+// func probeBytesAVX2(sets *ByteSets, passed *byte, fingerprints *uint32, n int, prefetch *Prefetch)
 TEXT ·probeBytesAVX2(SB), NOSPLIT, $0-40
 	MOVQ           sets+0(FP), R8
 	MOVQ           passed+8(FP), DI
-	MOVQ           prints+16(FP), SI
+	MOVQ           fingerprints+16(FP), SI
 	MOVQ           n+24(FP), CX
-	MOVQ           ahead+32(FP), R9
+	MOVQ           prefetch+32(FP), R9
 	MOVQ           Prefetch_Address(R9), AX
 	MOVQ           Prefetch_Bytes(R9), R14
 	VPMOVZXBD      interleaved<>(SB), Y6

@@ -43,9 +43,9 @@ TEXT ·hashAVX512(SB), NOSPLIT, $0-40
 	VPBROADCASTD Seeds_length(BX), Z10
 	VPBROADCASTD Seeds_length+4(BX), Z11
 	VPXORQ       Z12, Z12, Z12
-	VMOVDQU64    Seeds_rising(BX), Z13   // the powers
+	VMOVDQU64    Seeds_powers(BX), Z13   // the powers
 	VPXORQ       Z14, Z14, Z14           // the total so far
-	VPBROADCASTD Seeds_rising+64(BX), Z4
+	VPBROADCASTD Seeds_powers+64(BX), Z4
 	XORQ         AX, AX
 
 loop:
@@ -76,12 +76,12 @@ loop:
 	VPERMI2D high, low, out        \
 	VPRORVD  Z5, out, out
 
-// func siftAVX512(f *Filter, s *Seeds, passed *byte, prints *uint32, h *Hashes, lead, n int)
-TEXT ·siftAVX512(SB), NOSPLIT, $0-56
+// func applyAVX512(f *Filter, s *Seeds, passed *byte, fingerprints *uint32, h *Hashes, skipped, n int)
+TEXT ·applyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         s+8(FP), BX
-	MOVQ         lead+40(FP), AX
-	VMOVDQU64    Seeds_falling(BX)(AX*4), Z7 // the powers
-	VPBROADCASTD Seeds_falling+64(BX), Z8
+	MOVQ         skipped+40(FP), AX
+	VMOVDQU64    Seeds_inversePowers(BX)(AX*4), Z7 // the powers
+	VPBROADCASTD Seeds_inversePowers+64(BX), Z8
 	VPBROADCASTD Seeds_first(BX), Z9
 	VPBROADCASTD Seeds_tag(BX), Z10
 	MOVL         $1, BX
@@ -100,7 +100,7 @@ TEXT ·siftAVX512(SB), NOSPLIT, $0-56
 	LEAQ         (SI)(AX*4), SI              // last runs
 	LEAQ         (SI)(R9*4), DX              // first runs
 	MOVQ         passed+16(FP), DI
-	MOVQ         prints+24(FP), R11
+	MOVQ         fingerprints+24(FP), R11
 	MOVQ         n+48(FP), CX
 	XORQ         AX, AX
 

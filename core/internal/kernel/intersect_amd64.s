@@ -78,8 +78,8 @@ done:
 	ORQ    R11, R14          \
 	MOVQ   R14, offset(DI)
 
-// func membersAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, from int, ranks *Ranks) (n, taken int)
-TEXT ·membersAVX2(SB), NOSPLIT, $0-72
+// func setsToHitsAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, from int, ranks *Ranks) (n, taken int)
+TEXT ·setsToHitsAVX2(SB), NOSPLIT, $0-72
 	MOVQ  hits+0(FP), DI
 	MOVQ  limit+8(FP), R8
 	LEAQ  (DI)(R8*8), R8
@@ -156,8 +156,8 @@ label:                        \
 	MOVQ    R12, DI           \
 	ADDQ    $(64*32), R13
 
-// func matchesAVX2(out *rle.Match, limit int, sets *Bits, places *uint32, count int, starts *uint64, shapes *Shapes, width int) (n, taken int)
-TEXT ·matchesAVX2(SB), NOSPLIT, $0-80
+// func setsToMatchesAVX2(out *rle.Match, limit int, sets *Bits, places *uint32, count int, starts *uint64, templates *MatchTemplates, width int) (n, taken int)
+TEXT ·setsToMatchesAVX2(SB), NOSPLIT, $0-80
 	MOVQ   out+0(FP), DI
 	MOVQ   limit+8(FP), R8
 	IMUL3Q $24, R8, R8
@@ -172,7 +172,7 @@ set:
 	MOVL         (DX)(CX*4), AX
 	VPBROADCASTQ (R9)(AX*8), Y0
 	VPBLENDD     $3, Y2, Y0, Y0
-	MOVQ         shapes+48(FP), R13
+	MOVQ         templates+48(FP), R13
 	MOVQ         width+56(FP), R10
 	MOVQ         SI, R11
 

@@ -1,8 +1,9 @@
-// Package kernel holds the inner loops of a scan. Each has a portable form and
-// an AVX2 twin with the same results, and some have one in AVX-512 too. Only
-// what a filter passes by mistake may differ. The twin is chosen at run time,
-// takes as many whole vectors as there are, and leaves the rest to the portable
-// form. The build tag purego leaves the assembly out.
+// Package kernel holds the inner loops of a scan. Each has a portable form in Go and a twin in AVX2 assembly with
+// the same results, and some have a twin in AVX-512 too. Only what a filter passes by mistake may differ. The twin
+// is chosen at run time, takes as many whole vectors as there are, and leaves the rest to the portable form. The
+// build tag purego leaves the assembly out.
+//
+// A size is the base 2 logarithm of an integer's bytes. A word is a run packed into 32 bits: see Word.
 package kernel
 
 // Level is a set of instructions. Each includes those before it.
@@ -18,7 +19,8 @@ const (
 // InUse is at most Available. Only tests change it.
 var InUse = Available
 
-// whole is how many of n items a twin takes, at lanes items a step.
+// whole is how many of n items fill whole vectors of so many lanes, and so go to the twin. It is 0 if no twins are
+// in use.
 func whole(n, lanes int) int {
 	if InUse == Portable {
 		return 0

@@ -111,21 +111,21 @@ func TestHash(t *testing.T) {
 	})
 }
 
-// siftsWell adds every third of some fingerprints to a filter, which must then pass those and few others.
-func siftsWell(t *testing.T, s *Seeds, f *Filter, want []uint32, sift func(*Sifted)) {
-	added, others, out := map[uint32]bool{}, 0, new(Sifted)
+// filtersWell adds every third of some fingerprints to a filter, which must then pass those and few others.
+func filtersWell(t *testing.T, s *Seeds, f *Filter, want []uint32, apply func(*FilterResult)) {
+	added, others, out := map[uint32]bool{}, 0, new(FilterResult)
 	for i := 0; i < len(want); i += 3 {
 		added[want[i]] = true
 		f.Add(s, want[i])
 	}
-	sift(out)
+	apply(out)
 	places := out.Places(make([]uint16, len(want)+4), len(want))
-	for i, print := range want {
+	for i, fingerprint := range want {
 		passed := slices.Contains(places, uint16(i))
-		if out.Prints[i] != print || added[print] && !passed {
-			t.Fatalf("level %d: run %d has the fingerprint %x and not %x, or has not passed", InUse, i, out.Prints[i], print)
+		if out.Fingerprints[i] != fingerprint || added[fingerprint] && !passed {
+			t.Fatalf("level %d: run %d has the fingerprint %x and not %x, or has not passed", InUse, i, out.Fingerprints[i], fingerprint)
 		}
-		others += rle.Bit(passed && !added[print])
+		others += rle.Bit(passed && !added[fingerprint])
 	}
 	if others > 6 {
 		t.Fatalf("level %d: %d others pass", InUse, others)
@@ -133,24 +133,24 @@ func siftsWell(t *testing.T, s *Seeds, f *Filter, want []uint32, sift func(*Sift
 }
 
 func someFilter(r *rand.Rand) Filter {
-	return NewFilter(r.IntN(17), 10, []int{printsInSets, printsInMaps, printsInMaps + 1}[r.IntN(3)])
+	return NewFilter(r.IntN(17), 10, []int{mostInSets, mostInMaps, mostInMaps + 1}[r.IntN(3)])
 }
 
 func TestSift(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		n, f := n&^(Step-1)+Step, someFilter(r)
-		lead := (f.Width + 8) &^ 7
-		s, h, symbols, lengths := hashed(r, lead+n+lead%Step)
+		skipped := (f.Width + 8) &^ 7
+		s, h, symbols, lengths := hashed(r, skipped+n+skipped%Step)
 		want := make([]uint32, n)
 		for i := range want {
-			run := func(back int) Hashed { return s.HashRun(symbols[lead+i-back], lengths[lead+i-back]) }
+			run := func(back int) Hashed { return s.HashRun(symbols[skipped+i-back], lengths[skipped+i-back]) }
 			var sum uint32
 			for back := f.Width; back > 0; back-- {
-				sum = s.Roll(sum, run(back).Whole)
+				sum = s.Roll(sum, run(back).Exact)
 			}
-			want[i] = s.Print(sum, run(f.Width+1).Symbol, run(0).Symbol)
+			want[i] = s.Fingerprint(sum, run(f.Width+1).Symbol, run(0).Symbol)
 		}
-		siftsWell(t, &s, &f, want, func(out *Sifted) { f.Sift(&s, out, h, lead, n) })
+		filtersWell(t, &s, &f, want, func(out *FilterResult) { f.ApplyToHashes(&s, out, h, skipped, n) })
 		return nil
 	})
 }
@@ -159,9 +159,9 @@ func TestSiftWords(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		s, f, text, want := NewSeeds(r.Uint64), someFilter(r), halves(r, Lookback+n+1+Overrun), make([]uint32, n+1)
 		for i := range want {
-			want[i] = s.PrintWords(text[Lookback+i-f.Width-1 : Lookback+i+1])
+			want[i] = s.FingerprintWords(text[Lookback+i-f.Width-1 : Lookback+i+1])
 		}
-		siftsWell(t, &s, &f, want, func(out *Sifted) { f.SiftWords(&s, out, text, Lookback, Lookback+n+1, new(Prefetch)) })
+		filtersWell(t, &s, &f, want, func(out *FilterResult) { f.ApplyToWords(&s, out, text, Lookback, Lookback+n+1, new(Prefetch)) })
 		return nil
 	})
 }
@@ -170,23 +170,23 @@ func TestSiftWords(t *testing.T) {
 func TestRoundLengthsHaveFingerprintsThatDiffer(t *testing.T) {
 	s := NewSeeds(rand.New(rand.NewPCG(1, 1)).Uint64)
 	for shift := range 58 {
-		prints := map[uint32]bool{}
+		fingerprints := map[uint32]bool{}
 		for lengths := range uint64(1 << 12) {
 			var sum uint32
 			for ; lengths > 0; lengths >>= 3 {
-				sum = s.Roll(sum, s.HashRun(1, (1+lengths%8)<<shift).Whole)
+				sum = s.Roll(sum, s.HashRun(1, (1+lengths%8)<<shift).Exact)
 			}
-			prints[sum] = true
+			fingerprints[sum] = true
 		}
-		if len(prints) < 3900 {
-			t.Fatalf("multiples of 2^%d have only %d fingerprints", shift, len(prints))
+		if len(fingerprints) < 3900 {
+			t.Fatalf("multiples of 2^%d have only %d fingerprints", shift, len(fingerprints))
 		}
 	}
 }
 
 func TestRequire(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		out := new(Sifted)
+		out := new(FilterResult)
 		for i := range out.passed {
 			out.passed[i] = byte(r.Uint32())
 		}
@@ -241,23 +241,23 @@ func TestMembers(t *testing.T) {
 			sets[i][r.IntN(4)] = 0
 			sets[i][r.IntN(4)] |= 1 << r.IntN(64)
 		}
-		hits := make([]rle.Hit, limit+MembersSlack)
-		found, taken := Members(hits, limit, sets, halves(r, n), r.IntN(1000), (*Ranks)(halves(r, len(Ranks{}))))
+		hits := make([]rle.Hit, limit+SetsSlack)
+		found, taken := SetsToHits(hits, limit, sets, halves(r, n), r.IntN(1000), (*Ranks)(halves(r, len(Ranks{}))))
 		return []any{hits[:found], taken}
 	})
 }
 
 func TestMatches(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		sets, places, limit, shapes := make([]Bits, n), halves(r, n), 1+r.IntN(4000), new(Shapes)
+		sets, places, limit, templates := make([]Bits, n), halves(r, n), 1+r.IntN(4000), new(MatchTemplates)
 		for i := range sets {
 			sets[i], places[i] = Bits(words(r, 4)), places[i]%50
 		}
-		for i := range shapes {
-			shapes[i].Match = rle.Match{Pattern: i, Start: r.Uint64(), End: r.Uint64()}
+		for i := range templates {
+			templates[i].Match = rle.Match{Pattern: i, Start: r.Uint64(), End: r.Uint64()}
 		}
-		out := make([]rle.Match, limit+MatchesSlack)
-		found, taken := Matches(out, limit, sets, places, words(r, 50), shapes, 2<<r.IntN(2))
+		out := make([]rle.Match, limit+SetsSlack)
+		found, taken := SetsToMatches(out, limit, sets, places, words(r, 50), templates, 2<<r.IntN(2))
 		return []any{out[:found], taken}
 	})
 }
@@ -321,7 +321,7 @@ func TestPass(t *testing.T) {
 				gates[i].Low[k], gates[i].High[k] = bounds(r)
 			}
 		}
-		written, taken := Pass(tasks, gates, codes(r, 60+n+Lanes), r.IntN(10), n)
+		written, taken := PassGates(tasks, gates, codes(r, 60+n+Lanes), r.IntN(10), n)
 		return []any{tasks[:written], taken}
 	})
 }
@@ -368,8 +368,8 @@ func TestMeasure(t *testing.T) {
 			lengths[i] >>= 1
 		}
 		slices.Sort(lengths)
-		ruler := NewRuler(lengths[n/4], lengths[n-n/4])
-		if ruler.Measure(codes, lengths); !slices.IsSorted(codes) || codes[n+1] >= Codes {
+		scale := NewLogScale(lengths[n/4], lengths[n-n/4])
+		if scale.Encode(codes, lengths); !slices.IsSorted(codes) || codes[n+1] >= Codes {
 			t.Fatal(lengths, codes)
 		}
 		return codes

@@ -8,27 +8,27 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// SplitRuns copies runs into the columns, after entry 0, and does what Accumulate
-// does on the way, while it waits for memory.
+// SplitRuns copies runs into the columns, after entry 0. It also does the work of Accumulate, which costs nothing
+// while it waits for memory.
 func SplitRuns(symbols, lengths, ends []uint64, runs []rle.Run) (allBits uint64, maximal bool) {
 	n := len(runs) + 1
 	symbols, lengths, ends = symbols[:n], lengths[:n], ends[:n]
-	done, flaws := whole(len(runs), 4), 0
+	done, notMaximal := whole(len(runs), 4), 0
 	if InUse == AVX512 && done >= 8 {
 		done &^= 7
-		allBits, flaws = splitAVX512(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
+		allBits, notMaximal = splitAVX512(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
 	} else if done > 0 {
-		allBits, flaws = splitAVX2(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
+		allBits, notMaximal = splitAVX2(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
 	}
 	symbol, end := symbols[done], ends[done]
 	for i := done + 1; i < n; i++ {
 		run := runs[i-1]
 		allBits |= run.Length
-		flaws |= rle.Bit(run.Length == 0) | rle.Bit(run.Symbol == symbol)
+		notMaximal |= rle.Bit(run.Length == 0) | rle.Bit(run.Symbol == symbol)
 		symbol, end = run.Symbol, end+run.Length
 		symbols[i], lengths[i], ends[i] = symbol, run.Length, end
 	}
-	return allBits, flaws == 0
+	return allBits, notMaximal == 0
 }
 
 // Element reads the native integer of 1<<size bytes at the front of data.
@@ -60,7 +60,8 @@ func Widen(out []uint64, c Integers) {
 	if done == len(out) {
 		return
 	}
-	switch out, rest := out[done:], &data[done<<c.Size]; form {
+	out, rest := out[done:], &data[done<<c.Size]
+	switch form {
 	case 0:
 		widen[uint8](out, rest)
 	case 1:
@@ -101,21 +102,21 @@ func Differences(lengths, ends []uint64) {
 // whether each is nonempty and differs in symbol from the one before.
 func Accumulate(symbols, lengths, ends []uint64) (allBits uint64, maximal bool) {
 	lengths, ends = lengths[:len(symbols)], ends[:len(symbols)]
-	done, flaws := whole(len(symbols)-1, 4), 0
+	done, notMaximal := whole(len(symbols)-1, 4), 0
 	if InUse == AVX512 && done >= 8 {
 		done &^= 7
-		allBits, flaws = accumulateAVX512(&symbols[1], &lengths[1], &ends[1], done)
+		allBits, notMaximal = accumulateAVX512(&symbols[1], &lengths[1], &ends[1], done)
 	} else if done > 0 {
-		allBits, flaws = accumulateAVX2(&symbols[1], &lengths[1], &ends[1], done)
+		allBits, notMaximal = accumulateAVX2(&symbols[1], &lengths[1], &ends[1], done)
 	}
 	end := ends[done]
 	for i := done + 1; i < len(symbols); i++ {
 		end += lengths[i]
 		ends[i] = end
 		allBits |= lengths[i]
-		flaws |= rle.Bit(lengths[i] == 0) | rle.Bit(symbols[i] == symbols[i-1])
+		notMaximal |= rle.Bit(lengths[i] == 0) | rle.Bit(symbols[i] == symbols[i-1])
 	}
-	return allBits, flaws == 0
+	return allBits, notMaximal == 0
 }
 
 // Changes lists the indexes of the elements of data, of 1<<size bytes each,

@@ -9,7 +9,7 @@
 	ADDQ length, BX \
 	MOVQ BX, offset(ends)(AX*8)
 
-// Folds the lengths' bits in Y13 into AX, and the flaws in Y14 into BX.
+// Folds the lengths' bits in Y13 into AX, and the notMaximal in Y14 into BX.
 #define VERDICT \
 	VEXTRACTI128 $1, Y13, X0 \
 	VPOR         X0, X13, X0 \
@@ -19,7 +19,7 @@
 	VPMOVMSKB    Y14, BX     \
 	VZEROUPPER
 
-// func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, flaws int)
+// func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, notMaximal int)
 TEXT ·splitAVX2(SB), NOSPLIT, $0-56
 	MOVQ         symbols+0(FP), DI
 	MOVQ         lengths+8(FP), DX
@@ -31,7 +31,7 @@ TEXT ·splitAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ -8(DI), Y11   // in lane 0, the symbol before
 	VPXOR        Y12, Y12, Y12 // zero
 	VPXOR        Y13, Y13, Y13 // all bits
-	VPXOR        Y14, Y14, Y14 // flaws
+	VPXOR        Y14, Y14, Y14 // notMaximal
 
 loop:
 	PREFETCHT1  8192(SI)           // the next block
@@ -64,7 +64,7 @@ loop:
 
 	VERDICT
 	MOVQ AX, allBits+40(FP)
-	MOVQ BX, flaws+48(FP)
+	MOVQ BX, notMaximal+48(FP)
 	RET
 
 // Eight integers a step, fetching those of the next block.
@@ -123,7 +123,7 @@ loop:
 	VZEROUPPER
 	RET
 
-// func accumulateAVX2(symbols, lengths, ends *uint64, n int) (allBits uint64, flaws int)
+// func accumulateAVX2(symbols, lengths, ends *uint64, n int) (allBits uint64, notMaximal int)
 TEXT ·accumulateAVX2(SB), NOSPLIT, $0-48
 	MOVQ         symbols+0(FP), SI
 	MOVQ         lengths+8(FP), DX
@@ -132,7 +132,7 @@ TEXT ·accumulateAVX2(SB), NOSPLIT, $0-48
 	XORQ         AX, AX
 	VPXOR        Y12, Y12, Y12 // zero
 	VPXOR        Y13, Y13, Y13 // all bits
-	VPXOR        Y14, Y14, Y14 // flaws
+	VPXOR        Y14, Y14, Y14 // notMaximal
 	MOVQ         -8(DI), BX    // the end so far
 
 loop:
@@ -154,7 +154,7 @@ loop:
 
 	VERDICT
 	MOVQ AX, allBits+32(FP)
-	MOVQ BX, flaws+40(FP)
+	MOVQ BX, notMaximal+40(FP)
 	RET
 
 // By size: the bits of a byte mask at which elements begin.

@@ -7,7 +7,7 @@
 DATA evenWords<>+0(SB)/8, $0x0E0C0A0806040200
 GLOBL evenWords<>(SB), RODATA|NOPTR, $8
 
-// Z8 is the end so far, Z9 the symbols before, Z10 zero, Z11 sevens, Z12 all bits, and K1 the flaws.
+// Z8 is the end so far, Z9 the symbols before, Z10 zero, Z11 sevens, Z12 all bits, and K1 the notMaximal.
 #define BEGIN(symbols, ends) \
 	VPBROADCASTQ -8(ends), Z8    \
 	VPBROADCASTQ -8(symbols), Z9 \
@@ -40,7 +40,7 @@ GLOBL evenWords<>(SB), RODATA|NOPTR, $8
 	ADDQ      $8, AX           \
 	CMPQ      AX, CX
 
-// Folds the lengths' bits into AX, and the flaws into BX.
+// Folds the lengths' bits into AX, and the notMaximal into BX.
 #define VERDICT \
 	VEXTRACTI64X4 $1, Z12, Y0   \
 	VPOR          Y0, Y12, Y0   \
@@ -52,7 +52,7 @@ GLOBL evenWords<>(SB), RODATA|NOPTR, $8
 	KMOVW         K1, BX        \
 	VZEROUPPER
 
-// func splitAVX512(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, flaws int)
+// func splitAVX512(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, notMaximal int)
 TEXT ·splitAVX512(SB), NOSPLIT, $0-56
 	MOVQ      symbols+0(FP), DI
 	MOVQ      lengths+8(FP), DX
@@ -80,10 +80,10 @@ loop:
 
 	VERDICT
 	MOVQ AX, allBits+40(FP)
-	MOVQ BX, flaws+48(FP)
+	MOVQ BX, notMaximal+48(FP)
 	RET
 
-// func accumulateAVX512(symbols, lengths, ends *uint64, n int) (allBits uint64, flaws int)
+// func accumulateAVX512(symbols, lengths, ends *uint64, n int) (allBits uint64, notMaximal int)
 TEXT ·accumulateAVX512(SB), NOSPLIT, $0-48
 	MOVQ symbols+0(FP), SI
 	MOVQ lengths+8(FP), DX
@@ -99,5 +99,5 @@ loop:
 
 	VERDICT
 	MOVQ AX, allBits+32(FP)
-	MOVQ BX, flaws+40(FP)
+	MOVQ BX, notMaximal+40(FP)
 	RET

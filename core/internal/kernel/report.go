@@ -11,7 +11,7 @@ type Record struct {
 	Index      uint32 // in the dictionary
 }
 
-// Match is that whose last run starts at a position, given the lengths by letter.
+// Match returns the literal's match whose last run starts at a position, given the lengths by letter.
 func (r *Record) Match(position uint64, lengths []uint64) rle.Match {
 	end := position + lengths[r.LastLetter]
 	return rle.Match{Pattern: int(r.Index), Start: end - r.Length, End: end}

@@ -7,16 +7,16 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Rows cuts lengths into rows. The logarithm of a length picks a cell of some
-// scale, and the cell has the first row that it touches. So the cost does not
-// depend on how great the lengths are.
+// Rows divides lengths into intervals, the rows of a sieve, and finds the row of a length. The length's logarithm
+// picks a cell of a scale, and the cell holds the first row that overlaps it. So the cost does not depend on how
+// great the lengths are.
 type Rows struct {
 	Scales  []Scale
 	Cells   []uint16
 	Longest []uint64 // by row: the greatest length in it
 }
 
-// Scale is one way of cutting.
+// Scale is one division of all lengths into rows.
 type Scale struct {
 	Lowest, Highest int32 // logarithms of the first and last cell
 	Offset          int32 // from a logarithm to its cell
@@ -81,11 +81,11 @@ type WordRows struct {
 }
 
 // Find fills in the rows of words.
-func (t *WordRows) Find(rows, words []uint32, ahead *Prefetch) {
+func (t *WordRows) Find(rows, words []uint32, prefetch *Prefetch) {
 	words = words[:len(rows)]
 	done := whole(len(rows), 4)
 	if done > 0 {
-		wordRowsAVX2(t, &rows[0], &words[0], done, ahead)
+		wordRowsAVX2(t, &rows[0], &words[0], done, prefetch)
 	}
 	table := t.Rows
 	for i := done; i < len(rows); i++ {

@@ -57,14 +57,14 @@ done:
 	MOVWLZX (R9)(AX*2), AX                   \
 	MOVL    AX, offset(DI)
 
-// func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, ahead *Prefetch)
+// func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, prefetch *Prefetch)
 TEXT ·wordRowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ t+0(FP), R8
 	MOVQ WordRows_Rows(R8), R9
 	MOVQ rows+8(FP), DI
 	MOVQ words+16(FP), SI
 	MOVQ n+24(FP), CX
-	MOVQ ahead+32(FP), R10
+	MOVQ prefetch+32(FP), R10
 	MOVQ Prefetch_Address(R10), R11
 	MOVQ Prefetch_Bytes(R10), R12
 

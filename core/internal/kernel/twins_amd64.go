@@ -21,7 +21,7 @@ var Available = func() Level {
 }()
 
 //go:noescape
-func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, flaws int)
+func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, notMaximal int)
 
 //go:noescape
 func widenAVX2(out *uint64, data *byte, n, form int)
@@ -30,7 +30,7 @@ func widenAVX2(out *uint64, data *byte, n, form int)
 func differencesAVX2(lengths, ends *uint64, n int)
 
 //go:noescape
-func accumulateAVX2(symbols, lengths, ends *uint64, n int) (allBits uint64, flaws int)
+func accumulateAVX2(symbols, lengths, ends *uint64, n int) (allBits uint64, notMaximal int)
 
 //go:noescape
 func changesAVX2(out *uint32, room int, data *byte, end, size int) (n, at int)
@@ -45,7 +45,7 @@ func packAVX2(words *uint32, runs *rle.Run, n int, base uint64) bool
 func shiftInAVX2(words *uint32, n, shift int, data, less *byte, lessStep, form int, mask uint32) bool
 
 //go:noescape
-func totalAVX2(words *uint32, n int) (total uint64, flaws int)
+func totalAVX2(words *uint32, n int) (total uint64, notMaximal int)
 
 //go:noescape
 func sumAVX2(words *uint32, n int) uint64
@@ -69,7 +69,7 @@ func lengthsAVX2(words *uint32, n int)
 func compareAVX2(c *Comparison, hits *uint64, room int, patterns, text *uint32) (n, taken int)
 
 //go:noescape
-func printWordsAVX2(prints, words *uint32, width, n int, base uint32, ahead *Prefetch)
+func fingerprintWordsAVX2(fingerprints, words *uint32, width, n int, base uint32, prefetch *Prefetch)
 
 //go:noescape
 func hashAVX2(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
@@ -81,25 +81,25 @@ func placesAVX2(places *uint16, passed *byte, n int) int
 func requireAVX2(passed *byte, words *uint32, n int, least uint32)
 
 //go:noescape
-func printsAVX2(s *Seeds, prints *uint32, h *Hashes, width, lead, n int)
+func fingerprintsAVX2(s *Seeds, fingerprints *uint32, h *Hashes, width, skipped, n int)
 
 //go:noescape
-func probeAVX2(f *Filter, passed *byte, prints *uint32, n int, s *Seeds, ahead *Prefetch)
+func probeAVX2(f *Filter, passed *byte, fingerprints *uint32, n int, s *Seeds, prefetch *Prefetch)
 
 //go:noescape
-func probeBytesAVX2(sets *ByteSets, passed *byte, prints *uint32, n int, ahead *Prefetch)
+func probeBytesAVX2(sets *ByteSets, passed *byte, fingerprints *uint32, n int, prefetch *Prefetch)
 
 //go:noescape
 func intersectAVX2(t *Table, sets *Bits, places, rows *uint32, n int) int
 
 //go:noescape
-func matchesAVX2(out *rle.Match, limit int, sets *Bits, places *uint32, count int, starts *uint64, shapes *Shapes, width int) (n, taken int)
+func setsToMatchesAVX2(out *rle.Match, limit int, sets *Bits, places *uint32, count int, starts *uint64, templates *MatchTemplates, width int) (n, taken int)
 
 //go:noescape
-func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, ahead *Prefetch)
+func wordRowsAVX2(t *WordRows, rows, words *uint32, n int, prefetch *Prefetch)
 
 //go:noescape
-func membersAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, from int, ranks *Ranks) (n, taken int)
+func setsToHitsAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, from int, ranks *Ranks) (n, taken int)
 
 //go:noescape
 func findRowsAVX2(r *Rows, items *uint32, lengths *uint64, n int, step uint32) int
@@ -120,16 +120,16 @@ func visitAVX2(f *Forest, passed *uint32, tasks *Task, n int, codes *byte)
 func distancesAVX2(codes *byte, symbols *uint64, n int, base uint64)
 
 //go:noescape
-func measureAVX2(r *Ruler, codes *byte, lengths *uint64, n int)
+func encodeAVX2(r *LogScale, codes *byte, lengths *uint64, n int)
 
 //go:noescape
-func splitAVX512(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, flaws int)
+func splitAVX512(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, notMaximal int)
 
 //go:noescape
-func accumulateAVX512(symbols, lengths, ends *uint64, n int) (allBits uint64, flaws int)
+func accumulateAVX512(symbols, lengths, ends *uint64, n int) (allBits uint64, notMaximal int)
 
 //go:noescape
 func hashAVX512(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
 
 //go:noescape
-func siftAVX512(f *Filter, s *Seeds, passed *byte, prints *uint32, h *Hashes, lead, n int)
+func applyAVX512(f *Filter, s *Seeds, passed *byte, fingerprints *uint32, h *Hashes, skipped, n int)

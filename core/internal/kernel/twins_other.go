@@ -10,13 +10,13 @@ const Available = Portable
 // So nothing calls these.
 const absent = "kernel: built without assembly"
 
-func splitAVX2(_, _, _ *uint64, _ *rle.Run, _ int) (allBits uint64, flaws int) { panic(absent) }
+func splitAVX2(_, _, _ *uint64, _ *rle.Run, _ int) (allBits uint64, notMaximal int) { panic(absent) }
 
 func widenAVX2(_ *uint64, _ *byte, _, _ int) { panic(absent) }
 
 func differencesAVX2(_, _ *uint64, _ int) { panic(absent) }
 
-func accumulateAVX2(_, _, _ *uint64, _ int) (allBits uint64, flaws int) { panic(absent) }
+func accumulateAVX2(_, _, _ *uint64, _ int) (allBits uint64, notMaximal int) { panic(absent) }
 
 func changesAVX2(_ *uint32, _ int, _ *byte, _, _ int) (n, at int) { panic(absent) }
 
@@ -26,7 +26,7 @@ func packAVX2(_ *uint32, _ *rle.Run, _ int, _ uint64) bool { panic(absent) }
 
 func shiftInAVX2(_ *uint32, _, _ int, _, _ *byte, _, _ int, _ uint32) bool { panic(absent) }
 
-func totalAVX2(_ *uint32, _ int) (total uint64, flaws int) { panic(absent) }
+func totalAVX2(_ *uint32, _ int) (total uint64, notMaximal int) { panic(absent) }
 
 func sumAVX2(_ *uint32, _ int) uint64 { panic(absent) }
 
@@ -42,7 +42,7 @@ func lengthsAVX2(_ *uint32, _ int) { panic(absent) }
 
 func compareAVX2(_ *Comparison, _ *uint64, _ int, _, _ *uint32) (n, taken int) { panic(absent) }
 
-func printWordsAVX2(_, _ *uint32, _, _ int, _ uint32, _ *Prefetch) { panic(absent) }
+func fingerprintWordsAVX2(_, _ *uint32, _, _ int, _ uint32, _ *Prefetch) { panic(absent) }
 
 func hashAVX2(_ *Seeds, _ *Hashes, _, _ *uint64, _ int) { panic(absent) }
 
@@ -50,7 +50,7 @@ func placesAVX2(_ *uint16, _ *byte, _ int) int { panic(absent) }
 
 func requireAVX2(_ *byte, _ *uint32, _ int, _ uint32) { panic(absent) }
 
-func printsAVX2(_ *Seeds, _ *uint32, _ *Hashes, _, _, _ int) { panic(absent) }
+func fingerprintsAVX2(_ *Seeds, _ *uint32, _ *Hashes, _, _, _ int) { panic(absent) }
 
 func probeAVX2(_ *Filter, _ *byte, _ *uint32, _ int, _ *Seeds, _ *Prefetch) { panic(absent) }
 
@@ -58,13 +58,13 @@ func probeBytesAVX2(_ *ByteSets, _ *byte, _ *uint32, _ int, _ *Prefetch) { panic
 
 func intersectAVX2(_ *Table, _ *Bits, _, _ *uint32, _ int) int { panic(absent) }
 
-func matchesAVX2(_ *rle.Match, _ int, _ *Bits, _ *uint32, _ int, _ *uint64, _ *Shapes, _ int) (n, taken int) {
+func setsToMatchesAVX2(_ *rle.Match, _ int, _ *Bits, _ *uint32, _ int, _ *uint64, _ *MatchTemplates, _ int) (n, taken int) {
 	panic(absent)
 }
 
 func wordRowsAVX2(_ *WordRows, _, _ *uint32, _ int, _ *Prefetch) { panic(absent) }
 
-func membersAVX2(_ *uint64, _ int, _ *Bits, _ *uint32, _, _ int, _ *Ranks) (n, taken int) {
+func setsToHitsAVX2(_ *uint64, _ int, _ *Bits, _ *uint32, _, _ int, _ *Ranks) (n, taken int) {
 	panic(absent)
 }
 
@@ -80,12 +80,12 @@ func visitAVX2(_ *Forest, _ *uint32, _ *Task, _ int, _ *byte) { panic(absent) }
 
 func distancesAVX2(_ *byte, _ *uint64, _ int, _ uint64) { panic(absent) }
 
-func measureAVX2(_ *Ruler, _ *byte, _ *uint64, _ int) { panic(absent) }
+func encodeAVX2(_ *LogScale, _ *byte, _ *uint64, _ int) { panic(absent) }
 
-func splitAVX512(_, _, _ *uint64, _ *rle.Run, _ int) (allBits uint64, flaws int) { panic(absent) }
+func splitAVX512(_, _, _ *uint64, _ *rle.Run, _ int) (allBits uint64, notMaximal int) { panic(absent) }
 
-func accumulateAVX512(_, _, _ *uint64, _ int) (allBits uint64, flaws int) { panic(absent) }
+func accumulateAVX512(_, _, _ *uint64, _ int) (allBits uint64, notMaximal int) { panic(absent) }
 
 func hashAVX512(_ *Seeds, _ *Hashes, _, _ *uint64, _ int) { panic(absent) }
 
-func siftAVX512(_ *Filter, _ *Seeds, _ *byte, _ *uint32, _ *Hashes, _, _ int) { panic(absent) }
+func applyAVX512(_ *Filter, _ *Seeds, _ *byte, _ *uint32, _ *Hashes, _, _ int) { panic(absent) }

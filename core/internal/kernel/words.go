@@ -13,8 +13,8 @@ const (
 	LongestWord = math.MaxUint32 >> SymbolBits
 )
 
-// Word packs any run. One that is too long is cut short, and one whose symbol
-// is out of reach is empty, so both compare with shorter runs as they should.
+// Word packs any run. One that is too long gets the length LongestWord, and one whose symbol is too far from base
+// becomes 0. Either still compares correctly with every run that does fit.
 func Word(symbol, length, base uint64) uint32 {
 	return uint32(min(length, LongestWord)<<SymbolBits|(symbol-base)) & -uint32(rle.Bit(symbol-base <= SymbolMask))
 }
@@ -56,12 +56,12 @@ type Integers struct {
 
 // PackLengths fills words with lengths alone, and reports whether all fit.
 func PackLengths(words []uint32, lengths Integers) bool {
-	return shiftInLess(words, 32, lengths, 0, LongestWord)
+	return shiftIn(words, 32, lengths, 0, LongestWord)
 }
 
 // PackSymbols completes the words of PackLengths or PackEnds, and reports whether all fit.
 func PackSymbols(words []uint32, symbols Integers, base uint64) bool {
-	return shiftInLess(words, SymbolBits, symbols, base, SymbolMask)
+	return shiftIn(words, SymbolBits, symbols, base, SymbolMask)
 }
 
 // PackEnds is PackLengths for the differences of one more integer than there
@@ -81,12 +81,15 @@ func PackEnds(words []uint32, ends Integers) bool {
 }
 
 func (c *Integers) at(i int) uint64 { return Element(c.Data[i<<c.Size:], c.Size, c.Signed) }
-func (c *Integers) form() int       { return 2*int(c.Size) + rle.Bit(c.Signed) }
 
-// shiftInLess moves words up, and puts below them each integer less a base. It reports whether none is past mask.
-func shiftInLess(words []uint32, shift int, c Integers, base uint64, mask uint32) bool {
+// form numbers the types of integer for the twins: uint8, int8, uint16, int16 and so on.
+func (c *Integers) form() int { return 2*int(c.Size) + rle.Bit(c.Signed) }
+
+// shiftIn shifts each word left, and puts an integer minus base in its low bits. It reports whether all those
+// differences are at most mask.
+func shiftIn(words []uint32, shift int, c Integers, base uint64, mask uint32) bool {
 	data, done := c.Data[:len(words)<<c.Size], whole(len(words), 8)
-	if bases, ok := c.repeat(base); done > 0 && ok {
+	if bases, ok := c.repeatBase(base); done > 0 && ok {
 		if !shiftInAVX2(&words[0], done, shift, &data[0], &bases[0], 0, c.form(), mask) {
 			return false
 		}
@@ -108,8 +111,9 @@ func shiftInLess(words []uint32, shift int, c Integers, base uint64, mask uint32
 	return all <= uint64(mask)
 }
 
-// repeat spells eight of a base as the integers are spelled, if no difference from it can wrap in the twin's lanes.
-func (c *Integers) repeat(base uint64) (bases [64]byte, ok bool) {
+// repeatBase writes base eight times in the integers' own type, for the twin to subtract. ok is false if base does
+// not fit that type, or a difference could wrap around in the twin's lanes.
+func (c *Integers) repeatBase(base uint64) (bases [64]byte, ok bool) {
 	if base == 0 {
 		return bases, true
 	}
@@ -123,11 +127,11 @@ func (c *Integers) repeat(base uint64) (bases [64]byte, ok bool) {
 // SumIfMaximal adds up the lengths of the words after the first, at most a block of them. It reports
 // whether each is nonempty and differs in symbol from the one before, and gives up if not.
 func SumIfMaximal(words []uint32) (total uint64, maximal bool) {
-	done, flaws := whole(len(words)-1, 8), 0
+	done, notMaximal := whole(len(words)-1, 8), 0
 	if done > 0 {
-		total, flaws = totalAVX2(&words[1], done)
+		total, notMaximal = totalAVX2(&words[1], done)
 	}
-	if flaws != 0 {
+	if notMaximal != 0 {
 		return 0, false
 	}
 	before := words[done]
@@ -167,7 +171,7 @@ func FillEnds(ends []uint64, words []uint32, start uint64) {
 	}
 }
 
-// Unpack spells out words, given the position at which the last of them ends.
+// Unpack turns words back into columns, given the position at which the last of them ends.
 func Unpack(symbols, lengths, ends []uint64, words []uint32, base, end uint64) {
 	symbols, lengths, ends = symbols[:len(words)], lengths[:len(words)], ends[:len(words)]
 	left := len(words) - whole(len(words), 8)

@@ -181,7 +181,7 @@ done:
 	VPSHUFD      $0xEE, X0, X1 \
 	VPADDQ       X1, X0, X0
 
-// func totalAVX2(words *uint32, n int) (total uint64, flaws int)
+// func totalAVX2(words *uint32, n int) (total uint64, notMaximal int)
 TEXT ·totalAVX2(SB), NOSPLIT, $0-32
 	MOVQ     words+0(FP), SI
 	MOVQ     n+8(FP), CX
@@ -205,7 +205,7 @@ loop:
 	VPOR         Y10, Y9, Y9
 	VPMOVMSKB    Y9, AX
 	ANDL         $0x11111111, AX
-	MOVQ         AX, flaws+24(FP)
+	MOVQ         AX, notMaximal+24(FP)
 	ADD_LANES
 	VMOVQ        X0, total+16(FP)
 	VZEROUPPER

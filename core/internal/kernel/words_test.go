@@ -116,7 +116,7 @@ func TestCompareWords(t *testing.T) {
 	found := 0
 	twins(t, func(r *rand.Rand, n int) any {
 		text, patterns := halves(r, 60+Overrun), []uint32(nil)
-		c := Comparison{Candidates: make([]Candidate, n, n+1), Credit: r.IntN(300)}
+		c := Comparison{Candidates: make([]Candidate, n, n+1), Budget: r.IntN(300)}
 		for i := range c.Candidates {
 			run, from := r.IntN(60), uint32(len(c.Entries))
 			for range 1 + r.IntN(3) {
@@ -128,9 +128,9 @@ func TestCompareWords(t *testing.T) {
 			}
 			c.Candidates[i] = Candidate{uint32(run), from, uint32(len(c.Entries))}
 		}
-		hits := c.Words(make([]rle.Hit, 0, r.IntN(60)), append(patterns, make([]uint32, AtOnce)...), text)
+		hits := c.Words(make([]rle.Hit, 0, r.IntN(60)), append(patterns, make([]uint32, CompareLanes)...), text)
 		found += len(hits)
-		return []any{hits, c.Credit, c.Candidates}
+		return []any{hits, c.Budget, c.Candidates}
 	})
 	if found < 1000 {
 		t.Fatalf("only %d hits", found)

@@ -53,11 +53,14 @@ func New(runs []rle.Run, offsets, indexes []uint32, meter *pace.Meter) *Set {
 	return s
 }
 
-// Packing is on if a word can hold each run of the patterns, and tell a longer one from it.
+// Packing says whether the patterns can be compared as words, and with which base. Their symbols must lie close
+// together, and their runs be shorter than the longest that a word can hold.
 func (s *Set) Packing() text.Packing {
 	symbols, base := s.Alphabet.Symbols.List(), uint64(0)
-	// Negative numbers come last, and have the others just after them.
-	if first, _ := slices.BinarySearch(symbols, 1<<63); symbols[len(symbols)-1] > kernel.SymbolMask {
+	// Symbols that are negative as signed numbers sort last. Taking the first of them as the base lets small
+	// positive ones follow by wrapping around.
+	if symbols[len(symbols)-1] > kernel.SymbolMask {
+		first, _ := slices.BinarySearch(symbols, 1<<63)
 		base = symbols[first%len(symbols)]
 	}
 	far := func(symbol uint64) bool { return symbol-base > kernel.SymbolMask }

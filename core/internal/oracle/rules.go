@@ -162,7 +162,8 @@ func FindRules(rules []Rule, text []float64) (all []rle.Match) {
 				end--
 			}
 			if end > start && end > reached {
-				if reached = end; rule.Lasting.has(end - start) {
+				reached = end
+				if rule.Lasting.has(end - start) {
 					all = append(all, rle.Match{Pattern: index, Start: uint64(start), End: uint64(end)})
 				}
 			}

@@ -1,12 +1,10 @@
-// Package order is the paper's section 3: it sorts run-length strings in the
-// order of their decoded forms, and builds their compact trie, without
-// decoding them.
+// Package order is the paper's section 3: it sorts run-length strings in the order of their decoded forms (Sort,
+// Lemma 3), and builds their compact trie (NewTrie, Lemmas 2 and 4), without decoding them.
 //
-// Runs alone do not give that order: aac comes after aaa, though 2 < 3. The
-// paper sorts by runs and then reshapes the trie. Here each run gets a key
-// that also says whether the string falls or rises after it. Among runs of one
-// symbol, those that fall (or end) come first, shortest first; then those that
-// rise, longest first. Strings of such keys sort as the decoded strings do.
+// Comparing runs does not give that order: aac comes after aaa, though 2 < 3. The paper sorts by runs and then
+// reshapes the trie. Here each run gets a key that also says whether the next symbol is smaller or greater. Among
+// runs of one symbol, those followed by a smaller one (or by nothing) come first, shortest first; then those
+// followed by a greater one, longest first. Strings of such keys sort as the decoded strings do.
 package order
 
 import (
@@ -30,7 +28,7 @@ func (s *Strings) Len() int { return len(s.Offsets) - 1 }
 // At returns a string.
 func (s *Strings) At(i uint32) []uint32 { return s.Letters[s.Offsets[i]:s.Offsets[i+1]] }
 
-// key is 0 past the end of the string.
+// key is the sorting key of a string's run at a depth, or 0 past its end.
 func (s *Strings) key(i uint32, depth int) uint64 {
 	letters := s.At(i)
 	if depth >= len(letters) {
@@ -65,8 +63,8 @@ func Sort(s *Strings, meter *pace.Meter) []uint32 {
 	return sorted
 }
 
-// Begins reports whether string i, decoded, begins with another.
-func (s *Strings) Begins(i, prefix uint32) bool {
+// HasPrefix reports whether string i, decoded, begins with another.
+func (s *Strings) HasPrefix(i, prefix uint32) bool {
 	whole, part := s.At(i), s.At(prefix)
 	last := len(part) - 1
 	return last < len(whole) && whole[last] >= part[last] && s.Alphabet.SymbolOf[whole[last]] == s.Alphabet.SymbolOf[part[last]] &&

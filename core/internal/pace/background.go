@@ -6,14 +6,14 @@ import (
 	"time"
 )
 
-// InBackground runs work on another goroutine while this one watches the meter, so
-// that stopping does not wait for a long step. Work that is stopped goes on to
-// its next check unwatched: it must touch nothing that the caller may change.
+// InBackground runs work on another goroutine while this one checks the meter, so that cancelling need not wait
+// for a long step to end. Cancelled work runs on until its own next check, after InBackground has returned: it
+// must touch nothing that the caller may change.
 func InBackground[T any](m *Meter, work func(*Meter) (T, error)) (T, error) {
 	type outcome struct {
-		result T
-		err    error
-		fault  any
+		result   T
+		err      error
+		panicked any
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
@@ -26,7 +26,7 @@ func InBackground[T any](m *Meter, work func(*Meter) (T, error)) (T, error) {
 	go func() {
 		var o outcome
 		defer func() {
-			o.fault = recover()
+			o.panicked = recover()
 			finished <- o
 		}()
 		o.result, o.err = work(own)
@@ -37,8 +37,8 @@ func InBackground[T any](m *Meter, work func(*Meter) (T, error)) (T, error) {
 	for {
 		select {
 		case o := <-finished:
-			if o.fault != nil {
-				panic(o.fault)
+			if o.panicked != nil {
+				panic(o.panicked)
 			}
 			return o.result, o.err
 		case <-ticker.C:

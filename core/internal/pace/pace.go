@@ -1,4 +1,4 @@
-// Package pace lets long work be watched and stopped at little cost.
+// Package pace lets long work report its progress and be cancelled, at little cost.
 package pace
 
 import (
@@ -61,8 +61,8 @@ func (m *Meter) Finish() error {
 
 type stop struct{ err error }
 
-// Step is Spend for construction code, where the only thing to do on
-// cancellation is to drop everything: it unwinds to a deferred Catch.
+// Step is Spend for code that has nothing to do on cancellation but drop everything, such as compiling. It returns
+// no error, and instead unwinds to a deferred Catch.
 func (m *Meter) Step(work int) {
 	if err := m.Spend(work); err != nil {
 		panic(stop{err})

@@ -17,8 +17,9 @@ import (
 // Replacement returns the maximal runs that replace a pattern's matches. They are valid until it is called again.
 type Replacement func(pattern int) ([]rle.Run, error)
 
-// Check says why a matcher's matches cannot be replaced by so many replacements. The
-// rest of this package may be used only if it passes, and then the matcher is package scan's.
+// Check returns an error unless a matcher's matches can be replaced by so many replacements. The rest of this
+// package may be used only after that. It then knows that the matcher is package scan's, since rules have no other
+// kind than Overlapping.
 func Check(facts *matcher.Facts, replacements int) error {
 	switch {
 	case facts.Kind == matcher.Overlapping:
@@ -44,9 +45,9 @@ func outputOf(c *matcher.Call, out *[]rle.Run) func([]rle.Run) error {
 // Whole returns the worker's text with its matches replaced.
 func Whole(w *search.Worker, replacement Replacement) (out []rle.Run, err error) {
 	output := matcher.CountAheadIfMany(&w.Call, w.Text.Len(), outputOf(&w.Call, &out), func(uint64) (uint64, error) {
-		counter := w.ForkToCount()
-		defer counter.Close()
-		return rewriteWhole(counter, replacement, nil)
+		countingCopy := w.ForkToCount()
+		defer countingCopy.Close()
+		return rewriteWhole(countingCopy, replacement, nil)
 	})
 	if _, err := rewriteWhole(w, replacement, output); err != nil {
 		return nil, err
@@ -76,14 +77,14 @@ const mostUncounted = 1 << 26
 
 var spareRuns spare.Pool[rle.Run]
 
-// Replacer does the work of the public type of that name.
+// Replacer implements core.Replacer, whose methods have the full documentation.
 type Replacer struct {
 	matcher.Call // set for each call
 
 	scanner  scan.BorrowingScanner
 	rewriter rewriter
 	longest  int   // the most runs in a replacement
-	Failure  error // why it takes no more
+	Failure  error // why it accepts no more chunks, or nil
 }
 
 // NewReplacer takes over the replacements, which are maximal runs.
@@ -96,7 +97,7 @@ func NewReplacer(m matcher.Matcher, replacements [][]rle.Run) Replacer {
 	return r
 }
 
-// Feed takes a chunk, which may be the final one, and returns the output that is not held back.
+// Feed takes a chunk, which may be the final one. It returns the output up to where a match may yet start.
 func (r *Replacer) Feed(chunk text.Reader, final bool) (out []rle.Run, err error) {
 	runs, end, err := chunk.AppendTo(nil, r.scanner.End(), &r.Meter)
 	if err != nil {
@@ -109,9 +110,9 @@ func (r *Replacer) Feed(chunk text.Reader, final bool) (out []rle.Run, err error
 		err := r.CountAhead(func(uint64) (uint64, error) {
 			r.scanner.Borrow()
 			defer r.scanner.Undo()
-			counter := w.counter()
-			err := r.rewrite(counter, runs, final)
-			return uint64(counter.runs), err
+			countingCopy := w.countingCopy()
+			err := r.rewrite(countingCopy, runs, final)
+			return uint64(countingCopy.runs), err
 		})
 		if err != nil {
 			return nil, err
@@ -135,7 +136,7 @@ func (r *Replacer) Feed(chunk text.Reader, final bool) (out []rle.Run, err error
 	if final {
 		r.Failure = rle.ErrFinished
 	}
-	// Reading from the front of unread has left its array larger than its capacity shows.
+	// unread is now the tail of an array that held the whole chunk. Copy it, so that the array can be freed.
 	if len(runs) > len(w.unread) {
 		w.unread = slices.Clone(w.unread)
 	}
@@ -148,7 +149,7 @@ func (r *Replacer) rewrite(w *rewriter, runs []rle.Run, final bool) error {
 	s.Input, s.Final = text.OfRuns(runs), final
 	err := s.EachSeries(w.rewrite, &r.Meter)
 	if err == nil {
-		err = w.copyUpTo(s.Horizon())
+		err = w.copyUpTo(s.EarliestFutureStart())
 	}
 	s.Input = text.Reader{}
 	return err

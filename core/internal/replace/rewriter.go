@@ -13,7 +13,7 @@ import (
 // outputBatch is the most runs of output that a rewriter holds.
 const outputBatch = 1 << 10
 
-// rewriter walks over the text behind the scanner, and writes the output.
+// rewriter reads the text a second time, following the scanner, and writes the output.
 type rewriter struct {
 	replacement Replacement
 	limit       int
@@ -21,28 +21,28 @@ type rewriter struct {
 	// If output is nil, the runs are only counted.
 	output func([]rle.Run) error
 
-	// The text from position on is unread, and then what source has left.
+	// The text from position on is the runs in unread, followed by what source has left.
 	position uint64
 	unread   []rle.Run
 	source   text.Reader
-	block    []rle.Run
+	block    []rle.Run // the buffer that source is read into
 
-	batch  []rle.Run // the last of them may still grow
-	runs   int       // in this call
-	length uint64
+	batch  []rle.Run // output that has not been handed over; its last run may still grow
+	runs   int       // of output, in this call
+	length uint64    // of all output so far, in symbols
 }
 
-// counter returns a rewriter that goes on from here, and only counts.
-func (r *rewriter) counter() *rewriter {
+// countingCopy returns a rewriter that goes on from here, and only counts.
+func (r *rewriter) countingCopy() *rewriter {
 	return &rewriter{replacement: r.replacement, limit: r.limit, meter: r.meter, position: r.position, unread: slices.Clone(r.unread), length: r.length}
 }
 
 func (r *rewriter) rewrite(decided []scan.Series) error {
 	for _, series := range decided {
-		if err := r.pass(series.Start, true); err != nil {
+		if err := r.advance(series.Start, true); err != nil {
 			return err
 		}
-		if err := r.pass(series.End(), false); err != nil {
+		if err := r.advance(series.End(), false); err != nil {
 			return err
 		}
 		runs, err := r.replacement(series.Pattern)
@@ -58,14 +58,14 @@ func (r *rewriter) rewrite(decided []scan.Series) error {
 
 // copyUpTo writes the text up to a position, or to its end, and hands over all output.
 func (r *rewriter) copyUpTo(position uint64) error {
-	if err := r.pass(position, true); err != nil {
+	if err := r.advance(position, true); err != nil {
 		return err
 	}
 	return r.flush()
 }
 
-// pass moves on to a position, or to the end, and may keep what it passes.
-func (r *rewriter) pass(to uint64, keep bool) error {
+// advance moves on to a position, or to the end. If keep is set, it copies the text up to there to the output.
+func (r *rewriter) advance(to uint64, keep bool) error {
 	for r.position < to {
 		if len(r.unread) == 0 {
 			if !r.source.More() {
@@ -80,7 +80,8 @@ func (r *rewriter) pass(to uint64, keep bool) error {
 		if r.unread[0].Length -= run.Length; r.unread[0].Length == 0 {
 			r.unread = r.unread[1:]
 		}
-		if r.position += run.Length; keep {
+		r.position += run.Length
+		if keep {
 			if err := r.write(run); err != nil {
 				return err
 			}
@@ -97,6 +98,7 @@ func (r *rewriter) readBlock() (err error) {
 	return r.meter.Spend(text.Block)
 }
 
+// repeat writes count copies of some runs. If the output is only counted, the count does not affect its cost.
 func (r *rewriter) repeat(runs []rle.Run, count uint64) error {
 	switch {
 	case len(runs) == 0:
@@ -122,7 +124,7 @@ func (r *rewriter) repeat(runs []rle.Run, count uint64) error {
 				return errOutputOverflow
 			}
 			r.length += (count - 1) * length
-			return r.add(int(count-1) * each)
+			return r.countRuns(int(count-1) * each)
 		}
 	}
 	return nil
@@ -145,10 +147,10 @@ func (r *rewriter) write(run rle.Run) error {
 		}
 	}
 	r.batch = append(r.batch, run)
-	return r.add(1)
+	return r.countRuns(1)
 }
 
-func (r *rewriter) add(runs int) error {
+func (r *rewriter) countRuns(runs int) error {
 	if runs > r.limit-r.runs {
 		return r.tooManyRuns()
 	}

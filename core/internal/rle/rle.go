@@ -1,4 +1,4 @@
-// Package rle holds the values that every other package speaks in.
+// Package rle holds the basic types that all other packages share, and a few helpers for slices.
 package rle
 
 import (
@@ -67,9 +67,9 @@ func Precedes(a, b Match) bool {
 	return a.Pattern < b.Pattern
 }
 
-// Hit is an engine's finding: the window index of the run in which a pattern
-// ends, above the pattern's rank. Ranks are given out so that hits in numeric
-// order are matches in reporting order.
+// Hit is a match as an engine finds it. Its high 32 bits are the window index of the run in which the pattern
+// ends, and its low 32 bits the pattern's rank. Ranks are given out so that hits in numeric order are matches in
+// reporting order.
 type Hit = uint64
 
 // NewHit packs a hit.
@@ -156,7 +156,7 @@ func Doubled[T any](s []T, more int) []T {
 	return append(make([]T, 0, max(len(s)+more, 2*len(s))), s...)
 }
 
-// Sum is a plus b, or Unbounded if that is less.
+// Sum is a plus b, or Unbounded if that would overflow.
 func Sum(a, b uint64) uint64 { return a + min(b, Unbounded-a) }
 
 // Bit is 1 for true and 0 for false. It compiles without a branch.

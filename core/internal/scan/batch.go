@@ -12,12 +12,12 @@ import (
 	"github.com/rlematch/rlematch/core/internal/spare"
 )
 
-// scratch holds nothing that outlives a batch, so a scanner has one only while it loads that.
+// scratch is the working memory for one batch. A scanner takes it from a pool, and only while it loads the batch.
 type scratch struct {
-	hits, briefHits, rangeHits []rle.Hit
+	hits, sieveHits, rangeHits []rle.Hit
 	merged                     []rle.Match
 	sorter                     radix.Sorter
-	classes                    [automaton.Batch]alphabet.Class
+	reducedRuns                [automaton.Batch]alphabet.ReducedRun
 	query                      envelope.Query
 }
 
@@ -26,8 +26,9 @@ var (
 	spareMatches spare.Pool[rle.Match]
 )
 
-// room is a list for a finder to put so many matches in.
-func (s *Scanner) room(n int) []rle.Match {
+// matchBuffer returns space in which a finder can write n matches, to pass to addMatches. The first finder to have
+// any writes straight into the batch.
+func (s *Scanner) matchBuffer(n int) []rle.Match {
 	if outgrown := s.batch; len(outgrown)+n > cap(outgrown) {
 		s.batch = spareMatches.Grow(outgrown, n)
 		spareMatches.Release(outgrown)
@@ -39,8 +40,8 @@ func (s *Scanner) room(n int) []rle.Match {
 	return s.merged[:n]
 }
 
-// add merges ordered matches, which lie in room, into the batch.
-func (s *Scanner) add(matches []rle.Match) {
+// addMatches merges ordered matches, which were written in matchBuffer's space, into the batch.
+func (s *Scanner) addMatches(matches []rle.Match) {
 	if len(s.batch) == 0 && len(matches) > 0 {
 		s.batch = matches
 	} else {

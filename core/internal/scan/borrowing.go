@@ -1,7 +1,8 @@
 package scan
 
-// BorrowingScanner is the scanner of something that is mostly idle. Its own stays
-// small: for longer input it borrows one of the program's, whose buffers have grown.
+// BorrowingScanner is the scanner of a stream or a replacer, of which there may be many that are mostly idle. Its
+// own scanner stays small. For longer input it moves its state into one from the program's pool, whose buffers are
+// large, and afterwards moves it back.
 type BorrowingScanner struct {
 	*Scanner          // the one in use
 	own      *Scanner // as it was when another was borrowed
@@ -14,14 +15,14 @@ func NewBorrowingScanner(p *Program) BorrowingScanner {
 	return BorrowingScanner{own, own}
 }
 
-// WorthBorrowing reports whether so many elements repay copying the state there and back.
+// WorthBorrowing reports whether an input of so many elements is worth copying the state there and back.
 func (b *BorrowingScanner) WorthBorrowing(elements int) bool {
 	return elements > 64+b.program.maxRuns/8
 }
 
 func (b *BorrowingScanner) isBorrowing() bool { return b.Scanner != b.own }
 
-// Borrow goes on with one of the program's scanners.
+// Borrow moves the state into one of the program's scanners, unless it is in one already.
 func (b *BorrowingScanner) Borrow() {
 	if !b.isBorrowing() {
 		b.Scanner = b.program.acquireScanner()
@@ -37,7 +38,7 @@ func (b *BorrowingScanner) Undo() {
 	}
 }
 
-// GiveBack keeps the state of a scanner that is drained, in as little memory as that takes.
+// GiveBack moves the state of a drained scanner back into its own, and frees what memory it can.
 func (b *BorrowingScanner) GiveBack() {
 	if b.isBorrowing() {
 		b.own.copyFrom(b.Scanner)

@@ -7,14 +7,14 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// engine finds the patterns of one sort. It is immutable. A new one implements
-// this and finder, and gets its place in chooseEngines.
+// engine finds the patterns of one sort. It is immutable. To add one, implement this and finder, and choose it in
+// chooseEngines.
 type engine interface {
 	newFinder(s *Scanner) finder
-	// indexes yields each pattern's index in the dictionary, and its place in the engine.
+	// indexes yields each pattern's index in the dictionary, and its rank in the engine.
 	indexes() iter.Seq2[uint32, uint32]
-	// pattern spells out the pattern at a place. It may reuse the buffer's arrays.
-	pattern(place uint32, buffer *Pattern) Pattern
+	// pattern returns the runs of the pattern with a rank. It may reuse the buffer's arrays.
+	pattern(rank uint32, buffer *Pattern) Pattern
 	bytes() int
 }
 
@@ -22,26 +22,27 @@ type engine interface {
 type finder interface {
 	// reset starts a text.
 	reset()
-	// copyFrom takes on the state of the same engine's finder in another scanner.
+	// copyFrom copies the state of the same engine's finder in another scanner.
 	copyFrom(other finder)
-	// find looks at the runs from from up to the run that it returns, which is
-	// after from and at most to. The run before to may be open.
-	// It adds what that cost to the scanner's work.
+	// find looks for matches that end in the window's runs [from, to). It may stop early, after at least one run,
+	// and returns the run that it stopped before. open says that the last of the runs is open. It adds its cost to
+	// the scanner's work.
 	find(from, to int, open bool) int
-	// report gives the scanner what find found before a run that all finders have reached.
+	// report gives the scanner the matches that find saw in the runs [from, to), which all finders have reached.
 	report(from, to int)
-	// mayPrecede reports whether a match that starts at floor or later would come before m, if the open run ended with m.
-	mayPrecede(m rle.Match, floor uint64) bool
+	// mayPrecede reports whether, if the open run were to close where m ends, that would complete a match that
+	// comes before m and starts at minStart or later.
+	mayPrecede(m rle.Match, minStart uint64) bool
 	// trim lets go of the memory that an idle stream has no use for.
 	trim()
-	// findThreat replaces first by a threat that starts earlier, if there is one.
-	findThreat(first *threat, meter *pace.Meter)
+	// findPartialMatch replaces first by a partial match that starts earlier, if there is one.
+	findPartialMatch(first *partialMatch, meter *pace.Meter)
 }
 
-func placesOf(indexes []uint32) iter.Seq2[uint32, uint32] {
-	return func(yield func(index, place uint32) bool) {
-		for place, index := range indexes {
-			if !yield(index, uint32(place)) {
+func ranksOf(indexes []uint32) iter.Seq2[uint32, uint32] {
+	return func(yield func(index, rank uint32) bool) {
+		for rank, index := range indexes {
+			if !yield(index, uint32(rank)) {
 				return
 			}
 		}

@@ -10,44 +10,47 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// The automaton's stay doubles while the fast path keeps failing, up to this.
-const longestStay = 1 << 20
+// Each takeover is twice as long as the last while the fast path keeps failing, up to so many runs.
+const longestTakeover = 1 << 20
 
-// After so many tiny batches the automaton is likely to repay catching up.
-const longTrickle = 8
+// After so many tiny batches in a row the automaton is used. It must first catch up, but is then quicker than
+// hashing columns for a run or two.
+const manyTinyBatches = 8
 
-// literalState decides between the fast path and the automaton. Runs are
-// counted from the start of the text here, so that sliding changes nothing.
+// literalState decides between the fast path and the automaton. Its runs are numbered from the start of the text,
+// so that sliding the window changes nothing.
 type literalState struct {
-	credit  int
-	walking turn // of the automaton, when comparing costs too much
-	whole   walker
-	trickle int // batches in a row that were too short to repay hashing columns
+	budget        int             // the comparisons that the fast path may still make
+	listing       takeover        // begins when the budget runs out; the automaton then lists every hit
+	listingCursor automatonCursor // the automaton's state for listing
+	tinyBatches   int             // how many batches in a row had at most two runs
 
-	surplus int    // hits beyond what selecting from them should cost
-	picking turn   // of the automaton, when there are too many
-	live    walker // leaves out prefixes that start too early to be selected
+	excessHits    int             // how far the hits outnumber those that are cheap to select from
+	picking       takeover        // begins when they are too many; the automaton then picks one for each run
+	pickingCursor automatonCursor // its state for picking, without the prefixes that cannot be selected
 
-	watch   ancestor.Rising
-	watched int // the run that watch follows
+	growthQuery ancestor.IncrementalQuery // reports the literals that an open run completes as it grows
+	growingRun  int                       // the run that growthQuery is about
 }
 
-// turn is a stretch of the text that the automaton takes over.
-type turn struct{ stay, end int }
+// takeover is a section of the text in which the automaton replaces the fast path. It ends before the run end, and
+// length is its runs without any extra ones.
+type takeover struct{ length, end int }
 
-// begin starts a turn at a run, with so many runs more to pay off a debt.
-func (t *turn) begin(run, leastStay, debt int) {
-	if run-t.end < max(t.stay, text.Block) {
-		t.stay = min(2*t.stay, longestStay)
+// begin starts a takeover at a run. It is twice as long as the last if that ended only recently, and is extended
+// by extraRuns.
+func (t *takeover) begin(run, leastLength, extraRuns int) {
+	if run-t.end < max(t.length, text.Block) {
+		t.length = min(2*t.length, longestTakeover)
 	} else {
-		t.stay = 0
+		t.length = 0
 	}
-	t.stay = max(t.stay, leastStay)
-	t.end = run + t.stay + debt
+	t.length = max(t.length, leastLength)
+	t.end = run + t.length + extraRuns
 }
 
-// walker is the automaton's state before a run.
-type walker struct {
+// automatonCursor is the automaton's state before the run at.
+type automatonCursor struct {
 	state automaton.State
 	at    int
 }
@@ -63,163 +66,172 @@ func (e *literalEngine) newFinder(s *Scanner) finder {
 	return &literalFinder{Scanner: s, literalEngine: e}
 }
 
-func (s *literalFinder) reset() {
-	s.literalState = literalState{watch: s.watch[:0], credit: s.program.tuning.CreditCap / 64}
+func (f *literalFinder) reset() {
+	f.literalState = literalState{growthQuery: f.growthQuery[:0], budget: f.program.tuning.MaxBudget / 64}
 }
 
-func (s *literalFinder) copyFrom(other finder) {
-	watch := s.watch[:0]
-	s.literalState = other.(*literalFinder).literalState
-	s.watch, s.watched = watch, 0
+func (f *literalFinder) copyFrom(other finder) {
+	growthQuery := f.growthQuery[:0]
+	f.literalState = other.(*literalFinder).literalState
+	f.growthQuery, f.growingRun = growthQuery, 0
 }
 
-func (s *literalFinder) trim() {
-	if s.watched != s.window.Dropped+s.next {
-		s.watch = rle.Emptied(s.watch)
+func (f *literalFinder) trim() {
+	if f.growingRun != f.window.Dropped+f.next {
+		f.growthQuery = rle.Emptied(f.growthQuery)
 	}
 }
 
 func (*literalFinder) mayPrecede(rle.Match, uint64) bool { return false }
 
-func (s *literalFinder) match(hit rle.Hit) rle.Match {
-	return s.set.Records[uint32(hit)].Match(s.window.Ends[hit>>32-1], s.set.Alphabet.Lengths)
+func (f *literalFinder) match(hit rle.Hit) rle.Match {
+	return f.set.Records[uint32(hit)].Match(f.window.Ends[hit>>32-1], f.set.Alphabet.Lengths)
 }
 
-func (s *literalFinder) report(_, _ int) {
-	if len(s.hits) == 0 {
+func (f *literalFinder) report(_, _ int) {
+	if len(f.hits) == 0 {
 		return
 	}
-	s.window.FillEndsBefore(s.hits)
-	matches := s.room(len(s.hits))
-	kernel.Report(matches, s.hits, s.set.Records, s.set.Alphabet.Lengths, s.window.Ends)
-	s.add(matches)
+	f.window.FillEndsBefore(f.hits)
+	matches := f.matchBuffer(len(f.hits))
+	kernel.Report(matches, f.hits, f.set.Records, f.set.Alphabet.Lengths, f.window.Ends)
+	f.addMatches(matches)
 }
 
-func (s *literalFinder) find(from, to int, open bool) int {
-	s.hits = s.hits[:0]
+// find leaves its hits in the scratch, for report.
+func (f *literalFinder) find(from, to int, open bool) int {
+	f.hits = f.hits[:0]
 	switch {
-	case s.seen > 0 && s.seen == s.window.Lengths[from]:
+	case f.seenLength > 0 && f.seenLength == f.window.Lengths[from]:
 		return to
-	case s.kind == matcher.Overlapping:
-		return s.list(from, to, open)
-	case s.window.Dropped+from < s.picking.end:
-		s.watched = 0
-		s.window.Unpack()
-		return s.pick(from, to)
+	case f.kind == matcher.Overlapping:
+		return f.list(from, to, open)
+	case f.window.Dropped+from < f.picking.end:
+		f.growingRun = 0
+		f.window.Unpack()
+		return f.pick(from, to)
 	}
-	before := len(s.batch)
-	reached := s.list(from, to, open)
-	s.weighHits(len(s.hits)+len(s.batch)-before, reached-from, reached)
+	before := len(f.batch)
+	reached := f.list(from, to, open)
+	f.countExcessHits(len(f.hits)+len(f.batch)-before, reached-from, reached)
 	return reached
 }
 
-// list finds every hit.
-func (s *literalFinder) list(from, to int, open bool) int {
-	tuning, w := &s.program.tuning, &s.window
-	if s.seen > 0 {
-		s.findInGrowth(from)
+// list is find for every hit, by the fast path while its budget lasts, and otherwise by the automaton.
+func (f *literalFinder) list(from, to int, open bool) int {
+	tuning, w := &f.program.tuning, &f.window
+	if f.seenLength > 0 {
+		f.findInGrowth(from)
 		return to
 	}
-	s.trickle = min(s.trickle+1, longTrickle) * rle.Bit(to-from <= 2 && !s.packing.On)
-	if s.prints == nil && s.brief == nil || s.trickle == longTrickle {
-		return s.runAutomaton(from, to, open)
+	f.tinyBatches = min(f.tinyBatches+1, manyTinyBatches) * rle.Bit(to-from <= 2 && !f.packing.On)
+	if f.fingerprints == nil && f.sieve == nil || f.tinyBatches == manyTinyBatches {
+		return f.runAutomaton(from, to, open)
 	}
 	reached := from
-	if left := s.walking.end - (w.Dropped + from); left <= 0 {
-		reached = s.runFastPath(from, to)
+	if left := f.listing.end - (w.Dropped + from); left <= 0 {
+		reached = f.runFastPath(from, to)
 	}
 	if reached == from {
-		reached = s.runAutomaton(from, min(to, s.walking.end-w.Dropped), open && s.walking.end-w.Dropped >= to)
+		reached = f.runAutomaton(from, min(to, f.listing.end-w.Dropped), open && f.listing.end-w.Dropped >= to)
 	}
-	s.credit = min(s.credit+tuning.CreditPerRun*(reached-from), tuning.CreditCap+2*s.set.MaxRuns)
+	f.budget = min(f.budget+tuning.BudgetPerRun*(reached-from), tuning.MaxBudget+2*f.set.MaxRuns)
 	return reached
 }
 
-func (s *literalFinder) runFastPath(from, to int) int {
-	tuning, w := &s.program.tuning, &s.window
-	if s.prints == nil {
-		// This finder is the last, so no other can cut short what it adds.
-		matches, reached := s.brief.Matches(s.room, s.shapes, w, from, to, tuning.MaxHits)
-		s.add(matches)
+// runFastPath returns the run that it reached. If the budget runs out, that is from, and a takeover has begun.
+func (f *literalFinder) runFastPath(from, to int) int {
+	tuning, w := &f.program.tuning, &f.window
+	if f.fingerprints == nil {
+		// The sieve has all the patterns, and no later finder can end the batch earlier. So it can write matches
+		// at once, without hits in between.
+		matches, reached := f.sieve.Matches(f.matchBuffer, f.templates, w, from, to, tuning.MaxHits)
+		f.addMatches(matches)
 		return reached
 	}
-	if s.brief != nil {
-		s.briefHits, to, _ = s.brief.Scan(s.briefHits, w, from, to, tuning.MaxHits)
+	if f.sieve != nil {
+		f.sieveHits, to, _ = f.sieve.Scan(f.sieveHits, w, from, to, tuning.MaxHits)
 	}
-	// The block's credit is lent in advance, and earned only for the runs done.
-	loan := tuning.CreditPerRun * (to - from)
-	s.credit += loan
-	s.hits, to = s.prints.Scan(s.hits, w, from, to, tuning.MaxHits, &s.credit)
-	exhausted := s.credit < 0
-	s.credit -= loan
+	// The fast path may use the budget of the whole block. That is taken off again afterwards, since list adds it
+	// only for the runs that were reached. The takeover is made long enough to make up for what was overspent.
+	blockBudget := tuning.BudgetPerRun * (to - from)
+	f.budget += blockBudget
+	f.hits, to = f.fingerprints.Scan(f.hits, w, from, to, tuning.MaxHits, &f.budget)
+	exhausted := f.budget < 0
+	f.budget -= blockBudget
 	if exhausted {
-		s.walking.begin(w.Dropped+to, tuning.LeastStay, -s.credit/max(tuning.CreditPerRun, 1))
-		s.handOvers++
+		f.listing.begin(w.Dropped+to, tuning.LeastTakeover, -f.budget/max(tuning.BudgetPerRun, 1))
+		f.takeovers++
 	}
-	if s.brief != nil {
-		s.hits = rle.MergeHits(s.hits, rle.HitsBefore(s.briefHits, to))
+	if f.sieve != nil {
+		f.hits = rle.MergeHits(f.hits, rle.HitsBefore(f.sieveHits, to))
 	}
 	return to
 }
 
-func (s *literalFinder) classify(run int) alphabet.Class {
-	return s.set.Alphabet.Classify(s.window.Symbols[run], s.window.Lengths[run])
+func (f *literalFinder) reduce(run int) alphabet.ReducedRun {
+	return f.set.Alphabet.Reduce(f.window.Symbols[run], f.window.Lengths[run])
 }
 
-// stateBefore catches a walker up. It never reads a run twice, nor more runs
-// than the longest pattern has.
-func (s *literalFinder) stateBefore(k *walker, run int) automaton.State {
-	from := k.at - s.window.Dropped
-	if earliest := max(run-s.set.MaxRuns, 0); from < earliest {
-		from, k.state = earliest, automaton.State{}
+// stateBefore moves a cursor on to a run, and returns its state. It never reads a run twice, nor more runs than
+// the longest pattern has.
+func (f *literalFinder) stateBefore(cursor *automatonCursor, run int) automaton.State {
+	from := cursor.at - f.window.Dropped
+	if earliest := max(run-f.set.MaxRuns, 0); from < earliest {
+		from, cursor.state = earliest, automaton.State{}
 	}
 	for ; from < run; from++ {
-		k.state = s.automaton.Step(k.state, s.classify(from))
+		cursor.state = f.automaton.Step(cursor.state, f.reduce(from))
 	}
-	k.at = s.window.Dropped + run
-	return k.state
+	cursor.at = f.window.Dropped + run
+	return cursor.state
 }
 
-func (s *literalFinder) runAutomaton(from, to int, open bool) int {
-	s.window.Unpack()
-	a, hits, maxHits := s.automaton, s.hits, s.program.tuning.MaxHits
-	state, run := s.stateBefore(&s.whole, from), from
-	var classes []alphabet.Class
+// runAutomaton lists hits until it has MaxHits, and returns the run that it reached. It does not step past an open
+// run, which may grow.
+func (f *literalFinder) runAutomaton(from, to int, open bool) int {
+	f.window.Unpack()
+	a, hits, maxHits := f.automaton, f.hits, f.program.tuning.MaxHits
+	state, run := f.stateBefore(&f.listingCursor, from), from
+	var reducedRuns []alphabet.ReducedRun
 	for ; run < to && len(hits) < maxHits; run++ {
-		if len(classes) == 0 {
-			classes = s.classes[:min(to-run, len(s.classes))]
-			s.classifyAhead(classes, run)
+		if len(reducedRuns) == 0 {
+			reducedRuns = f.reducedRuns[:min(to-run, len(f.reducedRuns))]
+			f.reduceAhead(reducedRuns, run)
 		}
-		class, before := classes[0], len(hits)
-		if hits = a.Report(hits, state, class, run); len(hits) > before+1 {
-			s.sorter.Words(hits[before:])
+		reduced, before := reducedRuns[0], len(hits)
+		if hits = a.Report(hits, state, reduced, run); len(hits) > before+1 {
+			f.sorter.Words(hits[before:])
 		}
-		if classes = classes[1:]; !open || run < to-1 {
-			state = a.Step(state, class)
-			s.whole = walker{state, s.window.Dropped + run + 1}
+		reducedRuns = reducedRuns[1:]
+		if !open || run < to-1 {
+			state = a.Step(state, reduced)
+			f.listingCursor = automatonCursor{state, f.window.Dropped + run + 1}
 		}
 	}
-	s.hits = hits
+	f.hits = hits
 	return run
 }
 
-// classifyAhead prepares the runs from from on for the automaton.
-func (s *literalFinder) classifyAhead(classes []alphabet.Class, from int) {
-	s.set.Alphabet.ClassifyAll(classes, s.window.Symbols[from:], s.window.Lengths[from:])
-	if a := s.automaton; a.Large() {
-		a.Warm(classes)
+// reduceAhead fills reducedRuns from the window, starting at from, and prefetches what the automaton will need for
+// them.
+func (f *literalFinder) reduceAhead(reducedRuns []alphabet.ReducedRun, from int) {
+	f.set.Alphabet.ReduceAll(reducedRuns, f.window.Symbols[from:], f.window.Lengths[from:])
+	if a := f.automaton; a.OutgrowsCache() {
+		a.Prefetch(reducedRuns)
 	}
 }
 
-// findInGrowth finds what ends in the part of a run that came after it was last seen.
-func (s *literalFinder) findInGrowth(run int) {
-	w := &s.window
-	if w.Unpack(); s.watched != w.Dropped+run {
-		s.watched = w.Dropped + run
-		earlier := s.set.Alphabet.Classify(w.Symbols[run], s.seen)
-		s.automaton.Watch(&s.watch, s.stateBefore(&s.whole, run), earlier.Symbol)
-		s.hits = s.automaton.Grown(s.hits, &s.watch, earlier, run)[:0]
+// findInGrowth finds the literals that end in the part by which a run has grown since it was last looked at.
+func (f *literalFinder) findInGrowth(run int) {
+	w := &f.window
+	w.Unpack()
+	if f.growingRun != w.Dropped+run {
+		f.growingRun = w.Dropped + run
+		earlier := f.set.Alphabet.Reduce(w.Symbols[run], f.seenLength)
+		f.automaton.StartGrowth(&f.growthQuery, f.stateBefore(&f.listingCursor, run), earlier.Symbol)
+		f.hits = f.automaton.ReportGrowth(f.hits, &f.growthQuery, earlier, run)[:0]
 	}
-	s.hits = s.automaton.Grown(s.hits, &s.watch, s.classify(run), run)
-	s.sorter.Words(s.hits)
+	f.hits = f.automaton.ReportGrowth(f.hits, &f.growthQuery, f.reduce(run), run)
+	f.sorter.Words(f.hits)
 }

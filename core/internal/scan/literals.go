@@ -17,15 +17,15 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// literalEngine has the literals of several runs. The automaton finds them all,
-// and so do the fast path's two parts together, either of which may be nil.
+// literalEngine has the literals of several runs. The automaton can find them all. So can the fast path, in which
+// the sieve has the short ones and the fingerprints the others. Either of those may be nil.
 type literalEngine struct {
-	set       *literal.Set
-	automaton *automaton.Automaton
-	prints    *fingerprint.Engine
-	brief     *sieve.Engine
-	shapes    *kernel.Shapes // of the brief ones, if there are no others
-	packing   text.Packing   // on if the fast path reads words
+	set          *literal.Set
+	automaton    *automaton.Automaton
+	fingerprints *fingerprint.Engine
+	sieve        *sieve.Engine
+	templates    *kernel.MatchTemplates // for the sieve's patterns, if it has all
+	packing      text.Packing           // on if the fast path reads words
 }
 
 // newLiteralEngine returns an engine without a fast path, and the ranks of the patterns that the kind can report.
@@ -33,17 +33,17 @@ func newLiteralEngine(source *Source, kind matcher.Kind, meter *pace.Meter) (*li
 	runs, done := len(source.literalRuns), meter.Done
 	e := &literalEngine{set: literal.New(source.literalRuns, source.literalOffsets, source.literalIndexes, meter)}
 	meter.Done = done + uint64(runs/3)
-	var lost []bool
+	var unselectable []bool
 	use := automaton.Reporting
 	if kind != matcher.Overlapping {
 		use = automaton.Selecting + automaton.Use(rle.Bit(kind.Leftmost()))
-		lost = e.set.Losers(func(index, prefix uint32) bool {
+		unselectable = e.set.Unselectable(func(index, prefix uint32) bool {
 			return kind == matcher.Earliest || kind == matcher.LeftmostFirst && prefix < index
 		}, meter)
 	}
-	e.automaton = automaton.New(e.set, lost, use, meter)
+	e.automaton = automaton.New(e.set, unselectable, use, meter)
 	meter.Done = done + uint64(runs)
-	return e, slices.DeleteFunc(radix.Identity(e.set.Len()), func(rank uint32) bool { return lost != nil && lost[rank] })
+	return e, slices.DeleteFunc(radix.Identity(e.set.Len()), func(rank uint32) bool { return unselectable != nil && unselectable[rank] })
 }
 
 // countByRuns returns how many of some patterns have up to each number of runs.
@@ -58,10 +58,10 @@ func (e *literalEngine) countByRuns(ranks []uint32) (withUpTo [sieve.MaxRuns + 1
 
 // addFastPath gives the sieve those of some patterns that have up to so many runs, and fingerprints the others.
 func (e *literalEngine) addFastPath(ranks []uint32, sievedRuns int, mayPack bool, meter *pace.Meter) {
-	var brief, others []uint32
+	var short, others []uint32
 	for _, rank := range ranks {
 		if len(e.set.At(rank)) <= sievedRuns {
-			brief = append(brief, rank)
+			short = append(short, rank)
 		} else {
 			others = append(others, rank)
 		}
@@ -69,20 +69,20 @@ func (e *literalEngine) addFastPath(ranks []uint32, sievedRuns int, mayPack bool
 	if len(ranks) > 0 && mayPack {
 		e.packing = e.set.Packing()
 	}
-	if len(brief) > 0 {
-		e.brief = sieve.New(e.asRanges(brief), brief, e.packing, meter)
+	if len(short) > 0 {
+		e.sieve = sieve.New(e.asRanges(short), short, e.packing, meter)
 	}
 	if len(others) > 0 {
-		e.prints = fingerprint.New(e.set, others, e.packing, meter)
-	} else if len(brief) > 0 {
-		e.shapes = new(kernel.Shapes)
-		for i, rank := range brief {
-			e.shapes[i].Match = e.set.Records[rank].Match(0, e.set.Alphabet.Lengths)
+		e.fingerprints = fingerprint.New(e.set, others, e.packing, meter)
+	} else if len(short) > 0 {
+		e.templates = new(kernel.MatchTemplates)
+		for i, rank := range short {
+			e.templates[i].Match = e.set.Records[rank].Match(0, e.set.Alphabet.Lengths)
 		}
 	}
 }
 
-// asRanges restates literals as bounds on the runs that they end in.
+// asRanges restates literals as range patterns that end in the same runs: the first and last run have no maximum.
 func (e *literalEngine) asRanges(ranks []uint32) *bounded.Patterns {
 	var patterns bounded.Builder
 	for _, rank := range ranks {
@@ -113,14 +113,14 @@ func (e *literalEngine) pattern(rank uint32, buffer *Pattern) Pattern {
 
 func (e *literalEngine) bytes() int {
 	n := e.set.Bytes() + e.automaton.Bytes()
-	if e.prints != nil {
-		n += e.prints.Bytes()
+	if e.fingerprints != nil {
+		n += e.fingerprints.Bytes()
 	}
-	if e.brief != nil {
-		n += e.brief.Bytes()
+	if e.sieve != nil {
+		n += e.sieve.Bytes()
 	}
-	if e.shapes != nil {
-		n += rle.Bytes(e.shapes[:])
+	if e.templates != nil {
+		n += rle.Bytes(e.templates[:])
 	}
 	return n
 }

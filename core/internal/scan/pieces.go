@@ -19,35 +19,37 @@ func (p *Program) NewSearch(t *text.Text) (matcher.Search, error) {
 	return s, nil
 }
 
-// Start takes the elements [from, to) as a text of their own.
+// Start begins a search of the elements [from, to), as if they were the whole text.
 func (s *Scanner) Start(from, to int) {
 	s.startFinal(s.program.kind, from, to)
 	s.Input.Origin = from
 }
 
+// startFinal resets the scanner to read the elements [from, to), after which no input follows.
 func (s *Scanner) startFinal(kind matcher.Kind, from, to int) {
 	s.Reset(kind, 0)
 	s.Input.At, s.Input.End, s.Final = from, to, true
 }
 
-// LeastPiece is the fewest elements that repay the overlap of two pieces, and adding up a count for each pattern.
+// LeastPiece is large enough to outweigh reading the overlap of two pieces twice, and adding up a count for each
+// pattern.
 func (s *Scanner) LeastPiece() int { return max(8*s.program.maxRuns, s.program.patterns/16) }
 
-// StartPiece takes the text from the seam before a piece up to the next seam that there is.
+// StartPiece takes the text from the piece's split point up to that of the next piece that has one.
 func (s *Scanner) StartPiece(piece, pieces, size int, meter *pace.Meter) (bool, error) {
-	var start seam
+	var start splitPoint
 	if piece > 0 {
 		var found bool
-		if start, found = s.seamAfter(piece*size, size, meter); !found {
+		if start, found = s.splitPointAfter(piece*size, size, meter); !found {
 			return false, meter.Check()
 		}
 	}
-	end := seam{leftEnd: s.Input.Text.Len()}
+	end := splitPoint{leftEnd: s.Input.Text.Len()}
 	for next := piece + 1; next < pieces; next++ {
 		if err := meter.Check(); err != nil {
 			return false, err
 		}
-		if own, found := s.seamAfter(next*size, size, meter); found {
+		if own, found := s.splitPointAfter(next*size, size, meter); found {
 			end = own
 			break
 		}
@@ -61,10 +63,10 @@ func (s *Scanner) StartPiece(piece, pieces, size int, meter *pace.Meter) (bool, 
 // NextPieceAt is the position at which the next piece starts.
 func (s *Scanner) NextPieceAt() uint64 { return s.End() - s.overlapAtEnd }
 
-// seam is where two pieces meet. The left one reads up to the element leftEnd,
-// and the right one from rightStart. The matches that end in the overlap
-// between them, of so many symbols, belong to the left.
-type seam struct {
+// splitPoint is where two pieces meet. The left one reads up to the element leftEnd, and the right one from
+// rightStart. Both read the overlap between those, which has so many symbols. Matches that end in it belong to the
+// left.
+type splitPoint struct {
 	rightStart, leftEnd int
 	overlap             uint64
 }
@@ -75,35 +77,34 @@ type boundary struct {
 	position uint64
 }
 
-// boundariesTried is how many are tried for one that no match crosses.
+// boundariesTried is how many boundaries are examined in looking for one that no match crosses.
 const boundariesTried = 128
 
-// seamAfter looks for a seam among the size elements from one on.
+// splitPointAfter looks for a split point among the elements [from, from+size).
 //
-// For overlapping matches, an overlap of one pattern's worth of runs is enough.
-// The other kinds depend on all that came before, except at a place that no
-// match of any kind crosses.
-func (s *Scanner) seamAfter(from, size int, meter *pace.Meter) (seam, bool) {
-	reach := s.program.maxRuns
+// For overlapping matches, an overlap of as many runs as the longest pattern is enough. What the other kinds
+// select depends on all that came before, except at a boundary that no occurrence of any pattern crosses.
+func (s *Scanner) splitPointAfter(from, size int, meter *pace.Meter) (splitPoint, bool) {
+	maxRuns := s.program.maxRuns
 	if s.program.kind == matcher.Overlapping {
-		found := boundaries(&s.Input.Text, from, from+size, reach)
-		if len(found) < reach {
-			return seam{}, false
+		found := boundaries(&s.Input.Text, from, from+size, maxRuns)
+		if len(found) < maxRuns {
+			return splitPoint{}, false
 		}
-		return seam{from, found[reach-1].element, found[reach-1].position}, true
+		return splitPoint{from, found[maxRuns-1].element, found[maxRuns-1].position}, true
 	}
 
-	found := boundaries(&s.Input.Text, from, from+size, 2*reach+boundariesTried)
-	if len(found) <= 2*reach {
-		return seam{}, false
+	found := boundaries(&s.Input.Text, from, from+size, 2*maxRuns+boundariesTried)
+	if len(found) <= 2*maxRuns {
+		return splitPoint{}, false
 	}
 	s.startFinal(matcher.Overlapping, from, found[len(found)-1].element)
-	// Only these have every match that could cross them in view.
-	found = found[reach : len(found)-reach]
+	// A match that crosses a boundary nearer to either end may reach outside the elements that are scanned here.
+	found = found[maxRuns : len(found)-maxRuns]
 	after := func(position uint64) int {
 		return sort.Search(len(found), func(i int) bool { return found[i].position > position })
 	}
-	changes := make([]int, len(found)+1) // in the number of matches that cross
+	changes := make([]int, len(found)+1) // at each boundary, the change in the number of matches that cross
 	err := s.eachBatch(meter, func(batch []rle.Match) {
 		for _, m := range batch {
 			changes[after(m.Start)]++
@@ -113,13 +114,14 @@ func (s *Scanner) seamAfter(from, size int, meter *pace.Meter) (seam, bool) {
 	crossing := 0
 	for i, b := range found {
 		if crossing += changes[i]; crossing == 0 && err == nil {
-			return seam{b.element, b.element, 0}, true
+			return splitPoint{b.element, b.element, 0}, true
 		}
 	}
-	return seam{}, false
+	return splitPoint{}, false
 }
 
-// boundaries returns up to n among the elements [from, to). It leaves faults for the scan to report.
+// boundaries returns the first n boundaries among the elements [from, to), or fewer. It stops at a fault, which
+// the search itself will report.
 func boundaries(t *text.Text, from, to, n int) []boundary {
 	var found []boundary
 	var symbol, position uint64

@@ -1,6 +1,16 @@
-// Package scan is the matcher for patterns. A Program has an engine for each
-// sort of pattern. A Scanner runs them over a text a block at a time, merges what
-// they find, and selects from it according to the kind of match.
+// Package scan is the matcher for patterns. A Program has an engine for each sort of pattern: literals of one run,
+// other literals, and ranges. A Scanner runs the engines over a text a block at a time, merges what they find, and
+// selects from it according to the kind of match.
+//
+// Words used throughout:
+//   - A finder is an engine's part in one scanner. It has the state; the engine is immutable.
+//   - A hit is a match as a finder first has it: the run in which it ends, and the pattern's rank.
+//   - A pattern's index is its number in the dictionary, and its rank is its number within an engine.
+//   - A batch is the matches that end in the runs that the finders were last given.
+//   - The last run of a stream is open, since the next chunk may make it longer.
+//   - A match is decided once no input still to come can precede or replace it.
+//   - A kind selects if its matches may not overlap. The chain holds the matches selected so far.
+//   - A scanner is drained when it has read all its input, and handed over every decided match.
 package scan
 
 import (
@@ -13,35 +23,35 @@ import (
 	"github.com/rlematch/rlematch/core/internal/wire"
 )
 
-// Engine names the way in which literals of several runs are found.
-type Engine uint8
+// Strategy names the way in which literals of several runs are found.
+type Strategy uint8
 
 // All but Automatic are for tests and benchmarks.
 const (
-	Automatic Engine = iota
+	Automatic Strategy = iota
 	AutomatonOnly
 	FingerprintsFirst
-	SieveFirst // for as many patterns as it takes
+	SieveFirst // the sieve gets as many patterns as it has room for
 )
 
 // Tuning holds the thresholds that tests lower to force the rare paths.
 type Tuning struct {
-	Engine Engine
+	Strategy Strategy
 	// EnvelopesOnly keeps range patterns from the sieve.
 	EnvelopesOnly bool
 	// Unpacked treats literals as too wide for words.
 	Unpacked bool
-	// CreditPerRun is the comparisons that each run of text pays for, and
-	// CreditCap how many may be saved up, beyond two of the longest pattern.
-	CreditPerRun, CreditCap int
-	// LeastStay is the fewest runs that the automaton reads when it takes over.
-	LeastStay int
-	// MaxHits ends a batch, which keeps memory independent of the matches.
+	// BudgetPerRun is how many comparisons of runs the fast path may make for each run of text. MaxBudget is how
+	// many unused ones may be carried forward, beyond twice the longest pattern.
+	BudgetPerRun, MaxBudget int
+	// LeastTakeover is the fewest runs that the automaton reads when it takes over from the fast path.
+	LeastTakeover int
+	// MaxHits is about how many hits end a batch early. It keeps memory independent of the number of matches.
 	MaxHits int
 }
 
-// DefaultTuning makes the credit for a run cost about what the automaton does.
-var DefaultTuning = Tuning{CreditPerRun: 32, CreditCap: 1 << 14, LeastStay: 64, MaxHits: 1 << 12}
+// DefaultTuning lets the fast path spend about as long on a run as the automaton would.
+var DefaultTuning = Tuning{BudgetPerRun: 32, MaxBudget: 1 << 14, LeastTakeover: 64, MaxHits: 1 << 12}
 
 const (
 	// BytesPerRun bounds the memory for literals, beyond FixedBytes.
@@ -66,9 +76,9 @@ type Program struct {
 
 	engines []engine
 	packing text.Packing
-	// Whether the end of a run can be the end of a match that was not there before.
-	wholeRuns bool
-	floods    bool // see matcher.Facts
+	// Range patterns match whole runs, so that closing a run can complete a match.
+	hasRanges  bool
+	manyPerRun bool // see matcher.Facts
 
 	scanners sync.Pool
 }
@@ -83,7 +93,7 @@ func Compile(source *Source, options Options, meter *pace.Meter) (_ *Program, er
 
 // Facts describe the program.
 func (p *Program) Facts() matcher.Facts {
-	facts := matcher.Facts{Patterns: p.patterns, Kind: p.kind, MaxRuns: p.maxRuns, Format: wire.WithPatterns, ManyPerRun: p.floods}
+	facts := matcher.Facts{Patterns: p.patterns, Kind: p.kind, MaxRuns: p.maxRuns, Format: wire.WithPatterns, ManyPerRun: p.manyPerRun}
 	for _, e := range p.engines {
 		facts.Bytes += e.bytes()
 	}
@@ -92,16 +102,16 @@ func (p *Program) Facts() matcher.Facts {
 
 // Save writes a count, and then the patterns in the order in which they were added.
 func (p *Program) Save(w *wire.Writer) {
-	locations := make([]struct{ engine, place uint32 }, p.patterns)
+	locations := make([]struct{ engine, rank uint32 }, p.patterns)
 	for i, e := range p.engines {
-		for index, place := range e.indexes() {
-			locations[index].engine, locations[index].place = uint32(i), place
+		for index, rank := range e.indexes() {
+			locations[index].engine, locations[index].rank = uint32(i), rank
 		}
 	}
 	w.Number(uint64(p.patterns))
 	var buffer Pattern
 	for _, at := range locations {
-		pattern := p.engines[at.engine].pattern(at.place, &buffer)
+		pattern := p.engines[at.engine].pattern(at.rank, &buffer)
 		w.Flag(pattern.Range != nil)
 		if pattern.Range == nil {
 			w.Runs(pattern.Literal)

@@ -9,96 +9,101 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// rangeState saves a stream that is polled often from asking the same again.
-// Runs are counted from the start of the text here.
+// rangeState remembers the answers of findPartialMatch and mayPrecede, since a stream that is polled often asks
+// the same again. Its runs are numbered from the start of the text.
 type rangeState struct {
-	// No pattern that starts before this run is a threat, now or later.
+	// No partial match starts before this run, now or later.
 	cleared int
-	// The last threat, and up to which run it has agreed with the text.
-	threatRank              uint32
-	threatRun, threatAgreed int
-	// The last match that barred another: it holds if its run ends by until.
-	barrier    rle.Match
-	barrierRun int
-	until      uint64
-	// No match from this floor on mayPrecede one that ends with this and does not come after it.
-	unbarred      rle.Match
-	unbarredFloor uint64
+	// The last partial match: its pattern, its first run, and the run up to which it is known to agree with the
+	// text.
+	partialRank               uint32
+	partialRun, partialAgreed int
+	// The last match that made mayPrecede true, and the open run in which it would end. It stays possible while
+	// that run ends no later than until.
+	preceding    rle.Match
+	precedingRun int
+	until        uint64
+	// mayPrecede is false for a match that has this one's end and does not come after it, given a minStart of at
+	// least unprecededMinStart.
+	unpreceded         rle.Match
+	unprecededMinStart uint64
 }
 
-func (s *rangeFinder) mayPrecede(m rle.Match, floor uint64) bool {
-	w, open := &s.window, s.window.N-1
-	if floor > w.Start(open) {
+func (f *rangeFinder) mayPrecede(m rle.Match, minStart uint64) bool {
+	w, open := &f.window, f.window.N-1
+	if minStart > w.Start(open) {
 		return false
 	}
-	mayPrecede := func(barrier rle.Match) bool {
-		barrier.End = m.End
-		return barrier.Start >= floor && rle.Precedes(barrier, m)
+	precedes := func(preceding rle.Match) bool {
+		preceding.End = m.End
+		return preceding.Start >= minStart && rle.Precedes(preceding, m)
 	}
-	if s.barrierRun == w.Dropped+open && m.End <= s.until && mayPrecede(s.barrier) {
+	if f.precedingRun == w.Dropped+open && m.End <= f.until && precedes(f.preceding) {
 		return true
 	}
-	if s.unbarred.End == m.End && s.unbarredFloor <= floor && !rle.Precedes(s.unbarred, m) {
+	if f.unpreceded.End == m.End && f.unprecededMinStart <= minStart && !rle.Precedes(f.unpreceded, m) {
 		return false
 	}
 	x := scratches.Get().(*scratch)
 	defer scratches.Put(x)
 	var work int
-	x.rangeHits, _, work = s.lister.Scan(x.rangeHits, w, open, open+1, s.program.tuning.MaxHits)
-	s.work, s.until = s.work+work, 0
-	// All matches up to the first barrier are free.
-	s.unbarred, s.unbarredFloor = rle.Match{Start: m.End, End: m.End}, floor
+	x.rangeHits, _, work = f.lister.Scan(x.rangeHits, w, open, open+1, f.program.tuning.MaxHits)
+	f.work, f.until = f.work+work, 0
+	// Nothing precedes the matches up to the first of these hits.
+	f.unpreceded, f.unprecededMinStart = rle.Match{Start: m.End, End: m.End}, minStart
 	for _, hit := range x.rangeHits {
-		letters, barrier := s.patterns.At(uint32(hit)), s.match(hit)
-		if barrier.Start >= floor && rle.Precedes(barrier, s.unbarred) {
-			s.unbarred = barrier
+		letters, preceding := f.patterns.At(uint32(hit)), f.match(hit)
+		if preceding.Start >= minStart && rle.Precedes(preceding, f.unpreceded) {
+			f.unpreceded = preceding
 		}
-		until := w.Start(open) + min(s.patterns.Bounds[letters[len(letters)-1]].Max, rle.MaxLength)
-		if until > s.until && mayPrecede(barrier) {
-			s.barrier, s.barrierRun, s.until = barrier, w.Dropped+open, until
+		until := w.Start(open) + min(f.patterns.Bounds[letters[len(letters)-1]].Max, rle.MaxLength)
+		if until > f.until && precedes(preceding) {
+			f.preceding, f.precedingRun, f.until = preceding, w.Dropped+open, until
 		}
 	}
-	return s.until > 0
+	return f.until > 0
 }
 
-func (s *rangeFinder) findThreat(first *threat, meter *pace.Meter) {
-	c, w, open := &s.chain, &s.window, s.window.N-1
-	run := max(open-s.longest()+1, s.cleared-w.Dropped, 0)
-	if run < open && w.Start(run) < c.floor {
-		run += sort.Search(open-run, func(i int) bool { return w.Start(run+i) >= c.floor })
+func (f *rangeFinder) findPartialMatch(first *partialMatch, meter *pace.Meter) {
+	c, w, open := &f.chain, &f.window, f.window.N-1
+	run := max(open-f.longest()+1, f.cleared-w.Dropped, 0)
+	if run < open && w.Start(run) < c.decidedEnd {
+		run += sort.Search(open-run, func(i int) bool { return w.Start(run+i) >= c.decidedEnd })
 	}
 	for ; run <= open && w.Start(run) < min(first.start, c.end()); run++ {
-		s.cleared = w.Dropped + run
+		f.cleared = w.Dropped + run
 		start := w.Start(run)
-		if meter.Step(1); w.Lengths[run] == 0 || !c.admits(-1, start, rle.Unbounded) {
+		meter.Step(1)
+		if w.Lengths[run] == 0 || !c.admits(-1, start, rle.Unbounded) {
 			continue
 		}
-		if s.threatRun == w.Dropped+run && s.threatens(s.threatRank, run, s.threatAgreed-s.threatRun, first) {
+		if f.partialRun == w.Dropped+run && f.tryPartialMatch(f.partialRank, run, f.partialAgreed-f.partialRun, first) {
 			return
 		}
 		x := scratches.Get().(*scratch)
 		q := &x.query
-		*q = envelope.Query{Window: w, First: run, Below: math.MaxUint32}
+		*q = envelope.Query{Window: w, First: run, PriorityBelow: math.MaxUint32}
 		if rival, ok := c.patternAt(start); ok && !c.longest {
-			q.Below = uint32(rival)
+			q.PriorityBelow = uint32(rival)
 		}
-		found := s.prefixes.Find(q, func(rank uint32) bool {
+		found := f.prefixes.Find(q, func(rank uint32) bool {
 			meter.Step(1 + open - run)
-			return s.threatens(rank, run, 0, first)
+			return f.tryPartialMatch(rank, run, 0, first)
 		})
 		work := q.Work
 		q.Window = nil
 		scratches.Put(x)
-		if meter.Step(work); found {
+		meter.Step(work)
+		if found {
 			return
 		}
 	}
 }
 
-// threatens makes a pattern that starts at a run the first threat, if it is one.
-// So many of its runs are known to agree.
-func (s *rangeFinder) threatens(rank uint32, run, agreed int, first *threat) bool {
-	p, w, open := &s.patterns, &s.window, s.window.N-1
+// tryPartialMatch reports whether a pattern that starts at a run is a partial match, and if so stores it in first.
+// Its first agreed runs are known to agree with the text.
+func (f *rangeFinder) tryPartialMatch(rank uint32, run, agreed int, first *partialMatch) bool {
+	p, w, open := &f.patterns, &f.window, f.window.N-1
 	letters, closed, start := p.At(rank), open-run, w.Start(run)
 	if len(letters) <= closed {
 		return false
@@ -109,16 +114,16 @@ func (s *rangeFinder) threatens(rank uint32, run, agreed int, first *threat) boo
 		return false
 	}
 	if next := letters[closed+1:]; len(next) > 0 && !p.Bounds[next[0]].Any && p.Bounds[next[0]].Symbol == w.Symbols[open] {
-		return false // that would be the open run going on
+		return false // the next run cannot have the open run's symbol
 	}
 	length := uint64(rle.Unbounded)
 	if len(letters) == closed+1 && w.Lengths[open] == last.Max {
 		length = w.End() - start
 	}
-	if !s.chain.admits(int(s.indexOf[rank]), start, length) {
+	if !f.chain.admits(int(f.indexOf[rank]), start, length) {
 		return false
 	}
-	s.threatRank, s.threatRun, s.threatAgreed = rank, w.Dropped+run, w.Dropped+open
-	*first = threat{start, w.Start(open) + min(last.Max, rle.MaxLength)}
+	f.partialRank, f.partialRun, f.partialAgreed = rank, w.Dropped+run, w.Dropped+open
+	*first = partialMatch{start, w.Start(open) + min(last.Max, rle.MaxLength)}
 	return true
 }

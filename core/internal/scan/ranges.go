@@ -15,15 +15,16 @@ import (
 
 // rangeEngine has the range patterns.
 type rangeEngine struct {
-	// By rank: most runs first, then by index. Repeats that can never be selected come last, and only in all.
+	// Both are by rank: most runs first, then by index. A pattern that repeats an earlier one can never be
+	// selected. With a kind that selects, such patterns come last in all, and are left out of patterns.
 	all, patterns bounded.Patterns
-	indexOf       []uint32
+	indexOf       []uint32           // by rank
 	prefixes      *envelope.Prefixes // for the leftmost kinds
 	newLister     func() rangeLister
-	size          int // of what the listers share
+	size          int // the bytes of the sieve or the trees
 }
 
-// rangeLister lists the patterns that end in a block, by rank.
+// rangeLister lists the hits that end in a block. It is a sieve, or a tree of envelopes.
 type rangeLister interface {
 	Reset()
 	Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int)
@@ -60,7 +61,7 @@ func (e *rangeEngine) useSieve(meter *pace.Meter) {
 
 func (e *rangeEngine) useEnvelopes(meter *pace.Meter) {
 	tree := envelope.New(&e.patterns, meter)
-	e.newLister, e.size = func() rangeLister { return tree.NewSearch() }, e.size+tree.Bytes()
+	e.newLister, e.size = func() rangeLister { return tree.NewLister() }, e.size+tree.Bytes()
 }
 
 func (e *rangeEngine) longest() int { return len(e.patterns.At(0)) }
@@ -69,7 +70,7 @@ func (e *rangeEngine) newFinder(s *Scanner) finder {
 	return &rangeFinder{Scanner: s, rangeEngine: e, lister: e.newLister()}
 }
 
-func (e *rangeEngine) indexes() iter.Seq2[uint32, uint32] { return placesOf(e.indexOf) }
+func (e *rangeEngine) indexes() iter.Seq2[uint32, uint32] { return ranksOf(e.indexOf) }
 
 func (e *rangeEngine) pattern(rank uint32, buffer *Pattern) Pattern {
 	buffer.Range = e.all.AppendRuns(buffer.Range[:0], rank)
@@ -87,41 +88,43 @@ type rangeFinder struct {
 
 func (*rangeFinder) trim() {}
 
-func (s *rangeFinder) reset() {
-	s.rangeState = rangeState{}
-	s.lister.Reset()
+func (f *rangeFinder) reset() {
+	f.rangeState = rangeState{}
+	f.lister.Reset()
 }
 
-func (s *rangeFinder) copyFrom(other finder) {
-	s.rangeState = other.(*rangeFinder).rangeState
-	s.lister.Reset()
+func (f *rangeFinder) copyFrom(other finder) {
+	f.rangeState = other.(*rangeFinder).rangeState
+	f.lister.Reset()
 }
 
-// find leaves an open run alone, since no range can end in it.
-func (s *rangeFinder) find(from, to int, open bool) int {
+// find leaves out an open run: a range pattern matches whole runs, and that one's length is not known yet.
+func (f *rangeFinder) find(from, to int, open bool) int {
 	closed := to - rle.Bit(open)
-	if s.rangeHits = s.rangeHits[:0]; closed == from {
+	f.rangeHits = f.rangeHits[:0]
+	if closed == from {
 		return to
 	}
 	var reached, work int
-	s.rangeHits, reached, work = s.lister.Scan(s.rangeHits, &s.window, from, closed, s.program.tuning.MaxHits)
-	if s.work += work; reached < closed {
+	f.rangeHits, reached, work = f.lister.Scan(f.rangeHits, &f.window, from, closed, f.program.tuning.MaxHits)
+	f.work += work
+	if reached < closed {
 		return reached
 	}
 	return to
 }
 
-func (s *rangeFinder) report(_, to int) {
-	if hits := rle.HitsBefore(s.rangeHits, to); len(hits) > 0 {
-		matches := s.room(len(hits))
+func (f *rangeFinder) report(_, to int) {
+	if hits := rle.HitsBefore(f.rangeHits, to); len(hits) > 0 {
+		matches := f.matchBuffer(len(hits))
 		for i, hit := range hits {
-			matches[i] = s.match(hit)
+			matches[i] = f.match(hit)
 		}
-		s.add(matches)
+		f.addMatches(matches)
 	}
 }
 
-func (s *rangeFinder) match(hit rle.Hit) rle.Match {
-	run, rank, ends := int(hit>>32), uint32(hit), s.window.Ends
-	return rle.Match{Pattern: int(s.indexOf[rank]), Start: ends[run-len(s.patterns.At(rank))], End: ends[run]}
+func (f *rangeFinder) match(hit rle.Hit) rle.Match {
+	run, rank, ends := int(hit>>32), uint32(hit), f.window.Ends
+	return rle.Match{Pattern: int(f.indexOf[rank]), Start: ends[run-len(f.patterns.At(rank))], End: ends[run]}
 }

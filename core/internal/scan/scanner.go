@@ -7,13 +7,12 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// Scanner finds a program's matches in one text. It reads only as far as it
-// is asked for matches, and keeps one block and the runs that the longest
-// pattern looks back at.
+// Scanner finds a program's matches in one text. It reads only as far as it is asked for matches. Its window holds
+// one block, and before that as many runs as the longest pattern has.
 //
-// The window's last run is open until the text is final: it may still grow.
-// An open run is looked at only when the input has run out. Until it is drained,
-// the window may hold words alone: whatever needs more asks it to locate or unpack.
+// The window's last run is open until the text is final, and is looked at only when the input has run out. Until
+// the scanner is drained, the window may hold runs as words alone: code that needs their columns calls FillEnds or
+// Unpack.
 type Scanner struct {
 	Input text.Reader
 	// Final says that no input will follow Input.
@@ -30,25 +29,25 @@ type Scanner struct {
 	finders  []finder // one for each of the program's engines
 	reporter reporter
 	*scratch
-	first threat
-	work  int // of the latest batch
+	firstPartial partialMatch // a field, since a local variable would be allocated
+	work         int          // the cost of the latest batch, for the meter
 
-	overlapAtEnd uint64 // of a piece: the symbols that the next one reads too
+	overlapAtEnd uint64 // in a search of one piece: the symbols at its end that the next piece reads too
 }
 
 // progress is the part of a scanner's state that can be copied by assignment.
 type progress struct {
-	kind    matcher.Kind
-	next    int    // the first run of the window that is not done with
-	seen    uint64 // its length when it was last looked at; 0 if never
-	step    int    // how many runs to try for in the next batch
-	drained bool   // whether all that the input settles has been handed over
-	pushed  bool   // whether push has added to the window since then
+	kind       matcher.Kind
+	next       int    // the first run of the window that the finders have not finished
+	seenLength uint64 // that run's length when they last looked at it; 0 if they have not
+	batchRuns  int    // how many runs to try for in the next batch
+	drained    bool   // whether all the input has been read, and every decided match handed over
+	pushed     bool   // whether push has added to the window since then
 
-	last      rle.Match // the latest handed over
-	batchAt   int
-	witness   witness
-	handOvers int
+	last       rle.Match // the latest handed over
+	batchAt    int       // the first match of the batch that has not been handed over or selected from
+	waitReason waitReason
+	takeovers  int // how often the fast path has run out of budget; for tests
 }
 
 // newScanner returns a scanner that must be Reset before use.
@@ -61,7 +60,7 @@ func newScanner(p *Program) *Scanner {
 	return s
 }
 
-// acquireScanner is newScanner for one whose buffers may have grown already. Close gives it back.
+// acquireScanner takes a scanner from the program's pool, or makes one. It must be Reset before use.
 func (p *Program) acquireScanner() *Scanner {
 	if s, ok := p.scanners.Get().(*Scanner); ok {
 		return s
@@ -69,7 +68,7 @@ func (p *Program) acquireScanner() *Scanner {
 	return newScanner(p)
 }
 
-// Close lets another finder reuse the scanner.
+// Close returns the scanner to the program's pool.
 func (s *Scanner) Close() {
 	s.Input = text.Reader{}
 	s.program.scanners.Put(s)
@@ -79,7 +78,7 @@ func (s *Scanner) Close() {
 func (s *Scanner) Reset(kind matcher.Kind, position uint64) {
 	s.Input.At, s.Input.End, s.Final = 0, 0, false
 	s.window.Reset(position)
-	s.progress = progress{kind: kind, next: s.window.N, step: text.WordBlock, drained: true}
+	s.progress = progress{kind: kind, next: s.window.N, batchRuns: text.WordBlock, drained: true}
 	s.batch = s.batch[:0]
 	s.chain = chain{series: s.chain.series[:0], longest: kind == matcher.LeftmostLongest}
 	for _, finder := range s.finders {
@@ -89,7 +88,7 @@ func (s *Scanner) Reset(kind matcher.Kind, position uint64) {
 
 // resumeAfter makes a scanner that was just reset go on as if it had handed
 // over a match.
-func (s *Scanner) resumeAfter(m rle.Match) { s.last, s.chain.floor = m, m.End }
+func (s *Scanner) resumeAfter(m rle.Match) { s.last, s.chain.decidedEnd = m, m.End }
 
 // history is how many entries of the window must stay. It is rounded up so that blocks begin at cache lines.
 func (s *Scanner) history() int { return (max(s.program.maxRuns, text.Margin) + 2 + 7) &^ 7 }
@@ -97,7 +96,7 @@ func (s *Scanner) history() int { return (max(s.program.maxRuns, text.Margin) + 
 // copyFrom gives s the state of another scanner of the same program. If that
 // one is drained, it costs no more than the longest pattern.
 func (s *Scanner) copyFrom(other *Scanner) {
-	s.copyFindings(other)
+	s.copyAllButWindow(other)
 	keep := other.window.N
 	if other.drained {
 		keep = s.history() + other.window.N - other.next
@@ -105,7 +104,8 @@ func (s *Scanner) copyFrom(other *Scanner) {
 	s.next -= s.window.CopyTail(&other.window, keep)
 }
 
-func (s *Scanner) copyFindings(other *Scanner) {
+// copyAllButWindow is the part of copyFrom that leaves the window alone.
+func (s *Scanner) copyAllButWindow(other *Scanner) {
 	s.Input, s.Final, s.progress = other.Input, other.Final, other.progress
 	rest := other.batch[other.batchAt:]
 	s.batch, s.batchAt = append(spareMatches.Grow(s.batch[:0], len(rest)), rest...), 0
@@ -129,7 +129,8 @@ func (s *Scanner) push(chunk *text.Reader, meter *pace.Meter) (err error) {
 	if err == nil {
 		err = meter.Finish()
 	}
-	if s.pushed = err == nil; err != nil {
+	s.pushed = err == nil
+	if err != nil {
 		w.Undo(before)
 	}
 	return err
@@ -138,8 +139,7 @@ func (s *Scanner) push(chunk *text.Reader, meter *pace.Meter) (err error) {
 // End is the position up to which the input has been read.
 func (s *Scanner) End() uint64 { return s.window.End() }
 
-// Read fills out with the next matches. It returns fewer only on an error, or
-// if the input settles no more.
+// Read fills out with the next matches. It returns fewer only on an error, or if no more are decided.
 func (s *Scanner) Read(out []rle.Match, meter *pace.Meter) (int, error) {
 	for n := 0; ; {
 		if n += s.ReadFound(out[n:]); n == len(out) {
@@ -164,23 +164,25 @@ func (s *Scanner) ReadFound(out []rle.Match) (n int) {
 	return n
 }
 
-// advance loads the next batch, reading input as needed. All that could be
-// handed over from the last one has been.
+// advance goes on until there may be new matches to hand over, reading input as needed. It returns false once the
+// scanner is drained. The caller must have handed over all that it could of the last batch.
 func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 	w := &s.window
 	for {
-		// The last run is looked at before its end only if nothing else is left to read.
-		starved, to := !s.Input.More(), w.N-1
-		open := starved && !s.Final
-		if starved {
+		// The window's last run may go on in the next block, so it is left out while there is more input.
+		inputEnded, to := !s.Input.More(), w.N-1
+		open := inputEnded && !s.Final
+		if inputEnded {
 			to = w.N
 		}
-		unchanged := s.seen > 0 && w.Lengths[s.next] == s.seen
+		unchanged := s.seenLength > 0 && w.Lengths[s.next] == s.seenLength
 		switch {
-		case unchanged && s.next < w.N-1 && !s.program.wholeRuns:
-			s.next, s.seen, s.drained = s.next+1, 0, false
+		case unchanged && s.next < w.N-1 && !s.program.hasRanges:
+			// A run that was open has closed without growing, which completes no literal.
+			s.next, s.seenLength, s.drained = s.next+1, 0, false
 		case s.next < to && !(unchanged && open && s.next == w.N-1):
-			found := s.load(min(to, s.next+s.step), open)
+			// The window has runs that are new, or have grown or closed.
+			found := s.loadBatch(min(to, s.next+s.batchRuns), open)
 			if err := meter.Spend(8 + len(s.batch) + s.work); err != nil || found {
 				return err == nil, err
 			}
@@ -197,10 +199,11 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 				return false, err
 			}
 		default:
-			if w.Unpack(); s.chain.holding() {
-				if settled, err := s.settleAtFrontier(meter); settled || err != nil {
+			w.Unpack()
+			if s.chain.hasUndecided() {
+				if decided, err := s.decideAtEndOfInput(meter); decided || err != nil {
 					s.drained = s.drained && err == nil
-					return settled, err
+					return decided, err
 				}
 			}
 			s.drained, s.pushed = true, false
@@ -209,7 +212,8 @@ func (s *Scanner) advance(meter *pace.Meter) (more bool, err error) {
 	}
 }
 
-// fillWindow leaves runs as words if only literals are searched for, whose finder knows when to ask for more.
+// fillWindow reads the next block. Only the engine for literals packs runs into words, so if there is just one
+// engine they may stay words: its finder unpacks them when it needs to.
 func (s *Scanner) fillWindow() error {
 	if len(s.finders) > 1 {
 		return s.Input.Fill(&s.window)
@@ -217,19 +221,19 @@ func (s *Scanner) fillWindow() error {
 	return s.Input.FillLazily(&s.window)
 }
 
-// load looks at the runs from s.next up to at most to, given whether the window's last is open.
-// It reports whether there may be something to hand over.
-func (s *Scanner) load(to int, open bool) bool {
+// loadBatch has the finders look at the runs from s.next up to at most to. open says whether the window's last run
+// is open. It reports whether there may be something to hand over.
+func (s *Scanner) loadBatch(to int, open bool) bool {
 	w, from := &s.window, s.next
-	if s.seen > 0 {
+	if s.seenLength > 0 {
 		to = from + 1
 	}
 	open = open && to == w.N
 	s.drained, s.work = false, 0
 	s.batch, s.batchAt = append(s.batch[:0], s.batch[s.batchAt:]...), 0
 
-	// A run that is looked at again is filled again: it may have grown.
-	for c := &s.chain; c.holding() && c.series[len(c.series)-1].Start >= s.startOf(from); {
+	// Undecided matches of one-run literals in a run that was open are selected afresh, since it may have grown.
+	for c := &s.chain; c.hasUndecided() && c.series[len(c.series)-1].Start >= s.startOf(from); {
 		c.series = c.series[:len(c.series)-1]
 	}
 	s.chain.compact()
@@ -245,14 +249,16 @@ func (s *Scanner) load(to int, open bool) bool {
 	scratches.Put(s.scratch)
 	s.scratch = nil
 
-	// What an engine did past reached is lost, so the next batch aims no further.
+	// If one finder stopped early, the work of the others past that point was wasted. So the next batch takes no
+	// more runs than this one reached.
 	if reached < to {
-		s.step = reached - from
+		s.batchRuns = reached - from
 	} else {
-		s.step = min(2*s.step, text.WordBlock)
+		s.batchRuns = min(2*s.batchRuns, text.WordBlock)
 	}
-	if s.next, s.seen = reached, 0; open && reached == to {
-		s.next, s.seen = to-1, w.Lengths[to-1]
+	s.next, s.seenLength = reached, 0
+	if open && reached == to {
+		s.next, s.seenLength = to-1, w.Lengths[to-1]
 	}
 	found := len(s.batch)+len(s.chain.series) > 0 || s.reporter.hasUnlisted()
 	if found {
@@ -266,17 +272,17 @@ func (s *Scanner) startOf(run int) uint64 {
 	return s.window.Ends[run-1]
 }
 
-// Horizon is a position before which no match that is yet to be found can start.
-func (s *Scanner) Horizon() uint64 {
+// EarliestFutureStart is a position before which no match that is yet to be found can start.
+func (s *Scanner) EarliestFutureStart() uint64 {
 	if s.Final && !s.Input.More() && s.next == s.window.N {
 		return s.window.End()
 	}
 	return s.startOf(max(s.next-s.program.maxRuns, 0) + 1)
 }
 
-// tail returns the runs that, followed by the rest of the input, let a scanner
-// reset to position and resumed after s.last go on from here. They depend on the
-// text and on what was handed over, and not on where engines ended batches.
+// tail returns the last runs of the window, and the position of the first. A scanner that is reset to that
+// position, resumed after s.last, and given these runs and the rest of the input goes on as this one would. The
+// result depends only on the text and on what was handed over, and not on where batches ended.
 func (s *Scanner) tail() (runs []rle.Run, position uint64) {
 	w := &s.window
 	w.Unpack()
@@ -287,9 +293,9 @@ func (s *Scanner) tail() (runs []rle.Run, position uint64) {
 			pivot--
 		}
 	}
-	first := pivot
+	firstPartial := pivot
 	if s.drained || s.kind == matcher.Overlapping {
-		first = max(pivot-s.program.maxRuns+1, 0)
+		firstPartial = max(pivot-s.program.maxRuns+1, 0)
 	}
-	return w.AppendRuns(nil, first, w.N), w.Start(first)
+	return w.AppendRuns(nil, firstPartial, w.N), w.Start(firstPartial)
 }

@@ -8,20 +8,21 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// reporter turns what the finders have found into the matches that the kind
-// reports. Most matches are listed in the scanner's batch, and batchReporter
-// serves those. A finder whose matches are too many to list brings a reporter of its own.
+// reporter turns what the finders have found into the matches that the kind reports. Most matches are listed in
+// the scanner's batch, and batchReporter serves those. The matches of one-run literals are too many to list, so
+// singleFinder is a reporter too, and replaces it.
 type reporter interface {
-	// hasUnlisted reports whether the latest runs have matches outside the batch.
+	// hasUnlisted reports whether the latest runs have matches that are not listed in the batch.
 	hasUnlisted() bool
-	// mostUnlisted bounds those of so many symbols of text.
+	// mostUnlisted is an upper bound on such matches in so many symbols of text.
 	mostUnlisted(symbols uint64) float64
-	// applyKind drops or selects from the latest findings. What a kind selects goes into the chain.
+	// applyKind processes a new batch. A kind that selects moves its choice into the chain. Overlapping only skips
+	// what has been handed over already.
 	applyKind()
 
-	// These serve the kind Overlapping, and do what Scanner's ReadFound, Leap and Count say.
+	// These implement Scanner's ReadFound, DropCountable and Count for the kind Overlapping.
 	readOverlapping(out []rle.Match) int
-	leapOverlapping() uint64
+	dropOverlapping() uint64
 	countOverlapping(counts []uint64, meter *pace.Meter) error
 }
 
@@ -29,12 +30,12 @@ type batchReporter struct{ *Scanner }
 
 func (batchReporter) hasUnlisted() bool           { return false }
 func (batchReporter) mostUnlisted(uint64) float64 { return 0 }
-func (batchReporter) leapOverlapping() uint64     { return 0 }
+func (batchReporter) dropOverlapping() uint64     { return 0 }
 
 func (s batchReporter) applyKind() {
 	switch s.kind {
 	case matcher.Overlapping:
-		// Only a scanner that was resumed finds what it must not hand over.
+		// A scanner that was resumed finds matches up to s.last again.
 		for s.batchAt < len(s.batch) && !rle.Precedes(s.last, s.batch[s.batchAt]) {
 			s.batchAt++
 		}
@@ -46,7 +47,7 @@ func (s batchReporter) applyKind() {
 			s.chain.offer(m)
 		}
 		s.batchAt = len(s.batch)
-		s.chain.decideBefore(s.Horizon())
+		s.chain.decideBefore(s.EarliestFutureStart())
 	}
 }
 
@@ -71,7 +72,7 @@ func countEach(counts []uint64, matches []rle.Match) {
 	}
 }
 
-// take selects a match that is known to win over all so far, and need not wait.
+// take adds a match to the chain. It must be known to win over all so far, and not have to wait.
 func (s *Scanner) take(m rle.Match) {
 	if s.kind == matcher.Earliest {
 		s.chain.addDecided(Series{m.Pattern, m.Start, m.End - m.Start, 1})
@@ -80,15 +81,15 @@ func (s *Scanner) take(m rle.Match) {
 	}
 }
 
-// takeEarliest takes the batch's next match that overlaps nothing taken, if it
-// comes before limit and need not wait. Nothing later can undo what ends first.
+// takeEarliest selects the batch's next match that overlaps nothing selected, if it comes before limit and need
+// not wait, and reports whether it did. The match is decided at once, since nothing found later can end earlier.
 func (s *Scanner) takeEarliest(limit rle.Match) bool {
-	batch, floor, at := s.batch, s.chain.floor, s.batchAt
-	for at < len(batch) && batch[at].Start < floor {
+	batch, minStart, at := s.batch, s.chain.decidedEnd, s.batchAt
+	for at < len(batch) && batch[at].Start < minStart {
 		at++
 	}
 	s.batchAt = at
-	if at == len(batch) || !rle.Precedes(batch[at], limit) || s.mustWait(batch[at], floor) {
+	if at == len(batch) || !rle.Precedes(batch[at], limit) || s.mustWait(batch[at], minStart) {
 		return false
 	}
 	s.take(batch[at])
@@ -97,17 +98,18 @@ func (s *Scanner) takeEarliest(limit rle.Match) bool {
 
 // atOpenEnd reports whether a match ends where the open run did when the batch was loaded.
 func (s *Scanner) atOpenEnd(m rle.Match) bool {
-	return s.seen > 0 && s.program.wholeRuns && m.End == s.window.Start(s.next)+s.seen
+	return s.seenLength > 0 && s.program.hasRanges && m.End == s.window.Start(s.next)+s.seenLength
 }
 
-// mustWait reports whether a match that starts at floor or later may yet come before m.
-// That takes a range pattern, which is known to end in the open run only once that ends.
-func (s *Scanner) mustWait(m rle.Match, floor uint64) bool {
+// mustWait reports whether m cannot be handed over yet, because a match that starts at minStart or later may still
+// come before it. That happens only if m ends with the open run: a range pattern may end there too, but that is
+// not known until the run closes.
+func (s *Scanner) mustWait(m rle.Match, minStart uint64) bool {
 	if !s.atOpenEnd(m) {
 		return false
 	}
 	if w := &s.window; s.next < w.N-1 || w.End() > m.End {
 		return true // the next batch will tell
 	}
-	return slices.ContainsFunc(s.finders, func(f finder) bool { return f.mayPrecede(m, floor) })
+	return slices.ContainsFunc(s.finders, func(f finder) bool { return f.mayPrecede(m, minStart) })
 }

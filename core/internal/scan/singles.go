@@ -10,17 +10,17 @@ import (
 	"github.com/rlematch/rlematch/core/internal/single"
 )
 
-// singleEngine has the literals of one run. One of them matches at every position
-// of a long run, so the engine finds such runs, and works matches out on demand.
+// singleEngine has the literals of one run. Such a literal matches at every position of a run that is long enough.
+// So the engine lists those runs, as single.LongRun, and computes matches when they are asked for.
 type singleEngine struct {
 	*single.Set
-	ladder *single.Ladder // for the leftmost kinds
+	winners *single.Winners // for the leftmost kinds
 }
 
 func newSingleEngine(source *Source, kind matcher.Kind, meter *pace.Meter) *singleEngine {
 	e := &singleEngine{Set: single.New(source.singles, source.singleIndexes, meter)}
 	if kind.Leftmost() {
-		e.ladder = e.NewLadder(kind == matcher.LeftmostLongest, source.firstRuns, meter)
+		e.winners = e.NewWinners(kind == matcher.LeftmostLongest, source.firstRuns, meter)
 	}
 	meter.Done += uint64(len(source.singles))
 	return e
@@ -32,7 +32,7 @@ func (e *singleEngine) newFinder(s *Scanner) finder {
 	return f
 }
 
-func (e *singleEngine) indexes() iter.Seq2[uint32, uint32] { return placesOf(e.Indexes) }
+func (e *singleEngine) indexes() iter.Seq2[uint32, uint32] { return ranksOf(e.Indexes) }
 
 func (e *singleEngine) pattern(place uint32, buffer *Pattern) Pattern {
 	next, _ := slices.BinarySearch(e.First, place+1)
@@ -41,44 +41,44 @@ func (e *singleEngine) pattern(place uint32, buffer *Pattern) Pattern {
 }
 
 func (e *singleEngine) bytes() int {
-	if e.ladder != nil {
-		return e.Bytes() + e.ladder.Bytes()
+	if e.winners != nil {
+		return e.Bytes() + e.winners.Bytes()
 	}
 	return e.Bytes()
 }
 
-// singleFinder is also its scanner's reporter, and merges its own matches with those of the batch.
+// singleFinder is also its scanner's reporter: it merges its own matches with those of the batch.
 type singleFinder struct {
 	batchReporter
-	engine *singleEngine
-	runs   []single.LongRun // among the latest of the text
-	opened int              // how many of those are done with, or at the cursor
-	cursor single.Cursor
-	tally  *single.Tally // made when first needed
+	engine  *singleEngine
+	runs    []single.LongRun // those of the latest batch
+	nextRun int              // the first of those that the cursor or the selection has not come to
+	cursor  single.Cursor
+	tally   *single.Tally // made when first needed
 }
 
 func (*singleFinder) mayPrecede(rle.Match, uint64) bool { return false }
 func (*singleFinder) find(_, to int, _ bool) int        { return to }
 
-func (f *singleFinder) reset() { f.runs, f.opened, f.cursor = f.runs[:0], 0, single.Cursor{} }
+func (f *singleFinder) reset() { f.runs, f.nextRun, f.cursor = f.runs[:0], 0, single.Cursor{} }
 
 func (f *singleFinder) copyFrom(other finder) {
 	from := other.(*singleFinder)
-	f.runs, f.opened, f.cursor = append(f.runs[:0], from.runs[from.opened:]...), 0, from.cursor
+	f.runs, f.nextRun, f.cursor = append(f.runs[:0], from.runs[from.nextRun:]...), 0, from.cursor
 }
 
 func (f *singleFinder) trim() {
-	if f.opened == len(f.runs) {
-		f.runs, f.opened = rle.Emptied(f.runs), 0
+	if f.nextRun == len(f.runs) {
+		f.runs, f.nextRun = rle.Emptied(f.runs), 0
 	}
 }
 
 func (f *singleFinder) report(from, to int) {
 	f.reset()
-	f.runs = f.engine.Scan(f.runs, &f.window, from, to)
+	f.runs = f.engine.AppendLongRuns(f.runs, &f.window, from, to)
 }
 
-func (f *singleFinder) hasUnlisted() bool { return f.opened < len(f.runs) || f.cursor.Valid() }
+func (f *singleFinder) hasUnlisted() bool { return f.nextRun < len(f.runs) || f.cursor.Valid() }
 
 func (f *singleFinder) mostUnlisted(symbols uint64) float64 {
 	if f.kind != matcher.Overlapping {
@@ -101,12 +101,13 @@ func (f *singleFinder) applyKind() {
 	f.batchReporter.applyKind()
 }
 
-// selectEarliest goes up to the end of the last long run, and returns false if a match must wait before that.
+// selectEarliest selects from the long runs and the batch together, up to the end of the last long run. It returns
+// false if it stopped earlier, at a match that must wait.
 func (f *singleFinder) selectEarliest() bool {
 	for _, run := range f.runs {
 		length, pattern := f.engine.Shortest(run.Symbol)
 		for {
-			start := max(f.chain.floor, run.Start)
+			start := max(f.chain.decidedEnd, run.Start)
 			if start+length > run.End {
 				break
 			}
@@ -114,17 +115,18 @@ func (f *singleFinder) selectEarliest() bool {
 			if f.takeEarliest(m) {
 				continue
 			}
-			if f.mustWait(m, f.chain.floor) {
+			if f.mustWait(m, f.chain.decidedEnd) {
 				return false
 			}
 			f.chain.addDecided(Series{pattern, start, length, (run.End - start) / length})
 		}
 	}
-	f.opened = len(f.runs)
+	f.nextRun = len(f.runs)
 	return true
 }
 
-// selectLeftmost offers the chain each long run, after the batch's matches that start before it and end by its end.
+// selectLeftmost fills each long run with its winning literals, back to back. Before that it offers the chain the
+// batch's matches that start before the run and end no later.
 func (f *singleFinder) selectLeftmost() {
 	for _, run := range f.runs {
 		for ; f.batchAt < len(f.batch) && f.batch[f.batchAt].End <= run.End && f.batch[f.batchAt].Start < run.Start; f.batchAt++ {
@@ -132,24 +134,24 @@ func (f *singleFinder) selectLeftmost() {
 		}
 		// What is left of the run at least halves with each series.
 		for start := max(f.chain.end(), run.Start); start < run.End; start = f.chain.end() {
-			rung, length := f.engine.ladder.Best(run.Symbol, run.End-start)
+			winner, length := f.engine.winners.Best(run.Symbol, run.End-start)
 			if length == 0 {
 				break
 			}
-			f.chain.series = append(f.chain.series, Series{int(rung.Index), start, length, (run.End - start) / length})
+			f.chain.series = append(f.chain.series, Series{int(winner.Index), start, length, (run.End - start) / length})
 		}
 	}
-	f.opened = len(f.runs)
+	f.nextRun = len(f.runs)
 }
 
 func (f *singleFinder) readOverlapping(out []rle.Match) int {
 	for n := range out {
 		for !f.cursor.Valid() {
-			if f.opened == len(f.runs) {
+			if f.nextRun == len(f.runs) {
 				return n + f.batchReporter.readOverlapping(out[n:])
 			}
-			f.cursor = f.engine.Open(f.runs[f.opened], f.last)
-			f.opened++
+			f.cursor = f.engine.NewCursor(f.runs[f.nextRun], f.last)
+			f.nextRun++
 		}
 		m := f.cursor.Match()
 		fromBatch := f.batchAt < len(f.batch) && rle.Precedes(f.batch[f.batchAt], m)
@@ -169,7 +171,7 @@ func (f *singleFinder) readOverlapping(out []rle.Match) int {
 	return len(out)
 }
 
-func (f *singleFinder) leapOverlapping() uint64 { return f.cursor.DropCountable() }
+func (f *singleFinder) dropOverlapping() uint64 { return f.cursor.DropCountable() }
 
 func (f *singleFinder) countOverlapping(counts []uint64, meter *pace.Meter) error {
 	if f.tally == nil {
@@ -179,22 +181,23 @@ func (f *singleFinder) countOverlapping(counts []uint64, meter *pace.Meter) erro
 	return f.eachBatch(meter, func(batch []rle.Match) {
 		countEach(counts, batch)
 		for _, run := range f.runs {
-			if run.End > f.last.End { // the others belong to the piece before
+			if run.End > f.last.End { // an earlier run is counted by the piece before
 				f.tally.Add(run)
 			}
 		}
 	})
 }
 
-// findThreat looks for a one-run match in the open run that a literal starting in the same run could displace.
-func (f *singleFinder) findThreat(first *threat, _ *pace.Meter) {
+// findPartialMatch looks among the selected matches in the open run, for one that a literal starting at the same
+// position could still replace.
+func (f *singleFinder) findPartialMatch(first *partialMatch, _ *pace.Meter) {
 	e, c, w := f.engine, &f.chain, &f.window
 	end, open := w.End(), w.N-1
 	for i := len(c.series) - 1; i >= c.decided && c.series[i].Start >= w.Start(open); i-- {
 		series := c.series[i]
-		rung, _ := e.ladder.Best(e.Symbols.Rank(w.Symbols[open]), series.Length)
-		if exposed := end - min(rung.Reach, end); series.End()-series.Length >= exposed && max(series.Start, exposed) < first.start {
-			*first = threat{start: max(series.Start, exposed)}
+		winner, _ := e.winners.Best(e.Symbols.Rank(w.Symbols[open]), series.Length)
+		if atRisk := end - min(winner.RivalLength, end); series.End()-series.Length >= atRisk && max(series.Start, atRisk) < first.start {
+			*first = partialMatch{start: max(series.Start, atRisk)}
 		}
 	}
 }

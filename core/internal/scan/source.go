@@ -9,8 +9,8 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Source is a list of valid patterns, filed by the engine that they need. It
-// only ever appends, so a copy stays as it was.
+// Source is a list of valid patterns, grouped by the engine that they need. It only ever appends, so a copy stays
+// as it was.
 type Source struct {
 	literalRuns    []rle.Run
 	literalOffsets []uint32
@@ -32,8 +32,7 @@ func (s *Source) Runs() int { return len(s.literalRuns) + len(s.singles) + len(s
 // RangeRuns is the number of runs in range patterns.
 func (s *Source) RangeRuns() int { return len(s.ranges.Letters) }
 
-// Reserve makes room for so many more runs of literals. It doubles, where
-// append would copy a large array many more times.
+// Reserve makes room for so many more runs of literals. It is rle.Doubled, but can be cancelled while it copies.
 func (s *Source) Reserve(more int, meter *pace.Meter) error {
 	old := s.literalRuns
 	if len(old)+more <= cap(old) {
@@ -50,7 +49,7 @@ func (s *Source) Reserve(more int, meter *pace.Meter) error {
 	return nil
 }
 
-// Room is an empty slice of the space that was reserved.
+// Room is an empty slice of the reserved space, for the caller to append a literal's runs to.
 func (s *Source) Room() []rle.Run { return s.literalRuns[len(s.literalRuns):] }
 
 // AddLiteral adds a pattern of maximal runs, which lie at the start of Room.
@@ -74,6 +73,7 @@ func (s *Source) AddRange(runs []rle.RangeRun) {
 	s.ranges.Add(runs)
 }
 
+// firstRuns yields the index and the first run of each literal of several runs.
 func (s *Source) firstRuns(yield func(uint32, rle.Run) bool) {
 	for i, index := range s.literalIndexes {
 		if !yield(index, s.literalRuns[s.literalOffsets[i]]) {
@@ -88,7 +88,7 @@ type Pattern struct {
 	Range   []rle.RangeRun
 }
 
-// CheckRange says why a range pattern, which has an index, can never match.
+// CheckRange returns an error if a range pattern can never match. index is for the message.
 func CheckRange(index int, runs []rle.RangeRun) error {
 	if len(runs) == 0 {
 		return EmptyPattern(index)

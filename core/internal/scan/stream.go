@@ -24,8 +24,8 @@ type stream struct {
 // NewStream returns a stream at the start of a text.
 func (p *Program) NewStream() matcher.Stream { return &stream{scanner: NewBorrowingScanner(p)} }
 
-// HandOvers is how often a stream's fast path has given way to the automaton. It is for tests.
-func HandOvers(s matcher.Stream) int { return s.(*stream).scanner.handOvers }
+// Takeovers is how often a stream's fast path has run out of budget. It is for tests.
+func Takeovers(s matcher.Stream) int { return s.(*stream).scanner.takeovers }
 
 func (s *stream) Reset() {
 	s.scanner.Undo()
@@ -36,7 +36,7 @@ func (s *stream) Reset() {
 
 func (s *stream) Clone() matcher.Stream {
 	clone := &stream{scanner: NewBorrowingScanner(s.scanner.program), end: s.end}
-	// What is under way may be as large as a block, which only a borrowed scanner should be.
+	// A scanner that is not drained may hold a whole block, and a stream's own scanner must stay small.
 	if !s.scanner.isDrained() {
 		clone.scanner.Borrow()
 	}
@@ -74,7 +74,7 @@ func (s *stream) Feed(chunk *text.Reader, ahead *matcher.Queue, meter *pace.Mete
 	return s.end, err
 }
 
-// store checks the rest of a chunk that comes at a position, and copies it.
+// store checks the rest of a chunk, which starts at a position, and appends its runs to pending.
 func (s *stream) store(rest text.Reader, position uint64, meter *pace.Meter) error {
 	if unscanned := s.unscanned(); 2*len(unscanned) <= len(s.pending) {
 		s.setPending(append(s.pending[:0], unscanned...))
@@ -92,7 +92,8 @@ func (s *stream) store(rest text.Reader, position uint64, meter *pace.Meter) err
 	return nil
 }
 
-// scanInPlace saves copying a chunk, by queueing its matches instead for as long as they are few.
+// scanInPlace scans a chunk at once and queues its matches, which saves copying it. If the matches turn out to be
+// many, it stops and stores the rest of the chunk.
 func (s *stream) scanInPlace(chunk *text.Reader, ahead *matcher.Queue, meter *pace.Meter) error {
 	s.setPending(s.pending[:0])
 	s.scanner.Borrow()
@@ -152,12 +153,12 @@ func (s *stream) Peek(visit func([]rle.Match) error, meter *pace.Meter) error {
 	if !s.isIdle() {
 		return matcher.ReadAsIfFinished(s, visit, meter)
 	}
-	// This scanner will get no input, so it can read the stream's window in place.
+	// Finish a copy of the scanner. The copy gets no more input, so it can share the stream's window.
 	finished := s.scanner.program.acquireScanner()
 	defer finished.Close()
 	ownWindow := finished.window
 	defer func() { finished.window = ownWindow }()
-	finished.copyFindings(s.scanner.Scanner)
+	finished.copyAllButWindow(s.scanner.Scanner)
 	finished.window, finished.Final = s.scanner.window, true
 	buffer := spareMatches.Grow(nil, 256)
 	defer spareMatches.Release(buffer)

@@ -8,12 +8,13 @@ import (
 
 // The methods here take the place of Read where matches need not be copied out.
 
-// Scan hands over all decided matches: gathered in a buffer, or where they lie if they are many.
+// Scan hands all decided matches to visit. Small batches are gathered in buffer, and large ones passed without a
+// copy.
 func (s *Scanner) Scan(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error {
 	for n, more := 0, true; more; {
 		var inPlace []rle.Match
 		var err error
-		if s.kind == matcher.Overlapping && s.seen == 0 && len(s.batch)-s.batchAt > len(buffer)/4 && !s.reporter.hasUnlisted() {
+		if s.kind == matcher.Overlapping && s.seenLength == 0 && len(s.batch)-s.batchAt > len(buffer)/4 && !s.reporter.hasUnlisted() {
 			inPlace, s.batchAt, s.last = s.batch[s.batchAt:], len(s.batch), s.batch[len(s.batch)-1]
 		} else if n += s.ReadFound(buffer[n:]); n == len(buffer) {
 			err = meter.Spend(n)
@@ -52,7 +53,8 @@ func (s *Scanner) EachSeries(visit func([]Series) error, meter *pace.Meter) erro
 func (s *Scanner) takeDecidedSeries() []Series {
 	c := &s.chain
 	series := c.series[c.head:c.decided]
-	if c.head = c.decided; len(series) > 0 {
+	c.head = c.decided
+	if len(series) > 0 {
 		last := series[len(series)-1]
 		s.last = rle.Match{Pattern: last.Pattern, Start: last.End() - last.Length, End: last.End()}
 	}
@@ -62,7 +64,7 @@ func (s *Scanner) takeDecidedSeries() []Series {
 // DropCountable drops those of the next matches that can be counted without listing them, and returns how many.
 func (s *Scanner) DropCountable() (passed uint64) {
 	if s.kind == matcher.Overlapping {
-		return s.reporter.leapOverlapping()
+		return s.reporter.dropOverlapping()
 	}
 	for _, series := range s.takeDecidedSeries() {
 		passed += series.Count
@@ -84,7 +86,8 @@ func (s *Scanner) skip(end uint64, meter *pace.Meter) error {
 	return matcher.ReadAll(s, dropped[:], func([]rle.Match) error { return nil }, meter)
 }
 
-// MostDecided bounds the matches that would be decided after so many more runs, which end at a position.
+// MostDecided is an upper bound on the matches that could be handed over after so many more runs, which end at a
+// position.
 func (s *Scanner) MostDecided(runs int, end uint64) float64 {
 	perRun := 1
 	if s.kind == matcher.Overlapping {
@@ -120,7 +123,8 @@ func (s *Scanner) Any(meter *pace.Meter) (bool, error) {
 	}
 }
 
-// eachBatch shows the listed matches of an overlapping scanner's final input, a batch at a time.
+// eachBatch passes each batch to visit. The kind must be Overlapping, and the input final. Matches of one-run
+// literals are not in the batches.
 func (s *Scanner) eachBatch(meter *pace.Meter, visit func([]rle.Match)) error {
 	for {
 		if more, err := s.advance(meter); !more {

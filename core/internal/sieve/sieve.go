@@ -2,9 +2,9 @@
 // tables. It serves range patterns, and literal patterns of few runs, which are
 // ranges whose first and last runs have no maximum. Nothing in it is hashed.
 //
-// The bounds of all patterns cut each symbol's lengths into rows. For a row
-// and a level, a table has the set of patterns that accept such a run that
-// many runs before their end. The patterns that end at a run are then the
+// The bounds of all patterns cut each symbol's lengths into intervals, called rows,
+// within which no pattern can tell two runs apart. For a row and a level k, a table has the
+// set of patterns that accept such a run k runs before their last. The patterns that end at a run are then the
 // intersection of one set for each of the last few runs. A set is one vector,
 // so a run costs the same whatever the text is.
 package sieve
@@ -23,13 +23,13 @@ import (
 const (
 	// MaxPatterns and MaxRuns bound what a sieve takes.
 	MaxPatterns, MaxRuns = 256, 8
-	// CheapRuns is how many runs are looked at for the price of one.
+	// CheapRuns is the levels of the smaller table. One longer pattern brings in all MaxRuns levels.
 	CheapRuns = 4
 
 	maxRows = 8192
 )
 
-// Takes reports whether patterns fit. So many literals of so many runs always do.
+// Takes reports whether patterns fit in a sieve. Literals within MaxPatterns and MaxRuns always do.
 func Takes(patterns *bounded.Patterns) bool {
 	if patterns.Len() > MaxPatterns || patterns.Longest() > MaxRuns {
 		return false
@@ -44,7 +44,7 @@ func Takes(patterns *bounded.Patterns) bool {
 
 // Engine is immutable.
 type Engine struct {
-	rows     classifier
+	rows     rowIndex
 	wordRows *kernel.WordRows // or nil
 	table    kernel.Table
 	patterns int
@@ -54,32 +54,32 @@ type Engine struct {
 // New builds an engine that reports pattern i as ranks[i]. The ranks ascend.
 // If packing is on, it is that of the windows, and suits the patterns.
 func New(patterns *bounded.Patterns, ranks []uint32, packing text.Packing, meter *pace.Meter) *Engine {
-	e := &Engine{rows: newClassifier(patterns.Bounds), patterns: len(ranks)}
+	e := &Engine{rows: newRowIndex(patterns.Bounds), patterns: len(ranks)}
 	e.table = kernel.Table{Depth: CheapRuns, Width: 2 << rle.Bit(len(ranks) > MaxPatterns/2)}
 	copy(e.ranks[:], ranks)
 	if patterns.Longest() > CheapRuns {
 		e.table.Depth = MaxRuns
 	}
 	if packing.On {
-		e.wordRows = newWordRows(&e.rows, packing.Base, e.step())
+		e.wordRows = newWordRows(&e.rows, packing.Base, e.rowSize())
 	}
 	e.fill(patterns, meter)
 	return e
 }
 
-// step is the words in a row of the table.
-func (e *Engine) step() int { return e.table.Depth * e.table.Width }
+// rowSize is the number of uint64s in a row of the table.
+func (e *Engine) rowSize() int { return e.table.Depth * e.table.Width }
 
-// fill flips each pattern's bit where its rows begin and after they end, then
-// carries the flips down, so that wide bounds cost no more than narrow.
+// fill makes the table. It flips each pattern's bit in the first row that it accepts and in the row after the
+// last, and then XORs each row into the next. So wide bounds cost no more than narrow ones.
 func (e *Engine) fill(patterns *bounded.Patterns, meter *pace.Meter) {
-	step := e.step()
-	words := make([]uint64, (len(e.rows.Longest)+1)*step)
+	rowSize := e.rowSize()
+	words := make([]uint64, (len(e.rows.Longest)+1)*rowSize)
 	for pattern := range patterns.Len() {
 		letters := patterns.At(uint32(pattern))
 		for level := range e.table.Depth {
 			flip := func(row uint32) {
-				words[int(row)*step+level*e.table.Width+pattern/64] ^= 1 << (pattern % 64)
+				words[int(row)*rowSize+level*e.table.Width+pattern/64] ^= 1 << (pattern % 64)
 			}
 			if level >= len(letters) {
 				flip(noRun)
@@ -91,14 +91,14 @@ func (e *Engine) fill(patterns *bounded.Patterns, meter *pace.Meter) {
 			}
 			meter.Step(4 * int(slots))
 			for slot := first; slot < first+slots; slot++ {
-				flip(e.rows.search(slot, run.Min))
-				flip(e.rows.search(slot, run.Max) + 1)
+				flip(e.rows.rowOf(slot, run.Min))
+				flip(e.rows.rowOf(slot, run.Max) + 1)
 			}
 		}
 	}
-	e.table.Words = words[:len(words)-step]
-	for i := step; i < len(e.table.Words); i++ {
-		words[i] ^= words[i-step]
+	e.table.Words = words[:len(words)-rowSize]
+	for i := rowSize; i < len(e.table.Words); i++ {
+		words[i] ^= words[i-rowSize]
 	}
 }
 
@@ -121,7 +121,7 @@ func (e *Engine) intersect(s *scratch, w *text.Window, from, to int) int {
 		e.wordRows.Find(rows, w.Words[first:to], w.Prefetch())
 	} else {
 		w.Unpack()
-		e.rows.classify(rows, w.Symbols[first:to], w.Lengths[first:to], uint32(e.step()))
+		e.rows.findRows(rows, w.Symbols[first:to], w.Lengths[first:to], uint32(e.rowSize()))
 	}
 	return e.table.Intersect(s.sets[:], s.places[:], rows)
 }
@@ -133,9 +133,10 @@ func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 	hits = hits[:0]
 	if found := e.intersect(s, w, from, to); found > 0 {
 		limit := min(maxHits, found*e.patterns+1)
-		hits = slices.Grow(hits, limit+kernel.MembersSlack)
-		n, taken := kernel.Members(hits[:cap(hits)], limit, s.sets[:found], s.places[:], from, &e.ranks)
-		if hits = hits[:n]; taken < found {
+		hits = slices.Grow(hits, limit+kernel.SetsSlack)
+		n, taken := kernel.SetsToHits(hits[:cap(hits)], limit, s.sets[:found], s.places[:], from, &e.ranks)
+		hits = hits[:n]
+		if taken < found {
 			to = from + int(s.places[taken])
 		}
 	}
@@ -143,16 +144,17 @@ func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 	return hits, to, 0
 }
 
-// Matches is Scan for literals of some shapes, whose hits need not be merged
-// with others. It puts their matches in a list that it asks for.
-func (e *Engine) Matches(room func(n int) []rle.Match, shapes *kernel.Shapes, w *text.Window, from, to, maxHits int) (matches []rle.Match, reached int) {
+// Matches is Scan for literals whose hits need not be merged with others. It writes their matches directly, into
+// space that it gets from room.
+func (e *Engine) Matches(room func(n int) []rle.Match, templates *kernel.MatchTemplates, w *text.Window, from, to, maxHits int) (matches []rle.Match, reached int) {
 	s := scratches.Get().(*scratch)
 	if found := e.intersect(s, w, from, to); found > 0 {
 		w.FillEnds()
 		limit := min(maxHits, found*e.patterns+1)
-		matches = room(limit + kernel.MatchesSlack)
-		n, taken := kernel.Matches(matches, limit, s.sets[:found], s.places[:], w.Ends[from-1:], shapes, e.table.Width)
-		if matches = matches[:n]; taken < found {
+		matches = room(limit + kernel.SetsSlack)
+		n, taken := kernel.SetsToMatches(matches, limit, s.sets[:found], s.places[:], w.Ends[from-1:], templates, e.table.Width)
+		matches = matches[:n]
+		if taken < found {
 			to = from + int(s.places[taken])
 		}
 	}

@@ -6,20 +6,20 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// Cursor walks over all matches in one longRun, in order, in constant space.
+// Cursor walks over all matches in one long run, in order, in constant space.
 type Cursor struct {
 	set     *Set
-	longRun LongRun
+	run     LongRun
 	end     uint64 // of the current match
 	fitting uint32 // the place after the last pattern that fits before end
 	place   uint32 // the place after the current match's pattern
 }
 
-// Open returns a cursor at the longRun's first match that comes after a given one.
-func (s *Set) Open(longRun LongRun, after rle.Match) Cursor {
-	c := Cursor{set: s, longRun: longRun}
-	c.end = max(longRun.Start+s.Lengths.Keys[s.First[longRun.Symbol]], after.End)
-	c.fitting = s.Fitting(longRun.Symbol, c.end-longRun.Start)
+// NewCursor returns a cursor at the run's first match that comes after a given one.
+func (s *Set) NewCursor(run LongRun, after rle.Match) Cursor {
+	c := Cursor{set: s, run: run}
+	c.end = max(run.Start+s.Lengths.Keys[s.First[run.Symbol]], after.End)
+	c.fitting = s.Fitting(run.Symbol, c.end-run.Start)
 	c.place = c.fitting
 	for c.Valid() && !rle.Precedes(after, c.Match()) {
 		c.Next()
@@ -30,12 +30,12 @@ func (s *Set) Open(longRun LongRun, after rle.Match) Cursor {
 // SkipPast moves to the first match after a given one, which is not behind the cursor.
 func (c *Cursor) SkipPast(m rle.Match) {
 	if c.Valid() {
-		*c = c.set.Open(c.longRun, m)
+		*c = c.set.NewCursor(c.run, m)
 	}
 }
 
 // Valid reports whether the cursor is at a match. The zero Cursor is not.
-func (c *Cursor) Valid() bool { return c.place > 0 && c.end <= c.longRun.End }
+func (c *Cursor) Valid() bool { return c.place > 0 && c.end <= c.run.End }
 
 // Match is the current match.
 func (c *Cursor) Match() rle.Match {
@@ -45,23 +45,24 @@ func (c *Cursor) Match() rle.Match {
 // Next moves on.
 func (c *Cursor) Next() {
 	s := c.set
-	if c.place--; c.place > s.First[c.longRun.Symbol] {
+	if c.place--; c.place > s.First[c.run.Symbol] {
 		return
 	}
 	c.end++
-	for c.fitting < s.First[c.longRun.Symbol+1] && s.Lengths.Keys[c.fitting] <= c.end-c.longRun.Start {
+	for c.fitting < s.First[c.run.Symbol+1] && s.Lengths.Keys[c.fitting] <= c.end-c.run.Start {
 		c.fitting++
 	}
 	c.place = c.fitting
 }
 
-// DropCountable moves on to the matches that end with the longRun, and returns how many it has passed, or the greatest number.
+// DropCountable moves on to the matches that end where the run does. It returns how many it has passed, or
+// math.MaxUint64 if they are more.
 func (c *Cursor) DropCountable() (passed uint64) {
-	if !c.Valid() || c.end == c.longRun.End {
+	if !c.Valid() || c.end == c.run.End {
 		return 0
 	}
-	s, start, end := c.set, c.longRun.Start, c.longRun.End
-	first, fitting := s.First[c.longRun.Symbol], s.Fitting(c.longRun.Symbol, end-start)
+	s, start, end := c.set, c.run.Start, c.run.End
+	first, fitting := s.First[c.run.Symbol], s.Fitting(c.run.Symbol, end-start)
 	passed = uint64(c.place - first)
 	for _, length := range s.Lengths.Keys[first:fitting] {
 		passed += min(end-max(c.end+1, start+length), math.MaxUint64-passed)
@@ -70,11 +71,12 @@ func (c *Cursor) DropCountable() (passed uint64) {
 	return passed
 }
 
-// Tally counts overlapping matches at one search for each longRun, however
-// many patterns fit: a longRun is booked to the longest, and shared out at the end.
+// Tally counts overlapping matches with one look-up for each long run, however many patterns fit in it. A run is
+// recorded only at the longest pattern that fits. MoveTo then adds it to the shorter ones: a pattern of length m
+// occurs n-m+1 times in a run of length n.
 type Tally struct {
-	set    *Set
-	booked []struct{ longRuns, symbols uint64 }
+	set       *Set
+	byLongest []struct{ longRuns, symbols uint64 }
 }
 
 // NewTally returns an empty tally.
@@ -82,10 +84,10 @@ func (s *Set) NewTally() *Tally {
 	return &Tally{s, make([]struct{ longRuns, symbols uint64 }, len(s.Indexes))}
 }
 
-// Add books a longRun.
-func (t *Tally) Add(longRun LongRun) {
-	length := longRun.End - longRun.Start
-	entry := &t.booked[t.set.Fitting(longRun.Symbol, length)-1]
+// Add records a long run.
+func (t *Tally) Add(run LongRun) {
+	length := run.End - run.Start
+	entry := &t.byLongest[t.set.Fitting(run.Symbol, length)-1]
 	entry.longRuns++
 	entry.symbols += length
 }
@@ -96,10 +98,10 @@ func (t *Tally) MoveTo(counts []uint64) {
 	for symbol := range len(s.First) - 1 {
 		var longRuns, symbols uint64
 		for place := s.First[symbol+1]; place > s.First[symbol]; place-- {
-			longRuns += t.booked[place-1].longRuns
-			symbols += t.booked[place-1].symbols
+			longRuns += t.byLongest[place-1].longRuns
+			symbols += t.byLongest[place-1].symbols
 			counts[s.Indexes[place-1]] += symbols - longRuns*(s.Lengths.Keys[place-1]-1)
 		}
 	}
-	clear(t.booked)
+	clear(t.byLongest)
 }

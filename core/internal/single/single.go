@@ -1,5 +1,5 @@
-// Package single handles literal patterns of one run. They occur at every
-// position of a long enough run, so their matches are worked out, not found.
+// Package single handles literal patterns of one run, which the automaton leaves out. Such a pattern occurs at
+// every position of a long enough run, so its matches are computed rather than searched for.
 package single
 
 import (
@@ -13,13 +13,13 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// Set lists the patterns of each symbol by length, and among equals by
-// falling index, so that reading backwards gives the order of reporting.
+// Set lists the patterns of each symbol by length, and among equals by falling index, so that reading backwards
+// gives the order of reporting. A pattern's place is its position in that list.
 type Set struct {
 	Symbols *alphabet.Symbols
 	Lengths predecessor.Sets[uint64]
-	Indexes []uint32 // beside Lengths
-	First   []uint32 // by symbol rank, and one more
+	Indexes []uint32 // by place: the pattern's index in the dictionary
+	First   []uint32 // by symbol rank: its first place; and then the number of places
 
 	// By the low byte of a symbol: the least length worth looking up.
 	shortest [256]uint64
@@ -59,8 +59,8 @@ func New(runs []rle.Run, indexes []uint32, meter *pace.Meter) *Set {
 	return s
 }
 
-// Scan appends the longRuns among the runs [from, to).
-func (s *Set) Scan(longRuns []LongRun, w *text.Window, from, to int) []LongRun {
+// AppendLongRuns appends the long runs among the window's runs [from, to).
+func (s *Set) AppendLongRuns(longRuns []LongRun, w *text.Window, from, to int) []LongRun {
 	lengths, ends := w.Lengths[from:to], w.Ends[from:to]
 	for i, symbol := range w.Symbols[from:to] {
 		if lengths[i] < s.shortest[byte(symbol)] {

@@ -20,7 +20,8 @@ const (
 
 // Pool holds buffers of one type. The zero value is ready.
 type Pool[T any] struct {
-	// Of *[]T. Those in full[i] have room for 1<<i items, so none that is taken is too small.
+	// Both hold *[]T. Those in full[i] have room for 1<<i items, so none that is taken is too small. Those in
+	// empty point to no buffer, and save allocating a pointer for the next.
 	full  [classes]sync.Pool
 	empty sync.Pool
 }
@@ -47,7 +48,7 @@ func (p *Pool[T]) Grow(s []T, n int) []T {
 	return append(make([]T, 0, max(need, len(s)+len(s)/2)), s...)
 }
 
-// Release returns s with nothing in it, or nil if it is too large to keep.
+// Release returns s with nothing in it if it is small. A larger one goes to the pool, and the result is nil.
 func (p *Pool[T]) Release(s []T) []T {
 	if rle.Bytes(s) <= idleBytes {
 		return s[:0]

@@ -1,5 +1,5 @@
-// Package stab lists the intervals that contain a point, in time logarithmic
-// in their number for each that it lists, and once more.
+// Package stab answers stabbing queries: it lists the intervals that contain a point. Listing k out of n takes
+// O((k+1) log n) time.
 package stab
 
 import (
@@ -15,13 +15,13 @@ type Interval struct {
 	Value     uint32
 }
 
-// A stretch of this many intervals is read through.
+// Up to this many intervals are simply read through.
 const leaf = 4
 
-// Index is a balanced tree, laid out in order of Low: a stretch's root is its middle.
+// Index is a balanced tree, laid out in order of Low: the root of a range of intervals is the one in its middle.
 type Index struct {
 	Intervals []Interval
-	highest   []uint64 // by root: the greatest High of its stretch
+	highest   []uint64 // by root: the greatest High in its subtree
 }
 
 // New takes over the intervals.
@@ -46,16 +46,16 @@ func (x *Index) fill(from, to int) uint64 {
 
 // Append appends the values of the intervals that contain a point.
 func (x *Index) Append(values []uint32, point uint64) []uint32 {
-	return x.search(values, point, 0, len(x.Intervals))
+	return x.appendFrom(values, point, 0, len(x.Intervals))
 }
 
-func (x *Index) search(values []uint32, point uint64, from, to int) []uint32 {
+func (x *Index) appendFrom(values []uint32, point uint64, from, to int) []uint32 {
 	for to-from > leaf {
 		root := (from + to) / 2
 		if x.highest[root] < point || x.Intervals[from].Low > point {
 			return values
 		}
-		values, from = x.search(values, point, from, root), root+1
+		values, from = x.appendFrom(values, point, from, root), root+1
 		if i := &x.Intervals[root]; i.Low <= point && point <= i.High {
 			values = append(values, i.Value)
 		}

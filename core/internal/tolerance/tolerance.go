@@ -11,7 +11,7 @@ import (
 
 const billion = 1_000_000_000
 
-// Decimal is exact where floating point is not, in which 10% of 100 rounds up to 11.
+// Decimal is a number with nine decimal places. Floating point would not do: there 10% of 100 can round up to 11.
 type Decimal struct{ whole, billionths uint64 }
 
 // Whole returns a whole number.
@@ -23,7 +23,7 @@ func DecimalOf(x float64) Decimal {
 	return Decimal{uint64(whole), uint64(math.Round(fraction * billion))}
 }
 
-// ShareOf checks a tolerance.
+// ShareOf checks a tolerance, and converts it to billionths.
 func ShareOf(tolerance float64) (billionths uint64, err error) {
 	if !(tolerance >= 0 && tolerance <= billion) {
 		return 0, fmt.Errorf("%w: tolerance %v is not from 0 to 10^9", rle.ErrInvalidArgument, tolerance)
@@ -31,7 +31,7 @@ func ShareOf(tolerance float64) (billionths uint64, err error) {
 	return uint64(math.Round(tolerance * billion)), nil
 }
 
-// Around returns the bounds that allow a share of a length, in billionths, and slack more.
+// Around returns the bounds length ± (length × share + slack), rounded outwards. share is in billionths.
 func Around(symbol uint64, length Decimal, share uint64, slack Decimal) rle.RangeRun {
 	const one = billion * billion // the unit of fractions here
 	r := rle.RangeRun{Symbol: symbol, Min: 1, Max: rle.Unbounded}
@@ -44,7 +44,7 @@ func Around(symbol uint64, length Decimal, share uint64, slack Decimal) rle.Rang
 	more, fraction := bits.Div64(high, low, one)
 	margin, fraction = margin+more+slack.whole, fraction+(billionths+slack.billionths)*billion
 	own := length.billionths * billion
-	// Rounding outwards, with one added below so that nothing is negative.
+	// below is one more than the distance down to the minimum, so that no term is negative.
 	if below := margin + (fraction+2*one-own-1)/one; below <= length.whole {
 		r.Min = length.whole + 1 - below
 	}

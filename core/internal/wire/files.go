@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 )
 
-// ReadFile returns what Open needs of a file: no more than its start if that
-// is foreign, so that a wrong path to a huge file costs nothing.
+// ReadFile reads a file for Open. If the file does not start with the format's magic, it returns only that start,
+// so that a wrong path to a huge file costs nothing.
 func ReadFile(f Format, path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -48,7 +48,8 @@ func WriteFile(path string, data []byte) error {
 	if err == nil {
 		err = file.Sync()
 	}
-	if closeErr := file.Close(); err == nil {
+	closeErr := file.Close()
+	if err == nil {
 		err = closeErr
 	}
 	if err == nil {

@@ -41,7 +41,7 @@ func (w *Writer) Matches(matches []rle.Match) {
 	}
 }
 
-// Matches reads a list in which each may follow the one before.
+// Matches reads a list of matches, and checks each pair of neighbours with mayFollow.
 func (r *Reader) Matches(patterns int, mayFollow func(earlier, later rle.Match) bool) []rle.Match {
 	matches := make([]rle.Match, r.Count(3))
 	for i := range matches {

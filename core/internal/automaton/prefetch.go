@@ -3,26 +3,26 @@ package automaton
 import "github.com/rlematch/rlematch/core/internal/alphabet"
 
 const (
-	// Batch is the most runs that Warm takes.
+	// Batch is the most runs that Prefetch takes.
 	Batch = 128
-	// Few walks get deeper than this, and the cost must stay constant.
-	warmDepth = 6
+	// Prefetch follows so many edges from each run. Few walks get deeper, and the cost for a run must stay
+	// constant.
+	prefetchDepth = 6
 	// Up to these, most steps hit the cache, and walking twice costs more than it saves.
 	cachedGroups, cachedSymbols = 1 << 22, 1 << 16
 )
 
-// Large reports whether steps are likely to wait for memory, so that Warm pays.
-func (a *Automaton) Large() bool {
+// OutgrowsCache reports whether steps are likely to wait for memory, so that Prefetch pays.
+func (a *Automaton) OutgrowsCache() bool {
 	return len(a.groups) > cachedGroups || len(a.rootGroups) > cachedSymbols
 }
 
-// Warm brings into the cache what stepping over the runs will read. Each step
-// must wait for the one before, but the walks from the root that begin at each
-// run reach the same groups, and their cache misses can overlap. The result
-// means nothing; it keeps the loads from being optimized away.
+// Prefetch brings into the cache what stepping over the runs will read. Each Step must wait for the one before.
+// But separate walks from the root, one starting at each run, reach the same groups, and their cache misses can
+// overlap. The result means nothing; it keeps the loads from being optimized away.
 //
 //go:noinline
-func (a *Automaton) Warm(runs []alphabet.Class) (sink uint32) {
+func (a *Automaton) Prefetch(runs []alphabet.ReducedRun) (sink uint32) {
 	type walk struct{ group, next, lo, hi uint32 }
 	var space [Batch]walk
 	walks := space[:0]
@@ -31,7 +31,7 @@ func (a *Automaton) Warm(runs []alphabet.Class) (sink uint32) {
 			walks = append(walks, walk{group: a.rootGroups[run.Symbol], next: uint32(i + 1)})
 		}
 	}
-	for range warmDepth {
+	for range prefetchDepth {
 		going := walks[:0]
 		for _, w := range walks {
 			if w.group != root && int(w.next) < len(runs) {

@@ -3,11 +3,11 @@ package kernel
 import "math/bits"
 
 const (
-	// Block is the most runs that Sift takes at once.
+	// Block is the most runs that a filter takes at once.
 	Block = 2048
-	// Lookback is how many runs before the first Sift may read.
+	// Lookback is how many runs before its first a filter may read.
 	Lookback = 24
-	// Step is what the numbers of runs given to Hash and Sift are multiples of.
+	// The number of runs given to Hash or to ApplyToHashes is a multiple of Step.
 	Step = 16
 	// Overrun is how far past their last run the kernels may read.
 	Overrun = 2 * Step
@@ -19,8 +19,8 @@ type Seeds struct {
 	first          uint32
 	tag            [2]uint32
 	// The powers of an odd base, and of its inverse modulo 2^32.
-	rising  [Step + 1]uint32
-	falling [Lookback + Step]uint32
+	powers        [Step + 1]uint32
+	inversePowers [Lookback + Step]uint32
 }
 
 // NewSeeds draws them from a source of random words.
@@ -32,8 +32,8 @@ func NewSeeds(random func() uint64) Seeds {
 	for inverse*base != 1 {
 		inverse *= 2 - base*inverse // Newton's step, which doubles the bits that are right
 	}
-	fillWithPowers(s.rising[:], base)
-	fillWithPowers(s.falling[:], inverse)
+	fillWithPowers(s.powers[:], base)
+	fillWithPowers(s.inversePowers[:], inverse)
 	return s
 }
 
@@ -44,7 +44,8 @@ func fillWithPowers(powers []uint32, base uint32) {
 	}
 }
 
-// mix folds the high bits down, or integers with many low zeros would reach only those of a fingerprint.
+// mix hashes an integer. It folds the high bits down, or else integers with many low zeros would affect only the
+// high bits of a fingerprint.
 func mix(word uint64, seeds *[2]uint32) uint32 {
 	sum := uint32(word)*seeds[0] + uint32(word>>32)*seeds[1]
 	return sum ^ sum>>16
@@ -52,7 +53,7 @@ func mix(word uint64, seeds *[2]uint32) uint32 {
 
 // Hashed is what the filters need of one run.
 type Hashed struct {
-	Whole  uint32 // for where it must match exactly
+	Exact  uint32 // for where it must match exactly
 	Symbol uint32 // for where it need only be long enough
 }
 
@@ -63,13 +64,13 @@ func (s *Seeds) HashRun(symbol, length uint64) Hashed {
 }
 
 // Roll adds the next of a pattern's inner runs to their sum, which starts at 0.
-func (s *Seeds) Roll(sum, whole uint32) uint32 { return (sum + whole) * s.falling[1] }
+func (s *Seeds) Roll(sum, exact uint32) uint32 { return (sum + exact) * s.inversePowers[1] }
 
-// Print is the fingerprint of some inner runs together with the hashes of the symbols on both sides of them.
-func (s *Seeds) Print(sum, first, last uint32) uint32 { return sum + first*s.first + last }
+// Fingerprint combines the sum of some inner runs with the hashes of the symbols on both sides of them.
+func (s *Seeds) Fingerprint(sum, first, last uint32) uint32 { return sum + first*s.first + last }
 
-// Hashes holds a stretch of hashed runs. totals[i] sums the runs up to i, each
-// times the power of its index, so any stretch's sum is one difference, scaled back.
+// Hashes holds the hashes of consecutive runs. totals[i] sums the runs up to i, each times the base to the power
+// of its index. So the sum of any range of runs is one difference, times a power of the inverse.
 type Hashes struct {
 	totals, symbols [2*Step + Block]uint32
 }
@@ -88,32 +89,32 @@ func (s *Seeds) Hash(h *Hashes, symbols, lengths []uint64) {
 		total, power := uint32(0), uint32(1)
 		for i := range totals {
 			run := s.HashRun(symbols[i], lengths[i])
-			total += run.Whole * power
+			total += run.Exact * power
 			totals[i], h.symbols[i] = total, run.Symbol
-			power *= s.rising[1]
+			power *= s.powers[1]
 		}
 	}
 }
 
-// PrintWords is the fingerprint of two or more words, of whose first and last
-// only the symbols count. Turning the sum halfway lets lengths reach its lowest bits.
-func (s *Seeds) PrintWords(words []uint32) uint32 {
-	last, base := len(words)-1, s.rising[1]
-	sum, turn := words[0]&SymbolMask*base, last-(last-1)/2
-	for _, word := range words[1:turn] {
+// FingerprintWords is the fingerprint of two or more words, of whose first and last only the symbols count.
+// Rotating the sum halfway lets lengths affect its lowest bits.
+func (s *Seeds) FingerprintWords(words []uint32) uint32 {
+	last, base := len(words)-1, s.powers[1]
+	sum, halfway := words[0]&SymbolMask*base, last-(last-1)/2
+	for _, word := range words[1:halfway] {
 		sum = (sum + word) * base
 	}
 	sum = bits.RotateLeft32(sum, 16)
-	for _, word := range words[turn:last] {
+	for _, word := range words[halfway:last] {
 		sum = (sum + word) * base
 	}
 	return (sum + words[last]&SymbolMask) * base
 }
 
-// rollWords is PrintWords for each stretch of width+2 words, at a cost that does not depend on the width.
-func (s *Seeds) rollWords(prints, words []uint32, width int) {
+// rollWords is FingerprintWords for every width+2 consecutive words, at a cost that does not depend on the width.
+func (s *Seeds) rollWords(fingerprints, words []uint32, width int) {
 	late := width / 2
-	early, base := width-late, s.rising[1]
+	early, base := width-late, s.powers[1]
 	var earlySum, lateSum uint32
 	for _, word := range words[1:][:early] {
 		earlySum = (earlySum + word) * base
@@ -122,14 +123,14 @@ func (s *Seeds) rollWords(prints, words []uint32, width int) {
 		lateSum = (lateSum + word) * base
 	}
 	// Two loops, so that each has its values in registers.
-	leaving, coming, power := words[1:][:len(prints)], words[1+early:][:len(prints)], s.rising[early]
-	for i, first := range words[:len(prints)] {
-		prints[i] = bits.RotateLeft32(earlySum+first&SymbolMask*base*power, 16)
+	leaving, coming, power := words[1:][:len(fingerprints)], words[1+early:][:len(fingerprints)], s.powers[early]
+	for i, first := range words[:len(fingerprints)] {
+		fingerprints[i] = bits.RotateLeft32(earlySum+first&SymbolMask*base*power, 16)
 		earlySum = (earlySum - leaving[i]*power + coming[i]) * base
 	}
-	power = s.rising[late]
-	for i, last := range words[1+width:][:len(prints)] {
-		prints[i] = (prints[i]*power + lateSum + last&SymbolMask) * base
+	power = s.powers[late]
+	for i, last := range words[1+width:][:len(fingerprints)] {
+		fingerprints[i] = (fingerprints[i]*power + lateSum + last&SymbolMask) * base
 		lateSum = (lateSum - coming[i]*power + last) * base
 	}
 }
