@@ -71,6 +71,15 @@ done:
 	VZEROUPPER
 	RET
 
+// Goes on to the next set, unless the output at DI has reached its limit R8, or CX sets are all there are.
+#define NEXT_SET(sets) \
+	ADDQ $32, SI  \
+	INCQ CX       \
+	CMPQ DI, R8   \
+	JAE  done     \
+	CMPQ CX, sets \
+	JB   set
+
 #define MEMBER(offset) \
 	TZCNTQ AX, R14           \
 	BLSRQ  AX, AX            \
@@ -118,12 +127,7 @@ four:
 	BLSRL R10, R10
 	JNZ   word
 
-	ADDQ $32, SI
-	INCQ CX
-	CMPQ DI, R8
-	JAE  done
-	CMPQ CX, count+32(FP)
-	JB   set
+	NEXT_SET(count+32(FP))
 
 done:
 	SUBQ hits+0(FP), DI
@@ -183,12 +187,7 @@ pair:
 	SUBQ $2, R10
 	JNZ  pair
 
-	ADDQ $32, SI
-	INCQ CX
-	CMPQ DI, R8
-	JAE  done
-	CMPQ CX, count+32(FP)
-	JB   set
+	NEXT_SET(count+32(FP))
 
 done:
 	MOVQ DI, AX

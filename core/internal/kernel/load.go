@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"encoding/binary"
-	"math/bits"
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -117,35 +116,4 @@ func Accumulate(symbols, lengths, ends []uint64) (allBits uint64, maximal bool) 
 		notMaximal |= rle.Bit(lengths[i] == 0) | rle.Bit(symbols[i] == symbols[i-1])
 	}
 	return allBits, notMaximal == 0
-}
-
-// Changes lists the indexes of the elements of data, of 1<<size bytes each,
-// that differ from the one before. It stops when out is full, or nearly, and
-// returns how many it listed and how many elements it has dealt with.
-func Changes(out []uint32, data []byte, size uint8) (n, elements int) {
-	width := 1 << size
-	at := width
-	if span := whole(len(data)-at, 64); span > 0 && len(out) >= 64 {
-		n, at = changesAVX2(&out[0], len(out), &data[0], at+span, int(size))
-		if at < width+span {
-			return n, at >> size
-		}
-	}
-	for at < len(data) && n < len(out) {
-		if at+8 <= len(data) {
-			differing := binary.LittleEndian.Uint64(data[at:]) ^ binary.LittleEndian.Uint64(data[at-width:])
-			if differing == 0 {
-				at += 8
-				continue
-			}
-			at += bits.TrailingZeros64(differing) / 8 &^ (width - 1)
-		} else if Element(data[at:], size, false) == Element(data[at-width:], size, false) {
-			at += width
-			continue
-		}
-		out[n] = uint32(at >> size)
-		n++
-		at += width
-	}
-	return n, at >> size
 }

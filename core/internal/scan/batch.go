@@ -64,7 +64,8 @@ func (s *Scanner) trim() {
 	}
 }
 
-// mergeInto merges one ordered list into another, from the back.
+// mergeInto is rle.MergeHits for matches. One generic function for both is slower, since it must call the
+// comparison.
 func mergeInto(into, from []rle.Match) []rle.Match {
 	i, j := len(into)-1, len(from)-1
 	into = append(into, from...)
