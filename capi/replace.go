@@ -21,16 +21,13 @@ func goDictReplace(h handle, text, replacements *C.const_text, offsets *C.const_
 
 // gatherRuns keeps the output of replacing out of Go's heap.
 func gatherRuns(c handle, runs **C.rlem_run, n *C.size_t, replace func(context.Context, ...core.SearchOption) ([]core.Run, error)) error {
-	need(n, "the place for the result's size")
 	call := begin(c)
 	defer call.end()
-	count, err := gather(untyped(runs), func(r *result[core.Run]) error {
+	return gather(untyped(runs), n, func(r *result[core.Run]) error {
 		expect := core.WithTotal(func(runs uint64) error { return r.reserve(int(runs)) })
 		_, err := replace(call.ctx, append(slices.Clip(call.options), core.WithOutput(r.add), expect)...)
 		return err
 	})
-	*n = C.size_t(count)
-	return err
 }
 
 type replacer struct {

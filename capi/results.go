@@ -40,14 +40,15 @@ func (r *result[T]) add(items []T) error {
 	return nil
 }
 
-// gather hands the C caller the items that fill has added, and returns their number. If fill fails or panics, it
-// frees them instead.
-func gather[T any](out *unsafe.Pointer, fill func(*result[T]) error) (int, error) {
+// gather hands the C caller the items that fill has added, and their number. If fill fails or panics, it frees
+// them instead, and leaves out and n as the shim cleared them.
+func gather[T any](out *unsafe.Pointer, n *C.size_t, fill func(*result[T]) error) error {
 	var r result[T]
-	return r.gather(out, func() error { return fill(&r) })
+	return r.gather(out, n, func() error { return fill(&r) })
 }
 
-func (r *result[T]) gather(out *unsafe.Pointer, fill func() error) (int, error) {
+func (r *result[T]) gather(out *unsafe.Pointer, n *C.size_t, fill func() error) error {
+	need(n, "the place for the result's size")
 	need(out, "the place for the result")
 	defer func() {
 		if memory := r.memory(); memory != nil {
@@ -56,26 +57,23 @@ func (r *result[T]) gather(out *unsafe.Pointer, fill func() error) (int, error) 
 		}
 	}()
 	if err := fill(); err != nil {
-		return 0, err
+		return err
 	}
-	n := len(r.items)
+	*n = C.size_t(len(r.items))
 	// Stored as a number: Go's write barrier would look at what the caller had there.
 	*(*uintptr)(unsafe.Pointer(out)), r.items = uintptr(r.memory()), nil
-	return n, nil
+	return nil
 }
 
 // copyOut hands the C caller a copy of what produce returns, in memory from malloc.
 func copyOut[T any](out *unsafe.Pointer, n *C.size_t, produce func() ([]T, error)) error {
-	need(n, "the place for the result's size")
-	count, err := gather(out, func(r *result[T]) error {
+	return gather(out, n, func(r *result[T]) error {
 		items, err := produce()
 		if err != nil {
 			return err
 		}
 		return r.add(items)
 	})
-	*n = C.size_t(count)
-	return err
 }
 
 func untyped[T any](out **T) *unsafe.Pointer { return (*unsafe.Pointer)(unsafe.Pointer(out)) }

@@ -69,8 +69,7 @@ func goDictRule(h handle, index C.size_t, out **C.char) C.rlem_status {
 		if !ok {
 			refuse(core.ErrInvalidArgument, "the dictionary has no rule %d", index)
 		}
-		_, err := gather(untyped(out), func(r *result[byte]) error { return r.add([]byte(rule + "\x00")) })
-		return err
+		return gather(untyped(out), new(C.size_t), func(r *result[byte]) error { return r.add([]byte(rule + "\x00")) })
 	})
 }
 
@@ -122,8 +121,7 @@ func goDictWarnings(h handle, text *C.const_text, out **C.rlem_warning, n *C.siz
 		for i, warning := range warnings {
 			offsets[i], block = len(block), append(append(block, warning.Message...), 0)
 		}
-		_, err := gather(untyped(out), func(r *result[byte]) error { return r.add(block) })
-		if err != nil {
+		if err := gather(untyped(out), new(C.size_t), func(r *result[byte]) error { return r.add(block) }); err != nil {
 			return err
 		}
 		for i, warning := range warnings {

@@ -16,11 +16,9 @@ func goEncode(text *C.const_text, c handle, runs **C.rlem_run, n *C.size_t) C.rl
 		need(n, "n")
 		call := begin(c)
 		defer call.end()
-		count, err := gather(untyped(runs), func(r *result[core.Run]) error {
+		return gather(untyped(runs), n, func(r *result[core.Run]) error {
 			return textOf(text).Visit(call.ctx, r.add, call.options...)
 		})
-		*n = C.size_t(count)
-		return err
 	})
 }
 

@@ -67,12 +67,12 @@ func (r *matchResult) expect(total uint64) error {
 }
 
 // gatherMatches is gather for a search, which must pass the options on.
-func (c *call) gatherMatches(out **C.rlem_match, search func(keep func([]core.Match) error, options []core.SearchOption) error) (int, error) {
+func (c *call) gatherMatches(out **C.rlem_match, n *C.size_t, search func(keep func([]core.Match) error, options []core.SearchOption) error) error {
 	r := matchResults.Get().(*matchResult)
 	defer matchResults.Put(r)
 	r.limit, r.options = c.maxMatches, append(append(r.options[:0], c.options...), r.total)
 	defer clear(r.options)
-	return r.gather(untyped(out), func() error { return search(r.visit, r.options) })
+	return r.gather(untyped(out), n, func() error { return search(r.visit, r.options) })
 }
 
 //export goDictFind
@@ -81,11 +81,9 @@ func goDictFind(h handle, text *C.const_text, c handle, matches **C.rlem_match, 
 		need(n, "n")
 		call := begin(c)
 		defer call.end()
-		count, err := call.gatherMatches(matches, func(keep func([]core.Match) error, options []core.SearchOption) error {
+		return call.gatherMatches(matches, n, func(keep func([]core.Match) error, options []core.SearchOption) error {
 			return d.Scan(call.ctx, textOf(text), keep, options...)
 		})
-		*n = C.size_t(count)
-		return err
 	})
 }
 
@@ -95,7 +93,7 @@ func goDictFindMany(h handle, texts *C.const_text, offsets *C.const_size, n C.si
 		call, bounds, firsts := begin(c), offsetsOf(offsets, n, "offsets"), offsetsOf(matchOffsets, n, "match_offsets")
 		defer call.end()
 		clear(firsts)
-		_, err := call.gatherMatches(matches, func(keep func([]core.Match) error, options []core.SearchOption) error {
+		err := call.gatherMatches(matches, new(C.size_t), func(keep func([]core.Match) error, options []core.SearchOption) error {
 			return d.ScanMany(call.ctx, textOf(texts), bounds, func(text int, batch []core.Match) error {
 				firsts[text+1] += len(batch)
 				return keep(batch)

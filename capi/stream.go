@@ -111,11 +111,9 @@ func goStreamPeek(h handle, matches **C.rlem_match, n *C.size_t) C.rlem_status {
 		need(n, "n")
 		call := s.control.begin()
 		defer call.end()
-		count, err := call.gatherMatches(matches, func(keep func([]core.Match) error, options []core.SearchOption) error {
+		return call.gatherMatches(matches, n, func(keep func([]core.Match) error, options []core.SearchOption) error {
 			return s.Peek(call.ctx, keep, options...)
 		})
-		*n = C.size_t(count)
-		return err
 	})
 }
 
