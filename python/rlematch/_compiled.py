@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import weakref
+from array import array
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from typing import Any, Literal, TypeVar, get_args
@@ -12,10 +13,11 @@ from typing import Any, Literal, TypeVar, get_args
 from . import _metadata
 from ._data.coordinates import START, Coordinates
 from ._data.labels import NUMBERS, identity
-from ._data.text import Part, Text, contents
+from ._data.text import Many, Part, Text, contents
 from ._data.times import UNITS
 from ._data.vocabulary import Vocabulary
 from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, warn, whole_number
+from ._inputs.elapsed import in_elapsed_time
 from ._native import Handle, NativeText, Progress, control
 from ._results.matches import Legend
 from ._results.tables import Names
@@ -94,6 +96,31 @@ class Compiled:
             self._handle.names = self._names
         return self._handle
 
+    def _fitted(self, text: Text) -> Text:
+        """Do for one text what ``_all_fitted`` does."""
+        if not text._coordinates.has_uneven_steps:
+            return text
+        offsets = memoryview(array("Q", [0, sum(part.size for part in text._parts)]))
+        parts, _, coordinates = self._all_fitted(Many(text._parts, offsets, text._coordinates))
+        assert isinstance(coordinates, Coordinates)
+        return Text(parts, coordinates)
+
+    def _all_fitted(self, many: Many) -> Many:
+        """Measure texts of months or business days in time, if the rules have no amount that counts their steps."""
+        each = many.coordinates.values() if isinstance(many.coordinates, dict) else [many.coordinates]
+        if not (isinstance(self._vocabulary, RuleVocabulary) and any(own.has_uneven_steps for own in each)):
+            return many
+        if self._for_any_unit() is None:
+            warn(
+                "the rules' unit does not fit a text whose steps differ in length, as months and business days do; "
+                "take it from the rules, and either count steps with bare amounts, or give the text unit='1d'"
+            )
+        try:
+            self._for_unit(Fraction(UNITS["ns"]), False)
+            return in_elapsed_time(many)
+        except InvalidValueError:  # a bare amount, or more ticks than a text can hold
+            return many
+
     def _native_for(self, coordinates: Coordinates) -> Handle:
         """Return the handle that searches a text as its author meant. Rules are compiled for each unit of time."""
         handle, axis = self._native(), coordinates.axis
@@ -108,11 +135,6 @@ class Compiled:
         if not axis.has_rows:
             return self._for_any_unit() or handle
         if axis.duration is None:
-            if self._for_any_unit() is None:
-                warn(
-                    "the rules have a unit, but the text's steps differ in length, as months and business days do; "
-                    "take the unit from the rules, and to count in days give the text unit='1d'"
-                )
             return handle
         try:
             return self._for_unit(axis.duration, axis.stated)

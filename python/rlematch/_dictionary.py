@@ -131,7 +131,7 @@ class Dictionary(Compiled):
         self, text: Any, threads: int = 1, *, max_matches: int = DEFAULT_MAX_MATCHES, progress: Progress | None = None
     ) -> Matches:
         """Return all matches, in order, unless there are more than ``max_matches``."""
-        native = self._view(text := as_text(text))
+        native = self._view(text := self._fitted(as_text(text)))
         with control(threads, max_matches, progress, _ADVICE) as c:
             self._native_for(text._coordinates).call("find", native.struct, c.value, c.out, c.count_out)
             return Matches(c.take(MATCH.size), self._legend, text._coordinates)
@@ -141,21 +141,21 @@ class Dictionary(Compiled):
 
         A str or a list is first converted whole.
         """
-        native, cursor = self._view(text := as_text(text)), Handle("cursor", "finditer")
+        native, cursor = self._view(text := self._fitted(as_text(text))), Handle("cursor", "finditer")
         handle = self._native_for(text._coordinates)
         cursor.library.call("cursor_create", handle.value, native.struct, cursor.out)
         return _read(cursor, native, text._coordinates)
 
     def count(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> list[int]:
         """Return the number of matches of each pattern."""
-        native, counts = self._view(text := as_text(text)), zeros(len(self))
+        native, counts = self._view(text := self._fitted(as_text(text))), zeros(len(self))
         with control(threads, progress=progress) as c:
             self._native_for(text._coordinates).call("count", native.struct, c.value, address(counts), len(counts))
         return counts.tolist()
 
     def contains(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> bool:
         """Say whether any pattern matches. It stops at the first match."""
-        native = self._view(text := as_text(text))
+        native = self._view(text := self._fitted(as_text(text)))
         with control(threads, progress=progress) as c:
             return bool(self._native_for(text._coordinates).numbers("contains", "i", native.struct, c.value)[0])
 
@@ -191,6 +191,7 @@ class Dictionary(Compiled):
         has the array's other axes, and then one for the patterns.
         """
         numpy, (many, shape) = require("numpy"), shaped_many(texts, axis, offsets)
+        many = self._all_fitted(many)
         native = self._translate(many.parts)
         try:
             counts = numpy.empty((*shape, len(self)), "i8")
@@ -240,6 +241,7 @@ class Dictionary(Compiled):
             yield handle, first, (first := first + sum(1 for _ in alike))
 
     def _find_many(self, many: Many, threads: int, max_matches: int, progress: Progress | None) -> ManyMatches:
+        many = self._all_fitted(many)
         native, offsets, pieces = self._translate(many.parts), zeros(many.size + 1), []
         for handle, first, end in self._shares(many):
             before, own, firsts = offsets[first], many.offsets[first : end + 1], offsets[first : end + 1]

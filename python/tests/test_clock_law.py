@@ -194,8 +194,7 @@ def test_the_same_instants_give_the_same_matches(axis):
         timed = rule(f"1{{{minutes}min,}}", unit=dice.choice([None, axis.unit]))
         for call in CALLS:
             knows_its_step = axis.is_periods or (call in SERIES and is_full)
-            if axis.unit or not knows_its_step:
-                check(call, timed, axis, rows, values, dice.choice([None, axis.unit]), by_time)
+            check(call, timed, axis, rows, values, dice.choice([None, axis.unit]), by_time)
             if knows_its_step or axis.unit:
                 found = check(call, counted, axis, rows, values, None if knows_its_step else axis.unit, by_steps)
             else:
@@ -239,7 +238,17 @@ def test_the_rules_unit_never_changes_an_amount_of_time():
             dictionary.count(Runs.from_series(pd.Series(1, index)))
     for index in pd.bdate_range("2026-07-01", periods=3), pd.period_range("2026-07", periods=3, freq="M"):
         with pytest.warns(UserWarning, match="steps differ in length.*unit='1d'"):
-            daily.count(Runs.from_series(pd.Series(1, index)))
+            assert daily.count(Runs.from_series(pd.Series(1, index))) == [1]
+
+
+def test_amounts_of_time_on_months_in_every_search():
+    months, short = pd.period_range("2026-01", periods=4, freq="M"), rule("1{1d,28d}")
+    texts = [Runs.from_series(pd.Series(values, months)) for values in ([0, 1, 0, 1], [1, 0, 1, 0])]
+    days = Runs.from_series(pd.Series([1, 0], pd.date_range("2026-01-01", periods=2)))
+    assert spans(short.finditer(texts[0])) == [(months[1], months[2])]
+    assert [(short.count(text), short.contains(text)) for text in texts] == [([1], True), ([0], False)]
+    assert short.count_many([texts[1], days, texts[0]]).tolist() == [[0], [1], [1]]
+    assert short.find_many(texts).to_pandas()["start"].tolist() == [months[1]]
 
 
 def test_periods_in_other_units():

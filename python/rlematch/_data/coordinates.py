@@ -152,6 +152,11 @@ class Coordinates(NamedTuple):
             and not axis.origins.any()
         )
 
+    @property
+    def has_uneven_steps(self) -> bool:
+        """Say whether positions count steps that differ in length, as months do."""
+        return self.axis is not None and self.axis.has_rows and self.axis.duration is None
+
     def of_record(self, index: int) -> Coordinates:
         return self if self.axis is None else Coordinates(self.axis.of_record(index), self.grid)
 
