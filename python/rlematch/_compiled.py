@@ -11,12 +11,13 @@ from fractions import Fraction
 from typing import Any, Literal, TypeVar, get_args
 
 from . import _metadata
+from ._checks import Check, MemberCheck, Seen, has_values, rule_warnings
 from ._data.coordinates import START, Coordinates
 from ._data.labels import NUMBERS, identity
 from ._data.text import Many, Part, Text, contents
 from ._data.times import UNITS
 from ._data.vocabulary import Vocabulary
-from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, warn, whole_number
+from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, warn, warn_of, whole_number
 from ._inputs.elapsed import in_elapsed_time
 from ._native import Handle, NativeText, Progress, control
 from ._results.matches import Legend
@@ -80,12 +81,17 @@ class Compiled:
         kind, deterministic = handle.numbers("options", "ii")
         self._kind, self._deterministic = KINDS[kind], bool(deterministic)
         self._length, self._handle = handle.number("patterns"), handle
-        self._for_units: dict[tuple[Fraction, bool], Handle] = {}
+        self._for_units: dict[tuple[Fraction, bool, bool], Handle] = {}
         handle.names = self._names
         by_rule = self._vocabulary.thresholds if isinstance(self._vocabulary, RuleVocabulary) else ()
         self._legend = Legend(self._names, tuple(sorted({number for own in by_rule for number in own})))
+        self._check: Check | None = MemberCheck(self._vocabulary.listed) if self._has_rules else None
         self._for_children: bytes | None = None
         _living[id(self)] = self
+
+    @property
+    def _has_rules(self) -> bool:
+        return isinstance(self._vocabulary, RuleVocabulary)
 
     def _native(self) -> Handle:
         """Return the handle, compiled again if this is a forked child."""
@@ -108,7 +114,7 @@ class Compiled:
     def _all_fitted(self, many: Many) -> Many:
         """Measure texts of months or business days in time, if the rules have no amount that counts their steps."""
         each = many.coordinates.values() if isinstance(many.coordinates, dict) else [many.coordinates]
-        if not (isinstance(self._vocabulary, RuleVocabulary) and any(own.has_uneven_steps for own in each)):
+        if not (self._has_rules and any(own.has_uneven_steps for own in each)):
             return many
         if self._for_any_unit() is None:
             warn(
@@ -116,17 +122,23 @@ class Compiled:
                 "take it from the rules, and either count steps with bare amounts, or give the text unit='1d'"
             )
         try:
-            self._for_unit(Fraction(UNITS["ns"]), False)
+            self._for_unit(Fraction(UNITS["ns"]), False, made_up=True)
             return in_elapsed_time(many)
         except InvalidValueError:  # a bare amount, or more ticks than a text can hold
             return many
 
     def _native_for(self, coordinates: Coordinates) -> Handle:
+        """Return ``_handle_for``, and warn of what the text's unit rules out."""
+        if (handle := self._handle_for(coordinates)).unit_warnings:
+            warn_of(handle.unit_warnings)
+        return handle
+
+    def _handle_for(self, coordinates: Coordinates) -> Handle:
         """Return the handle that searches a text as its author meant. Rules are compiled for each unit of time."""
         handle, axis = self._native(), coordinates.axis
         if axis is None or (axis.has_rows and axis.scales[START].family == NUMBERS):
             return handle
-        if not isinstance(self._vocabulary, RuleVocabulary):
+        if not self._has_rules:
             if axis.stated:
                 return handle
             raise InvalidValueError(
@@ -148,35 +160,54 @@ class Compiled:
     def _for_any_unit(self) -> Handle | None:
         """Return a handle that awaits no unit, or None if the rules have their own and so refuse another."""
         try:
-            return self._for_unit(Fraction(UNITS["ns"]), True)
+            return self._for_unit(Fraction(UNITS["ns"]), True, made_up=True)
         except InvalidValueError:
             return None
 
-    def _for_unit(self, unit: Fraction, stated: bool) -> Handle:
-        if (known := self._for_units.get((unit, stated))) is None or known.library.inherited:
+    def _for_unit(self, unit: Fraction, stated: bool, made_up: bool = False) -> Handle:
+        """A unit that is ``made_up``, and not a text's, brings no warnings."""
+        if (known := self._for_units.get(key := (unit, stated, made_up))) is None or known.library.inherited:
             known = Handle("dict", "dictionary")
             with control() as c:
                 self._native().call("for_unit", *unit_arguments(unit), not stated, c.value, known.out)
             if len(self._for_units) >= _MOST_UNITS:
                 self._for_units = {}
-            known.names, self._for_units[unit, stated] = self._names, known
+            known.names = self._names
+            if not made_up and (all_of_them := rule_warnings(known)):
+                told = set(rule_warnings(self._native()))
+                known.unit_warnings = [message for message in all_of_them if message not in told]
+            self._for_units[key] = known
         return known
 
-    def _translate(self, parts: Sequence[Part]) -> NativeText:
-        return self._vocabulary.native(self._vocabulary.admit(parts), self._vocabulary.translator())
+    def _warnings_for(self, seen: Seen) -> list[str]:
+        return self._check.messages(seen, self._native) if self._check else []
+
+    def _warn_of(self, parts: Sequence[Part]) -> Sequence[str]:
+        """Warn of what a whole text can never match, and return the messages."""
+        if self._check and (messages := self._warnings_for(self._check.of(parts))) and has_values(parts):
+            warn_of(messages)
+            return messages
+        return ()
+
+    def _translate(self, parts: Sequence[Part]) -> tuple[NativeText, Sequence[str]]:
+        """Return a whole text as C takes it, and the warnings that were raised of it."""
+        native = self._vocabulary.native(self._vocabulary.admit(parts), self._vocabulary.translator())
+        return native, self._warn_of(parts) if self._check else ()
 
     def _view(self, text: Text) -> NativeText:
         """Return the text as C takes it. ``Runs`` keep that for the next search, while their arrays allow."""
         parts, vocabulary = text._parts, self._vocabulary
         if type(text) is Text:
-            return self._translate(parts)
+            return self._translate(parts)[0]
         if kept := text._translated:
             native: NativeText = kept[0]
             if kept[1] is vocabulary and kept[2] is parts and (not kept[3] or contents(*kept[3]) == kept[4]):
+                if kept[5]:
+                    warn_of(kept[5])
                 return native
         read = [c for part in parts if vocabulary.reads(part.values) for c in (part.values.data, part.extents) if c]
-        seen, native = contents(*read), self._translate(parts)
-        text._translated = (native, vocabulary, parts, read, seen) if type(seen) is list else None
+        seen, (native, messages) = contents(*read), self._translate(parts)
+        text._translated = (native, vocabulary, parts, read, seen, messages) if type(seen) is list else None
         return native
 
     def __len__(self) -> int:
@@ -186,6 +217,11 @@ class Compiled:
     def names(self) -> tuple[Hashable, ...] | None:
         """The name of each pattern, if they were given as a mapping."""
         return self._names
+
+    @property
+    def rules(self) -> tuple[str, ...] | None:
+        """Each rule as it was written, or None if it holds patterns."""
+        return tuple(self._native().string("rule", index) for index in range(len(self))) if self._has_rules else None
 
     @property
     def kind(self) -> Kind:
@@ -278,13 +314,14 @@ class Compiled:
         copy, data = object.__new__(type(self)), self._native().data("save")
         vars(copy).update(vars(self))
         copy._adopt(_load("dict_load", (data, len(data)), _NO_LIMIT, None))
+        copy._check = self._check
         return copy
 
     def close(self) -> None:
         """Free it now, rather than when it is collected. Its streams go on working."""
         _living.pop(id(self), None)
         self._handle.close()
-        self._for_children, self._for_units = None, {}
+        self._for_children, self._for_units, self._check = None, {}, None
 
     def __enter__(self: _Self) -> _Self:
         return self

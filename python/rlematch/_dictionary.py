@@ -8,13 +8,15 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, Literal
 
 from . import _metadata, _replacer
+from ._checks import StringCheck, rule_warnings
 from ._compiled import DEFAULT_MEMORY_LIMIT, Compiled, Kind
 from ._data.coordinates import PLAIN, Coordinates
+from ._data.labels import STRINGS
 from ._data.text import Many
 from ._data.times import duration_of
 from ._data.values import view, zeros
 from ._data.vocabulary import Vocabulary
-from ._errors import InvalidTypeError, InvalidValueError, OutOfMemoryError, require, whole_number
+from ._errors import InvalidTypeError, InvalidValueError, OutOfMemoryError, require, warn_of, whole_number
 from ._inputs.records import Schema, records_of
 from ._inputs.sources import column_of, is_column
 from ._inputs.texts import as_text, each_of, many_of, shaped_many, with_offsets
@@ -22,7 +24,7 @@ from ._native import DEFAULT_MAX_MATCHES, Handle, NativeText, Progress, address,
 from ._patterns import add_patterns, converted
 from ._ranges import from_arrays
 from ._results.matches import MATCH, ManyMatches, Match, Matches, RecordMatches
-from ._rules import RuleVocabulary, add_rules, unit_arguments
+from ._rules import add_rules, unit_arguments
 from ._runs import Runs
 from ._stream import Stream
 
@@ -65,6 +67,8 @@ class Dictionary(Compiled):
             return add_patterns(builder, list(converted(listed)))
 
         self._compile(add, names, kind, memory_limit, metadata, progress)
+        if STRINGS in self._vocabulary.families and any((check := StringCheck(listed)).strings):
+            self._check = check
 
     @classmethod
     def from_ranges(
@@ -121,10 +125,11 @@ class Dictionary(Compiled):
 
         dictionary = cls.__new__(cls)
         dictionary._compile(add, names, kind, memory_limit, metadata, progress)
+        warn_of(rule_warnings(dictionary._handle))
         return dictionary
 
     def __repr__(self) -> str:
-        contents = "rules" if isinstance(self._vocabulary, RuleVocabulary) else f"patterns, {self._kind}"
+        contents = "rules" if self._has_rules else f"patterns, {self._kind}"
         return f"<rlematch.Dictionary of {len(self):,} {contents}>"
 
     def find(
@@ -192,7 +197,7 @@ class Dictionary(Compiled):
         """
         numpy, (many, shape) = require("numpy"), shaped_many(texts, axis, offsets)
         many = self._all_fitted(many)
-        native = self._translate(many.parts)
+        native = self._translate(many.parts)[0]
         try:
             counts = numpy.empty((*shape, len(self)), "i8")
         except (MemoryError, ValueError):
@@ -236,13 +241,15 @@ class Dictionary(Compiled):
         if not isinstance(each, dict):
             yield from [(self._native_for(each), 0, many.size)] if many.size else ()
             return
-        first = 0
-        for handle, alike in itertools.groupby(self._native_for(each.get(at, PLAIN)) for at in range(many.size)):
+        first, messages = 0, dict[str, None]()
+        for handle, alike in itertools.groupby(self._handle_for(each.get(at, PLAIN)) for at in range(many.size)):
+            messages.update(dict.fromkeys(handle.unit_warnings))
             yield handle, first, (first := first + sum(1 for _ in alike))
+        warn_of(list(messages))
 
     def _find_many(self, many: Many, threads: int, max_matches: int, progress: Progress | None) -> ManyMatches:
         many = self._all_fitted(many)
-        native, offsets, pieces = self._translate(many.parts), zeros(many.size + 1), []
+        native, offsets, pieces = self._translate(many.parts)[0], zeros(many.size + 1), []
         for handle, first, end in self._shares(many):
             before, own, firsts = offsets[first], many.offsets[first : end + 1], offsets[first : end + 1]
             with control(threads, whole_number(max_matches, "max_matches") - before, progress, _ADVICE) as c:

@@ -6,7 +6,7 @@ import importlib
 import operator
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -84,6 +84,11 @@ class MissingExtraError(Error, ImportError):
     """An optional library is needed and not installed."""
 
 
+def place_of(noun: str, index: int, names: Sequence[Hashable] | None) -> str:
+    """Return what a message calls a pattern, a rule or a replacement."""
+    return f"{noun} {names[index]!r}" if names is not None and index < len(names) else f"{noun} {index}"
+
+
 def with_name(message: str, index: int, name: object) -> str:
     """Put a name in place of the number where a message first says "pattern 3" or "rule 3"."""
     noun = min(("pattern", "rule"), key=lambda noun: len(message.partition(f"{noun} {index}")[0]))
@@ -96,6 +101,12 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("rlematch."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
+
+
+def warn_of(messages: Sequence[str], most: int = 10) -> None:
+    """Raise the first of some warnings, and say how many more there are."""
+    for count, message in enumerate(messages[:most], 1):
+        warn(f"{message}\n(and {len(messages) - most:,} more)" if count == most < len(messages) else message)
 
 
 _row_namer: ContextVar[Callable[[int], str] | None] = ContextVar("row_namer", default=None)

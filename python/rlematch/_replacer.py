@@ -75,6 +75,7 @@ def replace(dictionary: Compiled, text: Text, replacements: Any, chosen: Control
         recorder = Recorder(dictionary._vocabulary)
         handle = dictionary._native_for(text._coordinates)
         dictionary._vocabulary.admit(text._parts)
+        dictionary._warn_of(text._parts)
         native, inserted = (
             NativeText(text._parts, recorder.translate),
             NativeText(many.parts, recorder.translate_insertion),
@@ -124,5 +125,6 @@ class Replacer(Exclusive):
         """End the text, and return the rest of the output."""
         with self._alone() as handle, control(max_matches=max_runs) as c:
             self._vocabulary.refuse(self._foreign)
+            self._judge()
             handle.call("finish", c.value, c.out, c.count_out)
             return read_back(c.take(16), self._recorder)

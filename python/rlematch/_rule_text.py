@@ -42,7 +42,7 @@ def _taken(table: array[Any], codes: memoryview) -> memoryview:
     return memoryview(array(table.typecode, map(table.__getitem__, codes)))
 
 
-def _is_number(key: object) -> bool:
+def is_number(key: object) -> bool:
     return type(key) is not str and isinstance(key, (numbers.Real, decimal.Decimal))
 
 
@@ -131,7 +131,7 @@ class RuleTranslator(Translator):
     def _as_float(self, key: Any, label: Any, compared_as: str) -> float | None:
         """Return None for a label that goes as a symbol."""
         key = key.real if type(key) is complex and not key.imag else key
-        if not _is_number(key):
+        if not is_number(key):
             return None
         if (narrow := compared_as or comparison_of(label)) in (FLOAT16, FLOAT32) and type(label) is not int:
             return float(key) if compared_as == FLOAT32 else self._beside(float(key), narrow)

@@ -12,7 +12,7 @@ from ._data.text import Part
 from ._data.times import UNITS
 from ._data.values import Values
 from ._data.vocabulary import Translator, Vocabulary
-from ._errors import InvalidTypeError, InvalidValueError, LimitError, warn
+from ._errors import InvalidTypeError, InvalidValueError, LimitError, place_of, warn
 from ._native import Handle, NativeText
 from ._rule_text import RuleText, RuleTranslator
 
@@ -28,7 +28,7 @@ def unit_arguments(attoseconds: Fraction) -> tuple[int, int]:
 def add_rules(builder: Handle, rules: Sequence[Any]) -> RuleVocabulary:
     values = []
     for index, rule in enumerate(rules):
-        place = f"rule {index if builder.names is None else repr(builder.names[index])}"
+        place = place_of("rule", index, builder.names)
         if not isinstance(rule, str):
             raise InvalidTypeError(
                 f"{place}: a rule is a str, not a {type(rule).__name__}; for patterns, use Dictionary()"

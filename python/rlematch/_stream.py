@@ -33,10 +33,12 @@ class Stream(Exclusive):
 
     def __init__(self, dictionary: Compiled) -> None:
         super().__init__("stream", dictionary)
-        self._dictionary, self.metadata = dictionary, b""
+        self.metadata = b""
         # The text's last label, if it is in no pattern: its run may go on.
         self._last: Stranger | None = None
         self._control: Control | None = None
+        # A snapshot does not say what was seen before it.
+        self._from_start = True
 
     def _use(self, chosen: Control) -> None:
         self._handle.call("set_control", chosen.value)
@@ -53,6 +55,8 @@ class Stream(Exclusive):
             if runs := translator.pack(chunk):
                 call: tuple[Any, ...] = "feed", runs, len(chunk)
                 last, foreign = translator.stranger(chunk[-1][0]) if translator.strangers else None, None
+                if check := self._dictionary._check:
+                    self._seen |= check.of_labels([pair[0] for pair in chunk])
             else:
                 parts, foreign = self._parts_of(chunk)
                 text = self._vocabulary.native(parts, translator)
@@ -115,6 +119,8 @@ class Stream(Exclusive):
         """
         with self._alone() as handle:
             self._vocabulary.refuse(self._foreign)
+            if self._from_start:
+                self._judge()
             handle.call("finish")
 
     def reset(self) -> None:
@@ -122,6 +128,7 @@ class Stream(Exclusive):
         with self._alone() as handle:
             handle.call("reset")
             self._last, self._foreign, self._foreign_values, self.metadata = None, frozenset(), 0, b""
+            self._seen, self._judged, self._from_start = frozenset(), False, True
 
     def _state(self) -> tuple[int, bool]:
         with self._alone() as handle:
@@ -145,6 +152,7 @@ class Stream(Exclusive):
             handle.call("clone", clone._handle.out)
             clone._last, clone._foreign, clone.metadata = self._last, self._foreign, self.metadata
             clone._foreign_values = self._foreign_values
+            clone._seen, clone._judged, clone._from_start = self._seen, self._judged, self._from_start
         return clone
 
     __copy__ = clone
@@ -166,6 +174,7 @@ class Stream(Exclusive):
             "stream_resume", self._dictionary._native().value, snapshot, len(snapshot), self._handle.out
         )
         with _metadata.unpacked(self._handle.data("metadata")) as (fields, self.metadata):
+            self._from_start = not self.position
             foreign = fields.get("foreign", _unless_saved(self.position))
             self._foreign = None if foreign is None else frozenset(map(str, foreign))
             if "last" in fields:

@@ -7,6 +7,7 @@ import copy
 import itertools
 import pickle
 import random
+import warnings
 from decimal import Decimal
 
 import numpy as np
@@ -19,6 +20,7 @@ import rlematch
 from rlematch import ANY, Dictionary, Runs
 
 rules = Dictionary.from_rules
+pytestmark = pytest.mark.filterwarnings("ignore:.*(can never match|stands for its characters)")
 
 
 def outcome(call, *arguments):
@@ -57,11 +59,18 @@ def is_refused(d, text):
     return outcome(d.count, text) == "refused"
 
 
+def objects_to(call, pieces):
+    """Where one of many texts is empty and of the patterns' type, the refusal is only a warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return isinstance(outcome(call, pieces), str) or any("never equal" in str(each.message) for each in caught)
+
+
 CALLS = [
     (lambda d, text: list(d.find(text)), streamed),
     (replaced, replaced_in_pieces),
-    (is_refused, lambda d, pieces, _: outcome(d.find_many, pieces) == "refused"),
-    (is_refused, lambda d, pieces, _: isinstance(outcome(d.count_many, pieces), str)),
+    (is_refused, lambda d, pieces, _: objects_to(d.find_many, pieces)),
+    (is_refused, lambda d, pieces, _: objects_to(d.count_many, pieces)),
 ]
 
 

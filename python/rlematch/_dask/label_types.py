@@ -1,16 +1,16 @@
-"""Refusing a text whose labels cannot equal the patterns'. That is decided for all of it, never for one partition."""
+"""Refusing a text for the type of its labels, and warning of it. Both judge all of it, never one partition."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from .._checks import Seen
 from .._data.labels import is_missing
 from .._data.text import Part
-from .._data.vocabulary import Vocabulary
 from .._dictionary import Dictionary
-from .._errors import InvalidTypeError
+from .._errors import InvalidTypeError, warn_of
 
 
 class Fit(NamedTuple):
@@ -18,27 +18,30 @@ class Fit(NamedTuple):
 
     fits: bool = False
     refusal: str = ""
+    seen: Seen = frozenset()
 
     @classmethod
-    def of(cls, vocabulary: Vocabulary, parts: Sequence[Part], labels: Iterable[Any]) -> Fit:
+    def of(cls, dictionary: Dictionary, parts: Sequence[Part], labels: Iterable[Any]) -> Fit:
+        seen = dictionary._check.of(parts) if dictionary._check else Seen()
         try:
-            Vocabulary.admit(vocabulary, parts)  # without what rules add to it, which the search does
+            dictionary._vocabulary.admit(parts)
         except InvalidTypeError as error:
-            return cls(refusal=str(error))
-        return cls(fits=not all(map(is_missing, labels)))
+            return cls(refusal=str(error), seen=seen)
+        return cls() if all(map(is_missing, labels)) else cls(fits=True, seen=seen)
 
     def join(self, other: Fit) -> Fit:
-        return Fit(self.fits or other.fits, self.refusal or other.refusal)
+        return Fit(self.fits or other.fits, self.refusal or other.refusal, self.seen | other.seen)
 
-    def check(self) -> None:
+    def check(self, dictionary: Dictionary, told: Container[str] = ()) -> None:
         if self.refusal and not self.fits:
             raise InvalidTypeError(self.refusal)
+        warn_of([message for message in dictionary._warnings_for(self.seen) if message not in told])
 
 
 def for_any_labels(dictionary: Dictionary) -> Dictionary:
-    """Return a dictionary that shares the compiled patterns, and refuses no text for the type of its labels."""
+    """Return a dictionary that shares the compiled patterns, and does not judge the type of a text's labels."""
     dictionary._native()  # in a forked child, only the original can compile them again
     shared = object.__new__(Dictionary)
-    vars(shared).update(vars(dictionary), _vocabulary=copy.copy(dictionary._vocabulary))
+    vars(shared).update(vars(dictionary), _check=None, _vocabulary=copy.copy(dictionary._vocabulary))
     shared._vocabulary.families = frozenset()
     return shared

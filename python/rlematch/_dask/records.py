@@ -14,9 +14,10 @@ from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any
 
+from .._checks import Seen
 from .._data.labels import identities, identity
 from .._dictionary import Dictionary
-from .._errors import naming_rows, require
+from .._errors import naming_rows, require, warn_of
 from .._inputs.records import Schema, grouped
 from .._inputs.sources import column_of, table_of
 from .label_types import Fit, for_any_labels
@@ -52,16 +53,28 @@ def _survey(partition: Partition, dictionary: Dictionary, schema: Schema) -> _Su
         (keys, owners), parts = _records(partition.rows, schema), column_of(labels).parts()
     counts = dict(zip(keys, require("numpy").bincount(owners).tolist(), strict=True))
     names_the_gap = schema.gap is not None and identity(schema.gap) in vocabulary.listed
-    return counts, Fit(fits=True) if names_the_gap else Fit.of(vocabulary, parts, labels)
+    fit, check = Fit.of(dictionary, parts, labels), dictionary._check
+    return counts, fit.join(Fit(names_the_gap, seen=check.of_gap(schema.gap) if check else Seen()))
 
 
-def _choose_homes(surveys: Iterable[list[_Survey]], partitions: int) -> dict[Hashable, int]:
+def _warn_of_the_type(dictionary: Dictionary, labels: Any, gap: Any) -> list[str]:
+    """Warn of what the column's type already shows, here and now: a worker's warnings may never reach the caller."""
+    if not (dictionary._has_rules and dictionary._check):
+        return []
+    types = Seen(own.holds for own in column_of(labels).chunks() if own.holds and not own.categories)
+    warn_of(told := dictionary._warnings_for(types | dictionary._check.of_gap(gap)) if types else [])
+    return told
+
+
+def _choose_homes(
+    surveys: Iterable[list[_Survey]], dictionary: Dictionary, partitions: int, told: list[str]
+) -> dict[Hashable, int]:
     rows: Counter[Hashable] = Counter()
     fit = Fit()
     for ((counts, own_fit),) in surveys:
         rows.update(counts)
         fit = fit.join(own_fit)
-    fit.check()
+    fit.check(dictionary, told)
     homes, before, total = {}, 0, rows.total()
     for key, count in rows.items():
         homes[key], before = before * partitions // total, before + count
@@ -128,13 +141,16 @@ def find(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str, 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of names that are not among categories yet unknown
         meta = _table(dictionary, needed._meta, schema, options)
+    told = _warn_of_the_type(dictionary, needed._meta[schema.symbol], schema.gap)
     # The first pass reads for itself. If it shared the second's partitions, all would wait in memory until it ended.
     surveyed = partitions_of(selected(frame, [*keys, schema.symbol]))
     partitions = partitions_of(needed.map_partitions(_numbered_from_zero, meta=_numbered_from_zero(needed._meta)))
     # Since the first pass needs the dictionary too, it is there when the first home is, and no home waits in memory.
     count, shared = partitions.npartitions, scalar_of(dictionary)
-    surveys = surveyed.map(partial(_survey, schema=schema), shared.to_delayed())
-    homes = surveys.reduction(list, partial(_choose_homes, partitions=count), split_every=False)
+    surveys = surveyed.map(partial(_survey, schema=schema), compiled := shared.to_delayed())
+    choose = partial(_choose_homes, partitions=count, told=told)
+    all_surveys = surveys.reduction(list, list, split_every=False).to_delayed(optimize_graph=False)
+    homes = require("dask").delayed(choose)(all_surveys, compiled)
     parcels = frame_of(partitions.map(partial(_send, schema=schema), homes).flatten(), home="int64", parcel="object")
     tables = parcels.set_index("home", divisions=[*range(count), count - 1]).map_partitions(
         partial(_search, schema=schema, options=options),

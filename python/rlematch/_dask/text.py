@@ -53,7 +53,7 @@ def _tails(partition: Partition, dictionary: Dictionary, columns: Columns, keep:
     with naming("partition", partition.number):
         length = (whole := _runs(rows, columns)).decoded_length
     labels = (pair[0] for pair in rows) if columns is None else rows[columns[0]]
-    fit, count = Fit.of(dictionary._vocabulary, whole._parts, labels), 2 * keep
+    fit, count = Fit.of(dictionary, whole._parts, labels), 2 * keep
     while len(runs := _runs(rows, columns, -count).merged()) <= keep and count < len(rows):
         count *= 2
     return _Tails(_Tail(Runs([], []), 0, Fit()), _Tail(_last(runs, keep), length, fit))
@@ -76,7 +76,7 @@ def _scan(
         origin = tails.before.length - stream.position
         stream.feed(_runs(partition.rows, columns))
         if partition.number == last:
-            tails.through.fit.check()
+            tails.through.fit.check(dictionary)
             stream.finish()
         found = stream.poll(max_matches=limit)
     return Matches(found._data, dictionary._legend, Coordinates(counting_from(origin))).to_pandas(), len(found)

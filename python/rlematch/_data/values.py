@@ -113,7 +113,7 @@ class Values(NamedTuple):
 
     def typed_as(self, chunks: Sequence[Values]) -> Values:
         """Return these values, which were made of some chunks, with what is known of those chunks' type."""
-        holds = {chunk.holds for chunk in chunks}
+        holds = {ANYTHING if chunk.ends_with_gap else chunk.holds for chunk in chunks}
         categories = tuple(each for chunk in chunks for each in chunk.categories)
         return self._replace(categories=categories, holds=holds.pop() if len(holds) == 1 else ANYTHING)
 

@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
-from .._errors import InvalidTypeError, InvalidValueError, require
+from .._errors import InvalidTypeError, InvalidValueError, require, warn
 from .._native import NativeText
 from .labels import DECIMALS, NUMBERS, SIMPLE_TYPES, STRINGS, comparison_of, converted, family, identities, identity
 from .text import Part
@@ -109,7 +109,13 @@ class Vocabulary:
 
     def admit(self, parts: Sequence[Part]) -> Sequence[Part]:
         """Return the parts of a whole text, unless it could never match for the type of its values."""
-        self.refuse(self.foreign(parts))
+        if foreign := self.foreign(parts):
+            # One of many texts may be of the patterns' type, though it is empty.
+            empty = (part.values for part in parts if not part.size)
+            examples = (["" if own.chars else 0] if own.labels is None else own.labels[:1] for own in empty)
+            if self.families.isdisjoint(_families(itertools.chain.from_iterable(examples), "")):
+                self.refuse(foreign)
+            warn(self.mismatch(foreign))
         return parts
 
     def foreign(self, parts: Sequence[Part]) -> set[str] | None:

@@ -236,13 +236,16 @@ def _with_gaps(values: Values, before: Any, gap: Any) -> Values:
         if not values.is_float and (
             key is None or (type(key) is int and -(2**63) * (data.dtype != "u8") <= key < 2**63)
         ):
+            limits = numpy.iinfo(data.dtype)
+            holds = values.holds if key is None or limits.min <= key <= limits.max else values.holds and "i8"
             data = data if key is None or data.itemsize == 8 else data.astype("i8")
             missing = numpy.insert(
                 numpy.zeros(len(data), bool) if values.missing is None else values.missing, before, key is None
             )
-            return Values(view(numpy.insert(data, before, key or 0)), missing=missing if missing.any() else None)
+            filled = view(numpy.insert(data, before, key or 0))
+            return Values(filled, missing=missing if missing.any() else None, holds=holds)
     codes, labels = values.labelled()[:2]
     labels = [*(labels or ()), None if key is None else gap]
     data = numpy.insert(numpy.asarray(codes).astype("i8"), before, len(labels) - 1)
     categories = values.categories and (*values.categories, Categories(lambda: [key]))
-    return Values(view(data), labels, False, values.compared_as, None, True, categories)
+    return Values(view(data), labels, False, values.compared_as, None, True, categories, values.holds)

@@ -30,6 +30,8 @@ class Handle:
         self._methods = self.library.methods[prefix]
         # What to call the patterns that the library's messages number.
         self.names: Sequence[Hashable] | None = None
+        # Of rules that were compiled for a text's unit: the warnings that only this unit brings.
+        self.unit_warnings: Sequence[str] = ()
 
     def _insist_on_usable(self) -> None:
         if not self._value:
@@ -59,6 +61,11 @@ class Handle:
         result = Result()
         self.call(name, *arguments, result.out, result.count_out)
         return result.take(1).tobytes()
+
+    def string(self, name: str, *arguments: object) -> str:
+        result = Result()
+        self.call(name, *arguments, result.out)
+        return ctypes.string_at(result.address).decode(errors="surrogatepass")
 
     def warnings(self, text: bytes | None = None) -> list[tuple[int, str]]:
         """Return the rule and the message of each of a dictionary's warnings, given a text's struct or none."""

@@ -48,6 +48,7 @@ SIGNATURES = {
     "dict_memory": "pp",
     "dict_options": "ppp",
     "dict_has_rules": "pp",
+    "dict_rule": "pnp",
     "dict_for_unit": "pnnipp",
     "dict_warnings": "pppp",
     "dict_metadata": "ppp",

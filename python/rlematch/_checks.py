@@ -1,0 +1,149 @@
+"""Warning of the parts of a dictionary that a text can never match.
+
+A check sums a text up as a small set. That of several pieces is the union of theirs, so chunks and
+partitions are judged as the whole text would be.
+"""
+
+from __future__ import annotations
+
+import sys
+from array import array
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from typing import Any
+
+from ._data.labels import SIMPLE_TYPES, identities, identity
+from ._data.text import DENSE, Part
+from ._data.values import NO_NUMBERS, OTHER_NUMBERS, Values, zeros
+from ._data.vocabulary import RESERVED
+from ._errors import place_of
+from ._native import Handle, NativeText
+from ._rule_text import is_number
+
+Seen = frozenset[str]
+
+_MOST_CACHED = 64
+# Among objects, one whole number does not say that the next is whole too.
+_INTEGERS = "integers so far"
+# The formats of the library's columns that between them hold what a type does.
+_FORMATS = {
+    **dict(zip(("u1", "u2", "u4", "i1", "i2", "i4", "i8", "f2", "f4", "f8"), "BHIbhiqffd", strict=True)),
+    **{"b1": "B", "u8": "qd", _INTEGERS: "qd", OTHER_NUMBERS: "dq"},
+}
+_SIMPLE = {int: _INTEGERS, bool: _INTEGERS, float: OTHER_NUMBERS, str: NO_NUMBERS, bytes: NO_NUMBERS}
+# Beside the characters that are labels of a text: it has a label that is no character, or it is a str.
+_WORDS, _ANY_CHARACTER = "words", "any character"
+
+
+def rule_warnings(handle: Handle, text: bytes | None = None) -> list[str]:
+    return [f"{place_of('rule', rule, handle.names)}, {message}" for rule, message in handle.warnings(text)]
+
+
+def has_values(parts: Iterable[Part]) -> bool:
+    """The type of a column in which all is missing is only its library's guess."""
+    return any(_has_values(part.values) for part in parts if part.size)
+
+
+def _has_values(values: Values) -> bool:
+    if values.labels is not None:
+        return any(label is not None for label in values.labels)
+    if not values.is_float:
+        return values.missing is None or not values.missing.all()
+    numpy = sys.modules.get("numpy")
+    return not numpy.isnan(values.data).all() if numpy else any(x == x for x in values.data)
+
+
+class Check:
+    def __init__(self) -> None:
+        self._cache: dict[Seen, list[str]] = {}
+
+    def of(self, parts: Iterable[Part]) -> Seen:
+        seen: Seen = frozenset()
+        for part in parts:
+            if len((values := part.values).data):
+                if values.ends_with_gap and values.labels:
+                    seen |= self.of_gap(values.labels[-1])
+                    values = values._replace(labels=values.labels[:-1])
+                seen |= self.of_values(values)
+        return seen
+
+    def messages(self, seen: Seen, handle: Callable[[], Handle]) -> list[str]:
+        if (known := self._cache.get(seen)) is None:
+            if len(self._cache) >= _MOST_CACHED:
+                self._cache = {}
+            self._cache[seen] = known = self._judge(seen, handle()) if seen else []
+        return known
+
+    def of_values(self, values: Values) -> Seen:
+        raise NotImplementedError
+
+    def of_labels(self, labels: Sequence[Any]) -> Seen:
+        raise NotImplementedError
+
+    def of_gap(self, label: Any) -> Seen:
+        raise NotImplementedError
+
+    def _judge(self, seen: Seen, handle: Handle) -> list[str]:
+        raise NotImplementedError
+
+
+class MemberCheck(Check):
+    """Finds the members of classes that a text's types cannot hold."""
+
+    def __init__(self, names: Container[Hashable]) -> None:
+        super().__init__()
+        self._names = names
+
+    def of_values(self, values: Values) -> Seen:
+        if values.holds or values.labels is None:
+            return frozenset([values.holds or (NO_NUMBERS if values.chars else _INTEGERS)])
+        return self.of_labels(values.labels)
+
+    def of_labels(self, labels: Sequence[Any]) -> Seen:
+        if (kinds := set(map(type, labels))) <= SIMPLE_TYPES:
+            return frozenset([_SIMPLE[kind] for kind in kinds if kind in _SIMPLE])
+        keys = (key for key in identities(labels) if key is not None)
+        return frozenset(OTHER_NUMBERS if is_number(key) or type(key) is complex else NO_NUMBERS for key in keys)
+
+    def of_gap(self, label: Any) -> Seen:
+        if type(key := identity(label)) is int and -128 <= key < 256:
+            return frozenset(["i1" if key < 0 else "u1"])
+        return self.of_labels([label]) if is_number(key) or key in self._names else frozenset()
+
+    def _judge(self, seen: Seen, handle: Handle) -> list[str]:
+        """The library is shown one element of each type. For it, 64 bits hold labels too, unless a table says not."""
+        types = [(form, 0) for holds in sorted(seen - {NO_NUMBERS}, reverse=True) for form in _FORMATS[holds]]
+        types += [("q", RESERVED)] * (NO_NUMBERS in seen)
+        parts = [Part(DENSE, Values(zeros(1, form), [symbol] if form == "q" else None)) for form, symbol in types]
+        text = NativeText(parts, lambda own: (own.data, memoryview(array("Q", own.labels)) if own.labels else None))
+        return rule_warnings(handle, text.struct)
+
+
+class StringCheck(Check):
+    """Finds the patterns that were given as a str, though the text's labels are not characters."""
+
+    def __init__(self, patterns: Sequence[Any]) -> None:
+        super().__init__()
+        # One character means the same as a label.
+        self.strings = [own if isinstance(own, str) and len(own) > 1 else "" for own in patterns]
+
+    def of_values(self, values: Values) -> Seen:
+        if values.labels is None:
+            return frozenset([_ANY_CHARACTER if values.chars else _WORDS])
+        return self.of_labels(values.labels)
+
+    def of_labels(self, labels: Sequence[Any]) -> Seen:
+        return frozenset([x if isinstance(x, str) and len(x) == 1 else _WORDS for x in labels if x is not None])
+
+    def of_gap(self, label: Any) -> Seen:
+        return self.of_labels([label]) - {_WORDS}
+
+    def _judge(self, seen: Seen, handle: Handle) -> list[str]:
+        if _WORDS not in seen or _ANY_CHARACTER in seen:
+            return []
+        return [
+            f"{place_of('pattern', index, handle.names)}: the str {string!r:.60} stands for its characters, one label "
+            "each, but the text's labels are not characters; for a rule use Dictionary.from_rules, "
+            "and for a whole label give pairs, as in [(label, length)]"
+            for index, string in enumerate(self.strings)
+            if not seen.issuperset(string)
+        ]
