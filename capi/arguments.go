@@ -94,19 +94,22 @@ func columnOf(t C.rlem_type, data unsafe.Pointer, n C.size_t, name string) core.
 	return typeOf(t).column((*byte)(data), n, name)
 }
 
-func textOf(t *C.rlem_text) core.Text {
+// textOf views a text to be read. An empty one suits every call, whatever its types say.
+func textOf(t *C.rlem_text) core.Text { return viewText(t, false) }
+
+func viewText(t *C.rlem_text, keepEmptyType bool) core.Text {
 	need(t, "the text")
 	switch {
 	case t.reserved != 0:
 		refuse(core.ErrInvalidArgument, "the text's reserved field is not 0")
 	case t.layout < C.RLEM_RUNS || t.layout > C.RLEM_CHUNKS:
 		refuse(core.ErrInvalidArgument, "there is no layout %d", t.layout)
-	case t.count == 0:
+	case t.count == 0 && !keepEmptyType:
 		return core.Text{}
 	case t.layout == C.RLEM_RUNS:
 		return core.FromRuns(view[core.Run]((*byte)(t.data), t.count, "the text's data"))
 	case t.layout == C.RLEM_CHUNKS:
-		return chunksOf(view[C.rlem_text]((*byte)(t.data), t.count, "the text's data"))
+		return chunksOf(view[C.rlem_text]((*byte)(t.data), t.count, "the text's data"), keepEmptyType)
 	}
 	symbols := columnOf(t.symbol_type, t.data, t.count, "the text's data")
 	if t.table != nil {
@@ -125,13 +128,13 @@ func textOf(t *C.rlem_text) core.Text {
 	return core.FromRunEndsSlice(symbols, extents, uint64(t.start), uint64(t.end))
 }
 
-func chunksOf(chunks []C.rlem_text) core.Text {
-	var texts []core.Text
+func chunksOf(chunks []C.rlem_text, keepEmptyType bool) core.Text {
+	texts := make([]core.Text, len(chunks))
 	for i := range chunks {
 		if chunks[i].layout == C.RLEM_CHUNKS {
 			refuse(core.ErrInvalidArgument, "chunk %d is made of chunks itself", i)
 		}
-		texts = append(texts, textOf(&chunks[i]))
+		texts[i] = viewText(&chunks[i], keepEmptyType)
 	}
 	return core.Concat(texts...)
 }

@@ -78,16 +78,20 @@ func goBuilderAdd(h handle, runs *C.const_run, n C.size_t) C.rlem_status {
 //export goBuilderAddMany
 func goBuilderAddMany(h handle, patterns *C.const_text, offsets *C.const_size, n C.size_t) C.rlem_status {
 	return withExclusive(h, func(b *builder) error {
-		return b.AddMany(b.begin(), textOf(patterns), offsetsOf(offsets, n, "offsets"))
+		ctx := b.begin()
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		return b.AddMany(ctx, textOf(patterns), offsetsOf(offsets, n, "offsets"))
 	})
 }
 
 //export goBuilderAddRanges
 func goBuilderAddRanges(h handle, ranges *C.const_range, offsets *C.const_size, n C.size_t) C.rlem_status {
 	return withExclusive(h, func(b *builder) error {
-		bounds, longest := offsetsOf(offsets, n, "offsets"), 0
-		if len(bounds) == 0 {
-			return nil
+		ctx, bounds, longest := b.begin(), offsetsOf(offsets, n, "offsets"), 0
+		if err := ctx.Err(); err != nil || len(bounds) == 0 {
+			return err
 		}
 		for i := 1; i < len(bounds); i++ {
 			// core checks a pattern only once it has been converted, so the size of that copy is checked here.
@@ -102,7 +106,7 @@ func goBuilderAddRanges(h handle, ranges *C.const_range, offsets *C.const_size, 
 			longest = max(longest, bounds[i]-bounds[i-1])
 		}
 		given, room := view[C.rlem_range](ranges, C.size_t(bounds[len(bounds)-1]), "ranges"), make([]core.RangeRun, longest)
-		return b.AddRanges(b.begin(), func(yield func([]core.RangeRun) bool) {
+		return b.AddRanges(ctx, func(yield func([]core.RangeRun) bool) {
 			for i := 1; i < len(bounds); i++ {
 				pattern := room[:bounds[i]-bounds[i-1]]
 				for k, r := range given[bounds[i-1]:bounds[i]] {

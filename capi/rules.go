@@ -114,7 +114,7 @@ func goDictWarnings(h handle, text *C.const_text, out **C.rlem_warning, n *C.siz
 		if text == nil {
 			warnings = d.Warnings()
 		} else {
-			warnings = d.WarningsFor(textOf(text))
+			warnings = d.WarningsFor(viewText(text, true))
 		}
 		// One block holds the structs, and after them the messages.
 		block, offsets := make([]byte, len(warnings)*C.sizeof_rlem_warning), make([]int, len(warnings))

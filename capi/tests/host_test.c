@@ -127,6 +127,10 @@ static void endless_work_can_be_stopped(void) {
     CHECK(rlem_dict_scan(shared_dict, &text, c, ignore, NULL) == RLEM_ERROR_CANCELLED);
     OK(rlem_builder_create(&b));
     OK(rlem_builder_set_control(b, c));
+    const size_t one[] = {0, 1};
+    const rlem_text letter = rlem_text_dense("a", RLEM_U8, 1);
+    CHECK(rlem_builder_add_many(b, &letter, one, 1) == RLEM_ERROR_CANCELLED);
+    CHECK(rlem_builder_add_ranges(b, &(const rlem_range){1, 1, 2, 0}, one, 1) == RLEM_ERROR_CANCELLED);
     CHECK(rlem_builder_compile(b, &d) == RLEM_ERROR_CANCELLED);
     OK(rlem_control_reset(c));
     OK(rlem_builder_compile(b, &d));

@@ -99,6 +99,12 @@ static void dead_parts_of_rules_are_named(void) {
     OK(rlem_dict_warnings(d, &bytes, &warnings, &n));
     CHECK(n == 2 && warnings[1].rule == 0 && strstr(warnings[1].message, "-1 can never match"));
     rlem_free(warnings);
+    const rlem_text no_bytes = rlem_text_dense(NULL, RLEM_U8, 0), no_chunk = rlem_text_chunks(&no_bytes, 1);
+    for (int i = 0; i < 2; i++) {
+        OK(rlem_dict_warnings(d, i ? &no_chunk : &no_bytes, &warnings, &n));
+        CHECK(n == 2 && strstr(warnings[0].message, "integers from 0 to 255"));
+        rlem_free(warnings);
+    }
     OK(rlem_dict_free(d) | rlem_builder_free(b));
 }
 

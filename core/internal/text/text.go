@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
@@ -130,7 +131,7 @@ func (t *Text) SetRuns(runs []rle.Run) { t.only.Runs = runs }
 
 // Concat joins texts.
 func Concat(texts []Text) Text {
-	joined, elements := Text{}, 0
+	joined, elements := Text{parts: slices.Grow([]Part(nil), len(texts))}, 0
 	for i := range texts {
 		if texts[i].Err != nil {
 			return Text{Err: fmt.Errorf("chunk %d: %w", i, texts[i].Err)}
