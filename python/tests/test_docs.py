@@ -10,13 +10,14 @@ import pytest
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMPILERS = {"c": ["cc", "-std=c99"], "cpp": ["c++", "-std=c++17"]}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return FENCED.findall(page.read_text("utf-8"))
 
 
 def output(command, folder, **options):
@@ -67,7 +68,8 @@ def test_snippets(page, tmp_path, monkeypatch):
 
 @each_page
 def test_links(page):
-    for target, heading in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text("utf-8")):
+    prose = FENCED.sub("", page.read_text("utf-8"))
+    for target, heading in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", prose):
         assert (page.parent / target).exists()
         if heading:
             assert f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
