@@ -17,9 +17,9 @@ from ._data.labels import NUMBERS, identity
 from ._data.text import Many, Part, Text, contents
 from ._data.times import UNITS
 from ._data.vocabulary import Vocabulary
-from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, warn, warn_of, whole_number
+from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, naming_patterns, warn, warn_of, whole_number
 from ._inputs.elapsed import in_elapsed_time
-from ._native import Handle, NativeText, Progress, control
+from ._native import Handle, NativeText, Progress, control, rounding_to_nearest
 from ._results.matches import Legend
 from ._results.tables import Names
 from ._rules import RuleVocabulary, unit_arguments
@@ -56,7 +56,7 @@ class Compiled:
             builder.library.call("builder_create", builder.out)
             builder.call("set_kind", KINDS.index(kind))
             builder.call("set_memory_limit", whole_number(memory_limit, "memory_limit"))
-            with control() as c:
+            with control() as c, naming_patterns(names):
                 builder.call("set_control", c.value)
                 self._vocabulary = add(builder)
             packed = _metadata.pack(self._fields(), self._metadata)
@@ -287,6 +287,7 @@ class Compiled:
         """
         return cls.__new__(cls)._open(_load("dict_load_file", (_path(path),), memory_limit, progress), allow_pickle)
 
+    @rounding_to_nearest
     def _open(self: _Self, handle: Handle, allow_pickle: bool) -> _Self:
         with _metadata.unpacked(handle.data("metadata")) as (fields, self._metadata):
             keys = [identity(_metadata.read_label(label, allow_pickle)) for label in fields.get("labels", ())]

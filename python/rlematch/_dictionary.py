@@ -13,10 +13,18 @@ from ._compiled import DEFAULT_MEMORY_LIMIT, Compiled, Kind
 from ._data.coordinates import PLAIN, Coordinates
 from ._data.labels import STRINGS
 from ._data.text import Many
-from ._data.times import duration_of
 from ._data.values import view, zeros
 from ._data.vocabulary import Vocabulary
-from ._errors import InvalidTypeError, InvalidValueError, OutOfMemoryError, require, warn_of, whole_number
+from ._errors import (
+    InvalidTypeError,
+    InvalidValueError,
+    OutOfMemoryError,
+    naming_patterns,
+    require,
+    warn_of,
+    whole_number,
+)
+from ._inputs.durations import duration_of
 from ._inputs.records import Schema, records_of
 from ._inputs.sources import column_of, is_column
 from ._inputs.texts import as_text, each_of, many_of, shaped_many, with_offsets
@@ -90,9 +98,10 @@ class Dictionary(Compiled):
         Or all three are flat, and pattern i is their items from ``offsets[i]`` up to ``offsets[i + 1]``.
         A symbol may be ``ANY``, and a maximum that is missing or infinite allows any length.
         """
-        ranges = from_arrays(symbols, minima, maxima, offsets)
-        size = max(len(ranges.offsets) - 1, 0)
-        named = None if names is None else _names_of(names, size)
+        with naming_patterns(named := None if names is None else _names_of(names)):
+            ranges = from_arrays(symbols, minima, maxima, offsets)
+        if named is not None and len(named) != (size := max(len(ranges.offsets) - 1, 0)):
+            raise InvalidValueError(f"there are {len(named):,} names and {size:,} patterns")
         dictionary = cls.__new__(cls)
         dictionary._compile(lambda b: add_patterns(b, [ranges]), named, kind, memory_limit, metadata, progress)
         return dictionary
@@ -298,13 +307,11 @@ def _named(given: Any, what: str) -> tuple[Sequence[Hashable] | None, Sequence[A
     return (tuple(given), list(given.values())) if isinstance(given, Mapping) else (None, each_of(given, what))
 
 
-def _names_of(given: Any, patterns: int) -> tuple[Hashable, ...]:
+def _names_of(given: Any) -> tuple[Hashable, ...]:
     """Like the keys of a mapping, names are hashable and distinct."""
     if isinstance(given, (str, bytes, Set)) or not (is_column(given) or isinstance(given, Iterable)):
         raise InvalidTypeError(f"names must be a list or a column, not a {type(given).__name__}")
     names = tuple(column_of(given).tolist() if is_column(given) else given)
-    if len(names) != patterns:
-        raise InvalidValueError(f"there are {len(names):,} names and {patterns:,} patterns")
     first: dict[Hashable, int] = {}
     for index, name in enumerate(names):
         try:

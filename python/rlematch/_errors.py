@@ -128,6 +128,29 @@ def naming_rows(namer: Callable[[int], str]) -> Iterator[None]:
         _row_namer.reset(token)
 
 
+_pattern_names: ContextVar[Sequence[Hashable] | None] = ContextVar("pattern_names", default=None)
+
+
+@contextmanager
+def naming_patterns(names: Sequence[Hashable] | None) -> Iterator[None]:
+    """While patterns or their replacements are read, let ``naming`` call them by their names."""
+    token = _pattern_names.set(names)
+    try:
+        yield
+    finally:
+        _pattern_names.reset(token)
+
+
+@contextmanager
+def naming(what: str, index: int) -> Iterator[None]:
+    """Say which string an error is about."""
+    try:
+        yield
+    except (InvalidTypeError, InvalidValueError) as error:
+        names = _pattern_names.get() if what in ("pattern", "replacement") else None
+        raise type(error)(f"{place_of(what, index, names)}: {error}") from None
+
+
 _imported: dict[str, Any] = {}
 
 

@@ -19,6 +19,7 @@ from typing import Any
 from ._data.labels import identity
 from ._data.times import Moment
 from ._errors import CorruptDataError, Error, InvalidTypeError, NewerDataError, SavedDataError
+from ._native import rounding_to_nearest
 
 _MAGIC = b"rlematch.python\0"
 _VERSION = 1
@@ -67,6 +68,7 @@ class Writer:
     def __init__(self) -> None:
         self.unsavable: list[str] = []
 
+    @rounding_to_nearest
     def label(self, label: Any) -> Any:
         if type(label) is Moment and (builtin := label.builtin()) is not None:
             label = builtin
@@ -94,6 +96,7 @@ class Writer:
             raise InvalidTypeError(f"the label or name {self.unsavable[0]} cannot be pickled, so it cannot be saved")
 
 
+@rounding_to_nearest
 def read_label(data: Any, allow_pickle: bool) -> Any:
     if not isinstance(data, list):
         hash(data)
@@ -122,6 +125,7 @@ def _find_enum(module: str, name: str) -> Any:
     return found
 
 
+@rounding_to_nearest
 def pack(fields: dict[str, Any], own: bytes) -> bytes:
     """Join this package's fields and the user's own metadata."""
     if not fields and not own.startswith(_MAGIC):

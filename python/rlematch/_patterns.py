@@ -8,9 +8,9 @@ from typing import Any
 
 from ._data.text import Many, Text
 from ._data.vocabulary import Translator, Vocabulary
-from ._errors import InvalidTypeError
+from ._errors import InvalidTypeError, naming
 from ._inputs.sources import is_column
-from ._inputs.texts import BATCH, gather, listed, naming
+from ._inputs.texts import BATCH, gather, listed
 from ._native import Handle, NativeText, address
 from ._ranges import ANY, Ranges, from_lists, is_range
 

@@ -12,11 +12,11 @@ from typing import Any, Final, NamedTuple
 
 from ._data.values import Values, cast, view, zeros
 from ._data.vocabulary import Translator
-from ._errors import InvalidTypeError, InvalidValueError, require, whole_number
+from ._errors import InvalidTypeError, InvalidValueError, naming, require, whole_number
 from ._inputs.readers.builtin import item_values
 from ._inputs.rows import Rows
 from ._inputs.sources import column_of, is_array, is_table, unwrapped
-from ._inputs.texts import grid_of, naming, objects_of, offsets_of, width
+from ._inputs.texts import grid_of, objects_of, offsets_of, width
 from ._native import Handle, address
 
 UNBOUNDED = 2**64 - 1

@@ -12,7 +12,7 @@ from ._compiled import Compiled
 from ._data.text import Many, Part, Text
 from ._data.values import cast
 from ._data.vocabulary import Recorder
-from ._errors import InvalidValueError, TooManyMatchesError
+from ._errors import InvalidValueError, TooManyMatchesError, naming_patterns
 from ._exclusive import Exclusive
 from ._inputs.texts import gather, many_of
 from ._native import DEFAULT_MAX_MATCHES, Control, NativeText, address, control
@@ -32,7 +32,8 @@ def _replacements_for(dictionary: Compiled, replacements: Any) -> Many:
             if key not in replacements:
                 raise _missing(key)
         replacements = [replacements[key] for key in keys]
-    return many_of(replacements, "replacement")
+    with naming_patterns(dictionary.names):
+        return many_of(replacements, "replacement")
 
 
 def _needed_for(dictionary: Compiled, text: Text, replacements: Any) -> Many | None:
@@ -57,7 +58,8 @@ def _needed_for(dictionary: Compiled, text: Text, replacements: Any) -> Many | N
     for index in used:
         if isinstance(replacements, Mapping) and keys[index] not in replacements:
             raise _missing(keys[index])
-        own = gather([replacements[keys[index]]], "replacement", index)
+        with naming_patterns(dictionary.names):
+            own = gather([replacements[keys[index]]], "replacement", index)
         offsets += offsets[-1:] * (index + 1 - len(offsets))
         offsets.append(offsets[-1] + own.offsets[-1])
         parts += own.parts

@@ -24,7 +24,7 @@ from ._data.vocabulary import RESERVED, Translator, Vocabulary
 from ._errors import require, warn
 from ._inputs.readers.builtin import item_values
 from ._inputs.rows import as_lengths
-from ._native import NativeText, address
+from ._native import NativeText, address, rounding_to_nearest
 from ._native.text import TEXT
 
 # The C library's RLEM_NULL, and the symbol of every label that no rule names.
@@ -190,6 +190,7 @@ class RuleText(NativeText):
 
     __slots__ = ()
 
+    @rounding_to_nearest
     def __init__(self, parts: Sequence[Part], translator: RuleTranslator) -> None:
         self._held = []
         self.struct = b"".join([self._stretches(part, *translator.split(part.values)) for part in parts])

@@ -13,7 +13,7 @@ from ._data.times import UNITS
 from ._data.values import Values
 from ._data.vocabulary import Translator, Vocabulary
 from ._errors import InvalidTypeError, InvalidValueError, LimitError, place_of, warn
-from ._native import Handle, NativeText
+from ._native import Handle, NativeText, rounding_to_nearest
 from ._rule_text import RuleText, RuleTranslator
 
 
@@ -25,6 +25,7 @@ def unit_arguments(attoseconds: Fraction) -> tuple[int, int]:
     return nanoseconds.numerator, nanoseconds.denominator
 
 
+@rounding_to_nearest
 def add_rules(builder: Handle, rules: Sequence[Any]) -> RuleVocabulary:
     values = []
     for index, rule in enumerate(rules):

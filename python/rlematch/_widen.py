@@ -14,7 +14,7 @@ from ._data.labels import identities
 from ._data.values import Values, zeros
 from ._errors import InvalidTypeError, InvalidValueError
 from ._inputs.readers.builtin import item_values
-from ._native import address, library
+from ._native import address, library, rounding_to_nearest
 from ._ranges import UNBOUNDED
 from ._runs import maximal_runs, merged
 
@@ -48,6 +48,7 @@ def _pairs(literal: Any) -> tuple[Sequence[Any], Sequence[Any]] | None:
     return [group[0][1] for group in groups], [sum(run[2] for run in group) for group in groups]
 
 
+@rounding_to_nearest
 def widen(literal: Any, tolerance: float = 0, slack: float = 0) -> list[tuple[Any, int, int | None]]:
     """Return a range pattern whose runs may be shorter or longer by a share of their length, and by slack more.
 

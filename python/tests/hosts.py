@@ -67,5 +67,37 @@ def interrupt(work):
     assert rlematch.Dictionary(["a"]).count("aa") == [2]
 
 
+def rounding(mode):
+    """Print answers that hang on how floats round. The host sets its mode before the library is loaded."""
+    import ctypes
+    import pickle
+    from decimal import Decimal
+
+    import numpy as np
+    import pandas as pd
+
+    numbers = [n / 10 for n in range(1, 30)]
+    sources = [f"[>={x}&<={x}]" for x in numbers]
+    texts = [np.tile(np.array(numbers, kind), 3000) for kind in ("f2", "f4", "f8")]
+    texts += [[Decimal(str(x)) for x in numbers], [*np.array(numbers, "f4"), "word"]]
+    starts, keys, unit, tolerance = np.array(numbers), np.array(numbers, "f4"), numbers[0], numbers[2]
+    libc = ctypes.CDLL(None)
+    assert libc.fesetround(int(mode)) == 0
+    patterns, rules = rlematch.Dictionary([[(x, 1)] for x in numbers]), rlematch.Dictionary.from_rules(sources)
+    answers = [patterns.to_bytes(), rules.to_bytes(), rlematch.widen([(1, 10)], tolerance)]
+    for d in patterns, rules, *pickle.loads(pickle.dumps((patterns, rules))):
+        answers += [d.count(text, threads=2) for text in texts]
+    for column in starts, keys:
+        timed = rlematch.Runs.from_intervals(column, None, starts, unit=unit)
+        for runs in timed, rlematch.Runs.from_series(pd.Series(starts, column)):
+            found = rules.find(runs)
+            answers += list(found), found.to_numpy().tolist(), found.to_pandas().values.tolist()
+    records = rules.find_records({"k": keys, "s": starts}, "k", "s")
+    answers.append([x in records for x in numbers])
+    assert libc.fegetround() == int(mode)
+    libc.fesetround(0)
+    print(*answers, sep="\n")
+
+
 if __name__ == "__main__":
     globals()[sys.argv[1]](*sys.argv[2:])

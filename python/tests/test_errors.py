@@ -91,3 +91,24 @@ def test_streams_outlive_their_dictionary():
     assert s.poll() == list(lazy) == [(0, 0, 2)]
     with pytest.raises(rlematch.StateError, match="dictionary is closed"):
         d.find("ab")
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: Dictionary({"ok": "a", "bad": ""}),
+        lambda: Dictionary({"ok": "a", "bad": None}),
+        lambda: Dictionary({"ok": "a", "bad": [(1, -1)]}),
+        lambda: Dictionary({"ok": "a", "bad": [(1, 2**63)]}),
+        lambda: Dictionary({"ok": "a", "bad": [([], 1)]}),
+        lambda: Dictionary({"ok": "a", "bad": [(1, -1, 2)]}),
+        lambda: Dictionary({"ok": "a", "bad": [(1, 3, 2)]}),
+        lambda: Dictionary.from_ranges([1], [[1], [-1]], [2], names=["ok", "bad"]),
+        lambda: Dictionary.from_ranges([1], [[1], [3]], [2], names=["ok", "bad"]),
+        lambda: Dictionary({"ok": "a", "bad": "b"}, "earliest").replace("a", ["", None]),
+        lambda: Dictionary({"ok": "a", "bad": "b"}, "earliest").replacer({"ok": "", "bad": [("c", -1)]}),
+    ],
+)
+def test_a_named_pattern_is_called_by_its_name(work):
+    with pytest.raises(rlematch.Error, match=r"(pattern|replacement) 'bad'"):
+        work()

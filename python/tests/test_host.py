@@ -3,6 +3,7 @@
 import concurrent.futures
 import ctypes
 import gc
+import platform
 import re
 import sys
 import threading
@@ -30,6 +31,13 @@ LONG = pa.chunked_array([pa.array(np.arange(10**7, dtype="u1") % 3)] * 3000)
 def test_importing_loads_nothing():
     code = "import rlematch, sys; print('rlematch.so' in open('/proc/self/maps').read(), 'numpy' in sys.modules)"
     assert python("-c", code).stdout == "False False\n"
+
+
+def test_the_host_s_rounding_mode_changes_no_answer():
+    step = 0x400 if platform.machine() == "x86_64" else 0x400000
+    nearest, *others = (python(HOSTS, "rounding", mode * step).stdout.splitlines() for mode in range(4))
+    assert str([3000] * 29) in nearest
+    assert others == [nearest] * 3
 
 
 def test_no_optional_library_is_needed():

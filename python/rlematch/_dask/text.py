@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 
 from .._data.coordinates import Coordinates, counting_from
 from .._dictionary import Dictionary
-from .._errors import LimitError, require
-from .._inputs.texts import naming
+from .._errors import LimitError, naming, require
 from .._results.matches import Matches
 from .._runs import Runs
 from .label_types import Fit, for_any_labels

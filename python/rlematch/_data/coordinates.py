@@ -9,7 +9,7 @@ from .._errors import LimitError, require
 from . import zones
 from .labels import NUMBERS
 from .scale import NUMPY, ONE, PANDAS, Points, Scale, common_tick, holding, magnitude, multiplied
-from .times import DAY, duration_of, ratio_of
+from .times import DAY, length_of, ratio_of
 
 START, END = 0, 1
 
@@ -205,6 +205,6 @@ def _axis_of_version_1(origin: Any, unit: Any, zone: Any) -> Axis | None:
         return None
     origins = require("numpy").atleast_1d(origin)
     points = Points.of(origins.astype("f8") if isinstance(unit, float) else origins, PANDAS if zone else NUMPY, zone)
-    amount = ratio_of(unit) if points.scale.family == NUMBERS else duration_of(unit)
+    amount = ratio_of(unit) if points.scale.family == NUMBERS else length_of(unit)
     tick = None if points.scale.tick is None else common_tick(points.scale.tick, amount)
     return Axis((points.scale, points.scale), tick, points.counted_in(tick), amount)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import datetime
 import decimal
 import numbers
-import re
 import sys
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -86,19 +85,19 @@ def _from_numpy(numpy: Any, value: Any, zoned: bool) -> tuple[Moment, str] | Non
     return Moment(family, int(value.astype("i8")) * step * UNITS[unit]), unit
 
 
-def duration_of(unit: Any) -> Fraction:
-    """Read the unit of times."""
-    if isinstance(unit, str) and (
-        parts := re.fullmatch(r"(\d*|\d*\.\d+|\d+/[1-9]\d*) *(ns|us|ms|s|min|m|h|d|D|W)", unit)
-    ):
-        return _positive(Fraction(parts[1] or 1) * UNITS[{"min": "m", "d": "D"}.get(parts[2], parts[2])], unit)
+def not_a_duration(unit: Any) -> InvalidValueError:
+    return InvalidValueError(
+        f"times need a unit: a timedelta, or so many ns, us, ms, s, min, h, d or W, as in '30s'; got {unit!r}"
+    )
+
+
+def length_of(unit: Any) -> Fraction:
+    """Read a unit that is a timedelta of any library."""
     if (found := moment_of(unit)) is None or found[0].family not in (DURATIONS, MONTHS):
-        raise InvalidValueError(
-            f"times need a unit: a timedelta, or so many ns, us, ms, s, min, h, d or W, as in '30s'; got {unit!r}"
-        )
+        raise not_a_duration(unit)
     if found[0].family == MONTHS:
         raise InvalidValueError(f"the unit {unit!r} has no fixed length; give days")
-    return _positive(Fraction(found[0].attoseconds), unit)
+    return positive(Fraction(found[0].attoseconds), unit)
 
 
 def ratio_of(unit: Any) -> Fraction:
@@ -106,17 +105,17 @@ def ratio_of(unit: Any) -> Fraction:
     if not isinstance(unit, (numbers.Real, decimal.Decimal)) or moment_of(unit):
         raise InvalidTypeError(f"the unit of numbers must be a number, not {unit!r}; or give the positions as times")
     if isinstance(unit, numbers.Rational):
-        return _positive(Fraction(int(unit.numerator), int(unit.denominator)), unit)
+        return positive(Fraction(int(unit.numerator), int(unit.denominator)), unit)
     try:
         written = Fraction(str(unit))
     except ValueError:
         raise InvalidValueError(f"the unit must be positive and finite, not {unit!r}") from None
     simple, kind = written.limit_denominator(10**7), type(unit)
     is_simple = written.denominator > 10**4 and not isinstance(unit, decimal.Decimal)
-    return _positive(simple if is_simple and kind(float(simple)) == unit else written, unit)  # type: ignore[call-arg]
+    return positive(simple if is_simple and kind(float(simple)) == unit else written, unit)  # type: ignore[call-arg]
 
 
-def _positive(amount: Fraction, unit: Any) -> Fraction:
+def positive(amount: Fraction, unit: Any) -> Fraction:
     if amount <= 0:
         raise InvalidValueError(f"the unit must be positive, not {unit!r}")
     return amount

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 from .._errors import InvalidTypeError, InvalidValueError, require, warn
-from .._native import NativeText
+from .._native import NativeText, rounding_to_nearest
 from .labels import DECIMALS, NUMBERS, SIMPLE_TYPES, STRINGS, comparison_of, converted, family, identities, identity
 from .text import Part
 from .times import DATES, TIMES, ZONED, Moment
@@ -86,6 +86,7 @@ class Vocabulary:
             return key % 2**64
         return self.listed.get(key)
 
+    @rounding_to_nearest
     def aliases(self, compared_as: str) -> dict[Hashable, list[Hashable]]:
         """Return the listed labels that change in a column of this type, by what they change to."""
         if (aliases := self._aliases.get(compared_as)) is None:

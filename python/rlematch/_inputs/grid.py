@@ -12,8 +12,9 @@ from .._data import zones
 from .._data.coordinates import ELAPSED, PERIODS, START, WALL, Axis, Boundaries, to_clock
 from .._data.labels import NUMBERS
 from .._data.scale import ONE, Points, Scale, common_tick, holding, magnitude
-from .._data.times import DAY, duration_of, moment_of, ratio_of
+from .._data.times import DAY, moment_of, ratio_of
 from .._errors import InvalidValueError, LimitError, require, warn
+from .durations import duration_of
 
 # The most that rounding error may explain, and the most that adding up floats may, in units.
 _MOST_ERROR, _MOST_DRIFT = 0.25, 1e-3
@@ -72,7 +73,7 @@ def _read_unit(unit: Any, scale: Scale) -> tuple[Fraction | None, int]:
     if unit is None:
         return None, ELAPSED
     # Days count on the wall clock, unless they are written as hours.
-    amount, in_hours = duration_of(unit), isinstance(unit, str) and unit[-1] not in "dDW"
+    amount, in_hours = duration_of(unit), isinstance(unit, str) and unit.rstrip()[-1] not in "dDW"
     is_local = scale.zone is not None and amount % DAY == 0 and not in_hours and not zones.is_fixed(scale.zone)
     return amount, WALL if is_local else ELAPSED
 

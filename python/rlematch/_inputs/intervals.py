@@ -13,6 +13,7 @@ from .._data.scale import Points, Scale, insist_on_one_kind
 from .._data.text import COLUMNS, Many, Part
 from .._data.values import Categories, Values, view
 from .._errors import InvalidTypeError, InvalidValueError, require, row_name, warn
+from .._native import rounding_to_nearest
 from .column import Column
 from .grid import Grid, Spans, measure
 from .groups import Groups
@@ -60,6 +61,7 @@ def _sample(columns: Sequence[Column], groups: Groups) -> Any:
     return rows[rows < groups.cuts[-1]]
 
 
+@rounding_to_nearest
 def from_intervals(starts: Column, ends: Column | None, labels: Rows, options: Options, groups: Groups) -> Many:
     """Return a text for each group of rows. Without ends, each row lasts until the next."""
     numpy = require("numpy")

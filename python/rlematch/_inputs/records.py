@@ -10,6 +10,7 @@ from .._data.labels import converted, identity
 from .._data.text import Many
 from .._data.values import view
 from .._errors import InvalidValueError
+from .._native import rounding_to_nearest
 from .column import Column, Table
 from .groups import Groups, group
 from .intervals import Options, from_intervals
@@ -27,6 +28,7 @@ class Keys:
     def _compared_as(self) -> list[str]:
         return [next((chunk.compared_as for chunk in column.chunks()), "") for column in self.columns]
 
+    @rounding_to_nearest
     def identity(self, key: Any) -> Hashable:
         """Return that of the record that a caller means by a key."""
         wanted: Any = identity(key)

@@ -13,6 +13,7 @@ from .._data.text import COLUMNS, Part, Text
 from .._data.times import DAY
 from .._data.values import Values, view
 from .._errors import InvalidTypeError, InvalidValueError, require, warn
+from .._native import rounding_to_nearest
 from .grid import Grid, Spans, is_count, measure
 from .readers.builtin import item_values
 from .rows import Rows, as_lengths, runs_of
@@ -20,6 +21,7 @@ from .sources import column_of
 from .steps import Step, step_of
 
 
+@rounding_to_nearest
 def from_series(series: Any, unit: Any, rounding: Any) -> Text:
     """Each value lasts until the next. The last lasts one step of the index, or else one unit."""
     pandas, xarray = map(sys.modules.get, ("pandas", "xarray"))

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import itertools
 from array import array
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
 
 from .._data.coordinates import PLAIN, Coordinates
 from .._data.labels import SIMPLE_TYPES
 from .._data.text import COLUMNS, DENSE, Many, Part, Text
 from .._data.values import Values, view
-from .._errors import InvalidTypeError, InvalidValueError, require, whole_number
+from .._errors import InvalidTypeError, InvalidValueError, naming, require, whole_number
 from .column import Column
 from .readers.builtin import item_values, string_values
 from .readers.numpy import array_of
@@ -75,15 +74,6 @@ def part_from_pairs(pairs: Sequence[Any], cure: str = "for decoded symbols, use 
         return Part(COLUMNS, values, memoryview(array("Q", lengths)))
     except (TypeError, ValueError, OverflowError):
         return Part(COLUMNS, values, as_lengths(item_values(lengths), thorough=True))
-
-
-@contextmanager
-def naming(what: str, index: object) -> Iterator[None]:
-    """Say which string an error is about."""
-    try:
-        yield
-    except (InvalidTypeError, InvalidValueError) as error:
-        raise type(error)(f"{what} {index}: {error}") from None
 
 
 def each_of(strings: Any, what: str) -> Sequence[Any]:

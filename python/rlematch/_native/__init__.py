@@ -1,8 +1,9 @@
 """The C library. Nothing outside this package uses ctypes."""
 
 from .control import DEFAULT_MAX_MATCHES, Control, Progress, control
-from .handles import Handle
+from .handles import Handle, nanoseconds_in
 from .library import library
+from .rounding import rounding_to_nearest
 from .text import NativeText, Translate, address
 
 __all__ = [
@@ -15,4 +16,6 @@ __all__ = [
     "address",
     "control",
     "library",
+    "nanoseconds_in",
+    "rounding_to_nearest",
 ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Hashable, Sequence
+from fractions import Fraction
 from typing import Any
 
 from .._errors import ForkError, StateError
@@ -108,3 +109,10 @@ class Result:
     def __del__(self) -> None:
         if self.address:
             self._free(self.address)
+
+
+def nanoseconds_in(amount: str) -> Fraction:
+    """Read an amount of time, such as "30s"."""
+    result = Result()
+    library().call("parse_duration", amount.encode(errors="replace"), result.out, result.count_out)
+    return Fraction(result.take(1).tobytes().decode())

@@ -11,9 +11,10 @@ from typing import Any
 
 from .._data.coordinates import START, Coordinates, counting_from
 from .._data.labels import NUMBERS
-from .._data.times import DAY, DURATIONS, UNITS, duration_of
+from .._data.times import DAY, DURATIONS, UNITS
 from .._data.zones import tzinfo_of
 from .._errors import InvalidTypeError, InvalidValueError, require, warn
+from .._inputs.durations import duration_of
 from . import calendar
 from .line import Layer
 

@@ -17,6 +17,7 @@ from .._errors import require
 from .._inputs.records import Keys
 from .._inputs.sources import column_of
 from .._metadata import PICKLE_VERSION, check_pickle_version
+from .._native import rounding_to_nearest
 from .tables import Convertible, Named, Names, Numbers, Repeated, Tabular, joined
 
 MATCH = struct.Struct("=3q")
@@ -56,6 +57,11 @@ def _equal_items(one: Sequence[Any], other: object) -> Any:
     return len(one) == len(other) and all(map(operator.eq, one, other))
 
 
+@rounding_to_nearest
+def _in_coordinates(found: Any, axis: Axis) -> Iterator[Match]:
+    return map(Match, found["pattern"].tolist(), axis.scalars(found["start"], START), axis.scalars(found["end"], END))
+
+
 class Matches(Sequence[Match], Tabular):
     """A sequence of ``Match``, held as one array with no object for a match until it is asked for."""
 
@@ -81,9 +87,7 @@ class Matches(Sequence[Match], Tabular):
     def _placed(self, axis: Axis) -> Iterator[Match]:
         found = self._positions()
         for first in range(0, len(found), _BLOCK):
-            block = found[first : first + _BLOCK]
-            starts, ends = axis.scalars(block["start"], START), axis.scalars(block["end"], END)
-            yield from map(Match, block["pattern"].tolist(), starts, ends)
+            yield from _in_coordinates(found[first : first + _BLOCK], axis)
 
     def _between(self, first: int, end: int) -> memoryview:
         return self._data[first * MATCH.size : end * MATCH.size]
@@ -138,6 +142,7 @@ class Matches(Sequence[Match], Tabular):
         found, axis = self._positions(), self._coordinates.axis or counting_from(0)
         return [axis.column(found["start"], START, records), axis.column(found["end"], END, records)]
 
+    @rounding_to_nearest
     def to_numpy(self) -> Any:
         """Return a structured array of pattern, start and end.
 

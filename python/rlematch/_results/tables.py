@@ -12,6 +12,7 @@ from .._errors import require
 from .._inputs.column import Column
 from .._inputs.readers import arrow
 from .._inputs.readers.builtin import Items
+from .._native import rounding_to_nearest
 
 
 class Convertible(Protocol):
@@ -94,11 +95,13 @@ class Tabular:
     def _columns(self) -> dict[Hashable, Convertible]:
         raise NotImplementedError
 
+    @rounding_to_nearest
     def to_pandas(self) -> Any:
         """Return a data frame of pattern, start and end, and name if the patterns have names."""
         pandas = require("pandas")
         return pandas.DataFrame({title: column.to_pandas() for title, column in self._columns().items()})
 
+    @rounding_to_nearest
     def to_arrow(self) -> Any:
         """Return an Arrow table with the columns of ``to_pandas``."""
         pyarrow = require("pyarrow")
