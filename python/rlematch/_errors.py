@@ -85,7 +85,7 @@ class MissingExtraError(Error, ImportError):
 
 
 def place_of(noun: str, index: int, names: Sequence[Hashable] | None) -> str:
-    """Return what a message calls a pattern, a rule or a replacement."""
+    """Return what a message calls a pattern or a rule."""
     return f"{noun} {names[index]!r}" if names is not None and index < len(names) else f"{noun} {index}"
 
 
@@ -147,8 +147,10 @@ def naming(what: str, index: int) -> Iterator[None]:
     try:
         yield
     except (InvalidTypeError, InvalidValueError) as error:
-        names = _pattern_names.get() if what in ("pattern", "replacement") else None
-        raise type(error)(f"{place_of(what, index, names)}: {error}") from None
+        place, names = f"{what} {index}", _pattern_names.get()
+        if names is not None and what in ("pattern", "replacement"):
+            place = place_of("pattern", index, names) + ("" if what == "pattern" else f", {place}")
+        raise type(error)(f"{place}: {error}") from None
 
 
 _imported: dict[str, Any] = {}

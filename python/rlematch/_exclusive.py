@@ -7,11 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from ._checks import MemberCheck, Seen, has_values
 from ._compiled import Compiled
 from ._data.coordinates import PLAIN
 from ._data.text import Part
-from ._errors import BusyError, InvalidValueError, warn, warn_of
+from ._errors import BusyError, InvalidValueError, warn
 from ._inputs.texts import as_text
 from ._native import Handle
 
@@ -30,8 +29,6 @@ class Exclusive:
         # The families of the values fed, until one comes that could match; from then on, None.
         self._foreign: frozenset[str] | None = frozenset()
         self._foreign_values = 0
-        # What the dictionary's check has seen of the text. It is judged once: see _note.
-        self._dictionary, self._seen, self._judged = dictionary, Seen(), False
 
     def _busy(self) -> BusyError:
         return BusyError(f"another call is using the {self._noun}")
@@ -60,7 +57,6 @@ class Exclusive:
         parts = text._parts
         if (found := self._vocabulary.foreign(parts)) and all(p.values.holds or p.values.categories for p in parts):
             self._vocabulary.refuse(found)
-        self._note(parts)
         if found is None or self._foreign is None:
             return parts, None
         before = self._foreign_values
@@ -68,19 +64,6 @@ class Exclusive:
         if before < _PATIENCE <= self._foreign_values:
             warn(f"so far, {self._vocabulary.mismatch(self._foreign | found)}")
         return parts, self._foreign | found
-
-    def _note(self, parts: Sequence[Part]) -> None:
-        """A typed column shows at once what rules can never match. Other chunks say nothing of the next."""
-        check = self._dictionary._check
-        if check and not (own := check.of(parts)) <= self._seen and has_values(parts):
-            self._seen |= own
-            if isinstance(check, MemberCheck) and all(part.values.holds for part in parts):
-                self._judge()
-
-    def _judge(self) -> None:
-        if not self._judged and (messages := self._dictionary._warnings_for(self._seen)):
-            self._judged = True
-            warn_of(messages)
 
     def close(self) -> None:
         """Free it now, rather than when it is collected."""

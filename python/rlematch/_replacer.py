@@ -127,6 +127,5 @@ class Replacer(Exclusive):
         """End the text, and return the rest of the output."""
         with self._alone() as handle, control(max_matches=max_runs) as c:
             self._vocabulary.refuse(self._foreign)
-            self._judge()
             handle.call("finish", c.value, c.out, c.count_out)
             return read_back(c.take(16), self._recorder)

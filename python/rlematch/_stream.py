@@ -6,12 +6,13 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from . import _metadata
+from ._checks import MemberCheck, Seen, has_values
 from ._compiled import Compiled
 from ._data.labels import identity
 from ._data.text import Part
 from ._data.values import zeros
 from ._data.vocabulary import Translator
-from ._errors import whole_number
+from ._errors import warn_of, whole_number
 from ._exclusive import Exclusive
 from ._native import DEFAULT_MAX_MATCHES, Control, Progress, address, control
 from ._results.matches import MATCH, Matches
@@ -33,16 +34,29 @@ class Stream(Exclusive):
 
     def __init__(self, dictionary: Compiled) -> None:
         super().__init__("stream", dictionary)
-        self.metadata = b""
+        self._dictionary, self.metadata = dictionary, b""
         # The text's last label, if it is in no pattern: its run may go on.
         self._last: Stranger | None = None
         self._control: Control | None = None
-        # A snapshot does not say what was seen before it.
-        self._from_start = True
+        # What the dictionary's check has seen, which is judged once. A snapshot does not say what came before it.
+        self._seen, self._judged, self._from_start = Seen(), False, True
 
     def _use(self, chosen: Control) -> None:
         self._handle.call("set_control", chosen.value)
         self._control = chosen
+
+    def _note(self, parts: Sequence[Part]) -> None:
+        """A typed column shows at once what rules can never match. Other chunks say nothing of the next."""
+        check = self._dictionary._check
+        if check and not (own := check.of(parts)) <= self._seen and has_values(parts):
+            self._seen |= own
+            if isinstance(check, MemberCheck) and all(part.values.holds for part in parts):
+                self._judge()
+
+    def _judge(self) -> None:
+        if not self._judged and (messages := self._dictionary._warnings_for(self._seen)):
+            self._judged = True
+            warn_of(messages)
 
     # Feeding, polling and peeking are called for every run, so they take the lock without _alone's generator.
 
@@ -59,6 +73,7 @@ class Stream(Exclusive):
                     self._seen |= check.of_labels([pair[0] for pair in chunk])
             else:
                 parts, foreign = self._parts_of(chunk)
+                self._note(parts)
                 text = self._vocabulary.native(parts, translator)
                 call = "feed_text", text.struct
                 last = _last_stranger(parts, translator, self._last) if translator.strangers else None

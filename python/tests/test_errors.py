@@ -110,5 +110,5 @@ def test_streams_outlive_their_dictionary():
     ],
 )
 def test_a_named_pattern_is_called_by_its_name(work):
-    with pytest.raises(rlematch.Error, match=r"(pattern|replacement) 'bad'"):
+    with pytest.raises(rlematch.Error, match="pattern 'bad'"):
         work()

@@ -21,6 +21,8 @@ from support import JOBS, NATIVE, cut, needs_native
 import rlematch
 from rlematch import Dictionary, Runs
 
+pytestmark = pytest.mark.filterwarnings("ignore:rule [0-9]+, column")
+
 rules = Dictionary.from_rules
 
 

@@ -164,8 +164,6 @@ def test_find_dask_warns_of_a_type_before_any_work():
 def test_replacing_warns_of_a_string_too():
     swap = Dictionary(["REM"], "earliest")
     assert len(told(swap.replace, ["REM"], ["x"])) == 1
-    (replacer := swap.replacer(["x"])).feed(["REM"])
-    assert len(told(replacer.finish)) == 1
 
 
 @pytest.mark.parametrize(
