@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import weakref
 from array import array
@@ -18,7 +19,7 @@ from ._data.text import Many, Part, Text, contents
 from ._data.times import UNITS
 from ._data.vocabulary import Vocabulary
 from ._errors import Error, ForkError, InvalidTypeError, InvalidValueError, naming_patterns, warn, warn_of, whole_number
-from ._inputs.elapsed import in_elapsed_time
+from ._inputs.remeasure import Amounts, remeasured
 from ._native import Handle, NativeText, Progress, control, rounding_to_nearest
 from ._results.matches import Legend
 from ._results.tables import Names
@@ -104,7 +105,7 @@ class Compiled:
 
     def _fitted(self, text: Text) -> Text:
         """Do for one text what ``_all_fitted`` does."""
-        if not text._coordinates.has_uneven_steps:
+        if not text._coordinates.has_two_measures:
             return text
         offsets = memoryview(array("Q", [0, sum(part.size for part in text._parts)]))
         parts, _, coordinates = self._all_fitted(Many(text._parts, offsets, text._coordinates))
@@ -112,20 +113,24 @@ class Compiled:
         return Text(parts, coordinates)
 
     def _all_fitted(self, many: Many) -> Many:
-        """Measure texts of months or business days in time, if the rules have no amount that counts their steps."""
+        """Measure texts of months, business days or local days as the rules' amounts mean."""
         each = many.coordinates.values() if isinstance(many.coordinates, dict) else [many.coordinates]
-        if not (self._has_rules and any(own.has_uneven_steps for own in each)):
+        if not (self._has_rules and any(own.has_two_measures for own in each)):
             return many
-        if self._for_any_unit() is None:
+        if any(own.has_uneven_steps for own in each) and self._for_any_unit() is None:
             warn(
                 "the rules' unit does not fit a text whose steps differ in length, as months and business days do; "
                 "take it from the rules, and either count steps with bare amounts, or give the text unit='1d'"
             )
+        return remeasured(many, self._amounts)
+
+    @functools.cached_property
+    def _amounts(self) -> Amounts:
         try:
             self._for_unit(Fraction(UNITS["ns"]), False, made_up=True)
-            return in_elapsed_time(many)
-        except InvalidValueError:  # a bare amount, or more ticks than a text can hold
-            return many
+        except InvalidValueError:
+            return Amounts.of(self.rules or (), bare=True)
+        return Amounts.of(self.rules or (), bare=False)
 
     def _native_for(self, coordinates: Coordinates) -> Handle:
         """Return ``_handle_for``, and warn of what the text's unit rules out."""

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import cftime
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -59,12 +60,12 @@ class Axis(NamedTuple):
     def is_periods(self):
         return isinstance(self.edges, pd.PeriodIndex)
 
-    def minutes(self, first, end):
-        """Days, weeks and months pass on the wall clock."""
+    def amount(self, first, end, word):
+        """Days are those of the wall clock, and minutes those that passed."""
         first, end = instant(self.edges[first]), instant(self.edges[end])
-        if getattr(first, "tz", None) and (self.unit is None or self.unit.endswith("d")):
-            return (end.date() - first.date()).days * 1440
-        return (end - first) // dt.timedelta(minutes=1)
+        if word == "d" and getattr(first, "tz", None):
+            return (end.date() - first.date()).days
+        return (end - first) // dt.timedelta(minutes=1440 if word == "d" else 1)
 
 
 def in_every_type(name, times, unit):
@@ -175,9 +176,7 @@ def selections(dice):
 
 
 def check(call, dictionary, axis, rows, values, unit, want):
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "these times lie whole days apart")
-        found = call(dictionary, axis, rows, values, unit)
+    found = call(dictionary, axis, rows, values, unit)
     assert [tuple(map(instant, span)) for span in spans(found)] == want, (call.__name__, rows, values, unit)
     return found
 
@@ -187,11 +186,12 @@ def test_the_same_instants_give_the_same_matches(axis):
     dice = random.Random(axis.name)
     for rows in selections(dice):
         values, least = [dice.choice([0, 1, 1]) for _ in rows[1:]] + [1], dice.randint(1, 3)
-        is_full, minutes = rows[-1] - rows[0] < len(rows), axis.minutes(1, 1 + least)
+        word = dice.choice(["min", "d"]) if (axis.unit or "d").endswith("d") else "min"
+        is_full, amount = rows[-1] - rows[0] < len(rows), axis.amount(1, 1 + least, word)
         by_steps = oracle(axis, rows, values, lambda first, end, least=least: end - first >= least)
-        by_time = oracle(axis, rows, values, lambda first, end, least=minutes: axis.minutes(first, end) >= least)
+        by_time = oracle(axis, rows, values, lambda a, b, n=amount, word=word: axis.amount(a, b, word) >= n)
         counted = rule(f"1{{{least},}}") if dice.random() < 0.5 else Dictionary([[(1, least, None)]])
-        timed = rule(f"1{{{minutes}min,}}", unit=dice.choice([None, axis.unit]))
+        timed = rule(f"1{{{amount}{word},}}", unit=dice.choice([None, axis.unit]))
         for call in CALLS:
             knows_its_step = axis.is_periods or (call in SERIES and is_full)
             check(call, timed, axis, rows, values, dice.choice([None, axis.unit]), by_time)
@@ -286,9 +286,69 @@ def test_what_is_in_doubt_is_told():
         "s": 5 * [1],
         "t": [local[1], local[4], local[1], local[1] + pd.Timedelta("1h"), local[4]],
     }
-    with pytest.warns(UserWarning, match="whole days apart.*unit='1d'"):
+    with pytest.warns(UserWarning, match="local days.*write it in days"):
         found = Dictionary.from_rules(["1{3d}", "1{71h}"]).find_records(frame, "k", "s", start="t")
     assert found.to_pandas()[["k", "pattern"]].values.tolist() == [[1, 0], [2, 1]]
+
+
+LOCAL_DAYS = pd.date_range("2026-03-27", periods=6, tz="Europe/Berlin")
+
+
+@pytest.mark.parametrize("unit", [None, "1d", dt.timedelta(1)])
+@pytest.mark.parametrize("call", CALLS)
+def test_hours_are_the_time_that_passed_and_days_are_local(call, unit):
+    axis, values = Axis("spring", LOCAL_DAYS, "1d"), {0: 0, 1: 1, 2: 1, 3: 1, 4: 0}
+    for rows in [0, 1, 2, 3, 4], [0, 1, 3, 4]:
+        for source, is_found in ("1{72h,}", False), ("1{71h}", True), ("1{3d}", True):
+            found = call(rule(source), axis, rows, list(map(values.get, rows)), unit)
+            assert spans(found) == [(LOCAL_DAYS[1], LOCAL_DAYS[4])] * is_found
+
+
+def test_hours_that_must_count_as_local_days_are_told_of():
+    ones, late = pd.Series(1, LOCAL_DAYS[1:4]), LOCAL_DAYS[[1, 4]] + pd.to_timedelta([0, 5], "min")
+    for dictionary, runs in (
+        (rule("1{72h,} | 2{3}"), Runs.from_series(ones)),
+        (rule("1{72h,} | 2{3d}"), Runs.from_series(ones)),
+        (rule("1{72h,}"), Runs.from_intervals(late, None, [1, 0], unit="1d", rounding="nearest")),
+    ):
+        with pytest.warns(UserWarning, match="local days"):
+            assert dictionary.count(runs) == [1]
+    assert rule("1{48h} | 2{3d}").count(Runs.from_series(pd.Series(1, LOCAL_DAYS[3:5]))) == [1]
+    assert rule('"{1h}"{3d}').count(Runs.from_series(pd.Series("{1h}", ones.index))) == [1]
+    assert Runs.from_intervals(LOCAL_DAYS[2:4].as_unit("s"), None, [1, 0]).lengths == [23 * 3600]
+
+
+EVERY_24_HOURS = pd.date_range(LOCAL_DAYS[0], periods=6, freq="24h")
+MINUTES = pd.period_range("2026-01-01", periods=46, freq="min").asfreq("15min")
+
+
+@pytest.mark.parametrize(
+    ("unit", "records", "lengths"),
+    [
+        (dt.timedelta(1), [LOCAL_DAYS[::5], EVERY_24_HOURS[::5]], [5, 5]),
+        ("1d", [LOCAL_DAYS[::5], EVERY_24_HOURS[::5]], [5, 5]),
+        (None, [MINUTES[[0, 45]], MINUTES[[0, 7]]], [3, 7]),
+        # Added up, on the grid within its own rounding, and too long for floats to count.
+        (0.1, [np.full(3000, 0.1).cumsum(), [1e14, 1e14 + 0.32], [0, 2.0**56]], [2999, 3, 10 * 2**56]),
+    ],
+)
+def test_records_are_measured_alike_together_and_apart(unit, records, lengths):
+    warnings.filterwarnings("ignore", ".*whole periods")
+    frames = [pd.DataFrame({"k": at, "t": times, "s": 1}) for at, times in enumerate(records)]
+    # The last pattern ends inside a run, where only the clock can place it.
+    dictionary = Dictionary([[(1, n, n)] for n in lengths] + [[(1, 4)]] * (lengths == [5, 5]))
+    together = dictionary.find_records(pd.concat(frames), "k", "s", start="t", unit=unit)
+    apart = [dictionary.find_records(frame, "k", "s", start="t", unit=unit) for frame in frames]
+    for at, own in enumerate(apart):
+        assert (at, records[at][0], records[at][-1]) in own[at]
+        assert pickle.loads(pickle.dumps(together))[at] == own[at]
+    assert together.to_pandas().equals(pd.concat([own.to_pandas() for own in apart], ignore_index=True))
+
+
+def test_a_dask_series_keeps_its_index():
+    days = pd.Series([0, 1, 1, 0], LOCAL_DAYS[:4])
+    assert spans(SPELL.find(Runs.from_series(dd.from_pandas(days, 2)))) == [(LOCAL_DAYS[1], LOCAL_DAYS[3])]
+    assert spans(SPELL.find(Runs.from_series(dd.from_pandas(days, 2).reset_index(drop=True)))) == [(1, 3)]
 
 
 def test_days_that_begin_with_a_skipped_midnight():

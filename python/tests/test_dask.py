@@ -277,7 +277,6 @@ def outcome(search):
 CUT = Dictionary([[(1, 2)], [(ANY, 1, None), (0, 1, None)]]), Dictionary.from_rules(["[>=1] (.{,2} [>=1])*", "null"])
 
 
-@pytest.mark.filterwarnings("ignore:these times lie whole days apart")
 @pytest.mark.parametrize("seed", range(30))
 def test_cutting_a_table_changes_neither_the_answer_nor_a_refusal(tmp_path, seed):
     dice = np.random.default_rng(seed)

@@ -39,7 +39,8 @@ def find_dask(
 
     With ``key``, the arguments and the rows are those of ``dictionary.find_records(frame, ...).to_pandas()``.
     A record may lie in any partitions, and must fit in one worker's memory. A name may be that of the
-    index. With neither ``length`` nor ``start``, a column "length" is used if there is one.
+    index. With neither ``length`` nor ``start``, the column "length" is used: with a key, only if there
+    is one. ``length=None`` makes each row one symbol.
 
     Without ``key`` all is one text. Patterns of the kind "overlapping" search its runs where they lie.
     Rules, intervals and rows of one symbol gather it as one record.

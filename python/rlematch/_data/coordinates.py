@@ -77,6 +77,8 @@ class Axis(NamedTuple):
     clock: int = ELAPSED
     # Whether the unit was given. Otherwise it is merely the precision of the times.
     stated: bool = True
+    # Which records are whole local days. On the wall clock, only those count on it, or all if this is None.
+    local: Any = None
 
     @classmethod
     def without_rows(cls, scale: Scale, records: int = 1) -> Axis:
@@ -98,13 +100,17 @@ class Axis(NamedTuple):
 
     def of_record(self, index: int) -> Axis:
         boundaries = None if self.boundaries is None else self.boundaries.of_record(index)
-        return self._replace(origins=self.origins[index : index + 1], boundaries=boundaries)
+        local = None if self.local is None else self.local[index : index + 1]
+        return self._replace(origins=self.origins[index : index + 1], boundaries=boundaries, local=local)
 
     def locate(self, positions: Any, side: int, records: Any = 0) -> Any:
         """Return the ticks or floats of an array of positions."""
         unit, tick, origins, scale = self.unit or Fraction(), self.tick, self.origins, self.scales[START]
         if not len(positions):
             return origins[:0]
+        if self.clock == WALL and self.local is not None:
+            each = (self._replace(clock=c, local=None).locate(positions, side, records) for c in (WALL, ELAPSED))
+            return require("numpy").where(self.local[records], *each)
         if tick is None:
             values = origins[records] + positions * float(unit.numerator) / float(unit.denominator)
         else:
@@ -156,6 +162,12 @@ class Coordinates(NamedTuple):
     def has_uneven_steps(self) -> bool:
         """Say whether positions count steps that differ in length, as months do."""
         return self.axis is not None and self.axis.has_rows and self.axis.duration is None
+
+    @property
+    def has_two_measures(self) -> bool:
+        """Say whether lengths may differ with how a rule writes them: in steps, local days or the time that passed."""
+        axis = self.axis
+        return axis is not None and (self.has_uneven_steps or axis.clock == WALL or axis.local is not None)
 
     def of_record(self, index: int) -> Coordinates:
         return self if self.axis is None else Coordinates(self.axis.of_record(index), self.grid)

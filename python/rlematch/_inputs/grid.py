@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._data import zones
-from .._data.coordinates import ELAPSED, PERIODS, START, WALL, Axis, Boundaries, to_clock
+from .._data.coordinates import ELAPSED, PERIODS, START, WALL, Axis, Boundaries, Coordinates, to_clock
 from .._data.labels import NUMBERS
 from .._data.scale import ONE, Points, Scale, common_tick, holding, magnitude
 from .._data.times import DAY, moment_of, ratio_of
@@ -45,9 +45,6 @@ class Grid(NamedTuple):
                 amounts += (own * ticks for ticks in set(points.counted_in(own).tolist()))
             tick = common_tick(*amounts)
         return cls(scales, tick, amount or tick or ONE, unit, rounding is not None, clock, amount is not None)
-
-    def axis(self, origins: Any, boundaries: Boundaries | None, clock: int) -> Axis:
-        return Axis(self.scales, self.tick, origins, self.unit, boundaries, clock, self.stated)
 
     def show(self, value: Any) -> str:
         values = require("numpy").array(
@@ -102,8 +99,15 @@ class Spans(NamedTuple):
         spans[firsts] = ends[firsts] - self.origins[used]
         return spans
 
+    def for_runs(self, by_record: Any) -> Any:
+        return by_record.repeat(require("numpy").diff(self.offsets))
+
+    def records_with(self, by_run: Any) -> Any:
+        """Say of each record whether any of its runs is marked."""
+        return require("numpy").diff(by_run.nonzero()[0].searchsorted(self.offsets)) > 0
+
     def own_origins(self) -> Any:
-        return self.origins.repeat(require("numpy").diff(self.offsets))
+        return self.for_runs(self.origins)
 
     def totals(self) -> Any:
         """Return how far each record reaches, in a type that cannot wrap."""
@@ -123,84 +127,118 @@ class Spans(NamedTuple):
         return Spans(require("numpy").zeros(len(self.origins), ends.dtype), ends, self.offsets)
 
 
-def measure(grid: Grid, runs: Spans, place: Callable[[int], str]) -> tuple[Any, Axis]:
-    """Return the length of each run in units, and the way back. ``place`` names the row that ends a run."""
-    numpy = require("numpy")
+class _Counts(NamedTuple):
+    lengths: Any
+    # Which runs end off the grid, if any may.
+    off: Any = None
+    # Whether arithmetic on the lengths gives the ends back.
+    is_exact: bool = False
+    clock: int = ELAPSED
+    local: Any = None  # as in Axis
+
+
+def measure(grid: Grid, runs: Spans, place: Callable[[int], str]) -> tuple[Any, Coordinates | dict[int, Coordinates]]:
+    """Return the length of each run in units, and the way back. ``place`` names the row that ends a run.
+
+    No record's lengths depend on the other records.
+    """
+    counts = _count_floats(grid, runs) if grid.tick is None else _count_ticks(grid, runs)
+    if counts.off is None or not counts.off.any() or grid.given is not None or not grid.scales[START].periods:
+        return _checked(grid, runs, counts, place)
+    warn(
+        f"{place(int(counts.off.argmax()))}: it does not lie whole periods from the first, so in its record each "
+        f"period counts as {grid.scales[START].native.freq.n}; give unit=1 to say so"
+    )
+    finer, is_off = Grid.of(grid.scales, 1, None), runs.records_with(counts.off)
+    fine_lengths, fine = _checked(finer, runs, _count_ticks(finer, runs), place)
+    if is_off.all():
+        return fine_lengths, fine
+    lengths, whole = _checked(grid, runs, counts._replace(off=None), place)
+    each = {at: (fine if own else whole).of_record(at) for at, own in enumerate(is_off)}
+    return require("numpy").where(runs.for_runs(is_off), fine_lengths, lengths), each
+
+
+def _checked(grid: Grid, runs: Spans, counts: _Counts, place: Callable[[int], str]) -> tuple[Any, Coordinates]:
+    numpy, lengths = require("numpy"), counts.lengths
 
     def refuse(run: int, why: str, cure: str, error: type[InvalidValueError] = InvalidValueError) -> None:
         origin, unit = runs.own_origins()[run], "1 tick" if grid.given is None and grid.unit != 1 else grid.given or 1
         raise error(f"{place(run)}: {why.format(unit)}: {grid.show(runs.ends[run])} from {grid.show(origin)}; {cure}")
 
-    if grid.tick is None:
-        lengths, off, clock, exact = *_count_floats(grid, runs), ELAPSED, False
-    else:
-        lengths, off, clock, exact = _count_ticks(grid, runs)
-    if off is not None and grid.given is None and (periods := grid.scales[START].periods):
-        warn(
-            f"{place(int(off.argmax()))}: it does not lie whole periods from the first, so each period counts as "
-            f"{periods.dtype.freq.n}; give unit=1 to say so"
-        )
-        return measure(Grid.of(grid.scales, 1, None), runs, place)
-    if off is not None and not grid.nearest:
+    if counts.off is not None and counts.off.any() and not grid.nearest:
         cure = "give a finer unit, or rounding='nearest'"
-        refuse(int(off.argmax()), "it does not lie a whole number of units ({}) from the first start", cure)
-    if lengths.dtype == object or not exact:
-        counted = runs.from_zero(lengths.astype(object) if magnitude(lengths) * len(lengths) >= 2**63 else lengths)
-        sums = numpy.append(0, counted.ends.cumsum())
-        bases = sums[runs.offsets]
-        if (totals := numpy.diff(bases)).max(initial=0) >= 2**63:
+        refuse(int(counts.off.argmax()), "it does not lie a whole number of units ({}) from the first start", cure)
+    boundaries = None
+    if lengths.dtype == object or not counts.is_exact:
+        sums = numpy.append(0, holding(lengths, magnitude(lengths) * len(lengths)).cumsum())
+        if (totals := numpy.diff(sums[runs.offsets])).max(initial=0) >= 2**63:
             run = int(runs.offsets[totals.argmax() + 1]) - 1
             refuse(run, "it lies more than 2^63-1 units ({}) from the first start", "give a coarser unit", LimitError)
-    if exact:
-        return lengths.astype("i8", copy=False), grid.axis(runs.origins, None, clock)
+        boundaries = None if counts.is_exact else _boundaries(runs, sums)
+    axis = Axis(grid.scales, grid.tick, runs.origins, grid.unit, boundaries, counts.clock, grid.stated, counts.local)
+    return lengths.astype("i8", copy=False), Coordinates(axis)
+
+
+def _boundaries(runs: Spans, sums: Any) -> Boundaries:
+    """``sums`` has the total length before each run, and after the last."""
+    numpy = require("numpy")
     # Each record takes one position more than it is long, so that its end is not the next one's start.
-    records = numpy.arange(len(runs.offsets))
-    positions = sums[1:] + records[:-1].repeat(numpy.diff(runs.offsets))
-    positions = numpy.maximum.accumulate(numpy.insert(positions, runs.offsets[:-1], (bases + records)[:-1]))
-    boundaries = Boundaries(bases + records, positions, numpy.insert(runs.ends, runs.offsets[:-1], runs.origins))
-    return lengths.astype("i8", copy=False), grid.axis(runs.origins, boundaries, clock)
+    records, firsts = numpy.arange(len(runs.offsets)), runs.offsets[:-1]
+    bases = sums[runs.offsets] + records
+    positions = numpy.insert(sums[1:] + runs.for_runs(records[:-1]), firsts, bases[:-1])
+    return Boundaries(bases, numpy.maximum.accumulate(positions), numpy.insert(runs.ends, firsts, runs.origins))
 
 
-def _count_ticks(grid: Grid, runs: Spans) -> tuple[Any, Any, int, bool]:
-    """Return the lengths, which ends are off the grid if any, the clock, and whether arithmetic gives the ends back."""
-    tick, scale, clock = grid.tick or ONE, grid.scales[START], ELAPSED
+def _count_ticks(grid: Grid, runs: Spans) -> _Counts:
+    numpy, tick, scale, clock = require("numpy"), grid.tick or ONE, grid.scales[START], ELAPSED
     if grid.clock == PERIODS:
         runs, clock = runs.on_clock(PERIODS, tick, scale), PERIODS
     unit = int(grid.unit / tick)
     if runs.ends.dtype == object or runs.origins.dtype == object or max(magnitude(runs.totals()), unit) >= 2**63:
         runs = Spans(runs.origins.astype(object), runs.ends.astype(object), runs.offsets)
     spans = runs.spans()
-    if not grid.stated and scale.zone is not None and (days := _local_days(runs, spans, tick, scale.zone)) is not None:
-        return days, None, clock, False
+    if not grid.stated and scale.zone is not None and (local := _local_records(runs, tick, scale.zone)) is not None:
+        if grid.clock == ELAPSED:
+            return _Counts(spans, is_exact=True, local=local)
+        day = int(DAY / tick)
+        return _Counts(numpy.where(runs.for_runs(local), (spans + day // 2) // day * day, spans))
     if unit == 1:
-        return spans, None, clock, True
-    is_whole = ((lengths := spans // unit) * unit == spans).all()
-    # A timedelta may mean a day or 24 hours, so it is local only where it must be.
-    if grid.clock == WALL and (isinstance(grid.given, str) or not is_whole):
+        return _Counts(spans, None, True, clock)
+    # A timedelta may mean a day or 24 hours, so it is local only in the records where it must be.
+    prefers_wall = grid.clock == WALL and isinstance(grid.given, str)
+    if not prefers_wall and ((lengths := spans // unit) * unit == spans).all():
+        return _Counts(lengths, None, True, clock)
+    (steps, off), local = _nearest(runs, unit), None
+    if grid.clock == WALL:
         walls = runs.on_clock(WALL, tick, scale)
-        steps, off = _nearest(walls, unit)
+        days, off_wall = _nearest(walls, unit)
         # A day whose midnight is skipped starts when the clock jumps.
-        off[off] = zones.from_wall((walls.own_origins() + steps * unit)[off], tick, scale.zone) != runs.ends[off]
-        if not off.any() or not is_whole:
-            return runs.from_zero(steps).spans(), off if off.any() else None, WALL, False
-    if is_whole:
-        return lengths, None, clock, True
-    steps, off = _nearest(runs, unit)
-    return runs.from_zero(steps).spans(), off, clock, False
+        starts = zones.from_wall((walls.own_origins() + days * unit)[off_wall], tick, scale.zone)
+        off_wall[off_wall] = starts != runs.ends[off_wall]
+        local = runs.records_with(off) | (prefers_wall & ~runs.records_with(off_wall))
+        on_wall, clock = runs.for_runs(local), WALL if local.any() else ELAPSED
+        steps, off = numpy.where(on_wall, days, steps), off_wall & on_wall
+        local = local if local.any() and not local.all() else None
+    return _Counts(runs.from_zero(steps).spans(), off, False, clock, local)
 
 
-def _local_days(runs: Spans, spans: Any, tick: Fraction, zone: Any) -> Any:
-    """Return lengths in which a record of whole local days counts on the wall clock, or None if that changes none."""
-    numpy, day = require("numpy"), int(DAY / tick)
+def _local_records(runs: Spans, tick: Fraction, zone: Any) -> Any:
+    """Say which records are whole local days over a change of the clock, or return None if none is."""
+    spans, day = runs.spans(), int(DAY / tick)
     # Clocks change by whole quarters of an hour, and by two hours at most.
-    shifts = abs((spans[spans > day // 2] + day // 2) % day - day // 2)
-    if zones.is_fixed(zone) or not ((shifts > 0) & (shifts <= day // 12) & (shifts % (day // 96) == 0)).any():
+    long = (spans > day // 2).nonzero()[0]
+    shifts, may_change = abs((spans[long] + day // 2) % day - day // 2), require("numpy").zeros(len(spans), bool)
+    may_change[long] = (shifts > 0) & (shifts <= day // 12) & (shifts % (day // 96) == 0)
+    if zones.is_fixed(zone) or not may_change.any():
         return None
-    firsts = runs.offsets[:-1] + numpy.arange(len(runs.origins))
-    walls, is_daily = zones.daily(numpy.insert(runs.ends, runs.offsets[:-1], runs.origins), firsts, tick, zone)
-    on_wall = Spans(walls[firsts], numpy.delete(walls, firsts), runs.offsets).spans()
-    lengths = numpy.where(is_daily.repeat(numpy.diff(runs.offsets)), on_wall, spans)
-    return lengths if (lengths != spans).any() else None
+    local = runs.records_with(may_change) & daily_records(runs, tick, zone)
+    return local if local.any() else None
+
+
+def daily_records(runs: Spans, tick: Fraction, zone: Any) -> Any:
+    """Say of each record whether all its boundaries have one time of day."""
+    numpy, firsts = require("numpy"), runs.offsets[:-1]
+    return zones.daily(numpy.insert(runs.ends, firsts, runs.origins), firsts + numpy.arange(len(firsts)), tick, zone)[1]
 
 
 def _nearest(runs: Spans, unit: int) -> tuple[Any, Any]:
@@ -209,7 +247,7 @@ def _nearest(runs: Spans, unit: int) -> tuple[Any, Any]:
     return steps + (rests >= unit - rests), rests != 0
 
 
-def _count_floats(grid: Grid, runs: Spans) -> tuple[Any, Any]:
+def _count_floats(grid: Grid, runs: Spans) -> _Counts:
     """Decimal fractions are not exact in binary, so allow what the columns' own precision explains."""
     if not 1e-300 < grid.unit < 1e300:
         raise LimitError("the unit of floats must lie between 1e-300 and 1e300; scale the positions")
@@ -222,22 +260,23 @@ def _count_floats(grid: Grid, runs: Spans) -> tuple[Any, Any]:
 
     with numpy.errstate(all="ignore"):
         exact, spacing = (runs.ends - origins) / unit, error(runs.ends, origins)
-    if not abs(exact).max(initial=0) < 2**50:
-        pairs = zip(runs.ends.tolist(), origins.tolist(), strict=True)
-        steps = numpy.array([round((Fraction(end) - Fraction(origin)) / grid.unit) for end, origin in pairs], object)
-        small = numpy.where(abs(exact) < 2**50, exact, 0)
-        off = abs(small - numpy.rint(small)) > (4 * spacing).clip(max=_MOST_ERROR)
-        return runs.from_zero(steps).spans(), off if off.any() else None
+        own_errors = (error(runs.ends, 0) + error(origins, 0)) / 2
+    # So far out, a float cannot show that it is off the grid, and dividing it would round.
+    is_far = ~(abs(exact) < 2**50)
+    exact[is_far] = 0
     steps = numpy.floor(exact + 0.5)
-    slack = numpy.maximum(
-        (error(runs.ends, 0) + error(origins, 0)) / 2,
-        (4 * spacing + 4 * numpy.spacing(abs(steps))).clip(max=_MOST_ERROR),
-    )
-    lengths = runs.from_zero(steps.astype("i8")).spans()
-    if (abs(exact - steps) <= slack).all():
-        return lengths, None
+    slack = numpy.maximum(own_errors, (4 * spacing.clip(max=1) + 4 * numpy.spacing(abs(steps))).clip(max=_MOST_ERROR))
+    is_off, steps = abs(exact - steps) > slack, steps.astype("i8")
+    if is_far.any():
+        steps, pairs = steps.astype(object), zip(runs.ends[is_far].tolist(), origins[is_far].tolist(), strict=True)
+        steps[is_far] = [round((Fraction(end) - Fraction(origin)) / grid.unit) for end, origin in pairs]
+    lengths = runs.from_zero(steps).spans()
+    if not is_off.any():
+        return _Counts(lengths)
     # Times that were added up drift off the grid, though each run is still whole.
-    own, spacing = runs.spans() / unit, error(runs.ends, runs.starts())
+    drifts = runs.for_runs(runs.records_with(is_off)) & ~is_far
+    with numpy.errstate(all="ignore"):
+        own, spacing = numpy.where(drifts, runs.spans() / unit, 0), error(runs.ends, runs.starts()).clip(max=1)
     whole = numpy.rint(own)
     off = abs(own - whole) > numpy.maximum((4 * spacing).clip(max=_MOST_ERROR), (spacing * whole).clip(max=_MOST_DRIFT))
-    return (lengths, off) if off.any() else (whole.astype("i8"), None)
+    return _Counts(numpy.where(drifts & ~runs.for_runs(runs.records_with(off)), whole.astype("i8"), lengths), off)

@@ -12,7 +12,7 @@ from .._data.labels import converted, identity
 from .._data.scale import Points, Scale, insist_on_one_kind
 from .._data.text import COLUMNS, Many, Part
 from .._data.values import Categories, Values, view
-from .._errors import InvalidTypeError, InvalidValueError, require, row_name, warn
+from .._errors import InvalidTypeError, InvalidValueError, require, row_name
 from .._native import rounding_to_nearest
 from .column import Column
 from .grid import Grid, Spans, measure
@@ -94,13 +94,8 @@ def from_intervals(starts: Column, ends: Column | None, labels: Rows, options: O
 
     layout = _Layout(grid, offsets, rows)
     spans, gaps = layout.spans([*map(in_order, columns, sides)], extent)
-    lengths, axis = measure(grid, spans, layout.place)
+    lengths, coordinates = measure(grid, spans, layout.place)
     layout.refuse_overlaps(lengths)
-    if not axis.stated and axis.boundaries is not None:
-        warn(
-            "these times lie whole days apart on a clock that changes, so a day of 23 or 25 hours counts as one day; "
-            "give unit='1d' to say so, or unit='min' for the time that passed"
-        )
     # Gaps that rounding has closed are no runs.
     closed = layout.gap_runs[lengths[layout.gap_runs] == 0]
     if len(closed):
@@ -110,7 +105,7 @@ def from_intervals(starts: Column, ends: Column | None, labels: Rows, options: O
     else:
         chunks = [labels.at(numpy.arange(labels.count) if rows is None else rows)]
     parts = list(_parts(chunks, gaps, options.gap, view(lengths)))
-    return Many(parts, view(spans.offsets - closed.searchsorted(spans.offsets)), Coordinates(axis))
+    return Many(parts, view(spans.offsets - closed.searchsorted(spans.offsets)), coordinates)
 
 
 class _Layout:

@@ -27,6 +27,11 @@ def from_series(series: Any, unit: Any, rounding: Any) -> Text:
     pandas, xarray = map(sys.modules.get, ("pandas", "xarray"))
     if xarray and isinstance(series, xarray.DataArray) and series.ndim == 1:
         series = series.to_series()
+    elif (dask := sys.modules.get("dask.dataframe")) and isinstance(series, dask.Series):
+        series = series.compute()
+        # Dask numbers the rows of each partition from 0, unless it was given an index.
+        if series.index.dtype.kind == "i" and series.index.name is None and not series.index.is_unique:
+            series = series.reset_index(drop=True)
     rows = Rows(column_of(series))
     if not (pandas and isinstance(series, pandas.Series)):
         if unit is not None:
@@ -49,9 +54,10 @@ def from_series(series: Any, unit: Any, rounding: Any) -> Text:
         return Text(rows.parts(), Coordinates(regular))
     edges = Points(edges if end is None else _ended(edges, end), scale).counted_in(grid.tick)
     spans = Spans(edges[:1], edges[1:], numpy.array([0, len(edges) - 1]))
-    lengths, axis = measure(grid, spans, lambda run: f"row {run + 1}")
+    lengths, coordinates = measure(grid, spans, lambda run: f"row {run + 1}")
+    assert isinstance(coordinates, Coordinates)
     lengths = numpy.append(lengths, 1) if end is None else lengths
-    return Text(runs_of(rows, Rows(column_of(lengths)))[0], Coordinates(axis))
+    return Text(runs_of(rows, Rows(column_of(lengths)))[0], coordinates)
 
 
 def _ended(edges: Any, end: float) -> Any:

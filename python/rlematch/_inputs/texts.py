@@ -152,7 +152,8 @@ def along(source: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:
     """Return the lines of an array or a column along an axis, and the shape of its other axes."""
     numpy = require("numpy")
     if not isinstance(axis, (int, numpy.integer)):
-        raise InvalidTypeError(f"axis must be one whole number, not {axis!r}")
+        cure = f"; in xarray, give array.get_axis_num({axis!r})" if isinstance(axis, str) else ""
+        raise InvalidTypeError(f"axis must be one whole number, not {axis!r}{cure}")
     if is_column(source) and not is_array(source) and not is_table(source):
         lists = (column := column_of(source)).as_lists()
         if axis not in (-1, bool(lists)):

@@ -1,0 +1,83 @@
+"""Texts of months, business days or local days, measured again as the amounts of some rules mean."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from .._data.coordinates import ELAPSED, END, START, WALL, Axis, Coordinates
+from .._data.scale import ONE
+from .._data.text import COLUMNS, Many, Part
+from .._data.values import contiguous, view
+from .._errors import require, warn
+from .grid import Grid, Spans, daily_records, measure
+
+_HOURS_ON_DAYS = (
+    "the text counts in local days, so an amount such as 72h means three of them, even over a change of the clock; "
+    "write it in days, or give the text unit='min' for the time that passed"
+)
+
+
+class Amounts(NamedTuple):
+    """How the amounts of some rules are written."""
+
+    bare: bool
+    in_days: bool  # or weeks
+    in_hours: bool  # or anything shorter
+
+    @classmethod
+    def of(cls, rules: Iterable[str], bare: bool) -> Amounts:
+        # Quoted labels are matched only to skip the braces in them.
+        bounds = " ".join(own for rule in rules for own in re.findall(r'"(?:\\.|[^"\\])*"|{([^}]*)}', rule))
+        are_days = {unit[0] in "dDW" for unit in re.findall(r"([a-zA-Z]+)\b", bounds)}
+        return cls(bare, True in are_days, False in are_days)
+
+
+def remeasured(many: Many, amounts: Amounts) -> Many:
+    """Return the same runs at the same coordinates."""
+    numpy = require("numpy")
+    lengths = numpy.array([length for part in many.parts for length in part.lengths()], "i8")
+    offsets, each = numpy.asarray(many.offsets).astype("i8"), many.coordinates
+
+    def remeasure(coordinates: Coordinates, offsets: Any) -> Coordinates:
+        if coordinates.axis is not None and coordinates.has_two_measures:
+            own = slice(offsets[0], offsets[-1])
+            if again := _measured(coordinates.axis, lengths[own], offsets - offsets[0], amounts):
+                lengths[own], coordinates = again
+        return coordinates
+
+    if isinstance(each, dict):
+        each = {at: remeasure(own, offsets[at : at + 2]) for at, own in each.items()}
+    else:
+        each = remeasure(each, offsets)
+    cuts = itertools.pairwise(itertools.accumulate((part.size for part in many.parts), initial=0))
+    columns = (part.values._replace(data=contiguous(part.values.data)) for part in many.parts)
+    parts = [Part(COLUMNS, values, view(lengths[a:b])) for values, (a, b) in zip(columns, cuts, strict=True)]
+    return Many(parts, many.offsets, each)
+
+
+def _measured(axis: Axis, lengths: Any, offsets: Any, amounts: Amounts) -> tuple[Any, Any] | None:
+    """Return the new lengths and coordinates, or None for a text that stays as it is."""
+    if axis.duration is None:
+        is_needed = not amounts.bare and (amounts.in_days or amounts.in_hours)
+    else:
+        is_needed = amounts.in_hours if axis.clock == WALL else amounts.in_days
+    if not is_needed:
+        return None
+    numpy, tick, scale = require("numpy"), axis.tick or ONE, axis.scales[START]
+    records, sums = numpy.arange(len(offsets) - 1).repeat(numpy.diff(offsets)), numpy.append(0, lengths.cumsum())
+    runs = Spans(axis.origins, axis.locate(sums[1:] - sums[offsets[records]], END, records), offsets)
+    if axis.clock == WALL:
+        if (runs.on_clock(WALL, tick, scale).spans() == runs.spans()).all():
+            return None
+        is_rounded = ~daily_records(runs, tick, scale.zone) & (axis.local is None or axis.local)
+        if amounts.in_days or amounts.bare or is_rounded.any():
+            warn(_HOURS_ON_DAYS)
+            return None
+    grid = Grid(axis.scales, tick, tick, None, nearest=False, clock=WALL if amounts.in_days else ELAPSED, stated=False)
+    lengths, coordinates = measure(grid, runs, "run {}".format)
+    if amounts.in_days and amounts.in_hours and (lengths != runs.spans()).any():
+        warn(_HOURS_ON_DAYS)
+    return lengths, coordinates
