@@ -106,27 +106,7 @@ class RuleTranslator(Translator):
             return [coded], b""
         if all(is_float):
             return [(_taken(floats, values.data), None)], b""
-        which = _taken(is_float, values.data).tobytes()
-        if form == "d" and which.count(b"\0\1") > FEW and self._put_integers(floats, symbols):
-            return [coded], b""
-        return [coded, (_taken(floats, values.data), None)], which
-
-    def _put_integers(self, floats: array[float], symbols: array[int]) -> bool:
-        """Spare many stretches, if each float has an integer beside it with none of the rules' numbers between."""
-        if not (numpy := sys.modules.get("numpy")):
-            return False
-        present, bounds = ~numpy.isnan(floats), numpy.array(sorted(self._numbers))
-        given = numpy.asarray(floats)[present]
-
-        def rank(numbers: Any) -> Any:
-            return bounds.searchsorted(numbers, "left") + bounds.searchsorted(numbers, "right")
-
-        own, below = rank(given), numpy.floor(given)
-        whole = numpy.where(rank(below) == own, below, below + 1)
-        if not ((rank(whole) == own) & (abs(whole) < 2**53)).all():
-            return False
-        numpy.asarray(symbols)[present] = whole.astype("i8").view("u8")
-        return True
+        return [coded, (_taken(floats, values.data), None)], _taken(is_float, values.data).tobytes()
 
     def _as_float(self, key: Any, label: Any, compared_as: str) -> float | None:
         """Return None for a label that goes as a symbol."""
