@@ -102,7 +102,7 @@ func viewText(t *C.rlem_text, keepEmptyType bool) core.Text {
 	switch {
 	case t.reserved != 0:
 		refuse(core.ErrInvalidArgument, "the text's reserved field is not 0")
-	case t.layout < C.RLEM_RUNS || t.layout > C.RLEM_CHUNKS:
+	case t.layout < C.RLEM_RUNS || t.layout > C.RLEM_DENSE_AXIS:
 		refuse(core.ErrInvalidArgument, "there is no layout %d", t.layout)
 	case t.count == 0 && !keepEmptyType:
 		return core.Text{}
@@ -115,8 +115,11 @@ func viewText(t *C.rlem_text, keepEmptyType bool) core.Text {
 	if t.table != nil {
 		symbols = symbols.Through(view[uint64](t.table, t.table_size, "the text's table"))
 	}
-	if t.layout == C.RLEM_DENSE {
+	switch t.layout {
+	case C.RLEM_DENSE:
 		return core.FromDense(symbols)
+	case C.RLEM_DENSE_AXIS:
+		return core.FromDenseAxis(symbols, clamped(C.size_t(t.start)), clamped(C.size_t(t.end)))
 	}
 	extents := columnOf(t.extent_type, t.extents, t.count, "the text's extents")
 	switch t.layout {

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/rlematch/rlematch/core/internal/parallel"
+	"github.com/rlematch/rlematch/core/internal/rules"
+	"github.com/rlematch/rlematch/core/internal/rules/classes"
 	"github.com/rlematch/rlematch/core/internal/rules/engine"
 	"github.com/rlematch/rlematch/core/internal/scan"
 )
@@ -32,4 +34,13 @@ func (s *Stream) Takeovers() int { return scan.Takeovers(s.inner.Source()) }
 func LowerMaxHeld(t testing.TB, limit int) {
 	engine.Limit = limit
 	t.Cleanup(func() { engine.Limit = MaxHeld })
+}
+
+// VaryRuleEngine sets the thresholds at which rules change their way of working, for the dictionaries compiled next.
+func VaryRuleEngine(t testing.TB, block, leastForPlanes, leastSequenceSteps int) {
+	for setting, value := range map[*int]int{&engine.MaxBlock: block, &classes.LeastForPlanes: leastForPlanes, &rules.LeastSequenceSteps: leastSequenceSteps} {
+		usual := *setting
+		*setting = value
+		t.Cleanup(func() { *setting = usual })
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/rlematch/rlematch/core"
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/oracle"
 )
 
@@ -58,16 +59,18 @@ func (d *dice) expression(depth int) oracle.Expression {
 	return items
 }
 
-// rule draws until it has one that compiles. Two of its shapes have engines of their own.
+// rule draws until it has one that compiles. The first shapes are those that have units of their own.
 func (d *dice) rule(shape int) oracle.Rule {
 	for {
 		rule := oracle.Rule{Expression: d.expression(2), Lasting: pick(d, oracle.Bounds{Max: -1}, oracle.Bounds{Max: -1}, d.bounds(2))}
 		switch step := d.step(someClasses); shape {
 		case 0:
 			bridge := oracle.Repeat{Of: oracle.Sequence{oracle.Gap{Bounds: d.bounds(0)}, step}, Bounds: oracle.Bounds{Max: -1}}
-			rule.Expression = pick[oracle.Expression](d, step, oracle.Sequence{step, bridge})
+			rule.Expression = pick[oracle.Expression](d, step, oracle.Sequence{step, bridge}, oracle.Sequence{step, bridge, d.expression(0)},
+				oracle.Sequence{d.expression(1), bridge})
 		case 1:
-			rule = oracle.Rule{Expression: oracle.Sequence{d.step(someClasses[:4]), d.step(someClasses[:4])}, Lasting: oracle.Bounds{Max: -1}}
+			steps := oracle.Sequence{d.step(someClasses[:4]), d.step(someClasses[:3]), d.step(someClasses[:3]), d.step(someClasses[:3])}
+			rule = oracle.Rule{Expression: steps[:1+d.IntN(len(steps))], Lasting: oracle.Bounds{Max: -1}}
 		case 2:
 			rule.Expression = oracle.Sequence{pick(d, oracle.Sequence{}, oracle.Sequence{oracle.Anchor("^")}), rule.Expression, pick(d, oracle.Sequence{}, oracle.Sequence{oracle.Anchor("$")})}
 		}
@@ -77,6 +80,27 @@ func (d *dice) rule(shape int) oracle.Rule {
 			panic(err)
 		}
 	}
+}
+
+// relative returns a rule that shares units with another: one that lasts otherwise, or begins or ends as it does.
+func (d *dice) relative(rule oracle.Rule, way int) oracle.Rule {
+	for range 20 {
+		other, bounds := rule, oracle.Bounds{Min: 1 + d.IntN(6), Max: pick(d, -1, 6+d.IntN(9))}
+		switch way {
+		case 0:
+			other.Lasting = bounds
+		case 1:
+			other.Expression = oracle.Step{Class: someClasses[1], Bounds: bounds}
+		case 2:
+			other.Expression = oracle.Sequence{rule.Expression, d.expression(0)}
+		default:
+			other.Expression = oracle.Choice{rule.Expression, d.step(someClasses)}
+		}
+		if _, err := compileRules([]string{other.Write(1)}, ruleSymbols); err == nil && len(other.Write(1)) < 400 {
+			return other
+		}
+	}
+	return rule
 }
 
 func compileRules(rules []string, options ...core.Option) (*core.Dictionary, error) {
@@ -123,11 +147,42 @@ func (d *dice) valueLayout(runs []valueRun, mayBeDense bool) core.Text {
 		end += run.length
 		lengths, ends = append(lengths, run.length), append(ends, end)
 	}
-	column := pick(d, core.FloatsOf(doubles), core.FloatsOf(singles), core.ColumnOf(symbols), core.ColumnOf(symbols))
+	column := pick(d, core.FloatsOf(doubles), core.FloatsOf(singles), core.ColumnOf(symbols), d.narrowColumn(symbols))
 	if dense {
 		return core.FromDense(column)
 	}
+	if d.IntN(6) == 0 {
+		pairs := make([]core.Run, len(symbols))
+		for i := range pairs {
+			pairs[i] = core.Run{Symbol: symbols[i], Length: lengths[i]}
+		}
+		return core.FromRuns(pairs)
+	}
 	return pick(d, core.FromColumns(column, core.ColumnOf(lengths)), core.FromRunEnds(column, core.ColumnOf(ends)))
+}
+
+func converted[T core.Integer](values []uint64) core.Column {
+	narrow := make([]T, len(values))
+	for i, value := range values {
+		narrow[i] = T(value)
+	}
+	return core.ColumnOf(narrow)
+}
+
+// narrowColumn holds small symbols in a narrow type, or as indexes into a table.
+func (d *dice) narrowColumn(symbols []uint64) core.Column {
+	signed := []func([]uint64) core.Column{converted[int8], converted[int16], converted[int32]}
+	if !slices.Contains(symbols, core.Null) && d.IntN(2) == 0 {
+		return pick(d, signed...)(symbols)
+	}
+	table, codes := make([]uint64, pick(d, 0, 0, 60)), make([]uint64, len(symbols))
+	for i, symbol := range symbols {
+		if !slices.Contains(table, symbol) {
+			table = append(table, symbol)
+		}
+		codes[i] = uint64(slices.Index(table, symbol))
+	}
+	return pick(d, append(signed, converted[uint8], converted[uint16], converted[uint32], converted[uint64])...)(codes).Through(table)
 }
 
 type ruleTrial struct {
@@ -144,10 +199,18 @@ func (c *ruleTrial) String() string { return fmt.Sprintf("seed %d\n%q\n%v", c.se
 
 func (c *ruleTrial) view(runs []valueRun) core.Text { return c.valueLayout(runs, c.factor == 1) }
 
+// varyRuleEngine makes short texts cross blocks, and take each way of finding stretches, at each level of instructions.
+func (d *dice) varyRuleEngine(t *testing.T) {
+	core.VaryRuleEngine(t, pick(d, 1, 2, 5, 17, 70, 1<<14, 1<<14), pick(d, 0, 0, 32, 1<<20), pick(d, 0, 128))
+	kernel.InUse = kernel.Level(d.IntN(int(kernel.Available) + 1))
+	t.Cleanup(func() { kernel.InUse = kernel.Available })
+}
+
 func eachRuleTrial(t *testing.T, n int, test func(c *ruleTrial)) {
 	matches := 0
 	for seed := range rounds(n) {
 		d := newDice(seed)
+		d.varyRuleEngine(t)
 		c := &ruleTrial{dice: d, seed: seed, factor: pick[uint64](d, 1, 1, 1<<40)}
 		values, decoded := someValues[:pick(d, 2, 3, 3, 5)], []float64(nil)
 		for range pick(d, 0, 2, 6, 12, 12, 25, 50) {
@@ -155,14 +218,17 @@ func eachRuleTrial(t *testing.T, n int, test func(c *ruleTrial)) {
 			decoded = append(decoded, slices.Repeat([]float64{run.value}, int(run.length))...)
 			c.text = append(c.text, valueRun{run.value, run.length * c.factor})
 		}
-		// Rules that never match push the others' classes past those that have masks.
+		// Rules that never match make the cuts too many for planes.
 		var rules []oracle.Rule
 		for i := range pick(d, 0, 0, 0, 0, 0, 30, 70) {
 			class := oracle.Class{Source: fmt.Sprint(pick(d, 0.5, 100) + float64(i)/256), Has: func(float64) bool { return false }}
 			rules = append(rules, oracle.Rule{Expression: oracle.Step{Class: class, Bounds: oracle.Bounds{Min: 1, Max: -1}}, Lasting: oracle.Bounds{Max: -1}})
 		}
 		for shape, n := d.IntN(7), pick(d, 1, 1, 2, 4, 9); n > 0; n-- {
-			rules = append(rules, d.rule(shape))
+			rules = append(rules, d.rule(pick(d, shape, shape, shape, -1)))
+		}
+		for range pick(d, 0, 0, 0, 0, 3, 20) {
+			rules = append(rules, d.relative(rules[len(rules)-1], seed%4))
 		}
 		for _, rule := range rules {
 			c.sources = append(c.sources, rule.Write(c.factor))
@@ -189,7 +255,7 @@ func countsOf(matches []core.Match, patterns int) []uint64 {
 
 func TestRulesAgreeWithTheOracleOnWholeTexts(t *testing.T) {
 	core.UseTinyPieces(t)
-	eachRuleTrial(t, 4000, func(c *ruleTrial) {
+	eachRuleTrial(t, 2500, func(c *ruleTrial) {
 		d, threads := c.dictionary, core.WithThreads(pick(c.dice, 1, 3))
 		same(t, must(d.FindAll(background, c.view(c.text), threads)), c.want, c)
 		same(t, must(d.Count(background, c.view(c.text), threads)), countsOf(c.want, d.Len()), c)
@@ -200,15 +266,27 @@ func TestRulesAgreeWithTheOracleOnWholeTexts(t *testing.T) {
 		same(t, read[:must(must(d.NewCursor(c.view(c.text))).Read(background, read))], c.want, c)
 
 		one, other := c.view(c.text), c.view(c.text)
-		both, offsets, counts := core.Concat(one, other), []int{0, one.Len(), one.Len(), one.Len() + other.Len()}, make([]uint64, 3*d.Len())
+		both, offsets := core.Concat(one, other), []int{0, one.Len(), one.Len(), one.Len() + other.Len()}
 		same(t, slices.Concat(must(d.FindMany(background, both, offsets, threads))...), slices.Concat(c.want, c.want), c)
-		check(t, d.CountMany(background, both, offsets, counts, threads))
-		same(t, counts[2*d.Len():], countsOf(c.want, d.Len()), c)
+
+		// Short texts in one array share a block, and must each get what they get alone.
+		all := c.view(slices.Repeat(c.text, 3))
+		offsets = []int{0}
+		for range c.IntN(12) {
+			offsets = append(offsets, c.IntN(all.Len()+1))
+		}
+		slices.Sort(offsets)
+		counts, texts := slices.Repeat([]uint64{9}, len(offsets)*d.Len()), must(d.FindMany(background, all, offsets, threads))
+		check(t, d.CountMany(background, all, offsets, counts, threads))
+		for i, found := range texts {
+			same(t, found, must(d.FindMany(background, all, offsets[i:i+2]))[0], "text", i, offsets, c)
+			same(t, counts[i*d.Len():][:d.Len()], countsOf(found, d.Len()), "text", i, offsets, c)
+		}
 	})
 }
 
 func TestRulesAgreeWithTheOracleInStreams(t *testing.T) {
-	eachRuleTrial(t, 4000, func(c *ruleTrial) {
+	eachRuleTrial(t, 2500, func(c *ruleTrial) {
 		other, s := must(core.Load(background, must(c.dictionary.MarshalBinary()))), c.dictionary.NewStream()
 		var got []core.Match
 		for fed := 0; fed <= len(c.text); {
@@ -240,16 +318,16 @@ func TestRulesAgreeWithTheOracleInStreams(t *testing.T) {
 	})
 }
 
-// Texts of many blocks are too long for the oracle, so the engines for whole
-// texts are held against a stream, which has only the machine.
+// Texts of many full blocks are too long for the oracle. So they are held against
+// a stream that is fed a run at a time, as the trials above show to be right.
 func TestRulesAgreeAcrossBlocks(t *testing.T) {
-	for seed := range rounds(150) {
+	for seed := range rounds(60) {
 		d := newDice(seed)
-		text, sources := make([]valueRun, 1+d.IntN(6000)), []string{d.rule(d.IntN(4)).Write(1)}
+		text, sources := make([]valueRun, 1+d.IntN(pick(d, 2000, 40_000))), []string{d.rule(d.IntN(4)).Write(1)}
 		for i := range text {
 			text[i] = valueRun{pick(d, 0, 1, 2, 0, 1, math.NaN()), pick[uint64](d, 0, 1, 1, 2, 3)}
 		}
-		text[d.IntN(len(text))].length = pick[uint64](d, 1, 9000)
+		text[d.IntN(len(text))].length = pick[uint64](d, 1, 40_000)
 		for range pick(d, 0, 0, 3) {
 			sources = append(sources, d.rule(-1).Write(1))
 		}
@@ -263,6 +341,13 @@ func TestRulesAgreeAcrossBlocks(t *testing.T) {
 		want = append(want, peek(s)...)
 		same(t, must(dictionary.FindAll(background, d.valueLayout(text, true))), want, "seed", seed, sources)
 		same(t, must(dictionary.Count(background, d.valueLayout(text, true))), countsOf(want, len(sources)), "seed", seed, sources)
+		s.Reset()
+		var got []core.Match
+		for chunk := range slices.Chunk(text, 100+d.IntN(len(text))) {
+			check(t, s.FeedText(background, d.valueLayout(chunk, true)))
+			got = append(got, drain(s)...)
+		}
+		same(t, append(got, peek(s)...), want, "seed", seed, sources)
 	}
 }
 

@@ -204,6 +204,25 @@ func TestFormat2(t *testing.T) {
 	}
 }
 
+// This file was written by format 3, and must open for ever.
+var savedSharedGaps = must(os.ReadFile("testdata/snapshot-3.rlem"))
+
+func rulesThatShareAGap() *core.Dictionary {
+	return must(compileRules([]string{"a .{,9} b{3}", "a .{,9} c"}, letters))
+}
+
+func TestFormat3(t *testing.T) {
+	d := rulesThatShareAGap()
+	s := d.NewStream()
+	check(t, s.Feed(runsOf("ababb")))
+	same(t, drain(s), matches())
+	same(t, s.Snapshot(), savedSharedGaps)
+	s = must(d.Resume(savedSharedGaps))
+	check(t, s.Feed(runsOf("bc")))
+	s.Finish()
+	same(t, drain(s), matches([3]uint64{0, 0, 6}, [3]uint64{1, 0, 7}))
+}
+
 func FuzzRule(f *testing.F) {
 	for _, rule := range []string{"[>=2] (.{,30} [>=2])* lasting {200,}", `^ [^a null 1..3]? .{1s,2min} ("x y" | b{2})+ $`, "(a b){2,3}c"} {
 		f.Add(rule)
@@ -225,8 +244,9 @@ func FuzzRule(f *testing.F) {
 
 func FuzzLoadRules(f *testing.F) {
 	const digestField = 1 + 32
-	f.Add(payloadOf(savedRules), payloadOf(savedRuleSnapshot)[digestField:])
-	f.Fuzz(func(t *testing.T, dictionary, rest []byte) {
+	f.Add(payloadOf(savedRules), payloadOf(savedRuleSnapshot)[digestField:], false)
+	f.Add(payloadOf(must(rulesThatShareAGap().MarshalBinary())), payloadOf(savedSharedGaps)[digestField:], true)
+	f.Fuzz(func(t *testing.T, dictionary, rest []byte, isFormat3 bool) {
 		d, err := core.Load(background, frame(savedRules, 2, dictionary))
 		if err != nil {
 			if !errors.Is(err, core.ErrLimit) {
@@ -234,7 +254,8 @@ func FuzzLoadRules(f *testing.F) {
 			}
 			return
 		}
-		s, err := d.Resume(frame(savedRuleSnapshot, 2, append(payloadOf(d.NewStream().Snapshot())[:digestField], rest...)))
+		format := map[bool]uint32{false: 2, true: 3}[isFormat3]
+		s, err := d.Resume(frame(savedRuleSnapshot, format, append(payloadOf(d.NewStream().Snapshot())[:digestField], rest...)))
 		if wantRefusal(t, err); err != nil {
 			return
 		}

@@ -34,7 +34,8 @@ type Column struct {
 func ColumnOf[T Integer](values []T) Column {
 	width := unsafe.Sizeof(T(0))
 	data := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(width))
-	return Column{column: text.Column{Data: data, Size: uint8(bits.TrailingZeros(uint(width))), Signed: ^T(0) < 0}}
+	integers := kernel.Integers{Data: data, Size: uint8(bits.TrailingZeros(uint(width))), Signed: ^T(0) < 0}
+	return Column{column: text.Column{Numbers: kernel.Numbers{Integers: integers}}}
 }
 
 // FloatsOf views floats as a column of symbols, which only rules can search.
@@ -44,7 +45,7 @@ func FloatsOf[T ~float32 | ~float64](values []T) Column {
 		numeric = kernel.Float32
 	}
 	data := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)<<numeric.Size())
-	return Column{column: text.Column{Data: data, Size: numeric.Size(), Type: numeric}}
+	return Column{column: text.Column{Numbers: kernel.Numbers{Integers: kernel.Integers{Data: data, Size: numeric.Size()}, Type: numeric}}}
 }
 
 // Through makes a column of symbols hold indexes into a table of symbols, as a
@@ -91,6 +92,15 @@ func FromRunEndsSlice(symbols, ends Column, start, end uint64) Text {
 
 // FromDense views decoded symbols, which are turned into runs as they are read.
 func FromDense(symbols Column) Text { return Text{text.New(symbols.part(text.Dense, Column{}))} }
+
+// FromDenseAxis is [FromDense] for an array in C order that is read along one of
+// its axes, such as a grid with time first. length is that axis's, and stride is the
+// product of the lengths of the axes after it. The text is the array's lines along
+// the axis, one after another, in C order over the other axes. So the offsets 0,
+// length, 2*length and so on make each line a text of its own.
+func FromDenseAxis(symbols Column, length, stride int) Text {
+	return Text{text.AlongAxis(symbols.part(text.Dense, Column{}), text.Axis{Length: length, Stride: stride})}
+}
 
 // FromBytes is [FromDense] for bytes.
 func FromBytes(data []byte) Text { return FromDense(ColumnOf(data)) }

@@ -128,7 +128,8 @@ enum {
     RLEM_RUN_ENDS = 2,       /* data is symbols, and extents the positions at which they end */
     RLEM_RUN_ENDS_SLICE = 3, /* the same, but only from start up to end, as in a sliced Arrow array */
     RLEM_DENSE = 4,          /* data is decoded symbols */
-    RLEM_CHUNKS = 5          /* data is rlem_texts of other layouts, one after another */
+    RLEM_CHUNKS = 5,         /* data is rlem_texts of other layouts, one after another */
+    RLEM_DENSE_AXIS = 6      /* data is an array of decoded symbols, read along an axis of length start and stride end */
 };
 
 /* A view of the caller's data, which is never copied whole or converted. Make
@@ -162,6 +163,14 @@ static inline rlem_text rlem_text_run_ends(const void *symbols, rlem_type symbol
 }
 static inline rlem_text rlem_text_dense(const void *symbols, rlem_type symbol_type, size_t n) {
     rlem_text text = {RLEM_DENSE, symbol_type, 0, 0, n, symbols, NULL, NULL, 0, 0, 0};
+    return text;
+}
+/* For an array in C order, such as a grid with time first. length is that of one axis, and stride
+ * the product of the lengths of the axes after it. The text is the array's lines along that axis,
+ * one after another, so the offsets 0, length, 2 * length ... make each line a text of its own. */
+static inline rlem_text rlem_text_dense_axis(const void *symbols, rlem_type symbol_type, size_t n,
+                                             size_t length, size_t stride) {
+    rlem_text text = {RLEM_DENSE_AXIS, symbol_type, 0, 0, n, symbols, NULL, NULL, 0, length, stride};
     return text;
 }
 static inline rlem_text rlem_text_chunks(const rlem_text *chunks, size_t n) {

@@ -1,12 +1,13 @@
 """Saves one of everything with one version of the package, and opens it with another: saved.py save|open FOLDER.
 
-Opening compares each thing with the same thing made afresh. This uses only what every release has.
+Opening compares each thing with the same thing made afresh. Rules are left out if the release has none.
 """
 
 from __future__ import annotations
 
 import datetime
 import pickle
+import random
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -35,6 +36,31 @@ def cases() -> Iterator[tuple[Dictionary, list[tuple[Any, int]]]]:
             )
 
 
+RULES = [
+    "1{2,} (.{,3} 1{2,})*",
+    "1{2,} (.{,3} 1{2,})* lasting {9,}",
+    "1{2,} (.{1,4} [1 2])* 0",
+    "1 .{3,9} 2",
+    "1 .{3,9} 3{2}",
+    "2 .* 3{4}",
+    "^ .{,20} 3",
+    "([0 1]{,3} 2 | 3 .{2,5} 0)+",
+    "0 ([1..2]{,2} 0)* lasting {4,}",
+    "[>=2] [<1]? $",
+]
+
+
+def rule_cases() -> Iterator[tuple[Dictionary, list[tuple[int, int]], int]]:
+    """Yield rules, a text, and where its stream is saved. Some have enough fixed sequences to run as range patterns."""
+    dice = random.Random(1)
+    for _ in range(300 if hasattr(Dictionary, "from_rules") else 0):
+        rules = dice.sample(RULES, dice.randint(1, 5))
+        for _ in range(dice.choice([0, 0, 50])):
+            rules.append(" ".join(f"{symbol}{{1,{dice.randint(2, 4)}}}" for symbol in dice.sample(range(4), 3)))
+        text = [(dice.randrange(4), dice.randint(1, 3)) for _ in range(60)]
+        yield Dictionary.from_rules(rules), text, dice.randrange(60)
+
+
 def results() -> list[Any]:
     times = pd.date_range("2026-03-29", periods=5, freq="h", tz="Europe/Paris")
     frame = pd.DataFrame({"who": [7, 7, 9, 9], "state": list("abab"), "from": times[:-1], "to": times[1:]})
@@ -61,6 +87,13 @@ def save(folder: Path) -> None:
         d.save(folder / f"{at}.rlem")
         (folder / f"{at}.snapshot").write_bytes(stream.snapshot())
         (folder / f"{at}.pickle").write_bytes(pickle.dumps((d, Runs.from_pairs(text), d.find(text))))
+    streams = []
+    for at, (d, runs, cut) in enumerate(rule_cases()):
+        stream = d.stream()
+        stream.feed(runs[:cut])
+        polled = list(stream.poll([None, 2, 0][at % 3]))
+        streams.append((polled, stream.snapshot()))
+    (folder / "rule-streams.pickle").write_bytes(pickle.dumps(streams))
     (folder / "results.pickle").write_bytes(pickle.dumps(results()))
 
 
@@ -80,6 +113,12 @@ def reopen(folder: Path) -> None:
             stream.feed(text[8:])
             stream.finish()
             insist(f"matches {at}", (list(d.find(text)), list(stream.poll())), (wanted, wanted[2:]))
+    streams = pickle.loads((folder / "rule-streams.pickle").read_bytes())
+    for at, ((polled, snapshot), (d, runs, cut)) in enumerate(zip(streams, rule_cases(), strict=False)):
+        stream = d.resume(snapshot)
+        stream.feed(runs[cut:])
+        stream.finish()
+        insist(f"rule stream {at}", [*polled, *stream.poll()], list(d.find(runs)))
     for got, made in zip(pickle.loads((folder / "results.pickle").read_bytes()), results(), strict=True):
         insist(type(made).__name__, got, made)
         if not isinstance(made, Runs):

@@ -354,6 +354,12 @@ public:
         return rlem_text_dense(std::data(symbols), detail::type_of_column<Symbols>, std::size(symbols));
     }
 
+    /* An array in C order that is read along one axis: see rlem_text_dense_axis. */
+    template <class Symbols>
+    static Text dense_axis(const Symbols &symbols, std::size_t length, std::size_t stride) noexcept {
+        return rlem_text_dense_axis(std::data(symbols), detail::type_of_column<Symbols>, std::size(symbols), length, stride);
+    }
+
     template <class Symbols, class Lengths>
     static Text columns(const Symbols &symbols, const Lengths &lengths) {
         return rlem_text_columns(std::data(symbols), detail::type_of_column<Symbols>, std::data(lengths),

@@ -112,6 +112,9 @@ static void rules() {
     const std::vector<float> levels{0.25f, 0.75f, 9, 0};
     const auto found = d.find(Text::dense(levels));
     SAME(rlem_match, found.data(), found.size(), {0, 1, 4});
+    const std::vector<float> time_first{1, 0, 1, 0, 0, 0};
+    const auto down = d.find(Text::dense_axis(time_first, 3, 2));
+    SAME(rlem_match, down.data(), down.size(), {0, 0, 6});
     auto stream = d.stream();
     stream.feed(Text::columns(std::vector<double>{1, 0}, std::vector<int>{2, 5}));
     const auto going_on = stream.peek();

@@ -108,6 +108,23 @@ static void dead_parts_of_rules_are_named(void) {
     OK(rlem_dict_free(d) | rlem_builder_free(b));
 }
 
+static void a_grid_is_read_along_its_first_axis(void) {
+    const float grid[4][3] = {{0, 5, 0}, {0, 0, 5}, {5, 0, 0}, {0, 0, 5}};
+    const size_t offsets[] = {0, 4, 8, 12};
+    rlem_text text = rlem_text_dense_axis(grid, RLEM_F32, 12, 4, 3);
+    uint64_t counts[3];
+    rlem_builder b;
+    rlem_dict d;
+    OK(rlem_builder_create(&b));
+    OK(rlem_builder_add_rule(b, "[<1]{2,}"));
+    OK(rlem_builder_compile(b, &d));
+    OK(rlem_dict_count_many(d, &text, offsets, 3, NULL, counts, 3));
+    SAME(uint64_t, counts, 3, 1, 1, 0);
+    text.end = 5;
+    FAILS(rlem_dict_count_many(d, &text, offsets, 3, NULL, counts, 3), RLEM_ERROR_TEXT, "length 4 and stride 5");
+    OK(rlem_dict_free(d) | rlem_builder_free(b));
+}
+
 static void durations_are_exact(void) {
     void *data;
     size_t n;
@@ -122,6 +139,7 @@ int main(void) {
     patterns_can_be_peeked_at_and_take_no_floats();
     dead_parts_of_rules_are_named();
     durations_are_exact();
+    a_grid_is_read_along_its_first_axis();
     check_no_handle_is_left();
     return 0;
 }

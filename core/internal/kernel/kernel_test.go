@@ -278,15 +278,68 @@ func numbers(r *rand.Rand, n int) ([]byte, Numeric) {
 	return data, t
 }
 
-func TestCells(t *testing.T) {
+func TestAbove(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		data, numeric := numbers(r, n+1)
-		cells, cuts := make([]byte, n), make([]int64, 1+r.IntN(30))
-		for i := range cuts {
-			cuts[i] = numeric.At(data, r.IntN(n+1)) - r.Int64N(2)
+		data, numeric := numbers(r, 2*n+1)
+		c := Numbers{Integers{data, numeric.Size(), false}, numeric}
+		if numeric == Int64 {
+			c.Data, _ = binary.Append(nil, binary.NativeEndian, halves(r, 4*n+2))
+			c.Size, c.Signed = uint8(r.IntN(4)), r.IntN(2) == 0
 		}
-		Cells(cells, data, numeric, cuts)
-		return cells
+		least, _ := c.Limits()
+		cut := max(c.Key(r.IntN(c.Len()))-r.Int64N(2), least)
+		if numeric != Int64 {
+			cut = min(cut, numeric.Infinity())
+		}
+		plane := make([]uint64, (c.Len()+63)/64)
+		Above(plane, &c, cut)
+		for i := range 64 * len(plane) {
+			if want := i < c.Len() && c.Key(i) > cut; want != (plane[i/64]>>(i%64)&1 == 1) {
+				t.Fatalf("level %d: bit %d of %v above %d", InUse, i, c, cut)
+			}
+		}
+		return plane
+	})
+}
+
+func TestListBits(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		plane := words(r, n)
+		if n > 0 {
+			plane[r.IntN(n)] = math.MaxUint64
+		}
+		return ListBits(make([]uint16, 64*n+ListSlack), plane, r.IntN(100)-50)
+	})
+}
+
+func TestAndShifted(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		planes := [][]uint64{words(r, n+1), words(r, n+1), words(r, n+1)}
+		AndShifted(planes[r.IntN(3)], planes[0], planes[r.IntN(2)], r.IntN(64), Flips(r.IntN(4)))
+		return planes
+	})
+}
+
+func TestAddUp(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		ends := words(r, n)
+		return []any{AddUp(ends, ends, r.Uint64()), ends}
+	})
+}
+
+func TestTranspose(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		size, rows, columns := uint8(r.IntN(4)), 1+n/3, 1+r.IntN(40)
+		stride := columns + r.IntN(3)
+		in, _ := binary.Append(nil, binary.NativeEndian, halves(r, 2*rows*stride))
+		out := make([]byte, rows*columns<<size)
+		Transpose(out, in[:((rows-1)*stride+columns)<<size], rows, columns, stride, size)
+		for i := range rows * columns {
+			if Element(out[i<<size:], size, false) != Element(in[(i%rows*stride+i/rows)<<size:], size, false) {
+				t.Fatalf("level %d: item %d of %d by %d", InUse, i, rows, columns)
+			}
+		}
+		return out
 	})
 }
 

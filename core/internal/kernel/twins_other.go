@@ -70,7 +70,17 @@ func setsToHitsAVX2(_ *uint64, _ int, _ *Bits, _ *uint32, _, _ int, _ *Ranks) (n
 
 func findRowsAVX2(_ *Rows, _ *uint32, _ *uint64, _ int, _ uint32) int { panic(absent) }
 
-func cellsAVX2(_, _ *byte, _ int, _ *int64, _, _ int) { panic(absent) }
+func aboveAVX2(_ *uint64, _ *byte, _, _ int, _, _ uint64) { panic(absent) }
+
+func andShiftedAVX2(_, _, _ *uint64, _, _ int, _, _ uint64) { panic(absent) }
+
+func addUpAVX2(_, _ *uint64, _ int, _ uint64) (lengthBits uint64) { panic(absent) }
+
+func listBitsAVX2(_ *uint16, _ *uint64, _, _ int, _ *[256][8]byte) int { panic(absent) }
+
+func listBitsAVX512(_ *uint16, _ *uint64, _, _ int) int { panic(absent) }
+
+func transposeAVX2(_, _ *byte, _, _, _, _, _ int) { panic(absent) }
 
 func keyRangeAVX2(_ *[2][8]int64, _ *byte, _, _ int) { panic(absent) }
 

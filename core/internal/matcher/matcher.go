@@ -39,9 +39,10 @@ type Matcher interface {
 type Facts struct {
 	Patterns int
 	Kind     Kind
-	MaxRuns  int    // the most runs that one match can touch
-	Bytes    int    // the memory held
-	Format   uint32 // the version of the format in which it and its streams are saved
+	MaxRuns  int // the most runs that one match can touch
+	Bytes    int // the memory held
+	// The versions of the formats in which it and its streams are saved.
+	Format, SnapshotFormat uint32
 	// ManyPerRun says that the matches within one run of text grow with its length, as those of "a" do in "aaaa".
 	// Reader.DropCountable counts such matches without listing them.
 	ManyPerRun bool
@@ -85,6 +86,17 @@ type Splitter interface {
 	StartPiece(piece, pieces, size int, meter *pace.Meter) (bool, error)
 	// NextPieceAt is the position at which the next piece starts. It is known once this piece has been read.
 	NextPieceAt() uint64
+}
+
+// Grouper is a Search that can also take a group of short texts at once, which spares each its own set-up.
+// Text i is the elements from offsets[i] up to offsets[i+1]. Both methods search some of the first
+// texts, and return how many. If that is 0, the first text has to be searched by itself.
+type Grouper interface {
+	Search
+	// ScanGroup hands over the matches of each text that has any.
+	ScanGroup(offsets []int, visit func(text int, batch []rle.Match) error, meter *pace.Meter) (int, error)
+	// CountGroup sets a row of counts for each text, with a column for each pattern.
+	CountGroup(offsets []int, counts []uint64, meter *pace.Meter) (int, error)
 }
 
 // Stream finds the matches of a text that arrives in chunks.

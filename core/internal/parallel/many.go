@@ -23,18 +23,16 @@ func ScanMany(caller *search.Worker, offsets []int, visit func(text int, batch [
 		}
 	}
 	return overTexts(caller, offsets, func(w *search.Worker, from, to int, emit func([]matchInText) error) error {
+		if w == caller {
+			return w.ScanTexts(offsets, from, to, visit)
+		}
 		var results []matchInText
-		return w.EachText(offsets, from, to, func(text int) error {
-			return w.Scan(func(batch []rle.Match) error {
-				if w == caller {
-					return visit(text, batch)
-				}
-				results = results[:0]
-				for _, m := range batch {
-					results = append(results, matchInText{text, m})
-				}
-				return emit(results)
-			})
+		return w.ScanTexts(offsets, from, to, func(text int, batch []rle.Match) error {
+			results = results[:0]
+			for _, m := range batch {
+				results = append(results, matchInText{text, m})
+			}
+			return emit(results)
 		})
 	}, func(results []matchInText) error {
 		for len(results) > 0 {
@@ -53,16 +51,8 @@ func ScanMany(caller *search.Worker, offsets []int, visit func(text int, batch [
 
 // CountMany sets a row of counts for each text, with a column for each pattern.
 func CountMany(caller *search.Worker, offsets []int, counts []uint64) error {
-	patterns := caller.Facts.Patterns
 	return overTexts(caller, offsets, func(w *search.Worker, from, to int, _ func([]struct{}) error) error {
-		return w.EachText(offsets, from, to, func(text int) error {
-			row := counts[text*patterns:][:patterns]
-			clear(row)
-			if err := w.Meter.Spend(patterns / 8); err != nil {
-				return err
-			}
-			return w.Search.Count(row, &w.Meter)
-		})
+		return w.CountTexts(offsets, from, to, counts)
 	}, nil)
 }
 

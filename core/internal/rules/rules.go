@@ -1,6 +1,6 @@
 // Package rules is the matcher for rules. Its subpackages parse a rule (syntax),
-// turn all rules into one graph (compiler), say which classes a value is in
-// (classes), and follow the graph over a text (engine).
+// turn it into a graph (compiler), find the stretches of its classes in a block of
+// text (classes), and follow all graphs through those (engine).
 package rules
 
 import (
@@ -33,8 +33,10 @@ type Matcher struct {
 	Unit    Unit
 	Program *compiler.Program
 
-	graph  *engine.Engine
-	ranges *scan.Program // nil unless range patterns can state every rule
+	engine *engine.Engine
+	// ranges has the rules that run as range patterns, or is nil. onlyRanges says that those are all.
+	ranges     *scan.Program
+	onlyRanges bool
 }
 
 // Compile builds a matcher. The scan options apply to rules that run as range patterns.
@@ -48,7 +50,7 @@ func Compile(rules []*compiler.Rule, options Options, forRanges scan.Options, me
 	if fault != nil {
 		return nil, fault.Err()
 	}
-	m := &Matcher{Symbols: map[string]uint64{}, Unit: options.Unit, Program: program, graph: engine.New(program)}
+	m := &Matcher{Symbols: map[string]uint64{}, Unit: options.Unit, Program: program}
 	for _, rule := range rules {
 		m.Sources = append(m.Sources, rule.Source)
 		names, _ := rule.Values()
@@ -58,41 +60,59 @@ func Compile(rules []*compiler.Rule, options Options, forRanges scan.Options, me
 			}
 		}
 	}
-	if patterns := program.AsRanges(); patterns != nil {
-		var source scan.Source
-		for _, pattern := range patterns {
-			source.AddRange(pattern)
-		}
-		m.ranges, err = scan.Compile(&source, forRanges, meter)
-	}
-	return m, err
+	return m, m.chooseEngines(forRanges, meter)
 }
 
-// NewSearch chooses the engine for a whole text.
+// LeastSequenceSteps is the fewest steps, in all fixed sequences together, for which range patterns pay. Tests change it.
+var LeastSequenceSteps = 128
+
+// chooseEngines says how each rule runs.
+func (m *Matcher) chooseEngines(forRanges scan.Options, meter *pace.Meter) (err error) {
+	// The engine's units take any rule. They share only beginnings that are exactly equal, though, and
+	// thousands of codes with tolerances have none. Range patterns index those by all their steps at once.
+	sequences := engine.FindSequences(m.Program)
+	var source scan.Source
+	for _, pattern := range sequences.Patterns {
+		source.AddRange(pattern)
+	}
+	if source.Runs() < LeastSequenceSteps || source.Len() == 0 || m.Program.Unusable != nil {
+		m.engine = engine.New(m.Program, nil, meter)
+		return nil
+	}
+	if m.ranges, err = scan.Compile(&source, forRanges, meter); err != nil {
+		return err
+	}
+	sequences.Patterns, sequences.Ranges = nil, m.ranges
+	m.engine = engine.New(m.Program, sequences, meter)
+	// With no other rule, range patterns can read a whole text of integers themselves, and threads can share it.
+	m.onlyRanges = source.Len() == len(m.Sources)
+	return nil
+}
+
+// NewSearch returns a search of a whole text.
 func (m *Matcher) NewSearch(t *text.Text) (matcher.Search, error) {
 	switch {
 	case m.Program.Unusable != nil:
 		return nil, m.Program.Unusable.Err()
-	case m.ranges != nil && !t.HasFloats():
-		// Range patterns are indexed by all their runs at once, and threads can share their text. They cannot read floats.
+	case m.onlyRanges && !t.HasFloats():
 		return m.ranges.NewSearch(t)
 	}
-	return m.graph.NewSearch(t), nil
+	return m.engine.NewSearch(t), nil
 }
 
-// NewStream always follows the graph, in whose terms snapshots are written.
-func (m *Matcher) NewStream() matcher.Stream { return m.graph.NewStream() }
+// NewStream returns a stream at the start of a text.
+func (m *Matcher) NewStream() matcher.Stream { return m.engine.NewStream() }
 
 // Facts describe the matcher.
 func (m *Matcher) Facts() matcher.Facts {
-	bytes := m.Program.Bytes() + rle.Bytes(m.Sources)
+	bytes := m.Program.Bytes() + m.engine.Bytes() + rle.Bytes(m.Sources)
 	for _, source := range m.Sources {
 		bytes += len(source)
 	}
 	if m.ranges != nil {
 		bytes += m.ranges.Facts().Bytes
 	}
-	return matcher.Facts{Patterns: len(m.Sources), MaxRuns: math.MaxInt, Bytes: bytes, Format: wire.WithRules}
+	return matcher.Facts{Patterns: len(m.Sources), MaxRuns: math.MaxInt, Bytes: bytes, Format: wire.WithRules, SnapshotFormat: wire.WithSharedGaps}
 }
 
 // Save writes the options that ReadOptions reads, and then a count and the rules.

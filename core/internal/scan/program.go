@@ -93,7 +93,7 @@ func Compile(source *Source, options Options, meter *pace.Meter) (_ *Program, er
 
 // Facts describe the program.
 func (p *Program) Facts() matcher.Facts {
-	facts := matcher.Facts{Patterns: p.patterns, Kind: p.kind, MaxRuns: p.maxRuns, Format: wire.WithPatterns, ManyPerRun: p.manyPerRun}
+	facts := matcher.Facts{Patterns: p.patterns, Kind: p.kind, MaxRuns: p.maxRuns, Format: wire.WithPatterns, SnapshotFormat: wire.WithPatterns, ManyPerRun: p.manyPerRun}
 	for _, e := range p.engines {
 		facts.Bytes += e.bytes()
 	}

@@ -75,30 +75,15 @@ func (w *Worker) Scan(visit func([]rle.Match) error) error {
 	return w.Search.Scan(w.Buffer[:], visit, &w.Meter)
 }
 
-// EachText starts the search on each of the texts [from, to) in turn, and calls
-// body. Text i is the elements from offsets[i] up to offsets[i+1].
-func (w *Worker) EachText(offsets []int, from, to int, body func(index int) error) error {
-	for i := from; i < to; i++ {
-		w.Search.Start(offsets[i], offsets[i+1])
-		if err := body(i); err != nil {
-			return text.PrefixFault(err, "text", i)
-		}
-		if err := w.Meter.Spend(8); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // MayNeedCountAhead reports whether the caller has asked for a total, and the matches may far outnumber the runs.
 func (w *Worker) MayNeedCountAhead() bool { return w.Total != nil && w.Facts.ManyPerRun }
 
-// CountAheadIfMany is matcher.CountAheadIfMany for the matches of the texts that offsets mark, as in EachText.
+// CountAheadIfMany is matcher.CountAheadIfMany for the matches of the texts that offsets mark, as in ScanTexts.
 func (w *Worker) CountAheadIfMany(offsets []int, visit func([]rle.Match) error) func([]rle.Match) error {
 	return matcher.CountAheadIfMany(&w.Call, w.Text.Len(), visit, func(limit uint64) (total uint64, err error) {
 		counter := w.ForkToCount()
 		defer counter.Close()
-		err = counter.EachText(offsets, 0, len(offsets)-1, func(int) error {
+		err = counter.eachText(offsets, 0, len(offsets)-1, nil, func(int) error {
 			n, err := matcher.Total(counter.Search, limit-total, &counter.Meter)
 			if total += n; err == nil && total == limit {
 				return ErrStop

@@ -30,15 +30,7 @@ const (
 )
 
 // Column is an array of native integers, or floats, of 1<<Size bytes.
-type Column struct {
-	Data   []byte
-	Size   uint8
-	Signed bool
-	Type   kernel.Numeric // Int64 for integers of any size
-}
-
-// Len is the number of integers.
-func (c *Column) Len() int { return len(c.Data) >> c.Size }
+type Column struct{ kernel.Numbers }
 
 // At returns an integer, extended by its sign if it has one.
 func (c *Column) At(i int) uint64 { return kernel.Element(c.Data[i<<c.Size:], c.Size, c.Signed) }
@@ -57,6 +49,8 @@ type Part struct {
 	Symbols, Extents Column
 	From, To         uint64   // Ends only: the part is clipped to these positions
 	Table            []uint64 // if not nil, Symbols holds indexes into it
+
+	Axis Axis // Dense only: if not zero, the axis along which Symbols is read
 
 	first int // the index in the text of its first element
 }
@@ -110,6 +104,7 @@ func (p *Part) endBefore(i int) uint64 {
 type Text struct {
 	only  Part   // held inline so that the usual text costs no allocation
 	parts []Part // if not nil, replaces only
+	tile  *Part  // the latest that tileOf made; copies of a text that has one must stay on one goroutine
 	Err   error  // why the text cannot be read, or nil
 }
 
@@ -164,10 +159,13 @@ func (t *Text) Len() int {
 
 // partOf returns the part that holds an element, and its index there.
 func (t *Text) partOf(element int) (*Part, int) {
-	if t.parts == nil {
-		return &t.only, element
+	p := &t.only
+	if t.parts != nil {
+		p = &t.parts[sort.Search(len(t.parts), func(i int) bool { return t.parts[i].first > element })-1]
 	}
-	p := &t.parts[sort.Search(len(t.parts), func(i int) bool { return t.parts[i].first > element })-1]
+	if p.Axis.Stride != 0 {
+		p = t.tileOf(p, element)
+	}
 	return p, element - p.first
 }
 

@@ -29,12 +29,14 @@ type Format struct {
 const (
 	WithPatterns = 1
 	WithRules    = 2
+	// WithSharedGaps is only for snapshots, and all those of rules are written in it.
+	WithSharedGaps = 3
 )
 
 // The formats.
 var (
 	Dictionary = Format{"dictionary", "RLEMDICT", WithRules}
-	Snapshot   = Format{"stream snapshot", "RLEMSNAP", WithRules}
+	Snapshot   = Format{"stream snapshot", "RLEMSNAP", WithSharedGaps}
 )
 
 const (

@@ -10,14 +10,17 @@ from typing import Any, NamedTuple
 from .coordinates import PLAIN, Coordinates
 from .values import Values
 
-PAIRS, COLUMNS, RUN_ENDS, DENSE, CHUNKS = 0, 1, 3, 4, 5
+PAIRS, COLUMNS, RUN_ENDS, DENSE, CHUNKS, DENSE_AXIS = 0, 1, 3, 4, 5, 6
 
 NO_END = 2**64 - 1
 _MOST_COMPARED = 1 << 22
 
 
 class Part(NamedTuple):
-    """With the layout PAIRS, the columns are strided views of one array. Only RUN_ENDS has a start and an end."""
+    """With the layout PAIRS, the columns are strided views of one array.
+
+    RUN_ENDS has a start and an end. DENSE_AXIS keeps the length and the stride of its axis there, as C does.
+    """
 
     layout: int
     values: Values

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import itertools
+import math
 from array import array
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
 
 from .._data.coordinates import PLAIN, Coordinates
 from .._data.labels import SIMPLE_TYPES
-from .._data.text import COLUMNS, DENSE, Many, Part, Text
+from .._data.text import COLUMNS, DENSE, DENSE_AXIS, Many, Part, Text
 from .._data.values import Values, view
 from .._errors import InvalidTypeError, InvalidValueError, naming, require, whole_number
 from .column import Column
@@ -166,7 +167,18 @@ def along(source: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:
     lines = numpy.moveaxis(grid, axis, -1)
     *shape, size = lines.shape
     offsets = numpy.arange(numpy.prod(shape, dtype="i8") + 1) * size
-    return Many(column_of(lines.ravel()).parts(), view(offsets)), tuple(shape)
+    return Many(line_parts(lines), view(offsets)), tuple(shape)
+
+
+def line_parts(lines: Any) -> Sequence[Part]:
+    """Return an array's lines along its last axis, end to end. Numbers stay where they lie if that axis was moved there."""
+    # Unsigned integers of 64 bits may have to be split by size, which takes them in order.
+    if lines.dtype.kind in "bifu" and lines.dtype != "u8" and lines.itemsize <= 8 and not lines.flags.c_contiguous:
+        for axis in range(lines.ndim - 1):
+            if (grid := require("numpy").moveaxis(lines, -1, axis)).flags.c_contiguous:
+                (part,) = column_of(grid.ravel()).parts()
+                return [Part(DENSE_AXIS, part.values, None, grid.shape[axis], math.prod(grid.shape[axis + 1 :]))]
+    return column_of(lines.ravel()).parts()
 
 
 def _strictly(string: Any) -> Text:

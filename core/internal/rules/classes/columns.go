@@ -2,7 +2,6 @@ package classes
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
@@ -14,11 +13,11 @@ import (
 type ColumnType struct {
 	Name    string // for messages
 	numeric kernel.Numeric
-	keys    []span
+	keys    []keyRange
 }
 
 var (
-	labelKeys  = []span{{firstLabel, lastLabel}}
+	labelKeys  = []keyRange{{firstLabel, lastLabel}}
 	numberKeys = complement(labelKeys, everything(kernel.Int64))
 )
 
@@ -29,21 +28,17 @@ func ColumnTypes(t *text.Text) (types []ColumnType) {
 	isName := func(symbol uint64) bool { return !isNumber(symbol) && symbol != rle.Null }
 	for _, p := range t.Parts() {
 		c := &p.Symbols
-		own := ColumnType{"integers", c.Type, []span{everything(c.Type)}}
-		switch numbers, names, bits := slices.ContainsFunc(p.Table, isNumber), slices.ContainsFunc(p.Table, isName), 8<<c.Size; {
+		own := ColumnType{"integers", c.Type, []keyRange{everything(c.Type)}}
+		switch numbers, names := slices.ContainsFunc(p.Table, isNumber), slices.ContainsFunc(p.Table, isName); {
 		case c.Type != kernel.Int64:
 			own.Name = "floats"
 		case numbers && !names:
 			own.keys = numberKeys
 		case names && !numbers:
 			own.Name, own.keys = "labels and no numbers", labelKeys
-		case p.Table != nil || p.Layout == text.Pairs || bits == 64:
-		case c.Signed:
-			own.keys[0] = span{math.MinInt64 >> (64 - bits), math.MaxInt64 >> (64 - bits)}
-			own.Name = fmt.Sprintf("integers from %d to %d", own.keys[0].low, own.keys[0].high)
-		default:
-			own.keys[0] = span{0, 1<<bits - 1}
-			own.Name = fmt.Sprintf("integers from 0 to %d", own.keys[0].high)
+		case p.Table == nil && p.Layout != text.Pairs && c.Size < 3:
+			least, greatest := c.Limits()
+			own.Name, own.keys[0] = fmt.Sprintf("integers from %d to %d", least, greatest), keyRange{least, greatest}
 		}
 		if !slices.ContainsFunc(types, func(other ColumnType) bool { return other.numeric == own.numeric && slices.Equal(other.keys, own.keys) }) {
 			types = append(types, own)
@@ -57,8 +52,8 @@ func (t ColumnType) OnlyLabels() bool { return slices.Equal(t.keys, labelKeys) }
 
 // Meets reports whether a type of column can hold any value of the set.
 func (s *Set) Meets(t ColumnType) bool {
-	return slices.ContainsFunc(s[t.numeric], func(own span) bool {
-		return slices.ContainsFunc(t.keys, func(held span) bool { return own.low <= held.high && held.low <= own.high })
+	return slices.ContainsFunc(s[t.numeric], func(own keyRange) bool {
+		return slices.ContainsFunc(t.keys, func(held keyRange) bool { return own.low <= held.high && held.low <= own.high })
 	})
 }
 

@@ -13,40 +13,40 @@ import (
 
 const numTypes = 3
 
-// span has the keys from low to high, both included.
-type span struct{ low, high int64 }
+// keyRange has the keys from low to high, both included.
+type keyRange struct{ low, high int64 }
 
-// Set is the values of a class: for each type of number, spans of keys that rise and do not touch.
-type Set [numTypes][]span
+// Set is the values of a class: for each type of number, ranges of keys that rise and do not touch.
+type Set [numTypes][]keyRange
 
 const firstLabel, lastLabel = rle.FirstLabel - 1<<64, rle.LastLabel - 1<<64
 
 // everything has the keys of a type. Those of NaN lie above infinity.
-func everything(t kernel.Numeric) span {
+func everything(t kernel.Numeric) keyRange {
 	switch t {
 	case kernel.Float32:
-		return span{-t.Infinity(), math.MaxInt32}
+		return keyRange{-t.Infinity(), math.MaxInt32}
 	case kernel.Float64:
-		return span{-t.Infinity(), math.MaxInt64}
+		return keyRange{-t.Infinity(), math.MaxInt64}
 	}
-	return span{math.MinInt64, math.MaxInt64}
+	return keyRange{math.MinInt64, math.MaxInt64}
 }
 
 // NewSet takes a class, all of whose names have symbols.
 func NewSet(class *syntax.Class, symbols map[string]uint64) (set Set) {
 	for t := range kernel.Numeric(numTypes) {
-		var spans []span
+		var ranges []keyRange
 		for _, member := range class.Members {
-			spans = appendMember(spans, t, member, symbols)
+			ranges = appendMember(ranges, t, member, symbols)
 		}
-		if set[t] = merged(spans); class.Negated {
+		if set[t] = merged(ranges); class.Negated {
 			set[t] = complement(set[t], everything(t))
 		}
 	}
 	return set
 }
 
-func appendMember(spans []span, t kernel.Numeric, m syntax.Member, symbols map[string]uint64) []span {
+func appendMember(ranges []keyRange, t kernel.Numeric, m syntax.Member, symbols map[string]uint64) []keyRange {
 	symbol := symbols[m.Name]
 	if m.Sort == syntax.Null {
 		symbol = rle.Null
@@ -55,18 +55,18 @@ func appendMember(spans []span, t kernel.Numeric, m syntax.Member, symbols map[s
 	case m.Sort == syntax.Value && t == kernel.Int64 && m.Tests[0].Number.IsInt() && m.Tests[0].Number.Num().IsUint64():
 		symbol = m.Tests[0].Number.Num().Uint64()
 	case m.Sort == syntax.Value || m.Sort == syntax.Numbers:
-		return appendPassing(spans, t, m.Tests)
+		return appendPassing(ranges, t, m.Tests)
 	}
 	switch key := int64(symbol); {
 	case t == kernel.Int64:
-		return append(spans, span{key, key})
+		return append(ranges, keyRange{key, key})
 	case symbol == rle.Null:
-		return append(spans, span{t.Infinity() + 1, everything(t).high})
+		return append(ranges, keyRange{t.Infinity() + 1, everything(t).high})
 	case key < firstLabel || key > lastLabel:
 		key = floatKey(t, float64(key))
-		return append(spans, span{key, key})
+		return append(ranges, keyRange{key, key})
 	}
-	return spans
+	return ranges
 }
 
 func floatKey(t kernel.Numeric, number float64) int64 {
@@ -76,7 +76,7 @@ func floatKey(t kernel.Numeric, number float64) int64 {
 	return t.Key(math.Float64bits(number))
 }
 
-func appendPassing(spans []span, t kernel.Numeric, tests []syntax.Test) []span {
+func appendPassing(ranges []keyRange, t kernel.Numeric, tests []syntax.Test) []keyRange {
 	low, high := big.NewInt(math.MinInt64), big.NewInt(math.MaxInt64)
 	if t != kernel.Int64 {
 		low, high = big.NewInt(-t.Infinity()), big.NewInt(t.Infinity())
@@ -98,24 +98,24 @@ func appendPassing(spans []span, t kernel.Numeric, tests []syntax.Test) []span {
 		}
 	}
 	if low.Cmp(high) > 0 {
-		return spans
+		return ranges
 	}
-	s := span{low.Int64(), high.Int64()}
+	s := keyRange{low.Int64(), high.Int64()}
 	if t != kernel.Int64 {
-		return append(spans, s)
+		return append(ranges, s)
 	}
 	// Labels pass no test.
-	for _, side := range []span{{s.low, min(s.high, firstLabel-1)}, {max(s.low, lastLabel+1), s.high}} {
+	for _, side := range []keyRange{{s.low, min(s.high, firstLabel-1)}, {max(s.low, lastLabel+1), s.high}} {
 		if side.low <= side.high {
-			spans = append(spans, side)
+			ranges = append(ranges, side)
 		}
 	}
-	return spans
+	return ranges
 }
 
-func merged(spans []span) (out []span) {
-	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.low, b.low) })
-	for _, s := range spans {
+func merged(ranges []keyRange) (out []keyRange) {
+	slices.SortFunc(ranges, func(a, b keyRange) int { return cmp.Compare(a.low, b.low) })
+	for _, s := range ranges {
 		if last := len(out) - 1; last >= 0 && (s.low <= out[last].high || s.low-1 == out[last].high) {
 			out[last].high = max(out[last].high, s.high)
 		} else {
@@ -125,10 +125,10 @@ func merged(spans []span) (out []span) {
 	return out
 }
 
-func complement(spans []span, all span) (out []span) {
-	for _, s := range spans {
+func complement(ranges []keyRange, all keyRange) (out []keyRange) {
+	for _, s := range ranges {
 		if s.low > all.low {
-			out = append(out, span{all.low, s.low - 1})
+			out = append(out, keyRange{all.low, s.low - 1})
 		}
 		if s.high == all.high {
 			return out
@@ -140,9 +140,9 @@ func complement(spans []span, all span) (out []span) {
 
 // Within reports whether every value of s is in other.
 func (s *Set) Within(other *Set) bool {
-	for t, spans := range s {
+	for t, ranges := range s {
 		rest := other[t]
-		for _, own := range spans {
+		for _, own := range ranges {
 			for len(rest) > 0 && rest[0].high < own.low {
 				rest = rest[1:]
 			}
@@ -154,10 +154,10 @@ func (s *Set) Within(other *Set) bool {
 	return true
 }
 
-// Symbol returns the set's only integer, if it has just one.
-func (s *Set) Symbol() (uint64, bool) {
-	if spans := s[kernel.Int64]; len(spans) == 1 && spans[0].low == spans[0].high {
-		return uint64(spans[0].low), true
+// OnlyInteger returns the set's integer, if it has just one.
+func (s *Set) OnlyInteger() (uint64, bool) {
+	if ranges := s[kernel.Int64]; len(ranges) == 1 && ranges[0].low == ranges[0].high {
+		return uint64(ranges[0].low), true
 	}
 	return 0, false
 }

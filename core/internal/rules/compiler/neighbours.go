@@ -16,7 +16,7 @@ func (c *compiler) checkNeighbours(r *Rule, before, after *syntax.Node) {
 
 // whyNotNeighbours gives the cause and the cure if one step's class holds the other's, and otherwise "".
 func (c *compiler) whyNotNeighbours(before, after *syntax.Node) string {
-	a, b := &c.sets[c.own[before.Class]], &c.sets[c.own[after.Class]]
+	a, b := &c.Sets[c.own[before.Class]], &c.Sets[c.own[after.Class]]
 	const since = "since each is a whole stretch and "
 	switch {
 	case a == b:

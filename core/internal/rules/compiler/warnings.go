@@ -17,35 +17,33 @@ func (c *compiler) warn(r *Rule, at int, format string, args ...any) {
 	c.Warnings = append(c.Warnings, *c.faultAt(r, at, format, args...))
 }
 
-// ruleCheck looks at one rule, whose nodes it numbers from 0.
+// ruleCheck looks at one rule.
 type ruleCheck struct {
 	*compiler
 	rule  *Rule
-	first uint32 // the program's number for node 0
 	nodes []Node
 	// Whether a node can be reached from a match's start, and whether it can also reach the end.
 	reached, used []bool
 	canTouch      map[[2]uint32]bool // by pair of classes
 }
 
-// checkUse warns of what is dead in the rule whose nodes were added last.
-// starts are the nodes that can begin a match.
-func (c *compiler) checkUse(r *Rule, first uint32, starts []uint32, lasting Span) {
-	k := ruleCheck{compiler: c, rule: r, first: first, nodes: c.Nodes[first:], canTouch: map[[2]uint32]bool{}}
-	k.markUsed(starts)
+// checkUse warns of what is dead in a rule.
+func (c *compiler) checkUse(r *Rule, g *Graph) {
+	k := ruleCheck{compiler: c, rule: r, nodes: g.Nodes, canTouch: map[[2]uint32]bool{}}
+	k.markUsed()
 	before := len(c.Warnings)
 	k.warnOfNodes()
 	// The rest would only repeat what has been said.
 	if len(c.Warnings) == before {
 		k.warnOfRepeats()
-		k.warnOfLasting(lasting)
+		k.warnOfLasting(g.Lasting)
 	}
 }
 
 // isPossible reports whether any text can be this step or gap.
 func (k *ruleCheck) isPossible(node int) bool {
 	n := &k.nodes[node]
-	return n.Op == syntax.Gap || n.Op == syntax.Step && n.Max > 0 && !k.sets[n.Class].IsEmpty()
+	return n.Op == syntax.Gap || n.Op == syntax.Step && n.Max > 0 && !k.Sets[n.Class].IsEmpty()
 }
 
 // canFollow is false for two steps of which one's class holds the other's.
@@ -58,13 +56,13 @@ func (k *ruleCheck) canFollow(before, after int) bool {
 	pair := [2]uint32{a.Class, b.Class}
 	can, known := k.canTouch[pair]
 	if !known {
-		can = !k.sets[a.Class].Within(&k.sets[b.Class]) && !k.sets[b.Class].Within(&k.sets[a.Class])
+		can = !k.Sets[a.Class].Within(&k.Sets[b.Class]) && !k.Sets[b.Class].Within(&k.Sets[a.Class])
 		k.canTouch[pair] = can
 	}
 	return can
 }
 
-func (k *ruleCheck) markUsed(starts []uint32) {
+func (k *ruleCheck) markUsed() {
 	k.reached, k.used = make([]bool, len(k.nodes)), make([]bool, len(k.nodes))
 	sources := make([][]int, len(k.nodes))
 	var reach, use func(node int)
@@ -74,7 +72,7 @@ func (k *ruleCheck) markUsed(starts []uint32) {
 		}
 		k.reached[node] = true
 		for _, id := range k.nodes[node].Follows {
-			if next := int(id - k.first); k.canFollow(node, next) {
+			if next := int(id); k.canFollow(node, next) {
 				sources[next] = append(sources[next], node)
 				reach(next)
 			}
@@ -88,11 +86,13 @@ func (k *ruleCheck) markUsed(starts []uint32) {
 			}
 		}
 	}
-	for _, id := range starts {
-		reach(int(id - k.first))
+	for node := range k.nodes {
+		if k.nodes[node].First || k.nodes[node].FirstAtStart {
+			reach(node)
+		}
 	}
 	for node := range k.nodes {
-		if k.nodes[node].LastAtEnd {
+		if k.nodes[node].Last || k.nodes[node].LastAtEnd {
 			use(node)
 		}
 	}
@@ -124,7 +124,7 @@ func (k *ruleCheck) warnOfNodes() {
 			warn(i, "this can never take any text, since its maximum is less than one symbol; raise that, or use a finer unit")
 		case k.reached[i]:
 			for _, id := range node.Follows {
-				next := int(id - k.first)
+				next := int(id)
 				if !k.isPossible(next) || k.canFollow(i, next) {
 					continue
 				}
@@ -156,16 +156,16 @@ func (k *ruleCheck) warnOfRepeats() {
 	}
 }
 
-func (k *ruleCheck) warnOfLasting(lasting Span) {
+func (k *ruleCheck) warnOfLasting(lasting Lengths) {
 	// Without the unit, amounts of time cannot be compared with bare ones.
-	if lasting == anyLength || k.Unusable != nil {
+	if lasting == AnyLength || k.Unusable != nil {
 		return
 	}
-	spans := map[*syntax.Node]Span{}
+	ofNodes := map[*syntax.Node]Lengths{}
 	for i, source := range k.rule.nodes {
-		spans[source] = k.nodes[i].Span
+		ofNodes[source] = k.nodes[i].Lengths
 	}
-	switch lengths := lengthsOf(k.rule.Root, spans); {
+	switch lengths := lengthsOf(k.rule.Root, ofNodes); {
 	case lasting.Min > lengths.Max:
 		k.warn(k.rule, k.rule.Lasting.Min.At, "no match can last this long: the rule spans at most %d symbols; "+
 			"lower this, or let the rule repeat", lengths.Max)
@@ -176,21 +176,21 @@ func (k *ruleCheck) warnOfLasting(lasting Span) {
 }
 
 // lengthsOf bounds the text that a piece of a rule can match.
-func lengthsOf(n *syntax.Node, spans map[*syntax.Node]Span) (lengths Span) {
+func lengthsOf(n *syntax.Node, ofNodes map[*syntax.Node]Lengths) (lengths Lengths) {
 	switch n.Op {
 	case syntax.Step, syntax.Gap:
-		return spans[n]
+		return ofNodes[n]
 	case syntax.Repeat:
-		once := lengthsOf(n.Subs[0], spans)
-		return Span{product(once.Min, uint64(n.Least)), product(once.Max, uint64(n.Most))}
+		once := lengthsOf(n.Subs[0], ofNodes)
+		return Lengths{product(once.Min, uint64(n.Least)), product(once.Max, uint64(n.Most))}
 	case syntax.Choice:
 		lengths.Min = rle.Unbounded
 	}
 	for _, sub := range n.Subs {
-		if own := lengthsOf(sub, spans); n.Op == syntax.Choice {
-			lengths = Span{min(lengths.Min, own.Min), max(lengths.Max, own.Max)}
+		if own := lengthsOf(sub, ofNodes); n.Op == syntax.Choice {
+			lengths = Lengths{min(lengths.Min, own.Min), max(lengths.Max, own.Max)}
 		} else {
-			lengths = Span{rle.Sum(lengths.Min, own.Min), rle.Sum(lengths.Max, own.Max)}
+			lengths = Lengths{rle.Sum(lengths.Min, own.Min), rle.Sum(lengths.Max, own.Max)}
 		}
 	}
 	return lengths

@@ -2,17 +2,15 @@ package engine
 
 import (
 	"slices"
+	"sort"
 
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/rules/classes"
 	"github.com/rlematch/rlematch/core/internal/rules/compiler"
 )
 
-// never is later than any start.
-const never = rle.Unbounded
-
-// entry says that an occurrence that began at start came to a step or gap at since.
-type entry struct{ since, start uint64 }
-
+// queue has entries in the order in which they came.
 type queue struct {
 	entries []entry
 	head    int
@@ -49,46 +47,123 @@ func (q *queue) least(position, most uint64) uint64 {
 
 // gap holds the occurrences that are inside one gap.
 type gap struct {
-	all queue // the earliest starts
+	all queue // those that may yet be the earliest
 	// Only with a minimum: those that have not reached it, and the earliest starts of the others.
-	waiting, ripe queue
-	listed        bool // among the machine's busy gaps
+	tooShort, longEnough queue
 }
 
-func (g *gap) enter(bounds compiler.Span, e entry) {
+func (g *gap) enter(lengths compiler.Lengths, e entry) {
 	// Without a maximum an entry stays for ever, so only an earlier start is news.
-	if bounds.Max == rle.Unbounded && len(g.all.live()) > 0 && g.all.live()[0].start <= e.start {
+	if lengths.Max == rle.Unbounded && len(g.all.live()) > 0 && g.all.live()[0].start <= e.start {
 		return
 	}
-	if g.all.pushLeast(e); bounds.Min > 0 {
-		g.waiting.push(e)
+	if g.all.pushLeast(e); lengths.Min > 0 {
+		g.tooShort.push(e)
 	}
 }
 
 // leaving returns the earliest start of those that may leave the gap at a position.
-func (g *gap) leaving(bounds compiler.Span, position uint64) uint64 {
-	if bounds.Min == 0 {
-		return g.all.least(position, bounds.Max)
+func (g *gap) leaving(lengths compiler.Lengths, position uint64) uint64 {
+	if lengths.Min == 0 {
+		return g.all.least(position, lengths.Max)
 	}
-	for w := &g.waiting; w.head < len(w.entries) && position-w.entries[w.head].since >= bounds.Min; w.head++ {
-		g.ripe.pushLeast(w.entries[w.head])
+	for w := &g.tooShort; w.head < len(w.entries) && position-w.entries[w.head].since >= lengths.Min; w.head++ {
+		g.longEnough.pushLeast(w.entries[w.head])
 	}
-	return g.ripe.least(position, bounds.Max)
+	return g.longEnough.least(position, lengths.Max)
+}
+
+// earliest returns the earliest start of those that may leave the gap at a position or later.
+func (g *gap) earliest(lengths compiler.Lengths, position uint64) uint64 {
+	g.leaving(lengths, position) // drops those that have stayed too long
+	return g.all.least(position, lengths.Max)
+}
+
+func (g *gap) isOversized() bool {
+	return slices.ContainsFunc([]*queue{&g.all, &g.tooShort, &g.longEnough}, func(q *queue) bool { return rle.Oversized(q.live(), q.entries) })
+}
+
+func (g *gap) clone() gap {
+	return gap{queue{entries: slices.Clone(g.all.live())}, queue{entries: slices.Clone(g.tooShort.live())}, queue{entries: slices.Clone(g.longEnough.live())}}
 }
 
 // contents returns the entries that would put an empty gap in this state.
-func (g *gap) contents(bounds compiler.Span) []entry {
-	if bounds.Min == 0 {
+func (g *gap) contents(lengths compiler.Lengths) []entry {
+	if lengths.Min == 0 {
 		return g.all.live()
 	}
-	return slices.Concat(g.ripe.live(), g.waiting.live())
+	return slices.Concat(g.longEnough.live(), g.tooShort.live())
 }
 
-func (g *gap) size() int { return len(g.all.live()) + len(g.waiting.live()) + len(g.ripe.live()) }
+func (g *gap) size() int {
+	return len(g.all.live()) + len(g.tooShort.live()) + len(g.longEnough.live())
+}
 
 func (g *gap) empty() {
-	for _, q := range [...]*queue{&g.all, &g.waiting, &g.ripe} {
+	for _, q := range [...]*queue{&g.all, &g.tooShort, &g.longEnough} {
 		q.entries, q.head = rle.Emptied(q.entries), 0
 	}
-	g.listed = false
+}
+
+// gapStep is a gap outside any loop.
+type gapStep struct {
+	source
+	lengths   compiler.Lengths
+	slot      uint32
+	followers classUsers
+	out       point
+}
+
+func (u *gapStep) run(m *machine) {
+	b, g, in := m.block, &m.gaps[u.slot], m.lists[u.point]
+	m.places = m.exits(m.places, u.followers)
+	out, n := m.newList(len(m.places)), 0
+	for _, exit := range m.places {
+		position := b.Position(exit)
+		for ; len(in) > 0 && in[0].at <= exit; in = in[1:] {
+			if since := b.Position(in[0].at); position-since <= u.lengths.Max {
+				g.enter(u.lengths, entry{since, in[0].start})
+			}
+		}
+		out[n] = arrival{start: g.leaving(u.lengths, position), at: exit}
+		n += rle.Bit(out[n].start != never)
+		if b.IsBreak(exit) {
+			g.empty()
+			if u.atStart && int(exit) < b.N {
+				g.enter(u.lengths, entry{position, position})
+			}
+		}
+	}
+	tooEarly := sort.Search(len(in), func(i int) bool { return b.End.Position-b.Position(in[i].at) <= u.lengths.Max })
+	for _, a := range in[tooEarly:] {
+		g.enter(u.lengths, entry{b.Position(a.at), a.start})
+	}
+	m.keepGap(u.slot)
+	m.publish(u.out, m.shortened(out, n))
+}
+
+// exits returns, in the memory of old, the places at which leaving a gap can
+// lead anywhere: where a stretch of a follower's class begins, and the breaks.
+func (m *machine) exits(old []uint16, followers classUsers) []uint16 {
+	b, hasAny := m.block, false
+	followers.eachPresent(b, func(follower classUser) {
+		s := b.Stretches(follower.class)
+		if len(s.Begins) == 0 && s.OpenBegin == classes.None {
+			return
+		}
+		if !hasAny {
+			m.plane, hasAny = append(m.plane[:0], b.BreakBits()...), true
+		}
+		plane := m.plane
+		for _, begin := range s.Begins {
+			plane[begin/64] |= 1 << (begin % 64)
+		}
+		if s.OpenBegin != classes.None {
+			plane[s.OpenBegin/64] |= 1 << (s.OpenBegin % 64)
+		}
+	})
+	if !hasAny {
+		return append(old[:0], b.Breaks...)
+	}
+	return kernel.ListBits(slices.Grow(old[:0], b.N+1+kernel.ListSlack)[:b.N+1+kernel.ListSlack], m.plane, 0)
 }

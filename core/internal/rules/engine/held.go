@@ -1,83 +1,171 @@
 package engine
 
-import "github.com/rlematch/rlematch/core/internal/rle"
+import (
+	"slices"
+	"sort"
 
-// held is the occurrences that are not yet handed over, in the order of
-// reporting. A later one of the same rule that starts as early swallows one.
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/rules/syntax"
+)
+
+// held is the matches that have been found and not yet handed over. A match
+// is undecided while an occurrence of its rule that starts as early is under way.
 type held struct {
-	items   []item
-	head    int // the first not handed over
-	decided int // the first that may still be swallowed, or must wait for one that may
-	dead    int // items from decided on that are swallowed
-	// Items are numbered from base, which only grows, so that no stale number is ever valid.
-	base   int
-	latest []int // by rule: the number of its latest item
+	byRule []ruleQueue
+	rules  []uint32 // those whose queue is listed
+
+	// Scratch.
+	cuts   []int
+	merged []rle.Match
 }
 
-type item struct {
-	start, end uint64 // an end of 0 marks one that is swallowed
-	rule       uint32
-	back       uint32 // how far before it the rule's previous item is; 0 for none
+// ruleQueue has one rule's matches from head on. Their starts and ends rise.
+type ruleQueue struct {
+	matches  []rle.Match
+	head     int
+	decided  int // the first that is not
+	isListed bool
 }
-
-func (i *item) match() rle.Match { return rle.Match{Pattern: int(i.rule), Start: i.start, End: i.end} }
 
 func (h *held) reset() {
-	*h = held{items: h.items[:0], base: h.base + len(h.items) + 1, latest: h.latest}
+	for _, rule := range h.rules {
+		h.byRule[rule] = ruleQueue{matches: h.byRule[rule].matches[:0]}
+	}
+	h.rules = h.rules[:0]
 }
 
-// waiting is the number of matches that are held back.
-func (h *held) waiting() int { return len(h.items) - h.decided - h.dead }
+// room returns space for so many more matches of a rule. added says how many have been put there.
+func (h *held) room(rule uint32, n int) []rle.Match {
+	q := &h.byRule[rule]
+	if q.head > 0 && 2*q.head >= len(q.matches) {
+		q.matches, q.decided, q.head = append(q.matches[:0], q.matches[q.head:]...), q.decided-q.head, 0
+	}
+	q.matches = rle.Doubled(q.matches, n)
+	return q.matches[len(q.matches):][:n]
+}
 
-// swallow drops the rule's items that start at or after a position.
-func (h *held) swallow(rule uint32, start uint64) {
-	for at := h.latest[rule] - h.base; at >= h.decided && h.items[at].start >= start; {
-		it := h.items[at]
-		if at == len(h.items)-1 {
-			h.items = h.items[:at]
-		} else {
-			h.items[at].end = 0
-			h.dead++
-		}
-		if at -= int(it.back); it.back == 0 {
-			at = -1
-		}
-		h.latest[rule] = h.base + at
+func (h *held) added(rule uint32, n int) {
+	q := &h.byRule[rule]
+	q.matches = q.matches[:len(q.matches)+n]
+	if n > 0 && !q.isListed {
+		q.isListed, h.rules = true, append(h.rules, rule)
 	}
 }
 
-func (h *held) add(rule uint32, start, end uint64) {
-	it, at := item{start: start, end: end, rule: rule}, len(h.items)
-	if previous := h.latest[rule] - h.base; previous >= h.decided {
-		it.back = uint32(at - previous)
-	}
-	h.items, h.latest[rule] = append(h.items, it), h.base+at
+func (h *held) add(m rle.Match) {
+	h.room(uint32(m.Pattern), 1)[0] = m
+	h.added(uint32(m.Pattern), 1)
 }
 
-// emit hands over decided matches.
-func (h *held) emit(out []rle.Match) int {
-	n := 0
-	for ; h.head < h.decided && n < len(out); h.head++ {
-		out[n] = h.items[h.head].match()
-		n += rle.Bit(out[n].End != 0)
+// dropFrom drops a rule's undecided matches that start at a position or later.
+func (h *held) dropFrom(rule uint32, start uint64) {
+	q := &h.byRule[rule]
+	for len(q.matches) > q.decided && q.matches[len(q.matches)-1].Start >= start {
+		q.matches = q.matches[:len(q.matches)-1]
+	}
+}
+
+// size is the number of matches.
+func (h *held) size() (n int) {
+	for _, rule := range h.rules {
+		n += len(h.byRule[rule].matches) - h.byRule[rule].head
 	}
 	return n
 }
 
-// sift keeps the items that are alive and that keep accepts, once all decided ones are handed over.
-func (h *held) sift(keep func(*item) bool) {
-	old, from := h.items, h.decided
-	h.reset()
-	for i := from; i < len(old); i++ {
-		if it := &old[i]; it.end != 0 && (keep == nil || keep(it)) {
-			h.add(it.rule, it.start, it.end)
+// decide moves each rule's mark past the matches that nothing can hide any more.
+func (m *machine) decide() {
+	for _, rule := range m.held.rules {
+		q := &m.held.byRule[rule]
+		if undecided := q.matches[q.decided:]; len(undecided) > 0 {
+			earliest := m.earliestUnderWay(rule)
+			q.decided += sort.Search(len(undecided), func(i int) bool { return undecided[i].Start >= earliest })
 		}
 	}
 }
 
-// tidy drops what is handed over or swallowed, if that is most.
-func (h *held) tidy() {
-	if 2*(h.decided+h.dead) > len(h.items) {
-		h.sift(nil)
+// earliestUnderWay is the earliest start of a rule's occurrences that may still hide a match.
+func (m *machine) earliestUnderWay(rule uint32) uint64 {
+	earliest, own := uint64(never), &m.rules[rule]
+	if !own.canNest {
+		return never
 	}
+	for i, slot := range own.slots {
+		switch node := &m.program.Rules[rule].Nodes[i]; node.Op {
+		case syntax.Step:
+			if inside := m.steps[slot]; m.Position-inside.since <= node.Max {
+				earliest = min(earliest, inside.start)
+			}
+		case syntax.Gap:
+			earliest = min(earliest, m.gaps[slot].all.least(m.Position, node.Max))
+		}
+	}
+	return earliest
+}
+
+// firstUndecided returns the first undecided match in the order of reporting, or one that comes after all.
+func (h *held) firstUndecided() rle.Match {
+	first := rle.Match{End: never}
+	for _, rule := range h.rules {
+		if q := &h.byRule[rule]; q.decided < len(q.matches) && rle.Precedes(q.matches[q.decided], first) {
+			first = q.matches[q.decided]
+		}
+	}
+	return first
+}
+
+// take hands over the decided matches that come before a limit, a rule at a time. They are valid until more are added.
+func (h *held) take(limit rle.Match, visit func([]rle.Match)) {
+	h.rules = slices.DeleteFunc(h.rules, func(rule uint32) bool {
+		q := &h.byRule[rule]
+		decided := q.matches[q.head:q.decided]
+		if n := sort.Search(len(decided), func(i int) bool { return !rle.Precedes(decided[i], limit) }); n > 0 {
+			visit(decided[:n])
+			q.head += n
+		}
+		if q.head < len(q.matches) {
+			return false
+		}
+		*q = ruleQueue{matches: q.matches[:0]}
+		return true
+	})
+}
+
+// takeInOrder returns, in the memory of old, the matches that no undecided one comes before.
+func (h *held) takeInOrder(old []rle.Match) []rle.Match {
+	all := old[:0]
+	h.cuts = append(h.cuts[:0], 0)
+	h.take(h.firstUndecided(), func(matches []rle.Match) {
+		all = append(spareMatches.Grow(all, len(matches)), matches...)
+		h.cuts = append(h.cuts, len(all))
+	})
+	// Each round merges neighbouring lists, and so halves their number.
+	for cuts := h.cuts; len(cuts) > 2; {
+		merged, next := slices.Grow(h.merged[:0], len(all))[:len(all)], cuts[:1]
+		for i := 0; i+1 < len(cuts); i += 2 {
+			from, middle, to := cuts[i], cuts[i+1], cuts[min(i+2, len(cuts)-1)]
+			mergeMatches(merged[from:to], all[from:middle], all[middle:to])
+			next = append(next, to)
+		}
+		all, h.merged, cuts = merged, all, next
+	}
+	return all
+}
+
+func mergeMatches(out, a, b []rle.Match) {
+	lists, i, j := [2][]rle.Match{a, b}, 0, 0
+	for i < len(a) && j < len(b) {
+		// Without branches, since which list comes next is hard to predict.
+		x, y := &a[i], &b[j]
+		startsFirst := rle.Bit(y.Start < x.Start) | rle.Bit(y.Start == x.Start)&rle.Bit(y.Pattern < x.Pattern)
+		takesB := rle.Bit(y.End < x.End) | rle.Bit(y.End == x.End)&startsFirst
+		out[i+j] = lists[takesB&1][i+(j-i)&-takesB]
+		i, j = i+1-takesB, j+takesB
+	}
+	copy(out[i+j:], a[i:])
+	copy(out[len(a)+j:], b[j:])
+}
+
+func (q *ruleQueue) clone() ruleQueue {
+	return ruleQueue{slices.Clone(q.matches[q.head:]), 0, q.decided - q.head, q.isListed}
 }

@@ -1,129 +1,118 @@
 package engine
 
 import (
-	"cmp"
+	"encoding/binary"
 	"slices"
 
-	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/rules/classes"
-	"github.com/rlematch/rlematch/core/internal/rules/syntax"
-	"github.com/rlematch/rlematch/core/internal/wire"
 )
 
-// state is a machine in terms of the rules alone: which occurrences are where.
+// state is what a machine has under way, in memory that follows only that. A stream keeps it between calls.
 type state struct {
-	position uint64
-	cell     uint32
-	inside   []partial   // by node, and then by since
-	matches  []rle.Match // not yet handed over
+	classes.Point
+	// For each step, as varints: its slot and its since, each less those of the step before, and since less start.
+	// One value can be inside a thousand steps, which so take a few bytes each.
+	steps []byte
+	gaps  []storedGap
+	held  []ruleQueue // none is empty
+	tail  []rle.Run
 }
 
-func (m *machine) state() state {
-	st := state{position: m.position, cell: m.cell, inside: slices.Clone(m.partials)}
-	for _, class := range m.open {
-		for _, opener := range m.Openers[class].Intervals {
-			st.inside = append(st.inside, partial{entry: entry{m.since[class], m.since[class]}, node: opener.Value})
-		}
-	}
-	for _, number := range m.busy {
-		for _, e := range m.gaps[number].contents(m.Nodes[m.Gaps[number]].Span) {
-			st.inside = append(st.inside, partial{entry: e, node: m.Gaps[number]})
-		}
-	}
-	slices.SortStableFunc(st.inside, func(a, b partial) int { return cmp.Compare(a.node, b.node) })
-	for i := m.held.head; i < len(m.held.items); i++ {
-		if it := &m.held.items[i]; it.end != 0 {
-			st.matches = append(st.matches, it.match())
-		}
-	}
-	return st
+type storedGap struct {
+	slot uint32
+	gap
 }
 
-// restore takes a machine that has read nothing.
-func (m *machine) restore(st state) {
-	m.position, m.cell = st.position, st.cell
-	for _, p := range st.inside {
-		m.enter(p.node, p.entry)
+// load moves a state into a machine that is at the start of a text.
+func (m *machine) load(s *state) {
+	m.Point, m.tail = s.Point, append(m.tail, s.tail...)
+	var slot, since int64
+	for packed := s.steps; len(packed) > 0; {
+		var fields [3]int64
+		for i := range fields {
+			value, size := binary.Varint(packed)
+			fields[i], packed = value, packed[size:]
+		}
+		slot, since = slot+fields[0], since+fields[1]
+		m.keepStep(uint32(slot), entry{uint64(since), uint64(since - fields[2])})
 	}
-	for _, match := range st.matches {
-		m.held.add(uint32(match.Pattern), match.Start, match.End)
+	for _, stored := range s.gaps {
+		m.gaps[stored.slot], m.busyGaps = stored.gap, append(m.busyGaps, stored.slot)
 	}
-	m.release()
+	for _, q := range s.held {
+		rule := uint32(q.matches[q.head].Pattern)
+		m.held.byRule[rule], m.held.rules = q, append(m.held.rules, rule)
+	}
+	clear(s.gaps)
+	clear(s.held)
+	s.steps, s.gaps, s.held, s.tail = s.steps[:0], s.gaps[:0], s.held[:0], s.tail[:0]
 }
 
-// Save writes a stream's state, but for Final. docs/formats.md is the specification.
-func (s *Scanner) Save(w *wire.Writer) {
-	st := s.state()
-	writeCell := func(cell uint32) {
-		t, key := s.Classes.Example(cell)
-		w.Number(uint64(t))
-		w.Number(uint64(key<<1 ^ key>>63))
+// store moves what is under way into a state that has been loaded, or is new. The machine must then be reset.
+func (m *machine) store(s *state) {
+	s.Point, s.tail = m.Point, append(s.tail, m.tail...)
+	var slot, since int64
+	for _, own := range m.busySteps {
+		inside := m.steps[own]
+		for _, field := range [...]int64{int64(own) - slot, int64(inside.since) - since, int64(inside.since - inside.start)} {
+			s.steps = binary.AppendVarint(s.steps, field)
+		}
+		slot, since = int64(own), int64(inside.since)
 	}
-	if w.Number(st.position); st.position > 0 {
-		writeCell(st.cell)
+	// A buffer that a block has made large stays with the machine.
+	for _, own := range m.busyGaps {
+		if g := &m.gaps[own]; g.isOversized() {
+			s.gaps = append(s.gaps, storedGap{own, g.clone()})
+		} else {
+			s.gaps, *g = append(s.gaps, storedGap{own, *g}), gap{}
+		}
 	}
-	w.Number(uint64(len(st.inside)))
-	for _, p := range st.inside {
-		rule := s.Nodes[p.node].Rule
-		w.Number(uint64(rule))
-		w.Number(uint64(p.node - s.Rules[rule].FirstNode))
-		w.Number(p.since)
-		w.Number(p.start)
+	for _, rule := range m.held.rules {
+		switch q := &m.held.byRule[rule]; {
+		case q.head == len(q.matches):
+		case rle.Oversized(q.matches[q.head:], q.matches):
+			s.held = append(s.held, q.clone())
+		default:
+			s.held, *q = append(s.held, *q), ruleQueue{}
+		}
 	}
-	w.Matches(st.matches)
-	w.Number(uint64(len(s.runs) - s.at))
-	position := st.position
-	for _, run := range s.runs[s.at:] {
-		writeCell(run.Cell)
-		w.Number(run.End - position)
-		position = run.End
-	}
+	s.steps, s.gaps, s.held = fitted(s.steps), fitted(s.gaps), fitted(s.held)
 }
 
-// Restore reads what Save wrote into a new stream, and returns the position after
-// all that was fed. last is the latest match that is known to have been read.
-func (s *Scanner) Restore(r *wire.Reader, last rle.Match) uint64 {
-	readCell := func() uint32 {
-		t, zigzag := kernel.Numeric(r.UpTo(uint64(kernel.Float64), "a value's type")), r.Number()
-		return s.Classes.Cell(t, int64(zigzag>>1)^-int64(zigzag&1))
+func fitted[T any](items []T) []T {
+	if rle.Oversized(items, items) {
+		return append([]T(nil), items...)
 	}
-	st := state{position: r.UpTo(rle.MaxLength, "the position")}
-	if st.position > 0 {
-		st.cell = readCell()
-	}
-	for range r.Count(4) {
-		rule := int(r.UpTo(uint64(len(s.Rules)-1), "a rule"))
-		nodes := s.NodesOf(rule)
-		number := r.UpTo(uint64(len(nodes)-1), "a step")
-		p := partial{node: s.Rules[rule].FirstNode + uint32(number)}
-		p.since = r.UpTo(st.position, "the beginning of a step")
-		p.start = r.UpTo(p.since, "the start of an occurrence")
-		node, before := &nodes[number], len(st.inside)-1
-		if p.since == st.position || node.Op != syntax.Gap && (node.Op != syntax.Step || !s.Classes.Has(node.Class, st.cell)) ||
-			before >= 0 && cmp.Or(cmp.Compare(st.inside[before].node, p.node), cmp.Compare(st.inside[before].since, p.since)) > 0 {
-			r.Fail("an occurrence is impossible")
-		}
-		st.inside = append(st.inside, p)
-	}
-	st.matches = r.Matches(len(s.Rules), rle.Precedes)
-	inOrder := len(st.matches) == 0 || rle.Precedes(last, st.matches[0])
-	if len(st.matches) > 0 {
-		last = st.matches[len(st.matches)-1]
-	}
-	if !inOrder || last.End > st.position || last.End == st.position && len(st.inside) > 0 {
-		r.Fail("the matches do not fit the text")
-	}
-	s.end = st.position
-	for range r.Count(3) {
-		cell, length := readCell(), r.UpTo(rle.MaxLength-s.end, "a run's length")
-		if s.end += length; length == 0 {
-			r.Fail("a run is empty")
-		}
-		s.runs = append(s.runs, classes.Run{End: s.end, Cell: cell})
-	}
-	if r.Err() == nil {
-		s.restore(st)
-	}
-	return s.end
+	return items
 }
+
+// size is about how many entries a copy takes.
+func (s *state) size() int {
+	n := len(s.steps)/4 + len(s.tail) + s.matches()
+	for i := range s.gaps {
+		n += s.gaps[i].size()
+	}
+	return n
+}
+
+func (s *state) matches() (n int) {
+	for _, q := range s.held {
+		n += len(q.matches) - q.head
+	}
+	return n
+}
+
+// clone returns a copy, with what cloneGap makes of each gap.
+func (s *state) clone(cloneGap func(*storedGap) gap) state {
+	clone := state{s.Point, slices.Clone(s.steps), slices.Clone(s.gaps), slices.Clone(s.held), slices.Clone(s.tail)}
+	for i := range clone.gaps {
+		clone.gaps[i].gap = cloneGap(&s.gaps[i])
+	}
+	for i := range clone.held {
+		clone.held[i] = s.held[i].clone()
+	}
+	return clone
+}
+
+func wholeGap(stored *storedGap) gap { return stored.clone() }

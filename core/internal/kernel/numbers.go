@@ -29,8 +29,7 @@ func (t Numeric) Infinity() int64 {
 }
 
 // Key returns an integer that is ordered as the number with these bits is. Both
-// zeros have the key 0, and NaN comes last. Comparing keys, unlike floats, does
-// not depend on how the host has set the processor to treat tiny numbers.
+// zeros have the key 0, and NaN comes last.
 func (t Numeric) Key(bits uint64) int64 {
 	if t == Int64 {
 		return int64(bits)
@@ -41,7 +40,7 @@ func (t Numeric) Key(bits uint64) int64 {
 	return (size ^ negative) - negative
 }
 
-// At returns the key of number i of data.
+// At returns the key of number i of data, whose integers have 64 bits.
 func (t Numeric) At(data []byte, i int) int64 {
 	if t == Float32 {
 		return Float32.Key(uint64(binary.NativeEndian.Uint32(data[4*i:])))
@@ -49,21 +48,32 @@ func (t Numeric) At(data []byte, i int) int64 {
 	return t.Key(binary.NativeEndian.Uint64(data[8*i:]))
 }
 
-// Cells sets cells[i] to how many of the cuts, of which there are 1 to 255, are
-// below the key of number i of data. The cuts are keys of that type.
-func Cells(cells []byte, data []byte, t Numeric, cuts []int64) {
-	data = data[:len(cells)<<t.Size()]
-	done := 0
-	if whole(len(cells), 32) > 0 {
-		done = len(cells)
-		cellsAVX2(&cells[0], &data[0], done, &cuts[0], len(cuts), int(t))
+// Numbers is an array of integers of any width, or of floats.
+type Numbers struct {
+	Integers
+	Type Numeric // Int64 for integers of any width
+}
+
+// Len is how many numbers there are.
+func (c *Numbers) Len() int { return len(c.Data) >> c.Size }
+
+// Key returns that of number i. Integers of 64 bits count as signed.
+func (c *Numbers) Key(i int) int64 {
+	if c.Type == Int64 {
+		return int64(Element(c.Data[i<<c.Size:], c.Size, c.Signed))
 	}
-	for i := done; i < len(cells); i++ {
-		key, cell := t.At(data, i), 0
-		for _, cut := range cuts {
-			cell += rle.Bit(key > cut)
-		}
-		cells[i] = byte(cell)
+	return c.Type.At(c.Data, i)
+}
+
+// Limits returns the least and the greatest key that the array's type can hold.
+func (c *Numbers) Limits() (least, greatest int64) {
+	switch unused := 64 - 8<<c.Size; {
+	case c.Type != Int64:
+		return -c.Type.Infinity(), math.MaxInt64
+	case c.Signed || unused == 0:
+		return math.MinInt64 >> unused, math.MaxInt64 >> unused
+	default:
+		return 0, math.MaxInt64 >> (unused - 1)
 	}
 }
 

@@ -1,0 +1,55 @@
+package classes
+
+// walk finds the stretches of all classes from the block's runs. Each change of
+// cell costs about as much as the classes that it begins or ends.
+func (b *Block) walk() {
+	before := b.Start.Cell
+	for i, run := range b.runs {
+		if b.IsBreak(uint16(i)) {
+			b.cross(uint16(i), before, Nothing)
+			before = Nothing
+		}
+		b.cross(uint16(i), before, run.Cell)
+		before = run.Cell
+	}
+	if b.IsBreak(uint16(b.N)) {
+		b.cross(uint16(b.N), before, Nothing)
+	}
+	b.Present = append(b.Present, b.found...)
+}
+
+// cross begins and ends stretches at a place where the text goes from one cell to another.
+func (b *Block) cross(place uint16, from, to uint32) {
+	x := b.table
+	// An interval that has only one of the cells has an edge between them. Where
+	// that leaves many to try, those that contain either cell are fewer.
+	candidates := x.edges[x.firstEdge[min(from, to)+1]:x.firstEdge[max(from, to)+1]]
+	if len(candidates) > 16+4*int(x.depths[from]+x.depths[to]) {
+		b.changes = x.containing.Append(x.containing.Append(b.changes[:0], uint64(from)), uint64(to))
+		candidates = b.changes
+	}
+	for _, number := range candidates {
+		own := &x.intervals[number]
+		begins, other := own.has(to), to
+		if begins == own.has(from) {
+			continue
+		}
+		if begins {
+			other = from
+		}
+		if (other < own.aloneFrom || other > own.aloneTo) && x.Has(own.class, other) {
+			continue // the text only moves between two intervals of the class
+		}
+		switch s := b.Stretches(own.class); {
+		case begins:
+			s.OpenBegin = place
+		case s.OpenBegin == None:
+			s.CarriedEnd = place
+		default:
+			if b.positions[place]-b.positions[s.OpenBegin] >= x.leastLengths[own.class] {
+				s.Begins, s.Ends = append(s.Begins, s.OpenBegin), append(s.Ends, place)
+			}
+			s.OpenBegin, s.Shortest = None, x.leastLengths[own.class]
+		}
+	}
+}

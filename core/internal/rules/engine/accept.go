@@ -1,0 +1,115 @@
+package engine
+
+import (
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/rules/compiler"
+	"github.com/rlematch/rlematch/core/internal/stab"
+)
+
+// accept turns complete occurrences into matches, for the rules that differ only in how long they must last.
+type accept struct {
+	in, atEnd point // the second counts only at the end of a text
+	canNest   bool  // whether one occurrence can lie inside another
+	rules     []uint32
+	byLength  *stab.Index // of the rules, if they are many
+}
+
+func (u *accept) run(m *machine) {
+	b := m.block
+	var atEnds []arrival
+	for _, a := range m.lists[u.atEnd] {
+		if b.IsBreak(a.at) {
+			atEnds = m.appended(atEnds, a)
+		}
+	}
+	found := m.union(m.lists[u.in], atEnds)
+	if len(found) == 0 {
+		return
+	}
+	if u.canNest {
+		found = m.outermost(found)
+		// An occurrence that does not last as it must still hides those inside it.
+		for _, rule := range u.rules {
+			m.held.dropFrom(rule, found[0].start)
+		}
+	}
+	if u.byLength != nil {
+		for _, a := range found {
+			end := b.Position(a.at)
+			m.numbers = u.byLength.Append(m.numbers[:0], end-a.start)
+			for _, rule := range m.numbers {
+				m.held.add(rle.Match{Pattern: int(rule), Start: a.start, End: end})
+			}
+		}
+		return
+	}
+	for _, rule := range u.rules {
+		lasting := m.program.Rules[rule].Lasting
+		if m.counter.counts != nil && !u.canNest && lasting == compiler.AnyLength {
+			m.counter.addArrivals(rule, found)
+		} else {
+			m.hold(rule, lasting, found)
+		}
+	}
+}
+
+// outermost drops each occurrence that lies inside a later one. The starts of the others rise.
+func (m *machine) outermost(found []arrival) []arrival {
+	list, n, top := m.newList(len(found)), 0, found[0].start
+	for _, a := range found {
+		if a.start < top {
+			for n > 0 && list[n-1].start >= a.start {
+				n--
+			}
+		} else {
+			n += rle.Bit(a.start > top) // without a branch, since an event that grows is as common as a new one
+		}
+		list[n], top = a, a.start
+	}
+	return m.shortened(list, n+1)
+}
+
+// hold gives a rule those of some occurrences that last as they must.
+func (m *machine) hold(rule uint32, lasting compiler.Lengths, found []arrival) {
+	if lasting.Min > lasting.Max {
+		return
+	}
+	room, n, b := m.held.room(rule, len(found)), 0, m.block
+	least, spread := lasting.Min, lasting.Max-lasting.Min
+	for _, a := range found {
+		end := b.Position(a.at)
+		room[n] = rle.Match{Pattern: int(rule), Start: a.start, End: end}
+		n += rle.Bit(end-a.start-least <= spread)
+	}
+	m.held.added(rule, n)
+}
+
+// counter adds up the matches of the texts of one block, or of one text.
+type counter struct {
+	counts   []uint64 // a row for each text, with a column for each rule; nil if matches are not counted
+	rules    int
+	textEnds []uint16 // the places at which the texts end, if there are several
+}
+
+func (c *counter) addArrivals(rule uint32, found []arrival) {
+	row := 0
+	for ; row < len(c.textEnds)-1; row++ {
+		n := countUpTo(found, c.textEnds[row])
+		c.counts[row*c.rules+int(rule)] += uint64(n)
+		found = found[n:]
+	}
+	c.counts[row*c.rules+int(rule)] += uint64(len(found))
+}
+
+// countUpTo is the number of arrivals up to a place. It is quick where that is small.
+func countUpTo(list []arrival, place uint16) (n int) {
+	for n+16 <= len(list) && list[n+15].at <= place {
+		n += 16
+	}
+	for step := 8; step > 0; step /= 2 {
+		if n+step <= len(list) {
+			n += step & -rle.Bit(list[n+step-1].at <= place)
+		}
+	}
+	return n
+}

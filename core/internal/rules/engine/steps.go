@@ -1,0 +1,243 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/rules/classes"
+	"github.com/rlematch/rlematch/core/internal/rules/compiler"
+	"github.com/rlematch/rlematch/core/internal/stab"
+)
+
+// source says from where occurrences come into a step or gap.
+type source struct {
+	point   point
+	opens   bool // they also start at any stretch
+	atStart bool // they also start at the start of a text
+}
+
+// stepGroup is the steps that have one source and one class, and so differ only in their lengths.
+type stepGroup struct {
+	source
+	class, slot uint32
+	members     []groupMember // by rising minimum
+	byLength    *stab.Index   // of the members, if they are many
+}
+
+type groupMember struct {
+	lengths compiler.Lengths
+	out     point
+}
+
+// Above this many members, looking up each stretch's length is quicker than a pass for each member.
+const mostTriedInTurn = 16
+
+func (u *stepGroup) run(m *machine) {
+	b, in, inside := m.block, m.lists[u.point], m.steps[u.slot]
+	stretches := b.Stretches(u.class)
+
+	// The ends of the stretches that an occurrence has come into. One from an earlier block goes first.
+	var ended []arrival
+	var carriedLength uint64
+	if inside.start != never && stretches.CarriedEnd != classes.None {
+		ended = append(m.newList(1)[:0], arrival{start: inside.start, at: stretches.CarriedEnd})
+		carriedLength, inside.start = b.Position(stretches.CarriedEnd)-inside.since, never
+	}
+	if u.opens {
+		ended = m.startingAtEach(ended, stretches)
+	}
+	if len(in) > 0 && len(stretches.Begins) > 0 {
+		if u.opens {
+			ended = m.union(ended, m.enteredFrom(nil, in, u.class))
+		} else {
+			ended = m.enteredFrom(ended, in, u.class)
+		}
+	}
+	if u.atStart {
+		ended = m.union(ended, m.startingWithTexts(u.class))
+	}
+	if begin := stretches.OpenBegin; begin != classes.None {
+		inside = entry{b.Position(begin), u.earliestAt(m, begin)}
+	}
+	m.keepStep(u.slot, inside)
+
+	switch {
+	case len(ended) == 0:
+	case u.byLength != nil:
+		u.lookUpLengths(m, ended, carriedLength)
+	default:
+		// Where one member's lengths hold the next one's, its list is the shorter one to choose from.
+		before, list := compiler.AnyLength, ended
+		for _, member := range u.members {
+			if member.lengths.Max > before.Max {
+				before, list = compiler.AnyLength, ended
+			}
+			list = m.lastingSo(member.lengths, list, carriedLength*uint64(rle.Bit(before.Has(carriedLength))), stretches.Shortest)
+			m.publish(member.out, list)
+			before = member.lengths
+		}
+	}
+}
+
+// earliestAt returns the earliest start of the occurrences that can go into a step at a place.
+func (s *source) earliestAt(m *machine, place uint16) uint64 {
+	start, isBreak := uint64(never), m.block.IsBreak(place)
+	if s.opens || s.atStart && isBreak {
+		start = m.block.Position(place)
+	}
+	// What arrives at a break belongs to the text before it.
+	if i, found := search(m.lists[s.point], place); found && !isBreak {
+		start = min(start, m.lists[s.point][i].start)
+	}
+	return start
+}
+
+func search(list []arrival, place uint16) (int, bool) {
+	return slices.BinarySearchFunc(list, place, func(a arrival, place uint16) int { return cmp.Compare(a.at, place) })
+}
+
+// startingAtEach returns first, and then an occurrence for each stretch that is just that stretch.
+func (m *machine) startingAtEach(first []arrival, s *classes.Stretches) []arrival {
+	if len(s.Begins) == 0 {
+		return first
+	}
+	list := m.newList(len(first) + len(s.Begins))
+	out, ends := list[copy(list, first):][:len(s.Begins)], s.Ends[:len(s.Begins)]
+	if positions := m.block.Positions(); positions != nil {
+		for i, begin := range s.Begins {
+			out[i] = arrival{positions[begin], ends[i], begin}
+		}
+		return list
+	}
+	base := m.block.Start.Position
+	for i, begin := range s.Begins {
+		out[i] = arrival{base + uint64(begin), ends[i], begin}
+	}
+	return list
+}
+
+// startingWithTexts is startingAtEach for the stretches with which a text starts.
+func (m *machine) startingWithTexts(class uint32) (list []arrival) {
+	s := m.block.Stretches(class)
+	for _, place := range m.block.Breaks {
+		if end, ok := s.EndOf(place); ok {
+			list = m.appended(list, arrival{m.block.Position(place), end, place})
+		}
+	}
+	return list
+}
+
+// enteredFrom returns first, and then takes each arrival at which a stretch of a class begins to that stretch's end.
+func (m *machine) enteredFrom(first, in []arrival, class uint32) []arrival {
+	b := m.block
+	s := b.Stretches(class)
+	list := m.newList(len(first) + min(len(in), len(s.Begins)) + 1)
+	n := copy(list, first)
+	switch {
+	case len(s.Begins) < len(in)/16:
+		for i, begin := range s.Begins {
+			if at, found := search(in, begin); found && !b.IsBreak(begin) {
+				list[n] = arrival{in[at].start, s.Ends[i], begin}
+				n++
+			}
+		}
+	case len(b.Indexed(class).Index()) == 0:
+		for _, a := range in {
+			if end, ok := s.EndOf(a.at); ok && !b.IsBreak(a.at) {
+				list[n] = arrival{a.start, end, a.at}
+				n++
+			}
+		}
+	default:
+		// The same without branches, which the data would mispredict.
+		index, begins, ends, breaks := s.Index(), s.Begins, s.Ends[:len(s.Begins)], b.BreakBits()
+		for _, a := range in {
+			i := int(index[a.at])
+			i &= -rle.Bit(i < len(begins))
+			list[n] = arrival{a.start, ends[i], a.at}
+			n += rle.Bit(begins[i] == a.at) &^ int(breaks[a.at/64]>>(a.at%64))
+		}
+	}
+	return m.shortened(list, n)
+}
+
+// lastingSo returns those of some ended stretches that have one of the lengths. If carriedLength
+// is not 0, it is that of the first. The others are known to reach shortest.
+func (m *machine) lastingSo(lengths compiler.Lengths, ended []arrival, carriedLength, shortest uint64) []arrival {
+	carried := rle.Bit(carriedLength > 0)
+	n := carried & rle.Bit(lengths.Has(carriedLength))
+	if lengths.Min <= shortest && lengths.Max >= rle.MaxLength {
+		return ended[carried-n:]
+	}
+	if lengths.Min > lengths.Max || len(ended) == 0 {
+		return nil
+	}
+	list, least, spread := m.newList(len(ended)), lengths.Min, lengths.Max-lengths.Min
+	list[0] = ended[0]
+	return m.shortened(list, n+copyLasting(list[n:], ended[carried:], m.block.Positions(), least, spread))
+}
+
+// copyLasting is a function of its own so that its loops keep all they need in registers.
+//
+//go:noinline
+func copyLasting(out, ended []arrival, positions []uint64, least, spread uint64) (n int) {
+	if positions == nil {
+		for i := range ended {
+			out[n] = ended[i]
+			n += rle.Bit(uint64(ended[i].at-ended[i].from)-least <= spread)
+		}
+		return n
+	}
+	for i := range ended {
+		out[n] = ended[i]
+		n += rle.Bit(positions[ended[i].at]-positions[ended[i].from]-least <= spread)
+	}
+	return n
+}
+
+func (u *stepGroup) lookUpLengths(m *machine, ended []arrival, carriedLength uint64) {
+	first := len(m.published)
+	for i, a := range ended {
+		length := carriedLength
+		if i > 0 || length == 0 {
+			length = m.block.Position(a.at) - m.block.Position(a.from)
+		}
+		m.numbers = u.byLength.Append(m.numbers[:0], length)
+		for _, out := range m.numbers {
+			if m.lists[out] == nil {
+				m.published = append(m.published, point(out))
+			}
+			m.lists[out] = m.appended(m.lists[out], a)
+		}
+	}
+	for _, out := range m.published[first:] {
+		m.wake(out)
+	}
+}
+
+// union is a point that two others lead to.
+type union struct{ a, b, out point }
+
+func (u *union) run(m *machine) { m.publish(u.out, m.union(m.lists[u.a], m.lists[u.b])) }
+
+// union merges two lists, and keeps the earlier start where both have a place.
+func (m *machine) union(a, b []arrival) []arrival {
+	if len(a) == 0 {
+		return b
+	} else if len(b) == 0 {
+		return a
+	}
+	list, i, j, n := m.newList(len(a)+len(b)), 0, 0, 0
+	for ; i < len(a) && j < len(b); n++ {
+		// Masks and not branches, since which list comes next is hard to predict.
+		x, y := a[i], b[j]
+		takesX, takesY := rle.Bit(x.at <= y.at), rle.Bit(y.at <= x.at)
+		start := min(x.start|uint64(takesX-1), y.start|uint64(takesY-1))
+		list[n] = arrival{start, min(x.at, y.at), y.from ^ (x.from^y.from)&uint16(-takesX)}
+		i, j = i+takesX, j+takesY
+	}
+	n += copy(list[n:], a[i:])
+	n += copy(list[n:], b[j:])
+	return m.shortened(list, n)
+}
