@@ -3,6 +3,7 @@ package core_test
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"math"
 	"os"
@@ -63,10 +64,11 @@ func TestDamageIsToldApart(t *testing.T) {
 	d := must(core.Load(background, savedDictionary))
 	for _, c := range []struct {
 		good, other []byte
+		newer       uint32
 		open        func([]byte) error
 	}{
-		{savedDictionary, savedSnapshot, func(data []byte) error { return errorOf(core.Load(background, data)) }},
-		{savedSnapshot, savedDictionary, func(data []byte) error { return errorOf(d.Resume(data)) }},
+		{savedDictionary, savedSnapshot, 3, func(data []byte) error { return errorOf(core.Load(background, data)) }},
+		{savedSnapshot, savedDictionary, 4, func(data []byte) error { return errorOf(d.Resume(data)) }},
 	} {
 		for i := range c.good {
 			wantError(t, c.open(c.good[:i]), core.ErrTruncated, "")
@@ -78,7 +80,7 @@ func TestDamageIsToldApart(t *testing.T) {
 		}
 		wantError(t, c.open(append(slices.Clone(c.good), 0)), core.ErrCorrupt, "1 bytes follow")
 		wantError(t, c.open(c.other), core.ErrForeign, "it is a")
-		wantError(t, c.open(frame(c.good, 3, nil)), core.ErrNewer, "format 3")
+		wantError(t, c.open(frame(c.good, c.newer, nil)), core.ErrNewer, fmt.Sprint("format ", c.newer))
 	}
 	hugeCount := binary.AppendUvarint([]byte{0, 0, 0}, 1<<60)
 	wantError(t, errorOf(core.Load(background, frame(savedDictionary, 1, hugeCount))), core.ErrCorrupt, "count exceeds")

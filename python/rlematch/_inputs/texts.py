@@ -171,7 +171,7 @@ def along(source: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:
 
 
 def line_parts(lines: Any) -> Sequence[Part]:
-    """Return an array's lines along its last axis, end to end. Numbers stay where they lie if that axis was moved there."""
+    """Return an array's lines along its last axis, end to end. Numbers stay in place if that axis was moved there."""
     # Unsigned integers of 64 bits may have to be split by size, which takes them in order.
     if lines.dtype.kind in "bifu" and lines.dtype != "u8" and lines.itemsize <= 8 and not lines.flags.c_contiguous:
         for axis in range(lines.ndim - 1):
