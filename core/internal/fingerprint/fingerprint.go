@@ -32,15 +32,14 @@ type Engine struct {
 	patterns *literal.Set
 	seeds    kernel.Seeds
 	groups   []group        // narrowest first
-	entries  []kernel.Entry // by group, then fingerprint, then rank
-	words    []uint32       // the word of each of the patterns' letters, or nil if they do not fit in words
+	entries  kernel.Entries // by group, then fingerprint, then rank
+	asWords  bool           // whether the entries hold words rather than letters
 }
 
 // group is the patterns whose fingerprints have one width.
 type group struct {
-	filter      kernel.Filter
-	buckets     []uint32 // by fingerprint >> bucketShift: where its entries start; and then where the last end
-	bucketShift uint8
+	filter  kernel.Filter
+	buckets kernel.Buckets
 	// The least lengths of the runs on each side of the fingerprints.
 	leastFirst, leastLast uint64
 }
@@ -59,27 +58,28 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 // less than to if a group has maxHits. It takes its comparisons off the budget; if that turns negative, it returns
 // no hits and from.
 func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int, budget *int) ([]rle.Hit, int) {
-	if to-from <= fewRuns && e.words != nil && !e.anyPasses(w.Words, from, to) {
+	if to-from <= fewRuns && e.asWords && !e.anyPasses(w.Words, from, to) {
 		return hits[:0], to
 	}
 	s := scratches.Get().(*scratch)
 	defer scratches.Put(s)
 	hits, skipped := hits[:0], 0
-	if e.words == nil {
+	if !e.asWords {
 		skipped = e.hash(s, w, from, to)
 	}
 	for g := range e.groups {
 		group := &e.groups[g]
 		var places []uint16
-		if e.words == nil {
+		if !e.asWords {
 			places = e.filterColumns(s, group, w, from, to, skipped)
 		} else {
 			places = e.filterWords(s, group, w, from, to)
 		}
-		comparison := kernel.Comparison{Candidates: group.candidates(s, places, from), Entries: e.entries, Budget: *budget}
-		if len(comparison.Candidates) == 0 {
+		candidates := group.buckets.Find(s.candidates[:], places, &s.Fingerprints, from, e.entries)
+		if len(candidates) == 0 {
 			continue
 		}
+		comparison := kernel.Comparison{Candidates: candidates, Entries: e.entries, Budget: *budget}
 		s.hits, to = e.compare(s.hits[:0], &comparison, w, to, maxHits)
 		if *budget = comparison.Budget; *budget < 0 {
 			return hits[:0], from
@@ -136,18 +136,6 @@ func (e *Engine) filterWords(s *scratch, g *group, w *text.Window, from, to int)
 	return s.Places(s.places[:], to-from)
 }
 
-// candidates looks up all the buckets before any is compared, so that their cache misses overlap.
-func (g *group) candidates(s *scratch, places []uint16, from int) []kernel.Candidate {
-	n, buckets, shift := uint(0), g.buckets, g.bucketShift&63
-	for _, place := range places {
-		bucket := uint64(s.Fingerprints[place%text.WordBlock]) >> shift
-		first, end := buckets[bucket], buckets[bucket+1]
-		s.candidates[n%text.WordBlock] = kernel.Candidate{Run: uint32(from) + uint32(place), From: first, To: end}
-		n += uint(rle.Bit(first < end))
-	}
-	return s.candidates[:n]
-}
-
 // compare appends the hits of the candidates, and returns the run that it reached. Once it has maxHits it finishes
 // the current run and stops.
 func (e *Engine) compare(hits []rle.Hit, comparison *kernel.Comparison, w *text.Window, to, maxHits int) ([]rle.Hit, int) {
@@ -157,11 +145,11 @@ func (e *Engine) compare(hits []rle.Hit, comparison *kernel.Comparison, w *text.
 		}
 		hits = slices.Grow(hits, 64)
 		room := hits[:len(hits):min(cap(hits), max(maxHits, 2*len(hits)))]
-		if e.words != nil {
-			room = comparison.Words(room, e.words, w.Words)
+		if e.asWords {
+			room = comparison.Words(room, w.Words)
 		} else {
-			room = comparison.Each(room, func(entry kernel.Entry, first int) (bool, int) {
-				return e.patterns.Alphabet.Matches(e.patterns.Letters[entry.At:][:entry.Runs], w.Symbols[first:], w.Lengths[first:])
+			room = comparison.Each(room, func(letters []uint32, first int) (bool, int) {
+				return e.patterns.Alphabet.Matches(letters, w.Symbols[first:], w.Lengths[first:])
 			})
 		}
 		hits = hits[:len(room)]
@@ -171,9 +159,9 @@ func (e *Engine) compare(hits []rle.Hit, comparison *kernel.Comparison, w *text.
 
 // Bytes is the memory held, the patterns aside.
 func (e *Engine) Bytes() int {
-	n := rle.Bytes(e.groups) + rle.Bytes(e.entries) + rle.Bytes(e.words)
+	n := rle.Bytes(e.groups) + rle.Bytes(e.entries)
 	for _, g := range e.groups {
-		n += g.filter.Bytes() + rle.Bytes(g.buckets)
+		n += g.filter.Bytes() + rle.Bytes(g.buckets.Starts)
 	}
 	return n
 }

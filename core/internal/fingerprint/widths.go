@@ -42,7 +42,7 @@ func (b *builder) chooseWidths(ranks []uint32) []int {
 	}
 
 	entryCost, perWidth := float64(lettersCost), 0.0
-	if b.words != nil {
+	if b.asWords {
 		entryCost, perWidth = wordsCost, widthCost
 	}
 

@@ -3,52 +3,71 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// The twin of compare.go. Neither a mismatch nor the end of a bucket is a
-// branch, so the loads of many comparisons are under way at once.
+// The twins of compare.go.
 
-// AX is how many of sixteen words agree, after those at R10 and R11.
-#define AGREEING \
-	VMOVDQU   4(R10), Y0      \
-	VMOVDQU   36(R10), Y1     \
-	VPCMPEQD  4(R11), Y0, Y0  \
-	VPCMPEQD  36(R11), Y1, Y1 \
-	VMOVMSKPS Y0, AX          \
-	VMOVMSKPS Y1, CX         \
-	SHLL      $8, CX         \
-	ORL       CX, AX         \
-	NOTL      AX              \
-	TZCNTL    AX, AX          \
-	SUBQ      $const_vectorCost, R13
+// func candidatesAVX2(b *Buckets, out *Candidate, places *uint16, n int, fingerprints *[Block]uint32, from int, entries *uint32) int
+TEXT ·candidatesAVX2(SB), NOSPLIT, $0-64
+	MOVQ b+0(FP), AX
+	MOVQ Buckets_Starts(AX), R8
+	MOVQ Buckets_Shift(AX), R9
+	MOVQ out+8(FP), DI
+	MOVQ places+16(FP), SI
+	MOVQ n+24(FP), CX
+	MOVQ fingerprints+32(FP), R10
+	MOVQ from+40(FP), R11
+	MOVQ entries+48(FP), R12
+	LEAQ (SI)(CX*2), SI
+	NEGQ CX
+	XORL R13, R13
 
-// func compareAVX2(c *Comparison, hits *uint64, room int, patterns, text *uint32) (n, taken int)
-TEXT ·compareAVX2(SB), NOSPLIT, $16-56
-	MOVQ  c+0(FP), AX
-	MOVQ  Comparison_Candidates(AX), SI
+loop:
+	MOVWLZX    (SI)(CX*2), AX
+	MOVL       (R10)(AX*4), BX
+	SHRXQ      R9, BX, BX
+	MOVL       (R8)(BX*4), DX
+	MOVL       4(R8)(BX*4), BX
+	PREFETCHT0 (R12)(DX*4)
+	PREFETCHT0 64(R12)(DX*4)
+	ADDL       R11, AX
+	LEAQ       (R13)(R13*2), R14
+	MOVL       AX, Candidate_Run(DI)(R14*4)
+	MOVL       DX, Candidate_From(DI)(R14*4)
+	MOVL       BX, Candidate_To(DI)(R14*4)
+	CMPL       DX, BX
+	ADCQ       $0, R13
+	INCQ       CX
+	JNZ        loop
+	MOVQ       R13, ret+56(FP)
+	RET
+
+// func compareAVX2(c *Comparison, hits *uint64, room int, text *uint32) (n, taken int)
+// Neither a mismatch nor the end of a bucket is a branch, so many comparisons are under way at once.
+TEXT ·compareAVX2(SB), NOSPLIT, $16-48
+	MOVQ   c+0(FP), AX
+	MOVQ   Comparison_Candidates(AX), SI
 	IMUL3Q $Candidate__size, Comparison_Candidates+8(AX), BX
-	ADDQ  SI, BX
-	MOVQ  BX, lastCandidate-8(SP)
-	MOVQ  Comparison_Entries(AX), R8
-	MOVQ  Comparison_Budget(AX), R13
-	MOVQ  hits+8(FP), DI
-	MOVQ  room+16(FP), BX
-	LEAQ  (DI)(BX*8), BX
-	MOVQ  BX, lastHit-16(SP)
-	MOVQ  text+32(FP), R9
-	MOVL  Candidate_From(SI), DX
+	ADDQ   SI, BX
+	MOVQ   BX, lastCandidate-8(SP)
+	MOVQ   Comparison_Entries(AX), R8
+	MOVQ   Comparison_Budget(AX), R13
+	MOVQ   hits+8(FP), DI
+	MOVQ   room+16(FP), BX
+	LEAQ   (DI)(BX*8), BX
+	MOVQ   BX, lastHit-16(SP)
+	MOVQ   text+24(FP), R9
+	MOVL   Candidate_From(SI), DX
 
 entry:
-	LEAQ (DX)(DX*2), AX
 	MOVL Candidate_Run(SI), BX
-	MOVL Entry_Rank(R8)(AX*4), CX
-	MOVL Entry_At(R8)(AX*4), R10
-	MOVL Entry_Runs(R8)(AX*4), R12
+	MOVL (R8)(DX*4), CX
+	MOVL 4(R8)(DX*4), R12
+	LEAQ (4*const_EntryHeader)(R8)(DX*4), R10
+	LEAL const_EntryHeader(DX)(R12*1), DX
 	MOVL CX, (DI)
 	MOVL BX, 4(DI)
 	LEAQ 1(BX), R11
 	SUBQ R12, R11
 	JB   beforeText
-	SHLQ $2, R10
-	ADDQ patterns+24(FP), R10
 	LEAQ (R9)(R11*4), R11
 
 	// A run covers an edge if their difference is no less than 0, and has no symbol.
@@ -64,22 +83,29 @@ entry:
 	SUBQ $2, R12
 
 stride:
-	AGREEING
-	MOVL $16, BX
-	SUBQ R12, BX
-	LEAQ -16(AX), CX
-	ANDNQ BX, CX, BX           // negative if all sixteen agree, and there are more
-	JS   further
-	CMPQ AX, R12
-	ADCL $0, R14
+	VMOVDQU   4(R10), Y0
+	VMOVDQU   36(R10), Y1
+	VPCMPEQD  4(R11), Y0, Y0
+	VPCMPEQD  36(R11), Y1, Y1
+	VMOVMSKPS Y0, AX
+	VMOVMSKPS Y1, CX
+	SHLL      $8, CX
+	ORL       CX, AX
+	NOTL      AX
+	SUBQ      $const_vectorCost, R13
+	CMPQ      R12, $const_CompareLanes
+	JA        long
+	BZHIL     R12, AX, AX              // the inner runs that differ
+
+judge:
+	ORL  AX, R14
 	CMPL R14, $1
-	SBBQ AX, AX                // all ones for a hit
+	SBBQ AX, AX           // all ones for a hit
 	ANDL $8, AX
 	ADDQ AX, DI
-	LEAQ (R13)(AX*2), R13      // BudgetPerHit
+	LEAQ (R13)(AX*2), R13 // BudgetPerHit
 
 next:
-	INCL    DX
 	LEAQ    Candidate__size(SI), AX
 	CMPL    DX, Candidate_To(SI)
 	CMOVLEQ Candidate_From(AX), DX
@@ -99,21 +125,23 @@ done:
 	MOVQ R13, Comparison_Budget(BX)
 	SUBQ hits+8(FP), DI
 	SHRQ $3, DI
-	MOVQ DI, n+40(FP)
+	MOVQ DI, n+32(FP)
 	MOVQ SI, AX
 	SUBQ Comparison_Candidates(BX), AX
 	XORL DX, DX
 	MOVL $Candidate__size, CX
 	DIVQ CX
-	MOVQ AX, taken+48(FP)
+	MOVQ AX, taken+40(FP)
 	VZEROUPPER
 	RET
 
-further:
-	ADDQ $64, R10
-	ADDQ $64, R11
-	SUBQ $16, R12
-	JMP  stride
+long:
+	TESTW AX, AX
+	JNZ   judge
+	ADDQ  $64, R10
+	ADDQ  $64, R11
+	SUBQ  $16, R12
+	JMP   stride
 
 beforeText:
 	SUBQ $const_vectorCost, R13

@@ -40,7 +40,11 @@ func startsAVX2(_ *uint32, _ int, _ *byte, _ int, _ *[256][8]byte) (n, at int) {
 
 func lengthsAVX2(_ *uint32, _ int) { panic(absent) }
 
-func compareAVX2(_ *Comparison, _ *uint64, _ int, _, _ *uint32) (n, taken int) { panic(absent) }
+func candidatesAVX2(_ *Buckets, _ *Candidate, _ *uint16, _ int, _ *[Block]uint32, _ int, _ *uint32) int {
+	panic(absent)
+}
+
+func compareAVX2(_ *Comparison, _ *uint64, _ int, _ *uint32) (n, taken int) { panic(absent) }
 
 func fingerprintWordsAVX2(_, _ *uint32, _, _ int, _ uint32, _ *Prefetch) { panic(absent) }
 

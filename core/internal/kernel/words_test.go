@@ -112,10 +112,24 @@ func TestPackBytes(t *testing.T) {
 	})
 }
 
+func TestFindCandidates(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		bits, fingerprints, places := r.IntN(8), [Block]uint32(halves(r, Block)), make([]uint16, n)
+		b := Buckets{Starts: make([]uint32, 1<<bits+1), Shift: 32 - bits}
+		for i := range 1 << bits {
+			b.Starts[i+1] = b.Starts[i] + r.Uint32N(3)
+		}
+		for i := range places {
+			places[i] = uint16(r.IntN(Block))
+		}
+		return b.Find(make([]Candidate, n), places, &fingerprints, r.IntN(100), make(Entries, 1))
+	})
+}
+
 func TestCompareWords(t *testing.T) {
 	found := 0
 	twins(t, func(r *rand.Rand, n int) any {
-		text, patterns := halves(r, 60+Overrun), []uint32(nil)
+		text := halves(r, 60+Overrun)
 		c := Comparison{Candidates: make([]Candidate, n, n+1), Budget: r.IntN(300)}
 		for i := range c.Candidates {
 			run, from := r.IntN(60), uint32(len(c.Entries))
@@ -123,12 +137,12 @@ func TestCompareWords(t *testing.T) {
 				own := halves(r, 2+r.IntN(40))
 				copy(own, text[max(run+1-len(own), 0):run+1])
 				own[[]int{0, len(own) - 1, r.IntN(len(own))}[r.IntN(3)]] += []uint32{0, 1, 256, 1<<32 - 256, 1 << 31}[r.IntN(5)]
-				c.Entries = append(c.Entries, Entry{Rank: r.Uint32(), At: uint32(len(patterns)), Runs: uint32(len(own))})
-				patterns = append(patterns, own...)
+				c.Entries = append(append(c.Entries, r.Uint32(), uint32(len(own))), own...)
 			}
 			c.Candidates[i] = Candidate{uint32(run), from, uint32(len(c.Entries))}
 		}
-		hits := c.Words(make([]rle.Hit, 0, r.IntN(60)), append(patterns, make([]uint32, CompareLanes)...), text)
+		c.Entries = append(c.Entries, make([]uint32, CompareLanes)...)
+		hits := c.Words(make([]rle.Hit, 0, r.IntN(60)), text)
 		found += len(hits)
 		return []any{hits, c.Budget, c.Candidates}
 	})
