@@ -347,6 +347,16 @@ rlem_status rlem_replacer_finish(rlem_replacer r, rlem_control c, rlem_run **run
 
 rlem_status rlem_replacer_free(rlem_replacer r) { ENTER(goReplacerFree(HANDLE(r))); }
 
+rlem_status rlem_measure(const rlem_text *text, const rlem_match *matches, size_t n,
+                         const rlem_measures *measures, rlem_control c) {
+    ENTER(goMeasure(text, ARRAY(matches, n), measures, HANDLE(c)));
+}
+
+rlem_status rlem_measure_many(const rlem_text *texts, const size_t *offsets, size_t n, const rlem_match *matches,
+                              const size_t *match_offsets, const rlem_measures *measures, rlem_control c) {
+    ENTER(goMeasureMany(texts, offsets, n, (void **)&matches, match_offsets, measures, HANDLE(c)));
+}
+
 rlem_status rlem_encode(const rlem_text *text, rlem_control c, rlem_run **runs, size_t *n) {
     CLEAR(runs);
     CLEAR(n);

@@ -13,6 +13,8 @@ typedef uintptr_t shim_handle;
 typedef const rlem_run const_run;
 typedef const rlem_range const_range;
 typedef const rlem_text const_text;
+typedef const rlem_match const_match;
+typedef const rlem_measures const_measures;
 typedef const size_t const_size;
 typedef const double const_double;
 typedef const char const_char;

@@ -3,6 +3,7 @@ package core
 import (
 	"testing"
 
+	"github.com/rlematch/rlematch/core/internal/measure"
 	"github.com/rlematch/rlematch/core/internal/parallel"
 	"github.com/rlematch/rlematch/core/internal/rules"
 	"github.com/rlematch/rlematch/core/internal/rules/classes"
@@ -43,4 +44,11 @@ func VaryRuleEngine(t testing.TB, block, leastForPlanes, leastSequenceSteps int)
 		*setting = value
 		t.Cleanup(func() { *setting = usual })
 	}
+}
+
+// TuneMeasures sets the sizes of pages and leaves, so that short texts take the paths of long ones.
+func TuneMeasures(t testing.TB, tuning measure.Tuning) {
+	usual := measure.Usual
+	measure.Usual = tuning
+	t.Cleanup(func() { measure.Usual = usual })
 }

@@ -528,6 +528,45 @@ rlem_status rlem_replacer_finish(rlem_replacer r, rlem_control c, rlem_run **run
 /* Exclusive. */
 rlem_status rlem_replacer_free(rlem_replacer r);
 
+/* ---- Measures: statistics of each match ------------------------------------ */
+
+/* Asks for statistics of the rows that each match overlaps. A row is an element of the
+ * text. Set the whole struct to 0, and then give each statistic that you want an array
+ * with a place for every match.
+ *
+ * Rows of length 0 are skipped, and so are missing values: NaN, and RLEM_NULL among
+ * integers of 64 bits. If nothing is left, count and sum are 0, positions and row are -1,
+ * other floats are NaN, and other integers 0. */
+typedef struct {
+    /* A number for each row, laid out as the text's symbols are; or NULL to measure the symbols. */
+    const void *column;
+    size_t column_size;
+    /* That of column, min and max. Without a column it must be the symbols' own, if min or max
+     * is wanted. Those of rlem_runs and of a table are RLEM_I64. So are those of chunks that
+     * differ in type, unless one has floats: then all are RLEM_F64. */
+    rlem_type type;
+    int32_t reserved;         /* 0 */
+    void *min, *max;
+    int64_t *argmin, *argmax; /* the first position in the match that has that value */
+    double *sum, *mean;       /* a row counts for its length inside the match */
+    uint64_t *count;          /* the length that has a value */
+    int64_t *row;             /* the index, within its text, of the first row that has a value */
+} rlem_measures;
+
+/* Writes statistics of n matches in the text, or of any other spans: they may come in any
+ * order, and their patterns are ignored. After an error the statistics mean nothing.
+ * Time follows the rows and the matches, and never the lengths. Where long matches overlap,
+ * each costs the logarithm of its rows, and the call takes about two bytes for each row.
+ * Shared. Errors: text errors, which it may miss; RLEM_ERROR_ARGUMENT for a column of the
+ * wrong size, the wrong type, or a match that does not lie in the text. */
+rlem_status rlem_measure(const rlem_text *text, const rlem_match *matches, size_t n,
+                         const rlem_measures *measures, rlem_control c);
+
+/* rlem_measure for n texts, with the matches and n+1 match_offsets of rlem_dict_find_many.
+ * The statistics of matches[i] are at index i - match_offsets[0]. */
+rlem_status rlem_measure_many(const rlem_text *texts, const size_t *offsets, size_t n, const rlem_match *matches,
+                              const size_t *match_offsets, const rlem_measures *measures, rlem_control c);
+
 /* ---- Run-length strings ---------------------------------------------------- */
 
 /* Any text as maximal runs, to release with rlem_free. Shared. Errors: text errors. */

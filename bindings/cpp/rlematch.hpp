@@ -262,6 +262,8 @@ public:
     size_t size() const noexcept { return detail::string_count(offsets_); }
     Matches operator[](size_t i) const noexcept { return {all_.data() + offsets_[i], all_.data() + offsets_[i + 1]}; }
     const Array<Match> &all() const noexcept { return all_; }
+    // Text i has those of all() from offsets()[i] up to offsets()[i + 1].
+    const std::vector<size_t> &offsets() const noexcept { return offsets_; }
 
 private:
     friend class Dictionary;
@@ -465,6 +467,63 @@ private:
     }
 
     rlem_text text_;
+};
+
+// Asks for statistics of the rows that each match overlaps, as rlem_measures describes. Give it a
+// vector for each that you want, and measure resizes and fills them. T is the type of the values.
+//
+//     Measures<float>().of(anomaly).max(peaks).sum(totals).measure(text, matches);
+template <class T>
+class Measures {
+public:
+    // A number for each row, measured in place of the symbols. It is viewed, not copied.
+    template <class Column>
+    Measures &of(const Column &column) noexcept {
+        static_assert(detail::type_of_column<Column> == detail::type_of<T>(), "the column holds another type");
+        static constexpr T unread{};  // an empty vector's data may be NULL, which means no column
+        column_size_ = std::size(column);
+        column_ = column_size_ ? static_cast<const void *>(std::data(column)) : &unread;
+        return *this;
+    }
+    Measures &min(std::vector<T> &out) noexcept { return min_ = &out, *this; }
+    Measures &max(std::vector<T> &out) noexcept { return max_ = &out, *this; }
+    Measures &argmin(std::vector<int64_t> &out) noexcept { return argmin_ = &out, *this; }
+    Measures &argmax(std::vector<int64_t> &out) noexcept { return argmax_ = &out, *this; }
+    Measures &sum(std::vector<double> &out) noexcept { return sum_ = &out, *this; }
+    Measures &mean(std::vector<double> &out) noexcept { return mean_ = &out, *this; }
+    Measures &count(std::vector<uint64_t> &out) noexcept { return count_ = &out, *this; }
+    Measures &row(std::vector<int64_t> &out) noexcept { return row_ = &out, *this; }
+
+    // matches is any array or vector of them.
+    template <class Matches>
+    void measure(Text text, const Matches &matches, const Control *control = nullptr) const {
+        const rlem_measures places = sized(std::size(matches));
+        detail::call(rlem_measure, text.get(), std::data(matches), std::size(matches), &places, Control::raw(control));
+    }
+
+    // The statistics are in the order of found.all().
+    void measure_many(Text texts, const std::vector<size_t> &offsets, const MatchesByText &found,
+                      const Control *control = nullptr) const {
+        if (found.size() != detail::string_count(offsets))
+            throw Error(RLEM_ERROR_ARGUMENT, "the matches are those of another number of texts");
+        const rlem_measures places = sized(found.all().size());
+        detail::call(rlem_measure_many, texts.get(), offsets.data(), found.size(), found.all().data(),
+                     found.offsets().data(), &places, Control::raw(control));
+    }
+
+private:
+    rlem_measures sized(size_t n) const {
+        const auto place = [n](auto *out) { return out ? (out->resize(n), out->data()) : nullptr; };
+        return {column_,        column_size_,   detail::type_of<T>(), 0,            place(min_),   place(max_),
+                place(argmin_), place(argmax_), place(sum_),          place(mean_), place(count_), place(row_)};
+    }
+
+    const void *column_ = nullptr;
+    size_t column_size_ = 0;
+    std::vector<T> *min_ = nullptr, *max_ = nullptr;
+    std::vector<int64_t> *argmin_ = nullptr, *argmax_ = nullptr, *row_ = nullptr;
+    std::vector<double> *sum_ = nullptr, *mean_ = nullptr;
+    std::vector<uint64_t> *count_ = nullptr;
 };
 
 // The matches of a whole text, found as a range-for asks for them. It can be walked once.

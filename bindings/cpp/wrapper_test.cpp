@@ -406,6 +406,33 @@ static void texts() {
     CHECK(thrown_by([] { rlematch::around(5, 10, -1); }) == RLEM_ERROR_ARGUMENT);
 }
 
+static void measures() {
+    const Dictionary d = Builder().add_rule("[>30]{2,}").compile();
+    const std::vector<float> heat = {28, 31, 35, 33, 29, 32, 31};
+    const std::vector<int> calls = {3, 4, 9, 8, 5, 6, 4};
+    const Text text = Text::dense(heat);
+    std::vector<float> least, peak;
+    std::vector<int64_t> low, high, row;
+    std::vector<double> sum, mean;
+    std::vector<uint64_t> count;
+    rlematch::Measures<float>().min(least).max(peak).argmin(low).argmax(high).measure(text, d.find(text));
+    HOLDS(float, least, 31, 31);
+    HOLDS(float, peak, 35, 32);
+    HOLDS(int64_t, low, 1, 6);
+    HOLDS(int64_t, high, 2, 5);
+
+    const std::vector<size_t> offsets = {0, 3, 7};
+    const auto found = d.find_many(text, offsets);
+    auto of_calls = rlematch::Measures<int>().of(calls).sum(sum).mean(mean).count(count).row(row);
+    of_calls.measure_many(text, offsets, found);
+    HOLDS(double, sum, 13, 10);
+    HOLDS(double, mean, 6.5, 5);
+    HOLDS(uint64_t, count, 2, 2);
+    HOLDS(int64_t, row, 1, 2);
+    CHECK(thrown_by([&] { of_calls.measure_many(text, {0, 7}, found); }) == RLEM_ERROR_ARGUMENT);
+    CHECK(thrown_by([&] { of_calls.of(std::vector<int>()).measure(text, found.all()); }) == RLEM_ERROR_ARGUMENT);
+}
+
 // Programs pass these to std::thread and std::async, which a new overload or parameter would break.
 static_assert(std::is_same_v<decltype(&Dictionary::load), Dictionary (*)(const std::string &, uint64_t)>);
 static_assert(std::is_same_v<decltype(&Dictionary::from_bytes), Dictionary (*)(std::string_view, uint64_t)>);
@@ -427,5 +454,6 @@ int main() {
     reading_rules();
     warnings();
     texts();
+    measures();
     check_no_handle_is_left();
 }

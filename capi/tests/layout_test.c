@@ -39,5 +39,16 @@ int main(void) {
     AT(rlem_text, table_size, 48);
     AT(rlem_text, start, 56);
     AT(rlem_text, end, 64);
+    CHECK(sizeof(rlem_measures) == 88);
+    AT(rlem_measures, column_size, 8);
+    AT(rlem_measures, type, 16);
+    AT(rlem_measures, min, 24);
+    AT(rlem_measures, max, 32);
+    AT(rlem_measures, argmin, 40);
+    AT(rlem_measures, argmax, 48);
+    AT(rlem_measures, sum, 56);
+    AT(rlem_measures, mean, 64);
+    AT(rlem_measures, count, 72);
+    AT(rlem_measures, row, 80);
     return 0;
 }

@@ -107,12 +107,7 @@ func (r *Reader) readSlowly(w *Window, p *Part, from, n int) error {
 }
 
 // place prefixes an error with the number of the element that the reader is at.
-func (r *Reader) place(p *Part, err error) error {
-	if p.Layout == Dense {
-		return fmt.Errorf("element %d: %w", r.At-r.Origin, err)
-	}
-	return fmt.Errorf("run %d: %w", r.At-r.Origin, err)
-}
+func (r *Reader) place(p *Part, err error) error { return p.place(r.At-r.Origin, err) }
 
 // loadLengths writes n lengths after the window's last run, without adding them to it or checking their sum. It
 // returns false if they come from run ends that need clipping or are too great.

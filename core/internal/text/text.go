@@ -70,7 +70,7 @@ func (p *Part) run(i int) (rle.Run, error) {
 	run := rle.Run{Symbol: p.Symbols.At(i), Length: 1}
 	if p.Table != nil {
 		if run.Symbol >= uint64(len(p.Table)) {
-			return run, fmt.Errorf("%w: code %d is not in a table of %d symbols", rle.ErrInvalidText, int64(run.Symbol), len(p.Table))
+			return run, errCode(run.Symbol, p.Table)
 		}
 		run.Symbol = p.Table[run.Symbol]
 	}

@@ -87,6 +87,7 @@ SIGNATURES = {
     "replacer_feed": "ppppp",
     "replacer_finish": "pppp",
     "replacer_free": "p",
+    "measure_many": "ppnpppp",
     "encode": "pppp",
     "length": "ppp",
     "compare": "pnpnp",
