@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
+import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from . import _metadata, _replacer
 from ._checks import StringCheck, rule_warnings
-from ._compiled import DEFAULT_MEMORY_LIMIT, Compiled, Kind
-from ._data.coordinates import PLAIN, Coordinates
+from ._compiled import DEFAULT_MEMORY_LIMIT, Compiled, Kind, load_bytes, load_file
+from ._data.coordinates import Coordinates
 from ._data.labels import STRINGS
 from ._data.text import Many
 from ._data.values import view, zeros
@@ -39,8 +39,10 @@ from ._stream import Stream
 _ADVICE = "use finditer or count"
 _GREATEST_BATCH = 4096
 
+_Self = TypeVar("_Self", bound="Dictionary")
 
-class Dictionary(Compiled):
+
+class Dictionary:
     """Compiled patterns. It is immutable, and may be shared between threads, pickled and copied.
 
     ``patterns`` is a list, or a mapping from names. A literal pattern is a str, bytes,
@@ -74,9 +76,15 @@ class Dictionary(Compiled):
             builder.call("set_deterministic", bool(deterministic))
             return add_patterns(builder, list(converted(listed)))
 
-        self._compile(add, names, kind, memory_limit, metadata, progress)
-        if STRINGS in self._vocabulary.families and any((check := StringCheck(listed)).strings):
-            self._check = check
+        self._compiled = Compiled.build(add, names, kind, memory_limit, metadata, progress)
+        if STRINGS in self._compiled.vocabulary.families and any((check := StringCheck(listed)).strings):
+            self._compiled.check = check
+
+    @classmethod
+    def _of(cls: type[_Self], compiled: Compiled) -> _Self:
+        dictionary = cls.__new__(cls)
+        dictionary._compiled = compiled
+        return dictionary
 
     @classmethod
     def from_ranges(
@@ -102,9 +110,9 @@ class Dictionary(Compiled):
             ranges = from_arrays(symbols, minima, maxima, offsets)
         if named is not None and len(named) != (size := max(len(ranges.offsets) - 1, 0)):
             raise InvalidValueError(f"there are {len(named):,} names and {size:,} patterns")
-        dictionary = cls.__new__(cls)
-        dictionary._compile(lambda b: add_patterns(b, [ranges]), named, kind, memory_limit, metadata, progress)
-        return dictionary
+        return cls._of(
+            Compiled.build(lambda b: add_patterns(b, [ranges]), named, kind, memory_limit, metadata, progress)
+        )
 
     @classmethod
     def from_rules(
@@ -132,46 +140,46 @@ class Dictionary(Compiled):
                 builder.call("set_unit", *unit_arguments(duration_of(unit)))
             return add_rules(builder, listed) if listed else Vocabulary()
 
-        dictionary = cls.__new__(cls)
-        dictionary._compile(add, names, kind, memory_limit, metadata, progress)
-        warn_of(rule_warnings(dictionary._handle))
-        return dictionary
+        compiled = Compiled.build(add, names, kind, memory_limit, metadata, progress)
+        warn_of(rule_warnings(compiled.handle()))
+        return cls._of(compiled)
 
     def __repr__(self) -> str:
-        contents = "rules" if self._has_rules else f"patterns, {self._kind}"
+        contents = "rules" if self._compiled.has_rules else f"patterns, {self.kind}"
         return f"<rlematch.Dictionary of {len(self):,} {contents}>"
 
     def find(
         self, text: Any, threads: int = 1, *, max_matches: int = DEFAULT_MAX_MATCHES, progress: Progress | None = None
     ) -> Matches:
         """Return all matches, in order, unless there are more than ``max_matches``."""
-        native = self._view(text := self._fitted(as_text(text)))
+        handle, native, coordinates = self._compiled.prepare(as_text(text))
         with control(threads, max_matches, progress, _ADVICE) as c:
-            self._native_for(text._coordinates).call("find", native.struct, c.value, c.out, c.count_out)
-            return Matches(c.take(MATCH.size), self._legend, text._coordinates)
+            handle.call("find", native.struct, c.value, c.out, c.count_out)
+            return Matches(c.take(MATCH.size), self._compiled.legend, coordinates)
 
     def finditer(self, text: Any) -> Iterator[Match]:
         """Yield the matches in order, in constant memory, reading the text only as they are asked for.
 
         A str or a list is first converted whole.
         """
-        native, cursor = self._view(text := self._fitted(as_text(text))), Handle("cursor", "finditer")
-        handle = self._native_for(text._coordinates)
+        handle, native, coordinates = self._compiled.prepare(as_text(text))
+        cursor = Handle("cursor", "finditer")
         cursor.library.call("cursor_create", handle.value, native.struct, cursor.out)
-        return _read(cursor, native, text._coordinates)
+        return _read(cursor, native, coordinates)
 
     def count(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> list[int]:
         """Return the number of matches of each pattern."""
-        native, counts = self._view(text := self._fitted(as_text(text))), zeros(len(self))
+        handle, native, _ = self._compiled.prepare(as_text(text))
+        counts = zeros(len(self))
         with control(threads, progress=progress) as c:
-            self._native_for(text._coordinates).call("count", native.struct, c.value, address(counts), len(counts))
+            handle.call("count", native.struct, c.value, address(counts), len(counts))
         return counts.tolist()
 
     def contains(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> bool:
         """Say whether any pattern matches. It stops at the first match."""
-        native = self._view(text := self._fitted(as_text(text)))
+        handle, native, _ = self._compiled.prepare(as_text(text))
         with control(threads, progress=progress) as c:
-            return bool(self._native_for(text._coordinates).numbers("contains", "i", native.struct, c.value)[0])
+            return bool(handle.numbers("contains", "i", native.struct, c.value)[0])
 
     def find_many(
         self,
@@ -205,13 +213,12 @@ class Dictionary(Compiled):
         has the array's other axes, and then one for the patterns.
         """
         numpy, (many, shape) = require("numpy"), shaped_many(texts, axis, offsets)
-        many = self._all_fitted(many)
-        native = self._translate(many.parts)[0]
+        many, native = self._compiled.prepare_many(many)
         try:
             counts = numpy.empty((*shape, len(self)), "i8")
         except (MemoryError, ValueError):
             raise OutOfMemoryError(f"{many.size:,} texts by {len(self):,} patterns are too many counts") from None
-        for handle, first, end in self._shares(many):
+        for handle, first, end in self._compiled.batches(many):
             offsets, own = many.offsets[first : end + 1], view(counts.ravel()[first * len(self) : end * len(self)])
             with control(threads, progress=progress) as c:
                 handle.call("count_many", native.struct, address(offsets), end - first, c.value, address(own), len(own))
@@ -244,22 +251,10 @@ class Dictionary(Compiled):
         keys, many = records_of(frame, Schema(key, symbol, length, start, end, gap, unit, extent, rounding))
         return RecordMatches(keys, self._find_many(many, threads, max_matches, progress))
 
-    def _shares(self, many: Many) -> Iterator[tuple[Handle, int, int]]:
-        """Yield each stretch of texts that one handle searches."""
-        each = many.coordinates
-        if not isinstance(each, dict):
-            yield from [(self._native_for(each), 0, many.size)] if many.size else ()
-            return
-        first, messages = 0, dict[str, None]()
-        for handle, alike in itertools.groupby(self._handle_for(each.get(at, PLAIN)) for at in range(many.size)):
-            messages.update(dict.fromkeys(handle.unit_warnings))
-            yield handle, first, (first := first + sum(1 for _ in alike))
-        warn_of(list(messages))
-
     def _find_many(self, many: Many, threads: int, max_matches: int, progress: Progress | None) -> ManyMatches:
-        many = self._all_fitted(many)
-        native, offsets, pieces = self._translate(many.parts)[0], zeros(many.size + 1), []
-        for handle, first, end in self._shares(many):
+        many, native = self._compiled.prepare_many(many)
+        offsets, pieces = zeros(many.size + 1), []
+        for handle, first, end in self._compiled.batches(many):
             before, own, firsts = offsets[first], many.offsets[first : end + 1], offsets[first : end + 1]
             with control(threads, whole_number(max_matches, "max_matches") - before, progress, _ADVICE) as c:
                 handle.call("find_many", native.struct, address(own), end - first, c.value, c.out, address(firsts))
@@ -267,7 +262,7 @@ class Dictionary(Compiled):
                 pieces.append(c.take(MATCH.size))
             for at in range(len(firsts) if before else 0):
                 firsts[at] += before
-        found = Matches(pieces[0] if len(pieces) == 1 else memoryview(bytearray().join(pieces)), self._legend)
+        found = Matches(pieces[0] if len(pieces) == 1 else memoryview(bytearray().join(pieces)), self._compiled.legend)
         return ManyMatches(found, offsets, many.coordinates)
 
     def replace(
@@ -284,16 +279,16 @@ class Dictionary(Compiled):
         ``replacements`` has a literal, which may be empty, for each pattern: in order, or by name.
         One of another length than its match moves every later position, and so its coordinates.
         """
-        return _replacer.replace(self, as_text(text), replacements, control(threads, max_runs, progress))
+        return _replacer.replace(self._compiled, as_text(text), replacements, control(threads, max_runs, progress))
 
     def replacer(self, replacements: Iterable[Any] | Mapping[Any, Any]) -> _replacer.Replacer:
         """Return a ``Replacer``, which is ``replace`` for a text that arrives in chunks."""
-        return _replacer.Replacer(self, replacements)
+        return _replacer.Replacer(self._compiled, replacements)
 
     def stream(self) -> Stream:
         """Return a stream at the start of a text."""
         stream = Stream(self)
-        stream._handle.library.call("stream_create", self._native().value, stream._handle.out)
+        stream._handle.library.call("stream_create", self._compiled.handle().value, stream._handle.out)
         return stream
 
     def resume(self, snapshot: bytes, *, allow_pickle: bool = False) -> Stream:
@@ -301,6 +296,112 @@ class Dictionary(Compiled):
         stream = Stream(self)
         stream._resume(_metadata.as_bytes(snapshot, "a snapshot"), allow_pickle)
         return stream
+
+    def __len__(self) -> int:
+        return self._compiled.size
+
+    @property
+    def names(self) -> tuple[Hashable, ...] | None:
+        """The name of each pattern, if they were given as a mapping."""
+        return self._compiled.names
+
+    @property
+    def rules(self) -> tuple[str, ...] | None:
+        """Each rule as it was written, or None if it holds patterns."""
+        return self._compiled.rules() if self._compiled.has_rules else None
+
+    @property
+    def kind(self) -> Kind:
+        """Which matches are reported."""
+        return self._compiled.kind
+
+    @property
+    def deterministic(self) -> bool:
+        """Whether it does without randomness and hashing."""
+        return self._compiled.deterministic
+
+    @property
+    def metadata(self) -> bytes:
+        """The bytes that were given as ``metadata``."""
+        return self._compiled.metadata
+
+    @property
+    def max_runs(self) -> int:
+        """The runs of the longest pattern, and at least 1. No match touches more. For rules it is 2^63-1."""
+        return self._compiled.handle().number("max_runs")
+
+    @property
+    def memory_usage(self) -> int:
+        """The bytes that the compiled patterns hold."""
+        return self._compiled.handle().number("memory")
+
+    def to_bytes(self) -> bytes:
+        """Return the patterns, options, labels and names, in a format that every later version opens."""
+        self._compiled.writer.insist()
+        return self._compiled.handle().data("save")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write ``to_bytes`` to a file, atomically."""
+        self._compiled.writer.insist()
+        self._compiled.handle().call("save_file", _path(path))
+
+    @classmethod
+    def from_bytes(
+        cls: type[_Self],
+        data: bytes,
+        *,
+        allow_pickle: bool = False,
+        memory_limit: int = DEFAULT_MEMORY_LIMIT,
+        progress: Progress | None = None,
+    ) -> _Self:
+        """Compile what ``to_bytes`` returned. The options are those of ``load``."""
+        handle = load_bytes(_metadata.as_bytes(data, "data"), memory_limit, progress)
+        return cls._of(Compiled.of_loaded(handle, allow_pickle))
+
+    @classmethod
+    def load(
+        cls: type[_Self],
+        path: str | os.PathLike[str],
+        *,
+        allow_pickle: bool = False,
+        memory_limit: int = DEFAULT_MEMORY_LIMIT,
+        progress: Progress | None = None,
+    ) -> _Self:
+        """Compile a saved dictionary.
+
+        Labels of your own classes, enums aside, are saved as pickles. Opening those can run
+        any code, so it takes ``allow_pickle``.
+        """
+        return cls._of(Compiled.of_loaded(load_file(_path(path), memory_limit, progress), allow_pickle))
+
+    def __getstate__(self) -> tuple[int, bytes]:
+        return 1, self.to_bytes()
+
+    def __setstate__(self, state: tuple[int, bytes]) -> None:
+        self._compiled = Compiled.of_loaded(load_bytes(state[1]), allow_pickle=True)
+
+    def __copy__(self: _Self) -> _Self:
+        copy = self._of(self._compiled)
+        vars(copy).update(vars(self), _compiled=self._compiled.clone())
+        return copy
+
+    def close(self) -> None:
+        """Free it now, rather than when it is collected. Its streams go on working."""
+        self._compiled.close()
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def _path(path: object) -> bytes:
+    if not isinstance(path, (str, bytes, os.PathLike)):
+        raise InvalidTypeError(f"a path must be a str or a Path, not {type(path).__name__}")
+    if b"\0" in (encoded := os.fsencode(path)):
+        raise InvalidValueError(f"the path {path!r} has a null character")
+    return encoded
 
 
 def _named(given: Any, what: str) -> tuple[Sequence[Hashable] | None, Sequence[Any]]:

@@ -21,9 +21,9 @@ _PATIENCE = 100
 
 
 class Exclusive:
-    def __init__(self, noun: str, dictionary: Compiled) -> None:
-        self._handle, self._vocabulary = Handle(noun), dictionary._vocabulary
-        self._handle.names = dictionary._names
+    def __init__(self, noun: str, compiled: Compiled) -> None:
+        self._handle, self._vocabulary = Handle(noun), compiled.vocabulary
+        self._handle.names = compiled.names
         # The library guards its handle; this guards the labels that go with it too.
         self._noun, self._lock = noun, threading.Lock()
         # The families of the values fed, until one comes that could match; from then on, None.

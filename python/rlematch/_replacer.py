@@ -23,23 +23,23 @@ from ._runs import Runs, maximal_runs, read_back
 _MANY = 4096
 
 
-def _replacements_for(dictionary: Compiled, replacements: Any) -> Many:
+def _replacements_for(compiled: Compiled, replacements: Any) -> Many:
     if (pandas := sys.modules.get("pandas")) and isinstance(replacements, pandas.Series):
         replacements = replacements.to_dict()
     if isinstance(replacements, Mapping):
-        keys = range(len(dictionary)) if dictionary.names is None else dictionary.names
+        keys = range(compiled.size) if compiled.names is None else compiled.names
         for key in keys:
             if key not in replacements:
                 raise _missing(key)
         replacements = [replacements[key] for key in keys]
-    with naming_patterns(dictionary.names):
+    with naming_patterns(compiled.names):
         return many_of(replacements, "replacement")
 
 
-def _needed_for(dictionary: Compiled, text: Text, replacements: Any) -> Many | None:
+def _needed_for(compiled: Compiled, text: Text, replacements: Any) -> Many | None:
     """Convert only the replacements of patterns that match, if those are sure to be far fewer than all."""
-    size, elements = len(dictionary), sum(part.size for part in text._parts)
-    if size < _MANY or elements > size // 8 or dictionary._kind == "overlapping":
+    size, elements = compiled.size, sum(part.size for part in text._parts)
+    if size < _MANY or elements > size // 8 or compiled.kind == "overlapping":
         return None
     if not isinstance(replacements, Mapping) and not (
         isinstance(replacements, (list, tuple)) and len(replacements) == size
@@ -47,18 +47,18 @@ def _needed_for(dictionary: Compiled, text: Text, replacements: Any) -> Many | N
         return None
     try:
         with control(max_matches=size // 8) as c:
-            native = dictionary._view(text)
-            dictionary._native().call("find", native.struct, c.value, c.out, c.count_out)
+            handle, native, _ = compiled.prepare(text)
+            handle.call("find", native.struct, c.value, c.out, c.count_out)
             used = sorted({match.pattern for match in Matches(c.take(MATCH.size))})
     except TooManyMatchesError:
         return None
-    keys: Sequence[Any] = dictionary.names if isinstance(replacements, Mapping) and dictionary.names else range(size)
+    keys: Sequence[Any] = compiled.names if isinstance(replacements, Mapping) and compiled.names else range(size)
     parts: list[Part] = []
     offsets = array("Q", [0])
     for index in used:
         if isinstance(replacements, Mapping) and keys[index] not in replacements:
             raise _missing(keys[index])
-        with naming_patterns(dictionary.names):
+        with naming_patterns(compiled.names):
             own = gather([replacements[keys[index]]], "replacement", index)
         offsets += offsets[-1:] * (index + 1 - len(offsets))
         offsets.append(offsets[-1] + own.offsets[-1])
@@ -71,13 +71,13 @@ def _missing(key: object) -> InvalidValueError:
     return InvalidValueError(f"there is no replacement for pattern {key!r}")
 
 
-def replace(dictionary: Compiled, text: Text, replacements: Any, chosen: Control) -> Runs:
+def replace(compiled: Compiled, text: Text, replacements: Any, chosen: Control) -> Runs:
     with chosen as c:
-        many = _needed_for(dictionary, text, replacements) or _replacements_for(dictionary, replacements)
-        recorder = Recorder(dictionary._vocabulary)
-        handle = dictionary._native_for(text._coordinates)
-        dictionary._vocabulary.admit(text._parts)
-        dictionary._warn_of(text._parts)
+        many = _needed_for(compiled, text, replacements) or _replacements_for(compiled, replacements)
+        recorder = Recorder(compiled.vocabulary)
+        handle = compiled.handle_for(text._coordinates)
+        compiled.vocabulary.admit(text._parts)
+        compiled.warn_of_types(text._parts)
         native, inserted = (
             NativeText(text._parts, recorder.translate),
             NativeText(many.parts, recorder.translate_insertion),
@@ -90,15 +90,15 @@ def replace(dictionary: Compiled, text: Text, replacements: Any, chosen: Control
 class Replacer(Exclusive):
     """``Dictionary.replace`` for a text that arrives in chunks. Get one from ``Dictionary.replacer``."""
 
-    def __init__(self, dictionary: Compiled, replacements: Any) -> None:
-        super().__init__("replacer", dictionary)
-        self._recorder, many = Recorder(self._vocabulary), _replacements_for(dictionary, replacements)
+    def __init__(self, compiled: Compiled, replacements: Any) -> None:
+        super().__init__("replacer", compiled)
+        self._recorder, many = Recorder(self._vocabulary), _replacements_for(compiled, replacements)
         inserted = NativeText(many.parts, self._recorder.translate_insertion)
         arguments = inserted.struct, address(many.offsets), many.size
-        self._handle.library.call("replacer_create", dictionary._native().value, *arguments, self._handle.out)
+        self._handle.library.call("replacer_create", compiled.handle().value, *arguments, self._handle.out)
         self._inserted = self._recorder.remembered()
         # The symbols of the latest runs, while there are labels to forget.
-        self._tail: deque[int] = deque(maxlen=dictionary.max_runs + 2)
+        self._tail: deque[int] = deque(maxlen=compiled.handle().number("max_runs") + 2)
         self._room = len(self._inserted) + _MANY
 
     def feed(self, chunk: Any, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:

@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _metadata
 from ._checks import MemberCheck, Seen, has_values
-from ._compiled import Compiled
+from ._compiled import HasCompiled
 from ._data.labels import identity
 from ._data.text import Part
 from ._data.values import zeros
@@ -32,9 +32,9 @@ class Stream(Exclusive):
     metadata: bytes
     """Bytes of your own that go into clones and snapshots, such as a file offset."""
 
-    def __init__(self, dictionary: Compiled) -> None:
-        super().__init__("stream", dictionary)
-        self._dictionary, self.metadata = dictionary, b""
+    def __init__(self, dictionary: HasCompiled) -> None:
+        super().__init__("stream", dictionary._compiled)
+        self._dictionary, self._compiled, self.metadata = dictionary, dictionary._compiled, b""
         # The text's last label, if it is in no pattern: its run may go on.
         self._last: Stranger | None = None
         self._control: Control | None = None
@@ -47,14 +47,14 @@ class Stream(Exclusive):
 
     def _note(self, parts: Sequence[Part]) -> None:
         """A typed column shows at once what rules can never match. Other chunks say nothing of the next."""
-        check = self._dictionary._check
+        check = self._compiled.check
         if check and not (own := check.of(parts)) <= self._seen and has_values(parts):
             self._seen |= own
             if isinstance(check, MemberCheck) and all(part.values.holds for part in parts):
                 self._judge()
 
     def _judge(self) -> None:
-        if not self._judged and (messages := self._dictionary._warnings_for(self._seen)):
+        if not self._judged and (messages := self._compiled.type_warnings(self._seen)):
             self._judged = True
             warn_of(messages)
 
@@ -69,7 +69,7 @@ class Stream(Exclusive):
             if runs := translator.pack(chunk):
                 call: tuple[Any, ...] = "feed", runs, len(chunk)
                 last, foreign = translator.stranger(chunk[-1][0]) if translator.strangers else None, None
-                if check := self._dictionary._check:
+                if check := self._compiled.check:
                     self._seen |= check.of_labels([pair[0] for pair in chunk])
             else:
                 parts, foreign = self._parts_of(chunk)
@@ -96,12 +96,12 @@ class Stream(Exclusive):
                     self._use(c)
                 self._handle.call("ready", limit, c.count_out)
                 if not (count := c.count.value):
-                    return Matches(b"", self._dictionary._legend)
+                    return Matches(b"", self._compiled.legend)
                 # Room for one more shows the stream that it is drained, so that it lets its buffers go.
                 room = min(count + 1, limit)
                 data = zeros(room * MATCH.size, "B")
                 self._handle.call("poll", address(data), room, c.count_out)
-                return Matches(data[: count * MATCH.size], self._dictionary._legend)
+                return Matches(data[: count * MATCH.size], self._compiled.legend)
         finally:
             self._lock.release()
 
@@ -117,7 +117,7 @@ class Stream(Exclusive):
                 if c is not self._control:
                     self._use(c)
                 self._handle.call("peek", c.out, c.count_out)
-                return Matches(c.take(MATCH.size), self._dictionary._legend)
+                return Matches(c.take(MATCH.size), self._compiled.legend)
         finally:
             self._lock.release()
 
@@ -185,8 +185,8 @@ class Stream(Exclusive):
             return handle.data("snapshot")
 
     def _resume(self, snapshot: bytes, allow_pickle: bool) -> None:
-        self._dictionary._native().library.call(
-            "stream_resume", self._dictionary._native().value, snapshot, len(snapshot), self._handle.out
+        self._compiled.handle().library.call(
+            "stream_resume", self._compiled.handle().value, snapshot, len(snapshot), self._handle.out
         )
         with _metadata.unpacked(self._handle.data("metadata")) as (fields, self.metadata):
             self._from_start = not self.position

@@ -62,7 +62,7 @@ def find_dask(
     schema = Schema(key, symbol, length, start, end, gap, unit, extent, rounding)
     schema.check()
     options = {"threads": whole_number(threads, "threads"), "max_matches": whole_number(max_matches, "max_matches")}
-    by_runs = key is None and length is not None and not dictionary._has_rules
+    by_runs = key is None and length is not None and not dictionary._compiled.has_rules
     if by_runs:
         return text.find(dictionary, collection, (symbol, length) if is_frame else None, options["max_matches"])
     if not is_frame:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -22,9 +21,9 @@ class Fit(NamedTuple):
 
     @classmethod
     def of(cls, dictionary: Dictionary, parts: Sequence[Part], labels: Iterable[Any]) -> Fit:
-        seen = dictionary._check.of(parts) if dictionary._check else Seen()
+        seen = dictionary._compiled.check.of(parts) if dictionary._compiled.check else Seen()
         try:
-            dictionary._vocabulary.admit(parts)
+            dictionary._compiled.vocabulary.admit(parts)
         except InvalidTypeError as error:
             return cls(refusal=str(error), seen=seen)
         return cls() if all(map(is_missing, labels)) else cls(fits=True, seen=seen)
@@ -35,13 +34,9 @@ class Fit(NamedTuple):
     def check(self, dictionary: Dictionary, told: Container[str] = ()) -> None:
         if self.refusal and not self.fits:
             raise InvalidTypeError(self.refusal)
-        warn_of([message for message in dictionary._warnings_for(self.seen) if message not in told])
+        warn_of([message for message in dictionary._compiled.type_warnings(self.seen) if message not in told])
 
 
 def for_any_labels(dictionary: Dictionary) -> Dictionary:
     """Return a dictionary that shares the compiled patterns, and does not judge the type of a text's labels."""
-    dictionary._native()  # in a forked child, only the original can compile them again
-    shared = object.__new__(Dictionary)
-    vars(shared).update(vars(dictionary), _check=None, _vocabulary=copy.copy(dictionary._vocabulary))
-    shared._vocabulary.families = frozenset()
-    return shared
+    return Dictionary._of(dictionary._compiled.without_type_checks())

@@ -48,21 +48,21 @@ def _records(rows: Any, schema: Schema) -> tuple[list[Hashable], Any]:
 
 
 def _survey(partition: Partition, dictionary: Dictionary, schema: Schema) -> _Survey:
-    labels, vocabulary = partition.rows[schema.symbol], dictionary._vocabulary
+    labels, vocabulary = partition.rows[schema.symbol], dictionary._compiled.vocabulary
     with naming_rows(partial(_place, partition.number)):
         (keys, owners), parts = _records(partition.rows, schema), column_of(labels).parts()
     counts = dict(zip(keys, require("numpy").bincount(owners).tolist(), strict=True))
     names_the_gap = schema.gap is not None and identity(schema.gap) in vocabulary.listed
-    fit, check = Fit.of(dictionary, parts, labels), dictionary._check
+    fit, check = Fit.of(dictionary, parts, labels), dictionary._compiled.check
     return counts, fit.join(Fit(names_the_gap, seen=check.of_gap(schema.gap) if check else Seen()))
 
 
 def _warn_of_the_type(dictionary: Dictionary, labels: Any, gap: Any) -> list[str]:
     """Warn of what the column's type already shows, here and now: a worker's warnings may never reach the caller."""
-    if not (dictionary._has_rules and dictionary._check):
+    if not (dictionary._compiled.has_rules and dictionary._compiled.check):
         return []
     types = Seen(own.holds for own in column_of(labels).chunks() if own.holds and not own.categories)
-    warn_of(told := dictionary._warnings_for(types | dictionary._check.of_gap(gap)) if types else [])
+    warn_of(told := dictionary._compiled.type_warnings(types | dictionary._compiled.check.of_gap(gap)) if types else [])
     return told
 
 

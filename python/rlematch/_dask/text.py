@@ -78,7 +78,7 @@ def _scan(
             tails.through.fit.check(dictionary)
             stream.finish()
         found = stream.poll(max_matches=limit)
-    return Matches(found._data, dictionary._legend, Coordinates(counting_from(origin))).to_pandas(), len(found)
+    return Matches(found._data, dictionary._compiled.legend, Coordinates(counting_from(origin))).to_pandas(), len(found)
 
 
 def find(dictionary: Dictionary, collection: Any, columns: Columns, limit: int) -> Any:
@@ -87,4 +87,4 @@ def find(dictionary: Dictionary, collection: Any, columns: Columns, limit: int) 
     tails = partitions.map(partial(_tails, columns=columns, keep=keep), shared).accumulate(partial(_join, keep=keep))
     scan = partial(_scan, columns=columns, last=partitions.npartitions - 1, limit=limit)
     tables = frame_of(partitions.map(scan, tails, shared), table="object", matches="int64")
-    return result_of(tables, Matches(b"", dictionary._legend).to_pandas())
+    return result_of(tables, Matches(b"", dictionary._compiled.legend).to_pandas())
