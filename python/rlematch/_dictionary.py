@@ -7,7 +7,7 @@ import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, Literal, TypeVar
 
-from . import _metadata, _replacer
+from . import _metadata
 from ._checks import StringCheck, rule_warnings
 from ._compiled import DEFAULT_MEMORY_LIMIT, Compiled, Kind, load_bytes, load_file
 from ._data.coordinates import Coordinates
@@ -31,6 +31,7 @@ from ._inputs.texts import as_text, each_of, many_of, shaped_many, with_offsets
 from ._native import DEFAULT_MAX_MATCHES, Handle, NativeText, Progress, address, control
 from ._patterns import add_patterns, converted
 from ._ranges import from_arrays
+from ._replacer import Replacer, replace
 from ._results.matches import MATCH, ManyMatches, Match, Matches, RecordMatches
 from ._rules import add_rules, unit_arguments
 from ._runs import Runs
@@ -39,17 +40,51 @@ from ._stream import Stream
 _ADVICE = "use finditer or count"
 _GREATEST_BATCH = 4096
 
-_Self = TypeVar("_Self", bound="Dictionary")
+Self = TypeVar("Self", bound="Dictionary")
 
 
 class Dictionary:
-    """Compiled patterns. It is immutable, and may be shared between threads, pickled and copied.
+    """Compiled patterns or rules. It is immutable, and may be shared between threads, pickled and copied.
 
-    ``patterns`` is a list, or a mapping from names. A literal pattern is a str, bytes,
-    ``Runs``, an array of decoded symbols, or an iterable of ``(symbol, length)``. A range
-    pattern is an iterable of ``(symbol or ANY, min, max or None)``.
+    A text is a str, bytes, ``Runs``, a list or array of decoded symbols, or an iterable of
+    ``(symbol, length)``. A match is ``(pattern, start, end)``, in decoded positions, without its end.
 
-    A text is anything that a literal may be, or a list of decoded symbols.
+    ``patterns`` is a list, or a mapping from names. A literal pattern is a str, bytes, ``Runs``,
+    an array of decoded symbols, or an iterable of ``(symbol, length)``. It matches wherever it
+    occurs in the decoded text, so its first and last runs may lie inside longer ones.
+
+    >>> from rlematch import ANY, Dictionary
+    >>> Dictionary({"trip": [("busy", 1000), ("fault", 3)]}).find([("busy", 5000), ("fault", 5)])
+    1 match
+    pattern  start   end
+       trip   4000  5003
+
+    A range pattern is an iterable of ``(symbol or ANY, min, max or None)``. It matches whole runs.
+
+    >>> list(Dictionary([[("a", 3, None), (ANY, 1, 2)]]).find("aabaaaaccaaaddd"))
+    [Match(pattern=0, start=3, end=9)]
+
+    A rule is a regular expression over durations, with thresholds, gaps and repeats. ``from_rules``
+    has the syntax. This one finds readings of 2 or more, with dips of up to 30 bridged:
+
+    >>> peaks = Dictionary.from_rules(["[>=2] (.{,30} [>=2])*"])
+    >>> list(peaks.find([(0.3, 1000), (2.5, 120), (1.9, 20), (4.0, 120)]))
+    [Match(pattern=0, start=1000, end=1260)]
+
+    ``kind`` says which matches of patterns are reported. With all but the first, the search goes on
+    from the end of the match that it chose, and ties go to the first pattern.
+
+    "overlapping"       every match, ordered by end, then start, then pattern
+    "earliest"          the match that ends first, and of those the longest
+    "leftmost-first"    the match that starts first
+    "leftmost-longest"  the match that starts first, and of those the longest
+
+    >>> for kind in "overlapping", "earliest", "leftmost-first", "leftmost-longest":
+    ...     print(kind, [match.pattern for match in Dictionary(["abc", "b", "abcd"], kind).find("abcd")])
+    overlapping [1, 0, 2]
+    earliest [1]
+    leftmost-first [0]
+    leftmost-longest [2]
 
     ``deterministic`` does without randomness and hashing, at many times the cost on ordinary
     text. ``memory_limit`` refuses patterns whose compilation could need more bytes.
@@ -81,7 +116,7 @@ class Dictionary:
             self._compiled.check = check
 
     @classmethod
-    def _of(cls: type[_Self], compiled: Compiled) -> _Self:
+    def _of(cls: type[Self], compiled: Compiled) -> Self:
         dictionary = cls.__new__(cls)
         dictionary._compiled = compiled
         return dictionary
@@ -127,11 +162,29 @@ class Dictionary:
     ) -> Dictionary:
         """Compile regular expressions over durations: a list, or a mapping from names.
 
-        ``"[>=2] (.{,30} [>=2])* lasting {200,}"`` is values of 2 or more, with interruptions of up
-        to 30 bridged, for 200 or more in all. docs/rules.md teaches the language.
+        REM, 7, -0.5, "E-stop"   a class of one value; true, false and null are 1, 0 and a missing value
+        [a b 1..3 >=20&<30]      a class of any of these values, intervals and tests; [^a b] is any but these
+        class{min,max}           a step: one whole stretch of the class, of that length
+        .{min,max}               a gap: any text of that length, between steps or anchors; .* is .{0,}
+        x?  x*  x+  (x){min,max} optional, and repeated
+        x | y   (x)              a choice, and a group
+        ^  $                     the ends of the text, or of a record
+        ... lasting {min,max}    at the end of a rule: keep only the matches of that total length
 
-        ``unit`` says how long a symbol lasts, as ``"30s"`` does, for amounts such as ``5min``. A
-        text that was made from times says so itself. Rules have only the kind "overlapping".
+        Bounds may also be {n}, {min,} or {,max}; a step or a gap without them has {1,}. A stretch is a
+        maximal piece of text whose values are all in the class, so ``a{2,3}`` does not match in "aaaa".
+        A rule's matches are its occurrences that lie inside no other of its occurrences. Rules have
+        only the kind "overlapping". A part of a rule that can never apply raises a ``UserWarning``.
+
+        A length may be an amount of time, in ns, us, ms, s, min, h, d or W. Then ``unit`` says how
+        long a symbol lasts, unless the text was made from times and so says it itself.
+
+        >>> from rlematch import Dictionary
+        >>> rem = Dictionary.from_rules({"period": "REM (.{,1min} REM)* lasting {5min,}"}, unit="30s")
+        >>> rem.find([("REM", 2), ("N2", 40), ("REM", 6), ("wake", 1), ("REM", 4)])
+        1 match
+        pattern  start  end
+         period     42   53
         """
         names, listed = _named(rules, "rule")
 
@@ -279,11 +332,11 @@ class Dictionary:
         ``replacements`` has a literal, which may be empty, for each pattern: in order, or by name.
         One of another length than its match moves every later position, and so its coordinates.
         """
-        return _replacer.replace(self._compiled, as_text(text), replacements, control(threads, max_runs, progress))
+        return replace(self._compiled, as_text(text), replacements, control(threads, max_runs, progress))
 
-    def replacer(self, replacements: Iterable[Any] | Mapping[Any, Any]) -> _replacer.Replacer:
+    def replacer(self, replacements: Iterable[Any] | Mapping[Any, Any]) -> Replacer:
         """Return a ``Replacer``, which is ``replace`` for a text that arrives in chunks."""
-        return _replacer.Replacer(self._compiled, replacements)
+        return Replacer(self._compiled, replacements)
 
     def stream(self) -> Stream:
         """Return a stream at the start of a text."""
@@ -347,26 +400,26 @@ class Dictionary:
 
     @classmethod
     def from_bytes(
-        cls: type[_Self],
+        cls: type[Self],
         data: bytes,
         *,
         allow_pickle: bool = False,
         memory_limit: int = DEFAULT_MEMORY_LIMIT,
         progress: Progress | None = None,
-    ) -> _Self:
+    ) -> Self:
         """Compile what ``to_bytes`` returned. The options are those of ``load``."""
         handle = load_bytes(_metadata.as_bytes(data, "data"), memory_limit, progress)
         return cls._of(Compiled.of_loaded(handle, allow_pickle))
 
     @classmethod
     def load(
-        cls: type[_Self],
+        cls: type[Self],
         path: str | os.PathLike[str],
         *,
         allow_pickle: bool = False,
         memory_limit: int = DEFAULT_MEMORY_LIMIT,
         progress: Progress | None = None,
-    ) -> _Self:
+    ) -> Self:
         """Compile a saved dictionary.
 
         Labels of your own classes, enums aside, are saved as pickles. Opening those can run
@@ -380,7 +433,7 @@ class Dictionary:
     def __setstate__(self, state: tuple[int, bytes]) -> None:
         self._compiled = Compiled.of_loaded(load_bytes(state[1]), allow_pickle=True)
 
-    def __copy__(self: _Self) -> _Self:
+    def __copy__(self: Self) -> Self:
         copy = self._of(self._compiled)
         vars(copy).update(vars(self), _compiled=self._compiled.clone())
         return copy
@@ -389,7 +442,7 @@ class Dictionary:
         """Free it now, rather than when it is collected. Its streams go on working."""
         self._compiled.close()
 
-    def __enter__(self: _Self) -> _Self:
+    def __enter__(self: Self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:

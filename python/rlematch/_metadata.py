@@ -1,4 +1,4 @@
-"""Labels and names, as saved in the metadata of dictionaries and snapshots. See docs/formats.md."""
+"""Labels and names, as saved in the metadata of dictionaries and snapshots."""
 
 from __future__ import annotations
 
