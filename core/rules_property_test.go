@@ -71,6 +71,8 @@ func (d *dice) rule(shape int) oracle.Rule {
 		case 1:
 			steps := oracle.Sequence{d.step(someClasses[:4]), d.step(someClasses[:3]), d.step(someClasses[:3]), d.step(someClasses[:3])}
 			rule = oracle.Rule{Expression: steps[:1+d.IntN(len(steps))], Lasting: oracle.Bounds{Max: -1}}
+		case 3:
+			rule.Expression = oracle.Until{First: step, Second: d.step(someClasses)}
 		case 2:
 			rule.Expression = oracle.Sequence{pick(d, oracle.Sequence{}, oracle.Sequence{oracle.Anchor("^")}), rule.Expression, pick(d, oracle.Sequence{}, oracle.Sequence{oracle.Anchor("$")})}
 		}
@@ -224,8 +226,8 @@ func eachRuleTrial(t *testing.T, n int, test func(c *ruleTrial)) {
 			class := oracle.Class{Source: fmt.Sprint(pick(d, 0.5, 100) + float64(i)/256), Has: func(float64) bool { return false }}
 			rules = append(rules, oracle.Rule{Expression: oracle.Step{Class: class, Bounds: oracle.Bounds{Min: 1, Max: -1}}, Lasting: oracle.Bounds{Max: -1}})
 		}
-		for shape, n := d.IntN(7), pick(d, 1, 1, 2, 4, 9); n > 0; n-- {
-			rules = append(rules, d.rule(pick(d, shape, shape, shape, -1)))
+		for shape, n := d.IntN(8), pick(d, 1, 1, 2, 4, 9); n > 0; n-- {
+			rules = append(rules, d.rule(pick(d, shape, shape, shape, -1, d.IntN(4))))
 		}
 		for range pick(d, 0, 0, 0, 0, 3, 20) {
 			rules = append(rules, d.relative(rules[len(rules)-1], seed%4))
@@ -323,7 +325,7 @@ func TestRulesAgreeWithTheOracleInStreams(t *testing.T) {
 func TestRulesAgreeAcrossBlocks(t *testing.T) {
 	for seed := range rounds(60) {
 		d := newDice(seed)
-		text, sources := make([]valueRun, 1+d.IntN(pick(d, 2000, 40_000))), []string{d.rule(d.IntN(4)).Write(1)}
+		text, sources := make([]valueRun, 1+d.IntN(pick(d, 2000, 40_000))), []string{d.rule(d.IntN(5)).Write(1)}
 		for i := range text {
 			text[i] = valueRun{pick(d, 0, 1, 2, 0, 1, math.NaN()), pick[uint64](d, 0, 1, 1, 2, 3)}
 		}

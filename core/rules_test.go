@@ -44,6 +44,11 @@ func TestRulesByExample(t *testing.T) {
 		{"[>0.1]", doubles(float64(float32(0.1))), []uint64{0, 1}},
 		{"[>0]", doubles(5e-324, 0, inf, nan), []uint64{0, 1, 2, 3}},
 		{"[^<1e39]", singles(float32(inf), 3e38, float32(nan)), []uint64{0, 1, 2, 3}},
+		{"a until: b", words("cacabbcaac"), []uint64{1, 4, 7, 10}},
+		{"a{2,} until : b{2} lasting {5,}", words("aababbbcbbaabb"), []uint64{0, 8}},
+		{"[>=3] until: [<1]", doubles(2, 3, nan, 2, 4, 0, 2), []uint64{1, 5}},
+		{"16777216 until: 16777217", integers(1<<24, 1<<24+1, 0), []uint64{0, 1}},
+		{"16777216 until: 16777217", singles(1<<24, 1<<24+1, 0), []uint64{0, 3}},
 		{"a true", doubles('a', 1), []uint64{0, 2}},
 	} {
 		d := must(compileRules([]string{c.rule}, letters, core.WithUnit(30*time.Second, 1)))
@@ -90,6 +95,19 @@ func TestFaultyRulesShowThePlaceAndTheCure(t *testing.T) {
 		"[>=30] [>=20]":                  "as in [>=20&<30]\n    [>=30] [>=20]\n           ^",
 		"a [^b]":                         "as in [^a b]",
 		"[a b] a":                        "as in [b]",
+		"a b until: c":                   "column 1: a rule with \"until:\" is one step",
+		"a until: b | c":                 "column 10: a rule with \"until:\" is one step",
+		"a until: $":                     "this is not one step",
+		"a until:":                       "expected a step",
+		"until: a":                       "a step is missing",
+		"(a until: b)":                   "cannot stand in a group",
+		"a until: b until: c":            "column 12: a rule with",
+		"a? until: b":                    "column 1: a step beside \"until:\" cannot be absent",
+		"a until: b{,3}":                 "cannot be absent",
+		"[>=3] until: [<5]":              "share a value, which would both begin and end a match; leave it out of one, as in [<5&<3]",
+		"[>1] until: [<2]":               "share a value",
+		"[^a] until: null":               "share a value",
+		"a until b":                      `has no symbol; give it one before compiling; note that until without a colon`,
 		"(a b a){2}":                     "they have one class",
 		strings.Repeat(" ", 999) + "a a": "column 1002",
 	} {
@@ -143,6 +161,8 @@ func TestAStreamOfRulesHandsOverWhatIsDecided(t *testing.T) {
 		{"a (.{,3} a)*", "abbb", "b"},
 		{"a b{,2}", "abb", "b"},
 		{"a | [a b]{,3} c", "abb", "b"},
+		{"a until: b{3,}", "abbcbb", "b"},
+		{"a until: b{2,3}", "abbb", "c"},
 	} {
 		s := must(compileRules([]string{c.rule}, letters)).NewStream()
 		check(t, s.Feed(runsOf(c.early)))
@@ -224,7 +244,7 @@ func TestFormat3(t *testing.T) {
 }
 
 func FuzzRule(f *testing.F) {
-	for _, rule := range []string{"[>=2] (.{,30} [>=2])* lasting {200,}", `^ [^a null 1..3]? .{1s,2min} ("x y" | b{2})+ $`, "(a b){2,3}c"} {
+	for _, rule := range []string{"[>=2] (.{,30} [>=2])* lasting {200,}", `^ [^a null 1..3]? .{1s,2min} ("x y" | b{2})+ $`, "(a b){2,3}c", "a{2,} until: [^a]{2} lasting {3,}"} {
 		f.Add(rule)
 	}
 	text := runsOf("aabcabbbcaab")

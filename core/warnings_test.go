@@ -22,21 +22,23 @@ func wantWarnings(t *testing.T, rule string, got []core.Warning, want []string) 
 
 func TestDeadPartsOfRulesAreNamed(t *testing.T) {
 	for rule, want := range map[string][]string{
-		"[>=3] [>=1]?":                   {"rule 1, column 7: this step can never follow the one before"},
-		"[>=3] [>=1]{,9} [<0]":           {"as in [>=1&<3]"},
-		"[>=1]? [>=3]":                   {"column 1: the next step can never follow this one"},
-		"[>=1]? [>=3] [>=1]*":            {"column 1:", "column 14:"},
-		"0 ([<100]{,2} 0)* lasting {5,}": {"column 4:", "column 15:"},
-		"a (b | [a c] | null)":           {"column 8:"},
-		"([>=3] | [>=1])+":               {"column 2: this group can never repeat"},
-		"(a b a){1,3}":                   {"can never repeat"},
-		"a ^ b":                          {`column 3: this "^" can never hold`},
-		"a (b | $ c)":                    {`column 8: this "$" can never hold`},
-		"[<1&>5]":                        {`column 2: no number passes`},
-		"a (.{,10s} a)*":                 {"column 4: this can never take any text"},
-		"a b{,0.5} c":                    {"column 3: this can never take any text"},
-		"a{,5} (b{3}|c{2}) lasting {9,}": {"at most 8 symbols"},
-		"(a{2,} b){3,} lasting {,4min}":  {"at least 9 symbols"},
+		"[>=3] [>=1]?":                           {"rule 1, column 7: this step can never follow the one before"},
+		"[>=3] [>=1]{,9} [<0]":                   {"as in [>=1&<3]"},
+		"[>=3]{2,} [>= 1]*":                      {"as in [>= 1&<3]; or, for an event that goes on while the second holds, write [>=3] until: [<1]"},
+		"[>=3]{5,} until: [<1]{9,} lasting {,4}": {"the rule spans at least 5 symbols"},
+		"[>=1]? [>=3]":                           {"column 1: the next step can never follow this one"},
+		"[>=1]? [>=3] [>=1]*":                    {"column 1:", "column 14:"},
+		"0 ([<100]{,2} 0)* lasting {5,}":         {"column 4:", "column 15:"},
+		"a (b | [a c] | null)":                   {"column 8:"},
+		"([>=3] | [>=1])+":                       {"column 2: this group can never repeat"},
+		"(a b a){1,3}":                           {"can never repeat"},
+		"a ^ b":                                  {`column 3: this "^" can never hold`},
+		"a (b | $ c)":                            {`column 8: this "$" can never hold`},
+		"[<1&>5]":                                {`column 2: no number passes`},
+		"a (.{,10s} a)*":                         {"column 4: this can never take any text"},
+		"a b{,0.5} c":                            {"column 3: this can never take any text"},
+		"a{,5} (b{3}|c{2}) lasting {9,}":         {"at most 8 symbols"},
+		"(a{2,} b){3,} lasting {,4min}":          {"at least 9 symbols"},
 
 		"0 ([1..99]{,2min} 0)* lasting {60min,}": nil,
 		"^ [a b]? .{,15min} c":                   nil,
@@ -50,6 +52,16 @@ func TestDeadPartsOfRulesAreNamed(t *testing.T) {
 		wantWarnings(t, rule, must(core.Load(background, must(d.MarshalBinary()))).Warnings(), want)
 	}
 	same(t, compile(t, literals("a")).Warnings(), nil)
+}
+
+func TestUntilWithoutItsColonIsNamed(t *testing.T) {
+	named := core.WithSymbols(map[string]uint64{"until": core.FirstLabel})
+	for rule, want := range map[string][]string{
+		"[>=3] until [<1]":   {`column 7: until without a colon is a name; to end a match on another condition write "until:"`},
+		`[>=3] "until" [<1]`: nil,
+	} {
+		wantWarnings(t, rule, must(compileRules([]string{rule}, named)).Warnings(), want)
+	}
 }
 
 func TestMembersThatATypeCannotHoldAreNamed(t *testing.T) {

@@ -60,6 +60,13 @@ type Repeat struct {
 	Bounds
 }
 
+// Until is a whole rule: from a first step up to the next second step, or the end.
+type Until struct{ First, Second Step }
+
+func (u Until) Write(factor uint64) string {
+	return u.First.Write(factor) + " until: " + u.Second.Write(factor)
+}
+
 func (s Step) Write(factor uint64) string     { return s.Source + s.write(factor) }
 func (g Gap) Write(factor uint64) string      { return "." + g.write(factor) }
 func (a Anchor) Write(uint64) string          { return string(a) }
@@ -124,6 +131,24 @@ func (r Repeat) ends(text []float64, starts []bool) []bool {
 	for n := 0; n <= r.Max || r.Max < 0; n, starts = n+1, r.Of.ends(text, starts) {
 		if n >= r.Min && !include(ends, starts) {
 			break
+		}
+	}
+	return ends
+}
+
+func (u Until) ends(text []float64, starts []bool) []bool {
+	beginsAt := func(step Step, start int) bool {
+		only := make([]bool, len(starts))
+		only[start] = true
+		return slices.Contains(step.ends(text, only), true)
+	}
+	ends := make([]bool, len(starts))
+	for start := range text {
+		if end := start; starts[start] && beginsAt(u.First, start) {
+			for end < len(text) && !beginsAt(u.Second, end) {
+				end++
+			}
+			ends[end] = true
 		}
 	}
 	return ends

@@ -154,6 +154,24 @@ func (s *Set) Within(other *Set) bool {
 	return true
 }
 
+// Without returns the values of s that are not in other.
+func (s *Set) Without(other *Set) (rest Set) {
+	for t := range kernel.Numeric(numTypes) {
+		rest[t] = complement(merged(append(complement(s[t], everything(t)), other[t]...)), everything(t))
+	}
+	return rest
+}
+
+// SharesWith reports whether two sets have a value in common, other than by rounding to a float.
+func (s *Set) SharesWith(other *Set) bool {
+	const greatestExact = 1 << 53
+	onlyOwn := s.Without(other)
+	shared := s.Without(&onlyOwn)
+	return len(shared[kernel.Int64]) > 0 || slices.ContainsFunc(shared[kernel.Float64], func(keys keyRange) bool {
+		return keys.low < keys.high || max(keys.low, -keys.low) < floatKey(kernel.Float64, greatestExact)
+	})
+}
+
 // OnlyInteger returns the set's integer, if it has just one.
 func (s *Set) OnlyInteger() (uint64, bool) {
 	if ranges := s[kernel.Int64]; len(ranges) == 1 && ranges[0].low == ranges[0].high {

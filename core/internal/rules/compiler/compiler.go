@@ -49,6 +49,7 @@ type Node struct {
 type Graph struct {
 	Nodes   []Node // in the order of the source, so that only a repeat leads back
 	Lasting Lengths
+	IsUntil bool // as in syntax.Rule
 }
 
 // Program is immutable.
@@ -116,7 +117,7 @@ func (c *compiler) fail(r *Rule, at int, format string, args ...any) {
 func (c *compiler) add(r *Rule) {
 	c.own = map[*syntax.Class]uint32{}
 	isSearched := func(node int) bool { return r.nodes[node].Op == syntax.Step || r.nodes[node].Op == syntax.Gap }
-	g := Graph{make([]Node, len(r.nodes)), c.lengths(r, r.Lasting)}
+	g := Graph{make([]Node, len(r.nodes)), c.lengths(r, r.Lasting), r.IsUntil}
 	firstAtStart, lastAtEnd := r.through(syntax.Start, r.whole.first), r.lastAtEnd()
 	for i, source := range r.nodes {
 		node := &g.Nodes[i]
@@ -132,6 +133,13 @@ func (c *compiler) add(r *Rule) {
 		}
 		if source.Op == syntax.Step {
 			node.Class = c.classOf(r, source.Class)
+		}
+	}
+	if r.IsUntil {
+		c.separateSteps(r, &g)
+	}
+	for _, node := range g.Nodes {
+		if node.Op == syntax.Step {
 			c.leastLengths[node.Class] = min(c.leastLengths[node.Class], max(node.Min, 1))
 		}
 	}
@@ -139,6 +147,7 @@ func (c *compiler) add(r *Rule) {
 		c.checkNeighbours(r, pair[0], pair[1])
 	}
 	c.checkUse(r, &g)
+	c.checkBareUntil(r)
 	c.Rules = append(c.Rules, g)
 }
 
@@ -152,14 +161,17 @@ func (c *compiler) classOf(r *Rule, class *syntax.Class) uint32 {
 		}
 		c.noteMember(r, member)
 	}
-	set := classes.NewSet(class, c.Symbols)
+	c.own[class] = c.numberOf(classes.NewSet(class, c.Symbols))
+	return c.own[class]
+}
+
+func (c *compiler) numberOf(set classes.Set) uint32 {
 	key := fmt.Sprint(set)
 	if _, seen := c.numbers[key]; !seen {
 		c.numbers[key], c.Sets = uint32(len(c.Sets)), append(c.Sets, set)
 		c.leastLengths = append(c.leastLengths, rle.Unbounded)
 	}
-	c.own[class] = c.numbers[key]
-	return c.own[class]
+	return c.numbers[key]
 }
 
 // lengths rounds a minimum up, and a maximum down.

@@ -29,7 +29,17 @@ func (c *compiler) whyNotNeighbours(before, after *syntax.Node) string {
 	return ""
 }
 
-var opposites = map[byte]map[bool]string{'>': {true: "<=", false: "<"}, '<': {true: ">=", false: ">"}}
+func isTest(m syntax.Member) bool { return strings.ContainsAny(m.Source[:1], "<>") }
+
+// oppositeTest writes the test that numbers pass if they fail a member, or returns "" if that is not just one test.
+func oppositeTest(m syntax.Member) string {
+	if !isTest(m) || len(m.Tests) != 1 {
+		return ""
+	}
+	operator := m.Tests[0].Operator
+	opposites := map[string]string{">": "<=", ">=": "<", "<": ">=", "<=": ">"}
+	return opposites[operator] + strings.TrimSpace(m.Source[len(operator):])
+}
 
 // without suggests how to write one class less another, where that is simple.
 func without(wide, narrow *syntax.Class) string {
@@ -39,16 +49,14 @@ func without(wide, narrow *syntax.Class) string {
 		}
 		return members
 	}
-	isTest := func(m syntax.Member) bool { return strings.ContainsAny(m.Source[:1], "<>") }
 	members, dropped, negation := written(wide), written(narrow), ""
 	switch only := narrow.Members[0]; {
 	case narrow.Negated || len(members)+len(dropped) > 16:
 		return ""
 	case wide.Negated:
 		members, negation = append(dropped, members...), "^"
-	case len(members) == 1 && isTest(wide.Members[0]) && len(dropped) == 1 && isTest(only) && len(only.Tests) == 1:
-		operator := only.Tests[0].Operator
-		members[0] += "&" + opposites[operator[0]][len(operator) == 1] + strings.TrimSpace(only.Source[len(operator):])
+	case len(members) == 1 && isTest(wide.Members[0]) && len(dropped) == 1 && oppositeTest(only) != "":
+		members[0] += "&" + oppositeTest(only)
 	default:
 		kept := slices.DeleteFunc(slices.Clone(members), func(m string) bool { return slices.Contains(dropped, m) })
 		if len(kept) != len(members)-len(dropped) || len(kept) == 0 {

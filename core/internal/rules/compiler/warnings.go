@@ -129,7 +129,11 @@ func (k *ruleCheck) warnOfNodes() {
 					continue
 				}
 				if !k.reached[next] && !settled[r.nodes[next]] {
-					warn(next, "this step can never follow the one before, "+k.whyNotNeighbours(r.nodes[i], r.nodes[next]))
+					why := k.whyNotNeighbours(r.nodes[i], r.nodes[next])
+					if k.Sets[node.Class].Within(&k.Sets[k.nodes[next].Class]) {
+						why += untilCure(r.nodes[i].Class, r.nodes[next].Class)
+					}
+					warn(next, "this step can never follow the one before, "+why)
 				} else if k.used[next] && !settled[r.nodes[i]] {
 					warn(i, "the next step can never follow this one, "+k.whyNotNeighbours(r.nodes[i], r.nodes[next]))
 				}
@@ -164,6 +168,9 @@ func (k *ruleCheck) warnOfLasting(lasting Lengths) {
 	ofNodes := map[*syntax.Node]Lengths{}
 	for i, source := range k.rule.nodes {
 		ofNodes[source] = k.nodes[i].Lengths
+	}
+	if k.rule.IsUntil {
+		ofNodes[k.rule.nodes[2]] = Lengths{} // the second step is no part of a match
 	}
 	switch lengths := lengthsOf(k.rule.Root, ofNodes); {
 	case lasting.Min > lengths.Max:

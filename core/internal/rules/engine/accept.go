@@ -35,11 +35,7 @@ func (u *accept) run(m *machine) {
 	}
 	if u.byLength != nil {
 		for _, a := range found {
-			end := b.Position(a.at)
-			m.numbers = u.byLength.Append(m.numbers[:0], end-a.start)
-			for _, rule := range m.numbers {
-				m.held.add(rle.Match{Pattern: int(rule), Start: a.start, End: end})
-			}
+			u.holdOne(m, a.start, b.Position(a.at))
 		}
 		return
 	}
@@ -49,6 +45,20 @@ func (u *accept) run(m *machine) {
 			m.counter.addArrivals(rule, found)
 		} else {
 			m.hold(rule, lasting, found)
+		}
+	}
+}
+
+// holdOne gives an occurrence to each rule for which it lasts as it must.
+func (u *accept) holdOne(m *machine, start, end uint64) {
+	rules := u.rules
+	if u.byLength != nil {
+		m.numbers = u.byLength.Append(m.numbers[:0], end-start)
+		rules = m.numbers
+	}
+	for _, rule := range rules {
+		if end > start && m.program.Rules[rule].Lasting.Has(end-start) { // only a forged snapshot gives an empty one
+			m.held.add(rle.Match{Pattern: int(rule), Start: start, End: end})
 		}
 	}
 }

@@ -13,11 +13,15 @@ import (
 type held struct {
 	byRule []ruleQueue
 	rules  []uint32 // those whose queue is listed
+	// The first match that an until unit may yet find though its end has passed, or afterAll.
+	unsure rle.Match
 
 	// Scratch.
 	cuts   []int
 	merged []rle.Match
 }
+
+var afterAll = rle.Match{End: never}
 
 // ruleQueue has one rule's matches from head on. Their starts and ends rise.
 type ruleQueue struct {
@@ -31,7 +35,7 @@ func (h *held) reset() {
 	for _, rule := range h.rules {
 		h.byRule[rule] = ruleQueue{matches: h.byRule[rule].matches[:0]}
 	}
-	h.rules = h.rules[:0]
+	h.rules, h.unsure = h.rules[:0], afterAll
 }
 
 // room returns space for so many more matches of a rule. added says how many have been put there.
@@ -75,6 +79,14 @@ func (h *held) size() (n int) {
 
 // decide moves each rule's mark past the matches that nothing can hide any more.
 func (m *machine) decide() {
+	m.held.unsure = afterAll
+	for _, slot := range m.busyGaps {
+		if u, isUntil := m.units[m.gapUnits[slot].unit].(*until); isUntil {
+			if match, ok := u.unsure(m); ok && rle.Precedes(match, m.held.unsure) {
+				m.held.unsure = match
+			}
+		}
+	}
 	for _, rule := range m.held.rules {
 		q := &m.held.byRule[rule]
 		if undecided := q.matches[q.decided:]; len(undecided) > 0 {
@@ -105,7 +117,7 @@ func (m *machine) earliestUnderWay(rule uint32) uint64 {
 
 // firstUndecided returns the first undecided match in the order of reporting, or one that comes after all.
 func (h *held) firstUndecided() rle.Match {
-	first := rle.Match{End: never}
+	first := h.unsure
 	for _, rule := range h.rules {
 		if q := &h.byRule[rule]; q.decided < len(q.matches) && rle.Precedes(q.matches[q.decided], first) {
 			first = q.matches[q.decided]

@@ -80,7 +80,7 @@ func newMachine(p *plan) *machine {
 	return &machine{
 		plan: p, block: classes.NewBlock(p.program.Classes), blockSize: p.greatestBlock,
 		steps: slices.Repeat([]entry{{start: never}}, len(p.stepUnits)), gaps: make([]gap, len(p.gapUnits)),
-		held: held{byRule: make([]ruleQueue, len(p.rules))}, lists: make([][]arrival, len(p.readers)),
+		held: held{byRule: make([]ruleQueue, len(p.rules)), unsure: afterAll}, lists: make([][]arrival, len(p.readers)),
 		due: unitSet{make([]uint64, len(p.units)/64+1), make([]uint64, len(p.units)/64/64+1)},
 	}
 }

@@ -93,6 +93,7 @@ type planner struct {
 	unions  map[[2]point]point
 	loops   map[string]*loop
 	bridges map[bridge]*bridge
+	untils  map[[2]point]*until
 	accepts map[[2]point]*accept
 
 	// Of the rule at hand, by node.
@@ -116,7 +117,7 @@ func newPlan(program *compiler.Program, sequences *Sequences, meter *pace.Meter)
 	p := planner{
 		plan:   &plan{program: program, sequences: sequences, readers: make([]readers, firstFreePoint), rules: make([]rulePlan, len(program.Rules))},
 		groups: map[groupKey]*stepGroup{}, steps: map[stepKey]point{}, gaps: map[stepKey]*gapStep{}, unions: map[[2]point]point{},
-		loops: map[string]*loop{}, bridges: map[bridge]*bridge{}, accepts: map[[2]point]*accept{},
+		loops: map[string]*loop{}, bridges: map[bridge]*bridge{}, untils: map[[2]point]*until{}, accepts: map[[2]point]*accept{},
 	}
 	if sequences != nil {
 		for _, rule := range sequences.Rules {
@@ -183,6 +184,12 @@ func (p *planner) read(from source, node *compiler.Node, unit uint32) {
 func (p *planner) addRule(rule uint32, meter *pace.Meter) {
 	own, nodes := &p.rules[rule], p.program.Rules[rule].Nodes
 	p.nodes, p.sources, p.after, p.slots = nodes, make([][]uint32, len(nodes)), make([]point, len(nodes)), make([]uint32, len(nodes))
+	own.slots = p.slots
+	if p.program.Rules[rule].IsUntil {
+		u := p.addUntil()
+		u.accept = p.addAccept(rule, u.out, nowhere)
+		return
+	}
 	// By node: one past the last that leads back to it, or 0.
 	loopEnds := make([]int, len(nodes))
 	var last, lastAtEnd []uint32
@@ -223,9 +230,12 @@ func (p *planner) addRule(rule uint32, meter *pace.Meter) {
 		}
 		i = end
 	}
-	own.slots, own.canNest = p.slots, !isStraight(nodes)
+	own.canNest = !isStraight(nodes)
+	p.addAccept(rule, p.afterAny(last), p.afterAny(lastAtEnd))
+}
 
-	ends := [2]point{p.afterAny(last), p.afterAny(lastAtEnd)}
+func (p *planner) addAccept(rule uint32, in, atEnd point) *accept {
+	ends := [2]point{in, atEnd}
 	if p.accepts[ends] == nil {
 		p.accepts[ends] = &accept{in: ends[0], atEnd: ends[1]}
 		id := p.add(p.accepts[ends])
@@ -233,7 +243,25 @@ func (p *planner) addRule(rule uint32, meter *pace.Meter) {
 		p.readAlways(ends[1], id)
 	}
 	u := p.accepts[ends]
-	u.rules, u.canNest = append(u.rules, rule), u.canNest || own.canNest
+	u.rules, u.canNest = append(u.rules, rule), u.canNest || p.rules[rule].canNest
+	return u
+}
+
+func (p *planner) addUntil() *until {
+	const first, gap, second = 0, 1, 2
+	p.addStep(first, source{opens: true})
+	p.addStep(second, source{opens: true})
+	key := [2]point{p.after[first], p.after[second]}
+	u := p.untils[key]
+	if u == nil {
+		step := &p.nodes[second]
+		u = &until{first: key[0], second: key[1], secondClass: step.Class, secondSlot: p.slots[second], secondLengths: step.Lengths, out: p.newPoint()}
+		id := p.add(u)
+		u.slot, p.untils[key] = p.newGapSlot(id, compiler.AnyLength), u
+		p.readAlways(u.first, id)
+	}
+	p.slots[gap] = u.slot
+	return u
 }
 
 // sourceOf returns how occurrences come to a node from outside the nodes from one on.

@@ -73,8 +73,6 @@ func (s *wholeSearch) Scan(_ []rle.Match, visit func([]rle.Match) error, meter *
 	return nil
 }
 
-var afterAll = rle.Match{End: never}
-
 // Count needs no order, so no match waits for one of another rule.
 func (s *wholeSearch) Count(counts []uint64, meter *pace.Meter) error {
 	m := s.machine

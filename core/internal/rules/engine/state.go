@@ -13,10 +13,11 @@ type state struct {
 	classes.Point
 	// For each step, as varints: its slot and its since, each less those of the step before, and since less start.
 	// One value can be inside a thousand steps, which so take a few bytes each.
-	steps []byte
-	gaps  []storedGap
-	held  []ruleQueue // none is empty
-	tail  []rle.Run
+	steps  []byte
+	gaps   []storedGap
+	held   []ruleQueue // none is empty
+	tail   []rle.Run
+	unsure rle.Match // as in held, or zero in a new state
 }
 
 type storedGap struct {
@@ -27,6 +28,9 @@ type storedGap struct {
 // load moves a state into a machine that is at the start of a text.
 func (m *machine) load(s *state) {
 	m.Point, m.tail = s.Point, append(m.tail, s.tail...)
+	if s.unsure != (rle.Match{}) {
+		m.held.unsure = s.unsure
+	}
 	var slot, since int64
 	for packed := s.steps; len(packed) > 0; {
 		var fields [3]int64
@@ -51,7 +55,7 @@ func (m *machine) load(s *state) {
 
 // store moves what is under way into a state that has been loaded, or is new. The machine must then be reset.
 func (m *machine) store(s *state) {
-	s.Point, s.tail = m.Point, append(s.tail, m.tail...)
+	s.Point, s.tail, s.unsure = m.Point, append(s.tail, m.tail...), m.held.unsure
 	var slot, since int64
 	for _, own := range m.busySteps {
 		inside := m.steps[own]
@@ -105,7 +109,7 @@ func (s *state) matches() (n int) {
 
 // clone returns a copy, with what cloneGap makes of each gap.
 func (s *state) clone(cloneGap func(*storedGap) gap) state {
-	clone := state{s.Point, slices.Clone(s.steps), slices.Clone(s.gaps), slices.Clone(s.held), slices.Clone(s.tail)}
+	clone := state{s.Point, slices.Clone(s.steps), slices.Clone(s.gaps), slices.Clone(s.held), slices.Clone(s.tail), s.unsure}
 	for i := range clone.gaps {
 		clone.gaps[i].gap = cloneGap(&s.gaps[i])
 	}

@@ -18,6 +18,9 @@ func Parse(source string) (_ *Rule, fault *Error) {
 		p.exceed(0, "a rule has at most %d bytes", MaxBytes)
 	}
 	rule := &Rule{Source: source, Root: p.choice()}
+	if p.atUntil() {
+		rule.Root, rule.IsUntil = p.until(rule.Root), true
+	}
 	if p.atLasting() {
 		p.name()
 		if p.peek() != '{' {
@@ -35,6 +38,36 @@ func Parse(source string) (_ *Rule, fault *Error) {
 }
 
 func (p *parser) atLasting() bool { return p.peek() == 'l' && p.word(p.at) == "lasting" }
+
+// atUntil needs the colon, since until alone is a name.
+func (p *parser) atUntil() bool {
+	return p.peek() == 'u' && p.word(p.at) == "until" && strings.HasPrefix(strings.TrimSpace(p.source[p.at+len("until"):]), ":")
+}
+
+const untilForm = `a rule with "until:" is one step, "until:" and one step, as in [>=3] until: [<1]`
+
+// until reads from "until:" to the end of the second step.
+func (p *parser) until(first *Node) *Node {
+	gap := &Node{Op: Gap, At: p.at, Steps: 1}
+	p.checkBesideUntil(first)
+	p.name()
+	p.take(":")
+	second := p.choice()
+	p.checkBesideUntil(second)
+	if p.atUntil() {
+		p.fail(p.at, "%s; drop this second one", untilForm)
+	}
+	return &Node{Op: Sequence, At: first.At, Subs: []*Node{first, gap, second}, Steps: 3}
+}
+
+func (p *parser) checkBesideUntil(n *Node) {
+	switch {
+	case n.Op == Repeat && n.Least == 0 && n.Subs[0].Op == Step:
+		p.fail(n.At, `a step beside "until:" cannot be absent; drop its ?, * or minimum of 0, and write {1,9} for {,9}`)
+	case n.Op != Step:
+		p.fail(n.At, "%s; this is not one step", untilForm)
+	}
+}
 
 func (p *parser) checkSteps(n *Node, at int) {
 	if n.Steps > MaxSteps {
@@ -63,7 +96,7 @@ func (p *parser) choice() *Node {
 func (p *parser) sequence() *Node {
 	return p.list(Sequence, p.item, func() bool {
 		r := p.peek()
-		return r != atEnd && r != '|' && r != ')' && !p.atLasting()
+		return r != atEnd && r != '|' && r != ')' && !p.atLasting() && !p.atUntil()
 	})
 }
 
@@ -128,6 +161,9 @@ func (p *parser) group(at int) *Node {
 	if p.atLasting() {
 		p.fail(p.at, `"lasting" applies to the whole rule; move it to the end`)
 	}
+	if p.atUntil() {
+		p.fail(p.at, "%s; it cannot stand in a group", untilForm)
+	}
 	if !p.take(")") {
 		p.fail(at, `this "(" is not closed; add a ")"`)
 	}
@@ -173,6 +209,9 @@ func (p *parser) bounds() (b Bounds) {
 
 func (p *parser) class() *Class {
 	at := p.at
+	if p.atUntil() {
+		p.fail(at, "%s; a step is missing before this", untilForm)
+	}
 	if !p.take("[") {
 		if strings.ContainsRune("<>", p.peek()) {
 			p.fail(at, "a test goes in brackets, as in [>=2]")

@@ -22,6 +22,8 @@ type Rule struct {
 	Source  string
 	Root    *Node
 	Lasting Bounds
+	// IsUntil says that the rule is STEP until: STEP. Root is then the two steps, with a gap of any length between.
+	IsUntil bool
 }
 
 // Op is the sort of a node.
