@@ -100,9 +100,9 @@ func textOf(t *C.rlem_text) core.Text { return viewText(t, false) }
 func viewText(t *C.rlem_text, keepEmptyType bool) core.Text {
 	need(t, "the text")
 	switch {
-	case t.reserved != 0:
+	case t.reserved != 0 && t.layout != C.RLEM_INTERVALS:
 		refuse(core.ErrInvalidArgument, "the text's reserved field is not 0")
-	case t.layout < C.RLEM_RUNS || t.layout > C.RLEM_DENSE_AXIS:
+	case t.layout < C.RLEM_RUNS || t.layout > C.RLEM_INTERVALS:
 		refuse(core.ErrInvalidArgument, "there is no layout %d", t.layout)
 	case t.count == 0 && !keepEmptyType:
 		return core.Text{}
@@ -127,8 +127,26 @@ func viewText(t *C.rlem_text, keepEmptyType bool) core.Text {
 		return core.FromColumns(symbols, extents)
 	case C.RLEM_RUN_ENDS:
 		return core.FromRunEnds(symbols, extents)
+	case C.RLEM_INTERVALS:
+		return intervalsOf(t, symbols, extents)
 	}
 	return core.FromRunEndsSlice(symbols, extents, uint64(t.start), uint64(t.end))
+}
+
+// intervalsOf finds the starts and the gap in fields that are named for other layouts, since the struct cannot grow.
+func intervalsOf(t *C.rlem_text, symbols, ends core.Column) core.Text {
+	starts := columnOf(t.extent_type, *(*unsafe.Pointer)(unsafe.Pointer(&t.start)), t.count, "the text's starts")
+	switch gap := uint64(t.end); t.reserved {
+	case C.RLEM_F32:
+		return core.FromIntervals(symbols, starts, ends, float32(math.Float64frombits(gap)))
+	case C.RLEM_F64:
+		return core.FromIntervals(symbols, starts, ends, math.Float64frombits(gap))
+	default:
+		if t.reserved != 0 {
+			refuse(core.ErrInvalidArgument, "the text's reserved field is not 0, nor a type of float")
+		}
+		return core.FromIntervals(symbols, starts, ends, gap)
+	}
 }
 
 func chunksOf(chunks []C.rlem_text, keepEmptyType bool) core.Text {

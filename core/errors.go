@@ -13,8 +13,8 @@ var (
 	// ErrInvalidPattern is for a pattern that is empty or can never match, and for
 	// a faulty rule.
 	ErrInvalidPattern = rle.ErrInvalidPattern
-	// ErrInvalidText is for negative lengths, falling run ends, columns of
-	// different sizes, codes outside their table and bad offsets.
+	// ErrInvalidText is for negative lengths, falling run ends, intervals out of
+	// order, columns of different sizes, codes outside their table and bad offsets.
 	ErrInvalidText = rle.ErrInvalidText
 	// ErrInvalidArgument is for a bad option or other argument.
 	ErrInvalidArgument = rle.ErrInvalidArgument

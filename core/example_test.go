@@ -104,6 +104,29 @@ func ExampleWithSymbols() {
 	// REM{2min,} wake true
 }
 
+func ExampleFromIntervals() {
+	b, err := core.NewBuilder()
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := b.AddRule("[>=2] (null{,30} [>=2])* lasting {200,}"); err != nil {
+		log.Fatal(err)
+	}
+	d, err := b.Compile(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	starts, ends := []int32{1000, 1100, 1220, 2000}, []int32{1100, 1200, 1400, 2050}
+	track := core.FromIntervals(core.FloatsOf([]float64{0.5, 2.5, 3, 9}), core.ColumnOf(starts), core.ColumnOf(ends), core.Null)
+	fmt.Println(d.FindAll(context.Background(), track)) // counted from the first start
+
+	ends[1] = 1300
+	fmt.Println(d.FindAll(context.Background(), track))
+	// Output:
+	// [{0 100 400}] <nil>
+	// [] row 2: invalid text: it starts at 1220, and the row before it ends at 1300; sort the rows, and merge or trim those that overlap
+}
+
 func ExampleDictionary_Warnings() {
 	b, err := core.NewBuilder()
 	if err != nil {

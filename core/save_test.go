@@ -68,7 +68,7 @@ func TestDamageIsToldApart(t *testing.T) {
 		open        func([]byte) error
 	}{
 		{savedDictionary, savedSnapshot, 3, func(data []byte) error { return errorOf(core.Load(background, data)) }},
-		{savedSnapshot, savedDictionary, 4, func(data []byte) error { return errorOf(d.Resume(data)) }},
+		{savedSnapshot, savedDictionary, 5, func(data []byte) error { return errorOf(d.Resume(data)) }},
 	} {
 		for i := range c.good {
 			wantError(t, c.open(c.good[:i]), core.ErrTruncated, "")

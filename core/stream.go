@@ -134,8 +134,7 @@ func (s *Stream) Snapshot() []byte {
 	w := wire.NewWriter()
 	w.Bytes(s.dictionary.identity())
 	w.Bytes(s.metadata)
-	s.inner.Save(w)
-	return w.Seal(wire.Snapshot, s.dictionary.facts.SnapshotFormat)
+	return w.Seal(wire.Snapshot, s.inner.Save(w, &s.dictionary.facts))
 }
 
 // Resume returns a stream in the state of a snapshot. The dictionary must have
@@ -145,7 +144,7 @@ func (d *Dictionary) Resume(snapshot []byte) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	if identity := r.Bytes(); r.Err() == nil && (!bytes.Equal(identity, d.identity()) || r.Version < d.facts.Format || r.Version > d.facts.SnapshotFormat) {
+	if identity := r.Bytes(); r.Err() == nil && (!bytes.Equal(identity, d.identity()) || r.Version < d.facts.Format) {
 		return nil, ErrWrongDictionary
 	}
 	s := d.NewStream()

@@ -90,6 +90,24 @@ func FromRunEndsSlice(symbols, ends Column, start, end uint64) Text {
 	return Text{text.New(part)}
 }
 
+// FromIntervals views rows that each have a symbol from a start up to an end, as
+// in a BED file. They must be sorted and must not overlap; an error names the first
+// row that breaks this. What lies between them is gap, which is a symbol such as
+// [Null], or for rules a float. Positions count from the first start of each text.
+//
+// The elements are the rows. Intervals that come right after others, in [Concat]
+// or as the next chunk of a [Stream] or [Replacer], go on in the same coordinates,
+// with a gap between them. To begin or end a text with a gap, add an empty row.
+func FromIntervals[G Integer | ~float32 | ~float64](symbols, starts, ends Column, gap G) Text {
+	value := text.Gap{Key: int64(gap)}
+	if isFloat := G(1)/2 != 0; isFloat && unsafe.Sizeof(gap) == 4 {
+		value = text.Gap{Type: kernel.Float32, Key: kernel.Float32.Key(uint64(math.Float32bits(float32(gap))))}
+	} else if isFloat {
+		value = text.Gap{Type: kernel.Float64, Key: kernel.Float64.Key(math.Float64bits(float64(gap)))}
+	}
+	return Text{text.OfIntervals(symbols.part(text.Intervals, ends), starts.column, value)}
+}
+
 // FromDense views decoded symbols, which are turned into runs as they are read.
 func FromDense(symbols Column) Text { return Text{text.New(symbols.part(text.Dense, Column{}))} }
 
@@ -114,7 +132,7 @@ func Concat(texts ...Text) Text {
 	return Text{text.Concat(inner)}
 }
 
-// Len is the number of elements: the runs as given, or the symbols of dense data.
+// Len is the number of elements: the runs or intervals as given, or the symbols of dense data.
 func (t Text) Len() int { return t.text.Len() }
 
 // Runs returns a copy of the text as maximal runs.

@@ -83,7 +83,7 @@ enum {
     RLEM_ERROR_HANDLE = 1,            /* NULL, freed, made up, or of another type */
     RLEM_ERROR_ARGUMENT = 2,          /* a NULL buffer, an impossible size, an unknown constant */
     RLEM_ERROR_PATTERN = 3,           /* a pattern that is empty or can never match, or a faulty rule */
-    RLEM_ERROR_TEXT = 4,              /* a negative length, falling ends, a bad code or offset */
+    RLEM_ERROR_TEXT = 4,              /* a negative length, falling ends, unsorted rows, a bad code or offset */
     RLEM_ERROR_OVERFLOW = 5,          /* more than 2^63-1 symbols */
     RLEM_ERROR_LIMIT = 6,             /* too many patterns, runs, bytes, steps or matches held back */
     RLEM_ERROR_TOO_MANY_MATCHES = 7,  /* past rlem_control_set_max_matches */
@@ -129,16 +129,17 @@ enum {
     RLEM_RUN_ENDS_SLICE = 3, /* the same, but only from start up to end, as in a sliced Arrow array */
     RLEM_DENSE = 4,          /* data is decoded symbols */
     RLEM_CHUNKS = 5,         /* data is rlem_texts of other layouts, one after another */
-    RLEM_DENSE_AXIS = 6      /* data is an array of decoded symbols, read along an axis of length start and stride end */
+    RLEM_DENSE_AXIS = 6,     /* data is an array of decoded symbols, read along an axis of length start and stride end */
+    RLEM_INTERVALS = 7       /* data is symbols, extents their ends, start the address of their starts, and end the gap */
 };
 
 /* A view of the caller's data, which is never copied whole or converted. Make
- * one with the functions below. Its "elements" are runs as given, or dense
- * symbols; those of chunks are numbered straight through. */
+ * one with the functions below. Its "elements" are runs or intervals as given, or
+ * dense symbols; those of chunks are numbered straight through. */
 typedef struct {
     rlem_layout layout;
     rlem_type symbol_type, extent_type;
-    int32_t reserved;      /* 0 */
+    int32_t reserved;      /* 0, but see rlem_text_intervals */
     size_t count;          /* of the things in data, and in extents */
     const void *data, *extents;
     const uint64_t *table; /* if not NULL, a column of symbols holds indexes into it */
@@ -171,6 +172,19 @@ static inline rlem_text rlem_text_dense(const void *symbols, rlem_type symbol_ty
 static inline rlem_text rlem_text_dense_axis(const void *symbols, rlem_type symbol_type, size_t n,
                                              size_t length, size_t stride) {
     rlem_text text = {RLEM_DENSE_AXIS, symbol_type, 0, 0, n, symbols, NULL, NULL, 0, length, stride};
+    return text;
+}
+/* Rows that each have a symbol from a start up to an end, as in a BED file. They must be sorted and
+ * must not overlap; an error names the first row that breaks this. What lies between them is the symbol
+ * gap, such as RLEM_NULL. Positions count from the first start of each text. Intervals that come right
+ * after others, as the next chunk of a text, stream or replacer, go on in the same coordinates, with a gap
+ * between them. To begin or end a text with a gap, add an empty row.
+ *
+ * Rules take a gap that is a float too: put a double's bits in gap, and then set the text's reserved
+ * field to the type in which to compare it, RLEM_F32 or RLEM_F64. */
+static inline rlem_text rlem_text_intervals(const void *symbols, rlem_type symbol_type, const void *starts,
+                                            const void *ends, rlem_type edge_type, size_t n, uint64_t gap) {
+    rlem_text text = {RLEM_INTERVALS, symbol_type, edge_type, 0, n, symbols, ends, NULL, 0, (uintptr_t)starts, gap};
     return text;
 }
 static inline rlem_text rlem_text_chunks(const rlem_text *chunks, size_t n) {

@@ -13,6 +13,7 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <exception>
 #include <functional>
 #include <initializer_list>
@@ -381,6 +382,24 @@ public:
         text.layout = RLEM_RUN_ENDS_SLICE;
         text.start = start;
         text.end = end;
+        return text;
+    }
+
+    // Sorted rows that do not overlap, with gap between them: see rlem_text_intervals.
+    // The gap is a symbol such as RLEM_NULL, or for rules a float or a double.
+    template <class Symbols, class Starts, class Ends, class Gap>
+    static Text intervals(const Symbols &symbols, const Starts &starts, const Ends &ends, Gap gap) {
+        static_assert(detail::type_of_column<Starts> == detail::type_of_column<Ends>, "starts and ends have one type");
+        common_size(symbols, starts);
+        rlem_text text = rlem_text_intervals(std::data(symbols), detail::type_of_column<Symbols>, std::data(starts),
+                                             std::data(ends), detail::type_of_column<Ends>, common_size(symbols, ends), 0);
+        if constexpr (std::is_floating_point_v<Gap>) {
+            const double wide = gap;
+            std::memcpy(&text.end, &wide, sizeof wide);
+            text.reserved = detail::type_of<Gap>();
+        } else {
+            text.end = static_cast<uint64_t>(gap);
+        }
         return text;
     }
 

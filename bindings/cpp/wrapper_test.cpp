@@ -115,6 +115,11 @@ static void rules() {
     const std::vector<float> time_first{1, 0, 1, 0, 0, 0};
     const auto down = d.find(Text::dense_axis(time_first, 3, 2));
     SAME(rlem_match, down.data(), down.size(), {0, 0, 6});
+    const std::vector<int> starts{10, 11, 20, 25}, ends{11, 13, 22, 26};
+    const auto off_between = d.find(Text::intervals(levels, starts, ends, 0));
+    SAME(rlem_match, off_between.data(), off_between.size(), {0, 1, 10}, {0, 10, 16});
+    const auto on_between = d.find(Text::intervals(levels, starts, ends, 0.75f));
+    SAME(rlem_match, on_between.data(), on_between.size(), {0, 1, 16});
     auto stream = d.stream();
     stream.feed(Text::columns(std::vector<double>{1, 0}, std::vector<int>{2, 5}));
     const auto going_on = stream.peek();

@@ -108,6 +108,36 @@ static void dead_parts_of_rules_are_named(void) {
     OK(rlem_dict_free(d) | rlem_builder_free(b));
 }
 
+static void intervals_have_gaps_and_are_checked(void) {
+    const float levels[] = {5, 5, 0, 5};
+    const int32_t starts[] = {-10, 0, 4, 20}, ends[] = {-2, 4, 9, 21};
+    const double half = 0.5;
+    rlem_text text = rlem_text_intervals(levels, RLEM_F32, starts, ends, RLEM_I32, 4, RLEM_NULL);
+    rlem_builder b;
+    rlem_dict d;
+    rlem_match *matches;
+    size_t n;
+    OK(rlem_builder_create(&b));
+    OK(rlem_builder_add_rule(b, "[>1] null [>1]"));
+    OK(rlem_builder_add_rule(b, "[<1]{6,}"));
+    OK(rlem_builder_compile(b, &d));
+    OK(rlem_dict_find(d, &text, NULL, &matches, &n));
+    SAME(rlem_match, matches, n, {0, 0, 14});
+    rlem_free(matches);
+    memcpy(&text.end, &half, sizeof half);
+    text.reserved = RLEM_F32;
+    OK(rlem_dict_find(d, &text, NULL, &matches, &n));
+    SAME(rlem_match, matches, n, {1, 14, 30});
+    rlem_free(matches);
+    text.reserved = RLEM_U8;
+    FAILS(rlem_dict_find(d, &text, NULL, &matches, &n), RLEM_ERROR_ARGUMENT, "nor a type of float");
+    text = rlem_text_intervals(levels, RLEM_F32, ends, starts, RLEM_I32, 4, 0);
+    FAILS(rlem_dict_find(d, &text, NULL, &matches, &n), RLEM_ERROR_TEXT, "row 0: invalid text: it ends before it starts");
+    text = rlem_text_intervals(levels, RLEM_F32, NULL, ends, RLEM_I32, 4, 0);
+    FAILS(rlem_dict_find(d, &text, NULL, &matches, &n), RLEM_ERROR_ARGUMENT, "starts is NULL");
+    OK(rlem_dict_free(d) | rlem_builder_free(b));
+}
+
 static void a_grid_is_read_along_its_first_axis(void) {
     const float grid[4][3] = {{0, 5, 0}, {0, 0, 5}, {5, 0, 0}, {0, 0, 5}};
     const size_t offsets[] = {0, 4, 8, 12};
@@ -140,6 +170,7 @@ int main(void) {
     dead_parts_of_rules_are_named();
     durations_are_exact();
     a_grid_is_read_along_its_first_axis();
+    intervals_have_gaps_and_are_checked();
     check_no_handle_is_left();
     return 0;
 }

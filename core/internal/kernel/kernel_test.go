@@ -327,6 +327,18 @@ func TestAddUp(t *testing.T) {
 	})
 }
 
+func TestAdjoining(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		edges := []int64{-r.Int64N(1000)}
+		for range n {
+			edges = append(edges, edges[len(edges)-1]+int64(r.IntN(200)))
+		}
+		starts, positions := slices.Clone(edges), make([]uint64, n)
+		starts[r.IntN(n+1)] += int64(r.IntN(3) - 1)
+		return []any{Adjoining(positions, starts, edges[1:], edges[0], r.Uint64()), positions}
+	})
+}
+
 func TestTranspose(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		size, rows, columns := uint8(r.IntN(4)), 1+n/3, 1+r.IntN(40)

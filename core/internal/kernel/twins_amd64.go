@@ -114,6 +114,9 @@ func aboveAVX2(plane *uint64, data *byte, words, form int, cut, flip uint64)
 func andShiftedAVX2(out, plain, shifted *uint64, words, distance int, flipPlain, flipShifted uint64)
 
 //go:noescape
+func adjoiningAVX2(positions *uint64, starts, ends *int64, n int, shift uint64) int
+
+//go:noescape
 func addUpAVX2(ends, lengths *uint64, n int, start uint64) (lengthBits uint64)
 
 //go:noescape

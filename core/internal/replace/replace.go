@@ -83,8 +83,9 @@ type Replacer struct {
 
 	scanner  scan.BorrowingScanner
 	rewriter rewriter
-	longest  int   // the most runs in a replacement
-	Failure  error // why it accepts no more chunks, or nil
+	edge     text.Edge // where the last interval ended, if the text so far ends with one
+	longest  int       // the most runs in a replacement
+	Failure  error     // why it accepts no more chunks, or nil
 }
 
 // NewReplacer takes over the replacements, which are maximal runs.
@@ -99,6 +100,7 @@ func NewReplacer(m matcher.Matcher, replacements [][]rle.Run) Replacer {
 
 // Feed takes a chunk, which may be the final one. It returns the output up to where a match may yet start.
 func (r *Replacer) Feed(chunk text.Reader, final bool) (out []rle.Run, err error) {
+	chunk.Before = r.edge
 	runs, end, err := chunk.AppendTo(nil, r.scanner.End(), &r.Meter)
 	if err != nil {
 		return nil, err
@@ -133,6 +135,7 @@ func (r *Replacer) Feed(chunk text.Reader, final bool) (out []rle.Run, err error
 		return nil, err
 	}
 	r.scanner.GiveBack()
+	r.edge = chunk.Text.EdgeAfter(r.edge)
 	if final {
 		r.Failure = rle.ErrFinished
 	}

@@ -126,15 +126,23 @@ func boundaries(t *text.Text, from, to, n int) []boundary {
 	var found []boundary
 	var symbol, position uint64
 	for element := from; element < to && len(found) < n; {
-		run, next, err := t.At(element, to)
-		if err != nil || run.Length > rle.MaxLength-position {
+		gap, run, next, err := t.At(element, to)
+		length := rle.Sum(gap.Length, run.Length)
+		if err != nil || length > rle.MaxLength-position {
 			break
 		}
-		if run.Length > 0 {
-			if position > 0 && run.Symbol != symbol {
+		// A piece cannot start between an interval and its gap, so that boundary is passed over.
+		first, last := gap, run
+		if gap.Length == 0 {
+			first = run
+		} else if run.Length == 0 {
+			last = gap
+		}
+		if length > 0 {
+			if position > 0 && first.Symbol != symbol {
 				found = append(found, boundary{element, position})
 			}
-			symbol, position = run.Symbol, position+run.Length
+			symbol, position = last.Symbol, position+length
 		}
 		element = next
 	}

@@ -16,6 +16,7 @@ import (
 type Stream struct {
 	Position uint64
 	Finished bool
+	Edge     text.Edge // where the last interval ended, if the text so far ends with one
 	// The caller sets Call and Chunk before each call. They are fields, not arguments, so that they need no
 	// allocation.
 	matcher.Call
@@ -35,21 +36,22 @@ func (s *Stream) Source() matcher.Stream { return s.source }
 func (s *Stream) Reset() {
 	s.source.Reset()
 	s.queue.Truncate(0)
-	s.Position, s.Finished = 0, false
+	s.Position, s.Finished, s.Edge = 0, false, text.Edge{}
 }
 
 // Clone returns an independent stream in the same state.
 func (s *Stream) Clone() Stream {
-	clone := Stream{Position: s.Position, Finished: s.Finished, source: s.source.Clone()}
+	clone := Stream{Position: s.Position, Finished: s.Finished, Edge: s.Edge, source: s.source.Clone()}
 	clone.queue.Add(s.queue.Matches())
 	return clone
 }
 
 // Feed takes s.Chunk, whole or not at all.
 func (s *Stream) Feed() error {
+	s.Chunk.Before = s.Edge
 	end, err := s.source.Feed(&s.Chunk, &s.queue, &s.Meter)
 	if err == nil {
-		s.Position = end
+		s.Position, s.Edge = end, s.Chunk.Text.EdgeAfter(s.Edge)
 	}
 	return err
 }
@@ -147,15 +149,27 @@ func (s *Stream) Peek(visit func([]rle.Match) error) error {
 	return s.source.Peek(visit, &s.Meter)
 }
 
-// Save writes the state. docs/formats.md is the specification.
-func (s *Stream) Save(w *wire.Writer) {
+// Save writes the state, and returns the version that it needs. docs/formats.md is the specification.
+func (s *Stream) Save(w *wire.Writer, facts *matcher.Facts) (version uint32) {
+	version = facts.SnapshotFormat
+	if s.Edge.IsSet {
+		version = max(version, wire.WithIntervals)
+	}
+	if version >= wire.WithIntervals {
+		w.Flag(s.Edge.IsSet)
+		w.Number(uint64(s.Edge.End))
+	}
 	w.Flag(s.Finished)
 	w.Matches(s.queue.Matches())
 	s.source.Save(w)
+	return version
 }
 
 // Restore reads what Save wrote into a new stream.
 func (s *Stream) Restore(r *wire.Reader, facts *matcher.Facts) {
+	if r.Version >= wire.WithIntervals {
+		s.Edge = text.Edge{IsSet: r.Flag(), End: int64(r.Number())}
+	}
 	finished := r.Flag()
 	queued := r.Matches(facts.Patterns, func(earlier, later rle.Match) bool {
 		return rle.Precedes(earlier, later) && (facts.Kind == matcher.Overlapping || earlier.End <= later.Start)

@@ -22,8 +22,10 @@ var errFloats = fmt.Errorf("%w: floats have no symbols, so only rules can search
 type Reader struct {
 	Text    Text
 	At, End int
-	// Origin is the element that error messages call number 0.
+	// Origin is the first element of the text, which error messages call number 0.
 	Origin int
+	// Before is the edge that earlier chunks of a stream have left.
+	Before Edge
 }
 
 // More reports whether any element is left.
@@ -44,8 +46,11 @@ func (r *Reader) FillLazily(w *Window) error { return r.fill(w, WordBlock) }
 func (r *Reader) fill(w *Window, mostWords int) error {
 	w.Unpack()
 	p, i := r.Text.partOf(r.At)
-	if p.Symbols.Type != kernel.Int64 {
+	if p.hasFloats() {
 		return r.place(p, errFloats)
+	}
+	if p.Layout == Intervals {
+		return r.fillRows(w, p, i, mostWords)
 	}
 	n := min(r.End-r.At, p.len()-i)
 	w.reserve(min(n, Block) + 1)
@@ -94,7 +99,10 @@ func (p *Part) readQuickly(w *Window, from, n int) (elements int, ok bool) {
 // readSlowly adds n elements one by one, with every check, so that an error names the element at fault.
 func (r *Reader) readSlowly(w *Window, p *Part, from, n int) error {
 	for i := from; i < from+n; i++ {
-		run, err := p.run(i)
+		gap, run, err := p.element(i, r.edge(p, i))
+		if err == nil && gap.Length > 0 {
+			err = w.push(gap)
+		}
 		if err == nil {
 			err = w.push(run)
 		}
@@ -138,15 +146,24 @@ func (p *Part) load(w *Window, from, n int) (runs, elements int) {
 	case Dense:
 		runs, elements = p.loadDense(w, from, n)
 	}
-	if table := p.Table; table != nil {
-		for i, code := range symbols[:runs] {
-			if code >= uint64(len(table)) {
-				return 0, 0
-			}
-			symbols[i] = table[code]
-		}
+	if !lookUp(symbols[:runs], p.Table) {
+		return 0, 0
 	}
 	return runs, elements
+}
+
+// lookUp replaces indexes by their symbols, if there is a table. It reports whether all were in that.
+func lookUp(symbols, table []uint64) bool {
+	if table == nil {
+		return true
+	}
+	for i, code := range symbols {
+		if code >= uint64(len(table)) {
+			return false
+		}
+		symbols[i] = table[code]
+	}
+	return true
 }
 
 // loadDense is load for a dense part, before any Table is applied.

@@ -207,8 +207,11 @@ func (r *Rows) place(p *Part, element int, err error) error {
 
 // place prefixes an error with the number of an element.
 func (p *Part) place(element int, err error) error {
-	if p.Layout == Dense {
+	switch p.Layout {
+	case Dense:
 		return fmt.Errorf("element %d: %w", element, err)
+	case Intervals:
+		return fmt.Errorf("row %d: %w", element, err)
 	}
 	return fmt.Errorf("run %d: %w", element, err)
 }

@@ -2,7 +2,7 @@
 // only package that knows about layouts.
 //
 // An element is one item of the input as it was given: a run, which may be empty or have the same symbol as its
-// neighbour, or one symbol of a dense part. A run is maximal if it is not empty and its neighbours have other
+// neighbour, one symbol of a dense part, or one interval. A run is maximal if it is not empty and its neighbours have other
 // symbols. A position counts decoded symbols. A fault is an error in the text itself, as opposed to a cancellation
 // or a limit.
 package text
@@ -23,10 +23,11 @@ type Layout uint8
 
 // The layouts.
 const (
-	Pairs   Layout = iota // an array of (symbol, length) pairs, in Runs
-	Lengths               // Symbols, and their lengths in Extents
-	Ends                  // Symbols, and where they end in Extents
-	Dense                 // Symbols, each of length 1
+	Pairs     Layout = iota // an array of (symbol, length) pairs, in Runs
+	Lengths                 // Symbols, and their lengths in Extents
+	Ends                    // Symbols, and where they end in Extents
+	Dense                   // Symbols, each of length 1
+	Intervals               // Symbols, where they end in Extents, and where they start in Spacing
 )
 
 // Column is an array of native integers, or floats, of 1<<Size bytes.
@@ -50,7 +51,8 @@ type Part struct {
 	From, To         uint64   // Ends only: the part is clipped to these positions
 	Table            []uint64 // if not nil, Symbols holds indexes into it
 
-	Axis Axis // Dense only: if not zero, the axis along which Symbols is read
+	Axis    Axis     // Dense only: if not zero, the axis along which Symbols is read
+	Spacing *Spacing // Intervals only
 
 	first int // the index in the text of its first element
 }
@@ -62,7 +64,17 @@ func (p *Part) len() int {
 	return p.Symbols.Len()
 }
 
-// run reads one element, and checks all that can be checked without knowing its position.
+// element reads one, with its gap if it is an interval after an edge. It
+// checks all that can be checked without knowing the position.
+func (p *Part) element(i int, before Edge) (gap, run rle.Run, err error) {
+	if run, err = p.run(i); err == nil && p.Layout == Intervals {
+		gap.Symbol = uint64(p.Spacing.Gap.Key)
+		gap.Length, run.Length, err = p.lengths(i, before)
+	}
+	return gap, run, err
+}
+
+// run is element for all layouts but Intervals, of which it gives only the symbol.
 func (p *Part) run(i int) (rle.Run, error) {
 	if p.Layout == Pairs {
 		return p.Runs[i], nil
@@ -74,7 +86,7 @@ func (p *Part) run(i int) (rle.Run, error) {
 		}
 		run.Symbol = p.Table[run.Symbol]
 	}
-	if p.Layout == Dense {
+	if p.Layout == Dense || p.Layout == Intervals {
 		return run, nil
 	}
 	extent := p.Extents.At(i)
@@ -127,13 +139,15 @@ func (t *Text) SetRuns(runs []rle.Run) { t.only.Runs = runs }
 // Concat joins texts.
 func Concat(texts []Text) Text {
 	joined, elements := Text{parts: slices.Grow([]Part(nil), len(texts))}, 0
+	var edge Edge
 	for i := range texts {
 		if texts[i].Err != nil {
 			return Text{Err: fmt.Errorf("chunk %d: %w", i, texts[i].Err)}
 		}
 		for _, p := range texts[i].Parts() {
 			p.first = elements
-			elements += p.len()
+			p.follow(edge)
+			elements, edge = elements+p.len(), p.edgeAfter(edge)
 			joined.parts = append(joined.parts, p)
 		}
 	}
@@ -148,7 +162,7 @@ func (t *Text) Parts() []Part {
 	return t.parts
 }
 
-// Len is the number of elements: runs as given, or symbols of a dense part.
+// Len is the number of elements: runs or intervals as given, or symbols of a dense part.
 func (t *Text) Len() int {
 	last := &t.only
 	if t.parts != nil {
@@ -177,12 +191,12 @@ func (t *Text) Dense() bool {
 	return t.only.Layout == Dense
 }
 
-// At reads one element as a run. In a dense part, the run also takes in equal elements that follow, up to limit at
-// most. next is the first element that it leaves out.
-func (t *Text) At(element, limit int) (run rle.Run, next int, err error) {
+// At reads one element as a run, and the gap before it, which is empty unless it is an interval. In a dense part, the
+// run also takes in equal elements that follow, up to limit at most. next is the first element that it leaves out.
+func (t *Text) At(element, limit int) (gap, run rle.Run, next int, err error) {
 	p, i := t.partOf(element)
-	if run, err = p.run(i); err != nil || p.Layout != Dense {
-		return run, element + 1, err
+	if gap, run, err = p.element(i, p.edgeBefore(i)); err != nil || p.Layout != Dense {
+		return gap, run, element + 1, err
 	}
 	var change [1]uint32
 	c, n := &p.Symbols, min(limit-element, p.len()-i, denseBytes)
@@ -190,7 +204,7 @@ func (t *Text) At(element, limit int) (run rle.Run, next int, err error) {
 		n = int(change[0])
 	}
 	run.Length = uint64(n)
-	return run, element + n, nil
+	return gap, run, element + n, nil
 }
 
 // Between returns a reader of the elements [from, to), which its errors number from 0.

@@ -2,7 +2,6 @@ package text
 
 import (
 	"slices"
-	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -20,27 +19,42 @@ type Values struct {
 	// Positions has where each value starts, and where the last ends. It is nil if each has the length 1.
 	Positions []uint64
 	// Marks is for the caller to set: indexes of elements within the block, which do not fall, and may
-	// be that of its end. ReadValues turns them into indexes of values, which differ if some run is empty.
+	// be that of its end. Texts end there. ReadValues turns them into indexes of values, which differ
+	// if there are gaps or empty runs.
 	Marks []uint16
+	// Gaps is empty, or a plane of the values that lie between intervals. Those are Gap, whatever their numbers say.
+	Gaps []uint64
+	Gap  Gap
 
 	positions, copied []uint64
+	rows              rowScratch
 }
 
 // HasFloats reports whether any part holds floats, which only ReadValues takes.
 func (t *Text) HasFloats() bool {
-	return t.only.Symbols.Type != kernel.Int64 || slices.ContainsFunc(t.parts, func(p Part) bool { return p.Symbols.Type != kernel.Int64 })
+	return t.only.hasFloats() || slices.ContainsFunc(t.parts, func(p Part) bool { return p.hasFloats() })
+}
+
+func (p *Part) hasFloats() bool {
+	return p.Symbols.Type != kernel.Int64 || p.Layout == Intervals && p.Spacing.Gap.Type != kernel.Int64
 }
 
 // Contiguous is how many of the next elements ReadValues can take at once.
 func (r *Reader) Contiguous() int {
 	p, i := r.Text.partOf(r.At)
+	if p.Layout == Intervals {
+		return min(r.End-r.At, p.len()-i, mostRows)
+	}
 	return min(r.End-r.At, p.len()-i)
 }
 
-// ReadValues reads n elements, at most Contiguous, as if they came at a position.
+// ReadValues reads n elements, at most Contiguous, as if they came at a position. Intervals may give twice as many values.
 func (r *Reader) ReadValues(v *Values, n int, position uint64) error {
 	p, from := r.Text.partOf(r.At)
-	v.Numbers, v.Table, v.Positions = p.Symbols.Numbers, p.Table, nil
+	v.Numbers, v.Table, v.Positions, v.Gaps = p.Symbols.Numbers, p.Table, nil, v.Gaps[:0]
+	if p.Layout == Intervals {
+		return r.readRows(v, p, from, n, position)
+	}
 	if p.Layout != Dense {
 		v.positions = slices.Grow(v.positions[:0], n+1)[:n+1]
 		v.Positions, v.positions[0] = v.positions, position
@@ -82,7 +96,7 @@ func (v *Values) splitRuns(runs []rle.Run) (lengthBits uint64) {
 }
 
 func addUp(positions []uint64, lengths kernel.Integers) (lengthBits uint64) {
-	wide := unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(lengths.Data))), len(lengths.Data)/8)
+	wide := sliceOf[uint64](lengths.Data)
 	if lengths.Size < 3 {
 		wide = positions[1:]
 		kernel.Widen(wide, lengths)
@@ -109,7 +123,7 @@ var wideIntegers = kernel.Numbers{Integers: kernel.Integers{Size: 3}}
 func (v *Values) copy(n int, like kernel.Numbers) []uint64 {
 	v.copied = slices.Grow(v.copied[:0], n)[:n]
 	v.Numbers, v.Table = like, nil
-	v.Data = unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(v.copied))), n<<like.Size)
+	v.Data = bytesOf(v.copied)[:n<<like.Size]
 	return v.copied
 }
 
@@ -122,13 +136,7 @@ func (v *Values) checkTable() bool {
 	if len(table) == 0 || len(table) > min(SmallTable, n) {
 		symbols := v.copy(n, wideIntegers)
 		kernel.Widen(symbols, codes.Integers)
-		for i, code := range symbols {
-			if code >= uint64(len(table)) {
-				return false
-			}
-			symbols[i] = table[code]
-		}
-		return true
+		return lookUp(symbols, table)
 	}
 	v.copied = slices.Grow(v.copied[:0], (n+63)/64)[:(n+63)/64]
 	above := func(cut int) int {
@@ -146,7 +154,7 @@ func (r *Reader) checkEach(v *Values, p *Part, from, n int, position uint64) err
 		like = p.Symbols.Numbers
 	}
 	wide := v.copy(n, like)
-	narrow := unsafe.Slice((*uint32)(unsafe.Pointer(&wide[0])), n)
+	narrow := sliceOf[uint32](bytesOf(wide))
 	v.positions = append(v.positions[:0], position)
 	marks := v.Marks
 	for i := range n {

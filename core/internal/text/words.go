@@ -92,7 +92,7 @@ const anyLength = rle.Unbounded
 // statedLength is what the lengths of n elements must add up to. Only run ends state that, and kernel.PackEnds
 // leaves it to be checked.
 func (p *Part) statedLength(from, n int) uint64 {
-	if p.Layout != Ends {
+	if p.Layout != Ends && p.Layout != Intervals {
 		return anyLength
 	}
 	return p.endBefore(from+n) - p.endBefore(from)
@@ -111,7 +111,7 @@ func (p *Part) pack(words []uint32, from, n int, base uint64) (runs, elements in
 	switch p.Layout {
 	case Lengths:
 		fit = kernel.PackLengths(words, p.Extents.from(from))
-	case Ends:
+	case Ends, Intervals: // the caller has seen that intervals adjoin
 		first, last := p.endBefore(from), p.endBefore(from+n)
 		fit = p.From <= first && first <= last && last <= min(p.To, rle.MaxLength) &&
 			kernel.PackEnds(words, p.Extents.from(from-1))

@@ -29,14 +29,16 @@ type Format struct {
 const (
 	WithPatterns = 1
 	WithRules    = 2
-	// WithSharedGaps is only for snapshots, and all those of rules are written in it.
+	// WithSharedGaps is only for snapshots, and those of rules need at least it.
 	WithSharedGaps = 3
+	// WithIntervals is only for snapshots, of a text that so far ends with an interval.
+	WithIntervals = 4
 )
 
 // The formats.
 var (
 	Dictionary = Format{"dictionary", "RLEMDICT", WithRules}
-	Snapshot   = Format{"stream snapshot", "RLEMSNAP", WithSharedGaps}
+	Snapshot   = Format{"stream snapshot", "RLEMSNAP", WithIntervals}
 )
 
 const (

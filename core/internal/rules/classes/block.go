@@ -1,6 +1,7 @@
 package classes
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
@@ -146,7 +147,12 @@ func (b *Block) begin(n int, start Point, textEnds []uint16) {
 // Forget drops the block's references to the caller's data.
 func (b *Block) Forget() { b.values.Data, b.values.Table = nil, nil }
 
+func (b *Block) gapCell() uint32 { return b.table.Cell(b.values.Gap.Type, b.values.Gap.Key) }
+
 func (b *Block) cellOf(i int) uint32 {
+	if gaps := b.values.Gaps; len(gaps) > 0 && gaps[i/64]>>(i%64)&1 != 0 {
+		return b.gapCell()
+	}
 	if v := &b.values; v.Table != nil {
 		return b.table.Cell(kernel.Int64, int64(v.Table[v.Key(i)]))
 	}
@@ -215,6 +221,14 @@ func (b *Block) toCells(keys []uint64) {
 			keys[i] = uint64(x.direct[offset])
 		} else {
 			keys[i] = uint64(c.first) + uint64(cutsBelow(c.cuts, int64(key)))
+		}
+	}
+	if len(v.Gaps) > 0 {
+		cell := uint64(b.gapCell())
+		for w, word := range v.Gaps {
+			for ; word != 0; word &= word - 1 {
+				keys[64*w+bits.TrailingZeros64(word)] = cell
+			}
 		}
 	}
 }

@@ -26,6 +26,11 @@ var (
 func ColumnTypes(t *text.Text) (types []ColumnType) {
 	isNumber := func(symbol uint64) bool { return symbol < rle.FirstLabel || symbol > rle.LastLabel }
 	isName := func(symbol uint64) bool { return !isNumber(symbol) && symbol != rle.Null }
+	add := func(own ColumnType) {
+		if !slices.ContainsFunc(types, func(other ColumnType) bool { return other.numeric == own.numeric && slices.Equal(other.keys, own.keys) }) {
+			types = append(types, own)
+		}
+	}
 	for _, p := range t.Parts() {
 		c := &p.Symbols
 		own := ColumnType{"integers", c.Type, []keyRange{everything(c.Type)}}
@@ -40,8 +45,10 @@ func ColumnTypes(t *text.Text) (types []ColumnType) {
 			least, greatest := c.Limits()
 			own.Name, own.keys[0] = fmt.Sprintf("integers from %d to %d", least, greatest), keyRange{least, greatest}
 		}
-		if !slices.ContainsFunc(types, func(other ColumnType) bool { return other.numeric == own.numeric && slices.Equal(other.keys, own.keys) }) {
-			types = append(types, own)
+		add(own)
+		if p.Layout == text.Intervals {
+			gap := p.Spacing.Gap
+			add(ColumnType{"gaps", gap.Type, []keyRange{{gap.Key, gap.Key}}})
 		}
 	}
 	return types

@@ -21,6 +21,7 @@ var LeastForPlanes = 32
 // which stands for the value after that place.
 type planes struct {
 	// The cuts among the block's numbers, and the cells below, between and above them.
+	// After those comes the cell of the gaps between intervals, if the block has any.
 	cuts  []int64
 	cells []uint32
 	above [mostCuts][]uint64 // by cut: the numbers above it; empty until that is asked for
@@ -42,6 +43,9 @@ func (p *planes) suit(b *Block) bool {
 	}
 	for i := range p.cuts {
 		p.above[i] = p.above[i][:0]
+	}
+	if len(b.values.Gaps) > 0 {
+		p.cells = append(p.cells, b.gapCell())
 	}
 	for _, cell := range p.cells {
 		if b.table.depths[cell] > mostClasses {
@@ -125,6 +129,13 @@ func (p *planes) fillInside(b *Block, class uint32) (hasAny bool) {
 	if startsIn {
 		kernel.AndShifted(inside, inside, inside, 0, kernel.NotPlain|kernel.NotShifted)
 		keepBetween(inside, 0, b.N)
+	}
+	if gaps := b.values.Gaps; len(gaps) > 0 {
+		kernel.AndShifted(inside, gaps, inside, 0, kernel.NotPlain)
+		if b.table.Has(class, b.gapCell()) {
+			subtle.XORBytes(bytesOf(inside), bytesOf(inside), bytesOf(gaps))
+			return true
+		}
 	}
 	return hasAny || startsIn
 }
