@@ -115,6 +115,9 @@ func TestPatternsOnIntervalsAgreeWithTheOracle(t *testing.T) {
 		chunks := c.asIntervals(c.text)
 		c.checkChunks(t, c.dictionary, chunks, c.want, c)
 		same(t, must(core.Concat(chunks...).Runs(background)), core.Encode(oracle.Decode(c.text)), c)
+		for _, chunk := range chunks {
+			same(t, []uint64{must(chunk.Length(background))}, []uint64{uint64(len(oracle.Decode(must(chunk.Runs(background)))))}, c)
+		}
 	})
 }
 
@@ -186,6 +189,11 @@ func TestFaultsInIntervalsNameTheirRow(t *testing.T) {
 			}
 			c.spoil(codes, starts, ends)
 			text := core.FromIntervals(core.ColumnOf(codes).Through([]uint64{4, 5}), core.ColumnOf(starts), core.ColumnOf(ends), 0)
+			wantError(t, errorOf(text.Length(background)), c.want, c.words)
+			if codes[row] < 2 {
+				bare := core.FromIntervals(core.ColumnOf(codes), core.ColumnOf(starts), core.ColumnOf(ends), 0)
+				wantError(t, errorOf(bare.Length(background)), c.want, c.words)
+			}
 			for _, d := range dictionaries {
 				wantError(t, errorOf(d.FindAll(background, text)), c.want, c.words)
 				wantError(t, errorOf(d.Count(background, text, core.WithThreads(3))), c.want, c.words)

@@ -14,8 +14,9 @@ import (
 // Measures asks for statistics of the rows that each match overlaps. A row is an element of the text: see
 // [Text.Len]. Give each statistic that you want a slice with a place for every match, and leave the others nil.
 //
-// Rows of length 0 are skipped, and so are missing values: NaN, and [Null] among integers of 64 bits. If nothing
-// is left, Count and Sum are 0, positions and Row are -1, other floats are NaN, and other integers 0.
+// Skipped are rows of length 0, the gaps between intervals, and missing values: NaN, and [Null] among integers of
+// 64 bits. If nothing is left, Count and Sum are 0, positions and Row are -1, other floats are NaN, and other
+// integers 0.
 type Measures struct {
 	// Of has a number for each row, and is laid out as the text's symbols are. It takes no table.
 	// Without it, the symbols themselves are measured.

@@ -54,14 +54,21 @@ func statistics(least, greatest any, argMin, argMax, row int64, count uint64, su
 	return fmt.Sprint(least, greatest, argMin, argMax, row, count, sum, mean)
 }
 
+type measuredRow[T measurable] struct {
+	value       T
+	gap, length uint64
+}
+
 // naiveStatistics visits every position of the match.
-func naiveStatistics[T measurable](values []T, lengths []uint64, match core.Match) string {
+func naiveStatistics[T measurable](rows []measuredRow[T], match core.Match) string {
 	var least, greatest T
 	var sum float64
 	var count, position uint64
 	argMin, argMax, first := int64(-1), int64(-1), int64(-1)
-	for row, value := range values {
-		for range lengths[row] {
+	for row, own := range rows {
+		value := own.value
+		position += own.gap
+		for range own.length {
 			position++
 			if position <= match.Start || position > match.End || value != value || T(1)/2 == 0 && uint64(value) == core.Null {
 				continue
@@ -143,8 +150,10 @@ func measuresAgree[T measurable](t *testing.T, view func([]T) core.Column, choic
 		n := before * size * after
 		values, lengths, runs := make([]T, n), make([]uint64, n), make([]core.Run, n)
 		someLengths, someValues := pick(d, []uint64{1}, []uint64{1, 2, 5}, []uint64{0, 0, 0, 1, 3}), choices[d.IntN(len(choices)):]
+		rows := make([]measuredRow[T], n)
 		for i := range values {
 			values[i], lengths[i] = pick(d, someValues...), pick(d, someLengths...)
+			rows[i] = measuredRow[T]{value: values[i], length: lengths[i]}
 			runs[i] = core.Run{Symbol: d.symbols[0], Length: lengths[i]}
 		}
 		offsets, found, want := []int{0}, [][]core.Match(nil), []string(nil)
@@ -153,7 +162,7 @@ func measuresAgree[T measurable](t *testing.T, view func([]T) core.Column, choic
 			matches := d.spans(must(core.FromRuns(runs[from:to]).Length(ctx)))
 			offsets, found = append(offsets, to), append(found, matches)
 			for _, match := range matches {
-				want = append(want, naiveStatistics(values[from:to], lengths[from:to], match))
+				want = append(want, naiveStatistics(rows[from:to], match))
 			}
 		}
 
@@ -198,6 +207,74 @@ func TestMeasuresAgreeWithTheOracle(t *testing.T) {
 	measuresAgree(t, core.ColumnOf[uint16], math.MaxUint16, 3, 4)
 	measuresAgree(t, core.ColumnOf[int8], -128, 127, 0)
 	measuresAgree(t, core.ColumnOf[uint8], 255, 128, 0)
+}
+
+// Some chunks are runs, after which coordinates start afresh.
+func TestMeasuresOfIntervalsAgreeWithTheOracle(t *testing.T) {
+	for seed := range rounds(1500) {
+		d := newDice(seed)
+		core.TuneMeasures(t, measure.Tuning{PageShift: pick(d, 0, 1, 3, 8), LeafShift: pick(d, 0, 1, 2, 6)})
+		var chunks []core.Text
+		var all []float64
+		var want []string
+		offsets, found, gaps := []int{0}, [][]core.Match(nil), pick(d, []uint64{0}, []uint64{0, 0, 1, 4}, []uint64{2})
+		for range pick(d, 1, 3) {
+			var rows []measuredRow[float64]
+			var length, at uint64
+			for range pick(d, 1, 1, 4) {
+				var values []float64
+				var starts, ends, lengths []uint64
+				areRuns := d.IntN(5) == 0
+				for range pick(d, 1, 2, 9, 60) {
+					row := measuredRow[float64]{value: pick(d, -2, 0.5, 3, 8, math.NaN()), length: pick[uint64](d, 0, 1, 1, 3)}
+					if areRuns {
+						at = 0
+					} else if at == 0 {
+						at = pick[uint64](d, 1, 1<<40, math.MaxUint64-1<<20)
+					} else {
+						row.gap = pick(d, gaps...)
+					}
+					values, lengths, rows = append(values, row.value), append(lengths, row.length), append(rows, row)
+					if length += row.gap + row.length; !areRuns {
+						starts, ends, at = append(starts, at+row.gap), append(ends, at+row.gap+row.length), at+row.gap+row.length
+					}
+				}
+				chunk := core.FromColumns(core.FloatsOf(values), core.ColumnOf(lengths))
+				if !areRuns {
+					chunk = core.FromIntervals(core.FloatsOf(values), d.coordinates(starts), d.coordinates(ends), 99)
+				}
+				chunks, all = append(chunks, chunk), append(all, values...)
+			}
+			matches := d.spans(length)
+			offsets, found = append(offsets, len(all)), append(found, matches)
+			for _, match := range matches {
+				want = append(want, naiveStatistics(rows, match))
+			}
+		}
+		got := measureAll(t, d, core.FloatsOf[float64], len(want), func(m core.Measures) error {
+			m.Of = pick(d, core.Column{}, core.FloatsOf(all))
+			return core.Concat(chunks...).MeasureMany(background, offsets, slices.All(found), m)
+		})
+		same(t, got, want, "seed", seed)
+	}
+}
+
+// Measuring passes over rows that it does not need, so it may miss a fault. It must not be misled into a panic.
+func TestMeasuringIntervalsOutOfOrderIsSafe(t *testing.T) {
+	for seed := range rounds(2000) {
+		d := newDice(seed)
+		core.TuneMeasures(t, measure.Tuning{PageShift: pick(d, 0, 1, 3), LeafShift: pick(d, 0, 2)})
+		starts, ends := make([]int64, 40), make([]int64, 40)
+		for i := range starts {
+			starts[i], ends[i] = 3*int64(i), 3*int64(i)+2
+		}
+		pick(d, starts, ends)[d.IntN(40)] = pick(d, d.Int64N(120), math.MinInt64, math.MaxInt64)
+		text, matches := core.FromIntervals(core.ColumnOf(ends), core.ColumnOf(starts), core.ColumnOf(ends), 0), d.spans(119)
+		err := text.Measure(background, matches, core.Measures{Sum: make([]float64, len(matches))})
+		if errors.Is(err, core.ErrInternal) || err != nil && errorOf(text.Length(background)) == nil && !errors.Is(err, core.ErrInvalidArgument) {
+			t.Fatal(seed, err)
+		}
+	}
 }
 
 func TestMeasuresOfJoinedTextsShareOneType(t *testing.T) {
@@ -252,8 +329,9 @@ func TestMeasuresNameWhatIsWrong(t *testing.T) {
 		"text 1: run 0: invalid text: length -1": {
 			core.FromColumns(three, negative).MeasureMany(ctx, []int{0, 1, 3}, slices.All([][]core.Match{nil, whole}), sum), core.ErrInvalidText,
 		},
-		"run 1: decoded length":           {core.FromColumns(three, great).Measure(ctx, whole, sum), core.ErrOverflow},
-		"element 1: invalid text: code 2": {core.FromDense(three.Through([]uint64{0, 0})).Measure(ctx, whole, sum), core.ErrInvalidText},
+		"row 1: invalid text: it ends before": {core.FromIntervals(three, three, core.ColumnOf([]int{2, 1, 9}), 0).Measure(ctx, whole, sum), core.ErrInvalidText},
+		"run 1: decoded length":               {core.FromColumns(three, great).Measure(ctx, whole, sum), core.ErrOverflow},
+		"element 1: invalid text: code 2":     {core.FromDense(three.Through([]uint64{0, 0})).Measure(ctx, whole, sum), core.ErrInvalidText},
 	} {
 		if !errors.Is(got.err, got.want) || !strings.Contains(got.err.Error(), words) {
 			t.Errorf("got %v, want %v with %q", got.err, got.want, words)

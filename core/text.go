@@ -172,8 +172,7 @@ func (t Text) Length(ctx context.Context, options ...SearchOption) (uint64, erro
 	if err := beginCall(ctx, &call, &t.text, options); err != nil {
 		return 0, err
 	}
-	reader := t.text.Between(0, t.Len())
-	_, length, err := reader.Measure(&call.Meter)
+	length, err := t.text.Length(&call.Meter)
 	if err != nil {
 		return 0, err
 	}

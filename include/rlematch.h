@@ -548,9 +548,9 @@ rlem_status rlem_replacer_free(rlem_replacer r);
  * text. Set the whole struct to 0, and then give each statistic that you want an array
  * with a place for every match.
  *
- * Rows of length 0 are skipped, and so are missing values: NaN, and RLEM_NULL among
- * integers of 64 bits. If nothing is left, count and sum are 0, positions and row are -1,
- * other floats are NaN, and other integers 0. */
+ * Skipped are rows of length 0, the gaps between intervals, and missing values: NaN, and
+ * RLEM_NULL among integers of 64 bits. If nothing is left, count and sum are 0, positions
+ * and row are -1, other floats are NaN, and other integers 0. */
 typedef struct {
     /* A number for each row, laid out as the text's symbols are; or NULL to measure the symbols. */
     const void *column;

@@ -17,3 +17,22 @@ func Adjoining(positions []uint64, starts, ends []int64, before int64, shift uin
 	}
 	return done
 }
+
+// InOrder reports whether no interval ends before it starts, or starts before the one before it ends. The first is
+// held against before.
+func InOrder(starts, ends []int64, before int64) bool {
+	ends = ends[:len(starts)]
+	if n := whole(max(len(starts)-1, 0), 8); n > 0 {
+		if starts[0] < before || ends[0] < starts[0] || !inOrderAVX2(&starts[1], &ends[1], n) {
+			return false
+		}
+		starts, ends, before = starts[1+n:], ends[1+n:], ends[n]
+	}
+	for i, start := range starts {
+		if start < before || ends[i] < start {
+			return false
+		}
+		before = ends[i]
+	}
+	return true
+}

@@ -2,8 +2,10 @@
 
 #include "textflag.h"
 
-// The twin of intervals.go. It reads the end before the first, and stops before any eight that do not all adjoin.
+// The twins of intervals.go. They read the end before the first.
 
+// It stops before any eight that do not all adjoin.
+//
 // func adjoiningAVX2(positions *uint64, starts, ends *int64, n int, shift uint64) int
 TEXT ·adjoiningAVX2(SB), NOSPLIT, $0-48
 	MOVQ         positions+0(FP), DI
@@ -40,5 +42,37 @@ loop:
 
 done:
 	MOVQ AX, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func inOrderAVX2(starts, ends *int64, n int) bool
+TEXT ·inOrderAVX2(SB), NOSPLIT, $0-25
+	MOVQ  starts+0(FP), SI
+	MOVQ  ends+8(FP), DX
+	MOVQ  n+16(FP), CX
+	VPXOR Y15, Y15, Y15
+	XORQ  AX, AX
+
+loop:
+	PREFETCHT0 1024(SI)(AX*8)
+	PREFETCHT0 1024(DX)(AX*8)
+	VMOVDQU    (SI)(AX*8), Y0
+	VMOVDQU    32(SI)(AX*8), Y1
+	VMOVDQU    -8(DX)(AX*8), Y2
+	VMOVDQU    24(DX)(AX*8), Y3
+	VPCMPGTQ   Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y3, Y3
+	VPCMPGTQ   (DX)(AX*8), Y0, Y0
+	VPCMPGTQ   32(DX)(AX*8), Y1, Y1
+	VPOR       Y2, Y0, Y0
+	VPOR       Y3, Y1, Y1
+	VPOR       Y1, Y0, Y0
+	VPOR       Y0, Y15, Y15
+	ADDQ       $8, AX
+	CMPQ       AX, CX
+	JB         loop
+
+	VPTEST Y15, Y15
+	SETEQ  ret+24(FP)
 	VZEROUPPER
 	RET

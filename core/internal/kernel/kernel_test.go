@@ -339,6 +339,25 @@ func TestAdjoining(t *testing.T) {
 	})
 }
 
+func TestInOrder(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		edges := []int64{-r.Int64N(1000)}
+		for range 2 * n {
+			edges = append(edges, edges[len(edges)-1]+int64(r.IntN(3)))
+		}
+		edges[r.IntN(len(edges))] += int64(r.IntN(5) - 2)
+		starts, ends := make([]int64, n), make([]int64, n)
+		for i := range n {
+			starts[i], ends[i] = edges[2*i+1], edges[2*i+2]
+		}
+		got := InOrder(starts, ends, edges[0])
+		if got != slices.IsSorted(edges) {
+			t.Fatalf("level %d: %v of %v", InUse, got, edges)
+		}
+		return got
+	})
+}
+
 func TestTranspose(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		size, rows, columns := uint8(r.IntN(4)), 1+n/3, 1+r.IntN(40)

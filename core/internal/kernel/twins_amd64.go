@@ -117,6 +117,9 @@ func andShiftedAVX2(out, plain, shifted *uint64, words, distance int, flipPlain,
 func adjoiningAVX2(positions *uint64, starts, ends *int64, n int, shift uint64) int
 
 //go:noescape
+func inOrderAVX2(starts, ends *int64, n int) bool
+
+//go:noescape
 func addUpAVX2(ends, lengths *uint64, n int, start uint64) (lengthBits uint64)
 
 //go:noescape

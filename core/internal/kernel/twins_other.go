@@ -80,6 +80,8 @@ func andShiftedAVX2(_, _, _ *uint64, _, _ int, _, _ uint64) { panic(absent) }
 
 func adjoiningAVX2(_ *uint64, _, _ *int64, _ int, _ uint64) int { panic(absent) }
 
+func inOrderAVX2(_, _ *int64, _ int) bool { panic(absent) }
+
 func addUpAVX2(_, _ *uint64, _ int, _ uint64) (lengthBits uint64) { panic(absent) }
 
 func listBitsAVX2(_ *uint16, _ *uint64, _, _ int, _ *[256][8]byte) int { panic(absent) }

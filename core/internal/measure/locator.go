@@ -22,15 +22,16 @@ type locator struct {
 	pageShift   int
 	first, size int // the text's elements
 
-	pageStarts []uint64 // of the pages read so far, and of the one after them
+	pageStarts []uint64 // of the pages passed so far, and of the one after them
 	pages      [keptPages]page
 	latest     *page
 }
 
-// page has where each of some rows starts, and where the last ends.
+// page has the positions of some rows.
 type page struct {
-	first     int // the first row, or none
-	positions []uint64
+	first     int      // the first row, or none
+	positions []uint64 // where the row before the first ends, and then where each ends
+	starts    []uint64 // where each starts, which for an interval is after its gap
 }
 
 func (l *locator) open(from, to int) {
@@ -41,7 +42,7 @@ func (l *locator) open(from, to int) {
 	l.pageStarts, l.latest = append(l.pageStarts[:0], 0), &l.pages[0]
 }
 
-// pageOf returns the page that holds a row. Those before it must have been read.
+// pageOf returns the page that holds a row. Those before it must have been passed.
 func (l *locator) pageOf(row int) (*page, error) {
 	k := row >> l.pageShift
 	p, first := &l.pages[k%keptPages], k<<l.pageShift
@@ -51,7 +52,12 @@ func (l *locator) pageOf(row int) (*page, error) {
 	n := min(1<<l.pageShift, l.size-first)
 	p.first, p.positions = first, slices.Grow(p.positions[:0], n+1)[:n+1]
 	p.positions[0] = l.pageStarts[k]
-	if err := l.rows.Positions(p.positions, l.first+first); err != nil {
+	if l.rows.HasIntervals {
+		p.starts = slices.Grow(p.starts[:0], n)[:n]
+	} else {
+		p.starts = p.positions[:n]
+	}
+	if err := l.rows.Positions(p.positions, p.starts, l.first+first); err != nil {
 		return nil, err
 	}
 	if k+1 == len(l.pageStarts) {
@@ -74,11 +80,14 @@ func (l *locator) locate(start, end uint64) (from, to int, err error) {
 	if from, err = l.rowAt(min(start, end-1)); err != nil || start == end {
 		return 0, 0, err
 	}
-	to, err = l.rowAt(end - 1)
-	return from, to + 1, err
+	if to, err = l.rowAt(end - 1); err != nil {
+		return 0, 0, err
+	}
+	// The match may end in the gap before that row. Only rows out of order can come before the first.
+	return from, max(from, to+rle.Bit(l.latest.starts[to-l.latest.first] < end)), nil
 }
 
-// rowAt returns the row that covers a position.
+// rowAt returns the row that covers a position, or the one after the gap that does.
 func (l *locator) rowAt(position uint64) (row int, err error) {
 	if own := l.latest.positions; len(own) == 0 || position < own[0] || position >= own[len(own)-1] {
 		for position >= l.pageStarts[len(l.pageStarts)-1] {
@@ -86,7 +95,12 @@ func (l *locator) rowAt(position uint64) (row int, err error) {
 			if next >= l.size {
 				return 0, errOutside
 			}
-			if _, err := l.pageOf(next); err != nil {
+			if end, ok := l.rows.Skip(l.pageStarts[len(l.pageStarts)-1], l.first+next, min(1<<l.pageShift, l.size-next)); ok {
+				l.pageStarts, err = append(l.pageStarts, end), l.meter.Spend(1)
+			} else {
+				_, err = l.pageOf(next)
+			}
+			if err != nil {
 				return 0, err
 			}
 		}

@@ -55,15 +55,15 @@ func isMissing[T number](value T) bool {
 // read adds the rows [from, to) to a summary, one by one.
 func (p *pass[T]) read(s *summary[T], from, to int, within span) error {
 	for from < to {
-		var positions []uint64
+		var starts, ends []uint64
 		n := to - from
 		if !p.rows.AllDense {
 			page, err := p.pageOf(from)
 			if err != nil {
 				return err
 			}
-			positions = page.positions[from-page.first:]
-			n = min(n, len(positions)-1)
+			starts, ends = page.starts[from-page.first:], page.positions[from-page.first+1:]
+			n = min(n, len(starts))
 		}
 		var values []T
 		if p.inPlace != nil {
@@ -73,10 +73,10 @@ func (p *pass[T]) read(s *summary[T], from, to int, within span) error {
 		} else {
 			return err
 		}
-		if positions == nil {
+		if starts == nil {
 			p.addDense(s, values, from)
 		} else {
-			p.addRuns(s, values, positions, from, within)
+			p.addRuns(s, values, starts, ends, from, within)
 		}
 		from += len(values)
 	}
@@ -123,18 +123,18 @@ func (p *pass[T]) addDense(s *summary[T], values []T, row int) {
 	}
 }
 
-// addRuns adds rows of any length. positions has where each starts, and where the last ends.
-func (p *pass[T]) addRuns(s *summary[T], values []T, positions []uint64, row int, within span) {
+// addRuns adds rows of any length.
+func (p *pass[T]) addRuns(s *summary[T], values []T, starts, ends []uint64, row int, within span) {
 	if s.row == none {
-		for ; len(values) > 0 && (isMissing(values[0]) || positions[0] == positions[1]); row++ {
-			values, positions = values[1:], positions[1:]
+		for ; len(values) > 0 && (isMissing(values[0]) || starts[0] == ends[0]); row++ {
+			values, starts, ends = values[1:], starts[1:], ends[1:]
 		}
 		if len(values) == 0 {
 			return
 		}
-		s.begin(row, max(positions[0], within.start), values[0])
+		s.begin(row, max(starts[0], within.start), values[0])
 	}
-	starts, ends := positions[:len(values)], positions[1:][:len(values)]
+	starts, ends = starts[:len(values)], ends[:len(values)]
 	if p.wantLeast {
 		least, at := s.least, s.leastAt
 		for i, value := range values {

@@ -7,6 +7,7 @@ import (
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
@@ -142,6 +143,38 @@ func sliceOf[T any](data []byte) []T {
 func (p *Part) fits(row int) bool {
 	start, end := p.Interval(row)
 	return (start >= 0 || p.Spacing.Starts.Signed) && (end >= 0 || p.Extents.Signed)
+}
+
+// Length checks the text, and returns the number of symbols that it decodes to.
+func (t *Text) Length(meter *pace.Meter) (uint64, error) {
+	if length, ok, err := t.lengthOfIntervals(meter); ok || err != nil {
+		return length, err
+	}
+	reader := t.Between(0, t.Len())
+	_, length, err := reader.Measure(meter)
+	return length, err
+}
+
+// lengthOfIntervals reads no symbols. It gives up on a fault, on other layouts, and on a table, which must be checked.
+func (t *Text) lengthOfIntervals(meter *pace.Meter) (length uint64, ok bool, err error) {
+	p := &t.only
+	if t.parts != nil || p.Layout != Intervals || p.Table != nil || p.len() == 0 || !p.fits(0) {
+		return 0, false, nil
+	}
+	first, _ := p.Interval(0)
+	edge, scratch := first, make([]uint64, 2*min(p.len(), mostRows))
+	for from := 0; from < p.len(); from += mostRows {
+		n := min(p.len()-from, mostRows)
+		ends := p.Extents.coordinates(from, n, scratch[n:])
+		if !kernel.InOrder(p.Spacing.Starts.coordinates(from, n, scratch), ends, edge) {
+			return 0, false, nil
+		}
+		edge, meter.Done = ends[n-1], uint64(from+n)
+		if err := meter.Spend(n); err != nil {
+			return 0, false, err
+		}
+	}
+	return uint64(edge - first), uint64(edge-first) <= rle.MaxLength, nil
 }
 
 // rowsInBlock leaves room in a block for a gap before each.

@@ -15,7 +15,9 @@ type Rows struct {
 	Like kernel.Numbers
 	// AllDense says that every element has the length 1.
 	AllDense bool
-	// Origin is the element that error messages call number 0.
+	// HasIntervals says that a row may start after the one before it ends.
+	HasIntervals bool
+	// Origin is the first element of the text that is being read. It has no gap, and error messages call it number 0.
 	Origin int
 
 	parts  []Part
@@ -52,6 +54,7 @@ func (t *Text) Rows(column *Column) *Rows {
 			r.Like = signedIntegers
 		}
 		r.parts, r.AllDense = append(r.parts, p), r.AllDense && p.Layout == Dense
+		r.HasIntervals = r.HasIntervals || p.Layout == Intervals
 	}
 	if column != nil {
 		r.Like = column.Numbers
@@ -158,25 +161,73 @@ func bytesOf(words []uint64) []byte {
 }
 
 // Positions is given where an element starts, in positions[0], and fills the rest with where it and the next ones end.
-func (r *Rows) Positions(positions []uint64, element int) error {
+// With HasIntervals, it also fills starts with where each row starts, after its gap.
+func (r *Rows) Positions(positions, starts []uint64, element int) error {
 	for len(positions) > 1 {
 		p, from := r.partOf(element)
 		n := min(len(positions)-1, p.len()-from)
-		if own := positions[:n+1]; !p.positionsQuickly(own, from) {
-			for i := range n {
-				run, err := p.run(from + i)
-				if err == nil && run.Length > rle.MaxLength-own[i] {
-					err = rle.ErrOverflow
-				}
-				if err != nil {
-					return r.place(p, element+i, err)
-				}
-				own[i+1] = own[i] + run.Length
+		own, before, isDone := positions[:n+1], r.edgeBefore(p, from), false
+		if p.Layout == Intervals {
+			isDone = p.positionsOfRows(own, starts[:n], from, before)
+		} else if isDone = p.positionsQuickly(own, from); r.HasIntervals {
+			copy(starts, own[:n])
+		}
+		for i := 0; i < n && !isDone; i, before = i+1, p.edgeBefore(from+i+1) {
+			gap, run, err := p.element(from+i, before)
+			if own[i+1] = rle.Sum(own[i], rle.Sum(gap.Length, run.Length)); err == nil && own[i+1] > rle.MaxLength {
+				err = rle.ErrOverflow
+			}
+			if err != nil {
+				return r.place(p, element+i, err)
+			}
+			if r.HasIntervals {
+				starts[i] = own[i] + gap.Length
 			}
 		}
-		positions, element = positions[n:], element+n
+		positions, starts, element = positions[n:], starts[min(n, len(starts)):], element+n
 	}
 	return nil
+}
+
+// Skip returns where n elements end, given where they start, if that can be told without reading them all.
+func (r *Rows) Skip(position uint64, element, n int) (end uint64, ok bool) {
+	p, from := r.partOf(element)
+	before := r.edgeBefore(p, from)
+	if !before.IsSet || n > p.len()-from {
+		return 0, false
+	}
+	last := int64(p.Extents.At(from + n - 1))
+	length := uint64(last - before.End)
+	return position + length, last >= before.End && length <= rle.MaxLength-position
+}
+
+func (r *Rows) edgeBefore(p *Part, row int) Edge {
+	if p.first+row == r.Origin {
+		return Edge{}
+	}
+	return p.edgeBefore(row)
+}
+
+// positionsOfRows is positionsQuickly for intervals.
+func (p *Part) positionsOfRows(positions, starts []uint64, from int, before Edge) bool {
+	n := len(starts)
+	ends := positions[1:][:n]
+	givenStarts, givenEnds := p.Spacing.Starts.coordinates(from, n, starts), p.Extents.coordinates(from, n, ends)
+	if !before.IsSet {
+		before.End = givenStarts[0]
+	}
+	if !p.fits(from) || uint64(givenEnds[n-1]-before.End) > rle.MaxLength-positions[0] {
+		return false
+	}
+	edge, shift := before.End, positions[0]-uint64(before.End)
+	for i := range starts {
+		start, end := givenStarts[i], givenEnds[i]
+		if start < edge || end < start {
+			return false
+		}
+		starts[i], ends[i], edge = uint64(start)+shift, uint64(end)+shift, end
+	}
+	return true
 }
 
 // positionsQuickly returns false if a length may be invalid, or their sum too great.
