@@ -10,7 +10,7 @@ const (
 	sampleSize = 4096
 	// The cost of comparing one entry in vain, as words or as letters. The unit is one filter's cost for one run
 	// of text.
-	wordsCost, lettersCost = 12, 32
+	wordsCost, lettersCost = 5, 32
 	// With words, each run of a filter's width adds this much to its cost.
 	widthCost = 0.06
 	// Where the sample shows no repeat, each further run is taken to make one this much rarer.

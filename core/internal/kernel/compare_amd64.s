@@ -40,20 +40,17 @@ loop:
 	MOVQ       R13, ret+56(FP)
 	RET
 
-// func compareAVX2(c *Comparison, hits *uint64, room int, text *uint32) (n, taken int)
+// func compareAVX2(c *Comparison, hits *uint64, limit int, text *uint32) (n, taken, left int)
 // Neither a mismatch nor the end of a bucket is a branch, so many comparisons are under way at once.
-TEXT ·compareAVX2(SB), NOSPLIT, $16-48
+TEXT ·compareAVX2(SB), NOSPLIT, $8-56
 	MOVQ   c+0(FP), AX
 	MOVQ   Comparison_Candidates(AX), SI
 	IMUL3Q $Candidate__size, Comparison_Candidates+8(AX), BX
 	ADDQ   SI, BX
 	MOVQ   BX, lastCandidate-8(SP)
 	MOVQ   Comparison_Entries(AX), R8
-	MOVQ   Comparison_Budget(AX), R13
 	MOVQ   hits+8(FP), DI
-	MOVQ   room+16(FP), BX
-	LEAQ   (DI)(BX*8), BX
-	MOVQ   BX, lastHit-16(SP)
+	MOVQ   limit+16(FP), R13
 	MOVQ   text+24(FP), R9
 	MOVL   Candidate_From(SI), DX
 
@@ -65,9 +62,10 @@ entry:
 	LEAL const_EntryHeader(DX)(R12*1), DX
 	MOVL CX, (DI)
 	MOVL BX, 4(DI)
+	SUBQ $const_vectorCost, R13
 	LEAQ 1(BX), R11
 	SUBQ R12, R11
-	JB   beforeText
+	JB   next                     // it would start before the text
 	LEAQ (R9)(R11*4), R11
 
 	// A run covers an edge if their difference is no less than 0, and has no symbol.
@@ -92,18 +90,14 @@ stride:
 	SHLL      $8, CX
 	ORL       CX, AX
 	NOTL      AX
-	SUBQ      $const_vectorCost, R13
 	CMPQ      R12, $const_CompareLanes
 	JA        long
 	BZHIL     R12, AX, AX              // the inner runs that differ
 
 judge:
-	ORL  AX, R14
-	CMPL R14, $1
-	SBBQ AX, AX           // all ones for a hit
-	ANDL $8, AX
-	ADDQ AX, DI
-	LEAQ (R13)(AX*2), R13 // BudgetPerHit
+	ORL     AX, R14
+	LEAQ    8(DI), AX
+	CMOVQEQ AX, DI
 
 next:
 	LEAQ    Candidate__size(SI), AX
@@ -112,17 +106,13 @@ next:
 	CMOVQEQ AX, SI
 	CMPQ    SI, lastCandidate-8(SP)
 	JAE     done
-	CMPQ    DI, lastHit-16(SP)
-	JAE     stopped
 	TESTQ   R13, R13
 	JGE     entry
-
-stopped:
-	MOVL DX, Candidate_From(SI)
+	MOVL    DX, Candidate_From(SI)
 
 done:
 	MOVQ c+0(FP), BX
-	MOVQ R13, Comparison_Budget(BX)
+	MOVQ R13, left+48(FP)
 	SUBQ hits+8(FP), DI
 	SHRQ $3, DI
 	MOVQ DI, n+32(FP)
@@ -141,8 +131,5 @@ long:
 	ADDQ  $64, R10
 	ADDQ  $64, R11
 	SUBQ  $16, R12
+	SUBQ  $const_vectorCost, R13
 	JMP   stride
-
-beforeText:
-	SUBQ $const_vectorCost, R13
-	JMP  next

@@ -190,27 +190,24 @@ loop:
 	VZEROUPPER
 	RET
 
-// The slots of four indexes. Each load is placed so that its slot falls in the
-// right lane, which measures faster than VPGATHERDD.
-#define FOUR_SLOTS(offset, out) \
-	MOVL     offset(R12), BX             \
-	MOVL     offset+4(R12), R10          \
-	VMOVD    (R8)(BX*4), out             \
-	VPBLENDD $2, -4(R8)(R10*4), out, out \
-	MOVL     offset+8(R12), BX           \
-	MOVL     offset+12(R12), R10         \
-	VPBLENDD $4, -8(R8)(BX*4), out, out  \
-	VPBLENDD $8, -12(R8)(R10*4), out, out
+// Loads one fingerprint's slot into every lane. Eight of these and their blends measure faster than VPGATHERDD.
+#define SLOT(offset, out) \
+	SHRXL        R12, offset(SI), BX \
+	VPBROADCASTD (R8)(BX*4), out
 
-#define INDEX(offset, y) \
-	VMOVDQU offset(SI)(DX*4), y \
-	VPSRLVD Y13, y, y           \
-	VMOVDQU y, offset(R12)(DX*4)
+#define BLEND_SLOT(offset, lane) \
+	SLOT(offset+4*lane, Y5) \
+	VPBLENDD $(1<<lane), Y5, Y4, Y4
 
 #define PROBE(offset, bits) \
-	FOUR_SLOTS(offset, X4)         \
-	FOUR_SLOTS(offset+16, X5)      \
-	VINSERTI128 $1, X5, Y4, Y4     \
+	SLOT(offset, Y4) \
+	BLEND_SLOT(offset, 1) \
+	BLEND_SLOT(offset, 2) \
+	BLEND_SLOT(offset, 3) \
+	BLEND_SLOT(offset, 4) \
+	BLEND_SLOT(offset, 5) \
+	BLEND_SLOT(offset, 6) \
+	BLEND_SLOT(offset, 7) \
 	VPMULLD     offset(SI), Y10, Y0 \
 	VPMULLD     offset(SI), Y11, Y1 \
 	VPSHUFB     Y7, Y1, Y1         \
@@ -221,9 +218,9 @@ loop:
 	MOVB        BX, bits(DI)
 
 // func probeAVX2(f *Filter, passed *byte, fingerprints *uint32, n int, s *Seeds, prefetch *Prefetch)
-TEXT ·probeAVX2(SB), 0, $8192-48
+TEXT ·probeAVX2(SB), NOSPLIT, $0-48
 	MOVQ         f+0(FP), BX
-	VPBROADCASTD Filter_Shift(BX), Y13
+	MOVQ         Filter_Shift(BX), R12
 	MOVQ         Filter_Slots(BX), R8
 	MOVQ         passed+8(FP), DI
 	MOVQ         fingerprints+16(FP), SI
@@ -236,14 +233,6 @@ TEXT ·probeAVX2(SB), 0, $8192-48
 	MOVQ         Prefetch_Address(R9), AX
 	MOVQ         Prefetch_Bytes(R9), R14
 	VPXOR        Y12, Y12, Y12
-	LEAQ         indexes-8192(SP), R12
-	XORQ         DX, DX
-
-index:
-	EACH(INDEX)
-	ADDQ $32, DX
-	CMPQ DX, CX
-	JB   index
 
 probe:
 	FETCH
@@ -251,7 +240,6 @@ probe:
 	PROBE(32, 1)
 	ADDQ $2, DI
 	ADDQ $64, SI
-	ADDQ $64, R12
 	SUBQ $16, CX
 	JG   probe
 	MOVQ AX, Prefetch_Address(R9)

@@ -69,7 +69,7 @@ func lengthsAVX2(words *uint32, n int)
 func candidatesAVX2(b *Buckets, out *Candidate, places *uint16, n int, fingerprints *[Block]uint32, from int, entries *uint32) int
 
 //go:noescape
-func compareAVX2(c *Comparison, hits *uint64, room int, text *uint32) (n, taken int)
+func compareAVX2(c *Comparison, hits *uint64, limit int, text *uint32) (n, taken, left int)
 
 //go:noescape
 func fingerprintWordsAVX2(fingerprints, words *uint32, width, n int, base uint32, prefetch *Prefetch)

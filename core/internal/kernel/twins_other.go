@@ -44,7 +44,7 @@ func candidatesAVX2(_ *Buckets, _ *Candidate, _ *uint16, _ int, _ *[Block]uint32
 	panic(absent)
 }
 
-func compareAVX2(_ *Comparison, _ *uint64, _ int, _ *uint32) (n, taken int) { panic(absent) }
+func compareAVX2(_ *Comparison, _ *uint64, _ int, _ *uint32) (n, taken, left int) { panic(absent) }
 
 func fingerprintWordsAVX2(_, _ *uint32, _, _ int, _ uint32, _ *Prefetch) { panic(absent) }
 
