@@ -81,21 +81,28 @@ func HitsBefore(hits []Hit, run int) []Hit {
 	return hits[:n]
 }
 
-// MergeHits merges one ordered list into another, from the back and without branches.
+// MergeHits merges one ordered list into another, without branches. Each step waits for the one before, so it works
+// from both ends at once.
 func MergeHits(into, from []Hit) []Hit {
-	i, j := len(into)-1, len(from)-1
-	into = append(into, from...)
-	if i < 0 {
-		return into
+	if len(into) == 0 || len(from) == 0 {
+		return append(into, from...)
 	}
-	for i >= 0 && j >= 0 {
-		a, b := into[i], from[j]
-		later := Bit(a > b)
-		into[i+j+1] = b ^ (a^b)&-uint64(later)
-		i, j = i-later, j-1+later
+	n := len(into) + len(from)
+	all := append(append(into, from...), into...)
+	out, own := all[:n], all[n:]
+	i, j, k, l := 0, 0, len(own)-1, len(from)-1
+	for i <= k && j <= l {
+		a, b, c, d := own[i], from[j], own[k], from[l]
+		out[i+j], out[k+l+1] = min(a, b), max(c, d)
+		first, last := Bit(a <= b), Bit(c > d)
+		i, j, k, l = i+first, j+1-first, k-last, l-1+last
 	}
-	copy(into, from[:j+1])
-	return into
+	if i <= k {
+		copy(out[i+j:], own[i:k+1])
+	} else {
+		copy(out[i+j:], from[j:l+1])
+	}
+	return out
 }
 
 // Append adds a run to maximal runs and keeps them maximal. The caller has
