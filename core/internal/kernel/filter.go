@@ -32,8 +32,7 @@ const mostInMaps, mostInSets = 250, 128
 
 // NewFilter returns an empty filter of 1<<slotBits slots, for so many fingerprints.
 func NewFilter(width, slotBits, fingerprints int) Filter {
-	const spare = 4 // slots on each side, which the twin reads
-	f := Filter{Slots: slices.Repeat([]uint32{math.MaxUint32}, 1<<slotBits+2*spare)[spare:], Shift: 32 - slotBits, Width: width}
+	f := Filter{Slots: slices.Repeat([]uint32{math.MaxUint32}, 1<<slotBits), Shift: 32 - slotBits, Width: width}
 	if fingerprints <= mostInMaps {
 		f.Maps = new([3][32]uint32)
 	}
@@ -129,9 +128,12 @@ func (f *Filter) probe(s *Seeds, out *FilterResult, n int, prefetch *Prefetch) {
 func (f *Filter) ApplyToWords(s *Seeds, out *FilterResult, words []uint32, from, to int, prefetch *Prefetch) {
 	fingerprints := out.Fingerprints[:to-from]
 	words = words[from-f.Width-1 : to+Overrun]
-	if InUse >= AVX2 {
+	switch InUse {
+	case AVX512:
+		fingerprintWordsAVX512(&fingerprints[0], &words[0], f.Width-f.Width/2, f.Width/2, len(fingerprints), s, prefetch)
+	case AVX2:
 		fingerprintWordsAVX2(&fingerprints[0], &words[f.Width+1], f.Width, len(fingerprints), s.powers[1], prefetch)
-	} else {
+	default:
 		s.rollWords(fingerprints, words, f.Width)
 	}
 	f.probe(s, out, len(fingerprints), prefetch)

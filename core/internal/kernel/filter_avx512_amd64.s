@@ -3,7 +3,7 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// The widest twins of filter.go, sixteen runs a step.
+// The widest twins of filter.go, sixteen runs to a vector.
 
 DATA evenHalves<>+0(SB)/8, $0x0E0C0A0806040200
 DATA evenHalves<>+8(SB)/8, $0x1E1C1A1816141210
@@ -124,5 +124,82 @@ loop:
 	ADDQ       $16, AX
 	CMPQ       AX, CX
 	JB         loop
+	VZEROUPPER
+	RET
+
+// Multiplies a word of each of 32 fingerprints by the base to the power BX, and adds it to that fingerprint's sum.
+#define ADD_WORDS(first, second) \
+	VPBROADCASTD Seeds_powers(R8)(BX*4), Z4 \
+	VPMULLD      first, Z4, Z2              \
+	VPMULLD      second, Z4, Z3             \
+	VPADDD       Z2, Z0, Z0                 \
+	VPADDD       Z3, Z1, Z1                 \
+	ADDQ         $4, DX                     \
+	DECQ         BX
+
+#define ADD_SYMBOLS \
+	VPANDD (DX), Z9, Z2   \
+	VPANDD 64(DX), Z9, Z3 \
+	ADD_WORDS(Z2, Z3)
+
+// Fetches eight runs of the input at AX.
+#define FETCH \
+	PREFETCHT1 (AX)        \
+	PREFETCHT1 (AX)(R14*4) \
+	LEAQ       (AX)(R14*8), AX
+
+// func fingerprintWordsAVX512(fingerprints, words *uint32, early, late, n int, s *Seeds, prefetch *Prefetch)
+// early and late count the inner words before and after the rotation.
+// Each word is multiplied by its own power of the base, so that no product waits for another.
+TEXT ·fingerprintWordsAVX512(SB), NOSPLIT, $0-56
+	MOVQ         fingerprints+0(FP), DI
+	MOVQ         words+8(FP), SI
+	MOVQ         early+16(FP), R9
+	MOVQ         late+24(FP), R10
+	MOVQ         n+32(FP), CX
+	MOVQ         s+40(FP), R8
+	MOVQ         prefetch+48(FP), R13
+	MOVQ         Prefetch_Address(R13), AX
+	MOVQ         Prefetch_Bytes(R13), R14
+	MOVL         $const_SymbolMask, BX
+	VPBROADCASTD BX, Z9
+	VPBROADCASTD Seeds_powers+4(R8)(R10*4), Z8
+
+loop:
+	MOVQ   SI, DX
+	LEAQ   1(R9), BX
+	VPXORD Z0, Z0, Z0
+	VPXORD Z1, Z1, Z1
+	ADD_SYMBOLS
+	JZ     rotate
+
+early:
+	ADD_WORDS((DX), 64(DX))
+	JNZ early
+
+rotate:
+	FETCH
+	VPROLD  $16, Z0, Z0
+	VPROLD  $16, Z1, Z1
+	VPMULLD Z8, Z0, Z0
+	VPMULLD Z8, Z1, Z1
+	LEAQ    1(R10), BX
+	JMP     test
+
+late:
+	ADD_WORDS((DX), 64(DX))
+
+test:
+	CMPQ      BX, $1
+	JA        late
+	ADD_SYMBOLS
+	VMOVDQU32 Z0, (DI)
+	VMOVDQU32 Z1, 64(DI)
+	FETCH
+	ADDQ      $128, SI
+	ADDQ      $128, DI
+	SUBQ      $32, CX
+	JG        loop
+	MOVQ      AX, Prefetch_Address(R13)
 	VZEROUPPER
 	RET

@@ -48,7 +48,7 @@ func shiftInAVX2(words *uint32, n, shift int, data, less *byte, lessStep, form i
 func totalAVX2(words *uint32, n int) (total uint64, notMaximal int)
 
 //go:noescape
-func sumAVX2(words *uint32, n int) uint64
+func endsBeforeAVX2(ends *uint64, words *uint32, n int, start uint64, hits *uint64, count, first int)
 
 //go:noescape
 func locateAVX2(ends *uint64, words *uint32, n int, start uint64)
@@ -70,6 +70,9 @@ func candidatesAVX2(b *Buckets, out *Candidate, places *uint16, n int, fingerpri
 
 //go:noescape
 func compareAVX2(c *Comparison, hits *uint64, limit int, text *uint32) (n, taken, left int)
+
+//go:noescape
+func fingerprintWordsAVX512(fingerprints, words *uint32, early, late, n int, s *Seeds, prefetch *Prefetch)
 
 //go:noescape
 func fingerprintWordsAVX2(fingerprints, words *uint32, width, n int, base uint32, prefetch *Prefetch)

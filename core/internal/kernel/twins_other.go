@@ -28,7 +28,7 @@ func shiftInAVX2(_ *uint32, _, _ int, _, _ *byte, _, _ int, _ uint32) bool { pan
 
 func totalAVX2(_ *uint32, _ int) (total uint64, notMaximal int) { panic(absent) }
 
-func sumAVX2(_ *uint32, _ int) uint64 { panic(absent) }
+func endsBeforeAVX2(_ *uint64, _ *uint32, _ int, _ uint64, _ *uint64, _, _ int) { panic(absent) }
 
 func locateAVX2(_ *uint64, _ *uint32, _ int, _ uint64) { panic(absent) }
 
@@ -45,6 +45,8 @@ func candidatesAVX2(_ *Buckets, _ *Candidate, _ *uint16, _ int, _ *[Block]uint32
 }
 
 func compareAVX2(_ *Comparison, _ *uint64, _ int, _ *uint32) (n, taken, left int) { panic(absent) }
+
+func fingerprintWordsAVX512(_, _ *uint32, _, _, _ int, _ *Seeds, _ *Prefetch) { panic(absent) }
 
 func fingerprintWordsAVX2(_, _ *uint32, _, _ int, _ uint32, _ *Prefetch) { panic(absent) }
 

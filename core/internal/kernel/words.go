@@ -145,16 +145,18 @@ func SumIfMaximal(words []uint32) (total uint64, maximal bool) {
 	return total, true
 }
 
-// SumLengths adds up the lengths of at most a block of words.
-func SumLengths(words []uint32) (total uint64) {
-	done := whole(len(words), 8)
-	if done > 0 {
-		total = sumAVX2(&words[0], done)
+// FillEndsBefore is FillEnds for the word before each hit's run; it may fill in others too. words[0] is the run
+// first. The hits are in order, and lie from 1 to Block runs after that. Overrun words may be read past the last hit.
+func FillEndsBefore(ends []uint64, words []uint32, first int, start uint64, hits []rle.Hit) {
+	if len(hits) == 0 {
+		return
 	}
-	for _, word := range words[done:] {
-		total += uint64(word >> SymbolBits)
+	words = words[:int(hits[len(hits)-1]>>32)-first]
+	if InUse >= AVX2 {
+		endsBeforeAVX2(&ends[:len(words)][0], &words[0], len(words), start, &hits[0], len(hits), first)
+	} else {
+		FillEnds(ends, words, start)
 	}
-	return total
 }
 
 // FillEnds fills in where words end, given where the first starts.

@@ -211,20 +211,48 @@ loop:
 	VZEROUPPER
 	RET
 
-// func sumAVX2(words *uint32, n int) uint64
-TEXT ·sumAVX2(SB), NOSPLIT, $0-24
-	MOVQ  words+0(FP), SI
-	MOVQ  n+8(FP), CX
-	VPXOR Y8, Y8, Y8
+// func endsBeforeAVX2(ends *uint64, words *uint32, n int, start uint64, hits *uint64, count, first int)
+// sums[i] adds up the lengths of words i, i-8, i-16 and so on. So the eight sums up to a word add up to its end.
+// The frame has room for a block of sums, eight zeros before them, and their alignment.
+TEXT ·endsBeforeAVX2(SB), 0, $8256-56
+	MOVQ    ends+0(FP), DI
+	MOVQ    words+8(FP), SI
+	MOVQ    n+16(FP), CX
+	MOVQ    start+24(FP), R9
+	LEAQ    sums-8193(SP), R8
+	ANDQ    $-32, R8
+	VPXOR   Y8, Y8, Y8
+	VMOVDQA Y8, -32(R8)
+	XORQ    AX, AX
 
-loop:
-	VMOVDQU -32(SI)(CX*4), Y0
+sum:
+	VMOVDQU (SI)(AX*4), Y0
 	VPSRLD  $8, Y0, Y0
 	VPADDD  Y0, Y8, Y8
-	SUBQ    $8, CX
-	JNZ     loop
-	ADD_LANES
-	VMOVQ   X0, ret+16(FP)
+	VMOVDQA Y8, (R8)(AX*4)
+	ADDQ    $8, AX
+	CMPQ    AX, CX
+	JB      sum
+	MOVQ    hits+32(FP), SI
+	MOVQ    count+40(FP), CX
+	MOVQ    first+48(FP), DX
+
+hit:
+	MOVL         4(SI), AX
+	SUBQ         DX, AX
+	VPMOVZXDQ    -32(R8)(AX*4), Y0
+	VPMOVZXDQ    -16(R8)(AX*4), Y1
+	VPADDQ       Y1, Y0, Y0
+	VEXTRACTI128 $1, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xEE, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVQ        X0, BX
+	ADDQ         R9, BX
+	MOVQ         BX, -8(DI)(AX*8)
+	ADDQ         $8, SI
+	DECQ         CX
+	JNZ          hit
 	VZEROUPPER
 	RET
 

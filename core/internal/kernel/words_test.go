@@ -78,11 +78,40 @@ func TestPackEnds(t *testing.T) {
 	})
 }
 
+func sumLengths(words []uint32) (total uint64) {
+	for _, word := range words {
+		total += uint64(word >> SymbolBits)
+	}
+	return total
+}
+
+func TestEndsBeforeHits(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		size, first, start := []int{n + 1, Block}[r.IntN(2)], r.IntN(50), r.Uint64N(1<<62)
+		text, ends, hits := halves(r, size+Overrun), make([]uint64, size), make([]rle.Hit, n%20)
+		if r.IntN(4) == 0 {
+			text = slices.Repeat([]uint32{LongestWord << SymbolBits}, len(text))
+		}
+		for i := range hits {
+			hits[i] = rle.NewHit(first+min(1+r.IntN(size+size/4), size), r.Uint32())
+		}
+		slices.Sort(hits)
+		FillEndsBefore(ends, text, first, start, hits)
+		for _, hit := range hits {
+			before := int(hit>>32) - first
+			if want := start + sumLengths(text[:before]); ends[before-1] != want {
+				t.Fatalf("level %d: %d words end at %d, not %d", InUse, before, ends[before-1], want)
+			}
+		}
+		return nil
+	})
+}
+
 func TestWordsAddUpAndUnpack(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		text, base, start := halves(r, n+1), someBase(r), r.Uint64N(1<<62)
 		text[r.IntN(n+1)] >>= r.IntN(32)
-		total := SumLengths(text[1:])
+		total := sumLengths(text[1:])
 		checked, maximal := SumIfMaximal(text)
 		symbols, lengths, ends, located := make([]uint64, n), make([]uint64, n), make([]uint64, n), make([]uint64, n)
 		Unpack(symbols, lengths, ends, text[1:], base, start+total)
@@ -105,7 +134,7 @@ func TestPackBytes(t *testing.T) {
 		}
 		limit := 1 + r.IntN(2*len(want))
 		got, want := make([]uint32, limit, limit+BytesSlack), want[:min(limit, len(want))]
-		if n, elements := PackBytes(got, data); !slices.Equal(got[:n], want) || uint64(elements) != SumLengths(want) {
+		if n, elements := PackBytes(got, data); !slices.Equal(got[:n], want) || uint64(elements) != sumLengths(want) {
 			t.Fatalf("level %d: %d bytes make %x, not %x", InUse, elements, got[:n], want)
 		}
 		return nil

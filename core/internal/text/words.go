@@ -11,7 +11,7 @@ import (
 const blocksAfterMisfit = 63
 
 // When hits are on average so many runs apart, summing lengths up to each is quicker than filling in all ends.
-const sparseHits = 128
+const sparseHits = 12
 
 // Packing says whether a window also holds each run as a word: see kernel.Word.
 type Packing struct {
@@ -29,16 +29,13 @@ func (w *Window) FillEnds() {
 
 // FillEndsBefore is FillEnds for a caller that needs only the start of each hit's run. The hits are in order.
 func (w *Window) FillEndsBefore(hits []rle.Hit) {
-	if w.endsFilled || len(hits) > w.wordsOnly/sparseHits || w.wordsOnly < WordBlock/2 {
+	if w.endsFilled || len(hits) > w.wordsOnly/sparseHits {
 		w.FillEnds()
 		return
 	}
-	known := w.N - w.wordsOnly - 2
-	for _, hit := range hits {
-		if run := int(hit>>32) - 1; run > known {
-			w.Ends[run], known = w.Ends[known]+kernel.SumLengths(w.Words[known+1:run+1]), run
-		}
-	}
+	first := w.N - 1 - w.wordsOnly
+	hits = hits[len(rle.HitsBefore(hits, first+1)):]
+	kernel.FillEndsBefore(w.Ends[first:], w.Words[first:], first, w.Ends[first-1], hits)
 }
 
 // Unpack fills in all that FillLazily left out.
