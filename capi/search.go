@@ -132,6 +132,15 @@ func goDictCountMany(h handle, texts *C.const_text, offsets *C.const_size, n C.s
 	})
 }
 
+//export goDictSummarizeMany
+func goDictSummarizeMany(h handle, texts *C.const_text, offsets *C.const_size, n C.size_t, summary C.rlem_summary, c handle, out *C.int64_t, room C.size_t) C.rlem_status {
+	return withShared(h, func(d dictionary) error {
+		call := begin(c)
+		defer call.end()
+		return d.SummarizeMany(call.ctx, textOf(texts), offsetsOf(offsets, n, "offsets"), core.Summary(summary), view[int64](out, room, "out"), call.options...)
+	})
+}
+
 //export goDictContains
 func goDictContains(h handle, text *C.const_text, c handle, found *C.int) C.rlem_status {
 	return withShared(h, func(d dictionary) error {

@@ -202,6 +202,11 @@ rlem_status rlem_dict_count_many(rlem_dict d, const rlem_text *texts, const size
     ENTER(goDictCountMany(HANDLE(d), texts, offsets, n, HANDLE(c), ARRAY(counts, cap)));
 }
 
+rlem_status rlem_dict_summarize_many(rlem_dict d, const rlem_text *texts, const size_t *offsets, size_t n,
+                                     rlem_summary summary, rlem_control c, int64_t *out, size_t cap) {
+    ENTER(goDictSummarizeMany(HANDLE(d), texts, offsets, n, summary, HANDLE(c), ARRAY(out, cap)));
+}
+
 rlem_status rlem_dict_contains(rlem_dict d, const rlem_text *text, rlem_control c, int *found) {
     CLEAR(found);
     ENTER(goDictContains(HANDLE(d), text, HANDLE(c), found));

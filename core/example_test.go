@@ -104,6 +104,27 @@ func ExampleWithSymbols() {
 	// REM{2min,} wake true
 }
 
+// The longest dry spell of each of two cells, in a grid that has time first.
+func ExampleDictionary_SummarizeMany() {
+	b, err := core.NewBuilder()
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := b.AddRule("[<1]"); err != nil {
+		log.Fatal(err)
+	}
+	d, err := b.Compile(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	const days, cells = 4, 2
+	rain := core.FromDenseAxis(core.FloatsOf([]float32{0, 5, 0, 0, 0, 2, 9, 0}), days, cells)
+	longest := make([]int64, cells)
+	err = d.SummarizeMany(context.Background(), rain, []int{0, days, 2 * days}, core.SummaryLongest, longest)
+	fmt.Println(longest, err)
+	// Output: [3 1] <nil>
+}
+
 func ExampleFromIntervals() {
 	b, err := core.NewBuilder()
 	if err != nil {

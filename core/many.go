@@ -6,6 +6,7 @@ import (
 
 	"github.com/rlematch/rlematch/core/internal/parallel"
 	"github.com/rlematch/rlematch/core/internal/search"
+	"github.com/rlematch/rlematch/core/internal/summary"
 )
 
 // ScanMany searches many texts that lie end to end in t: text i is the elements
@@ -43,9 +44,14 @@ func (d *Dictionary) FindMany(ctx context.Context, t Text, offsets []int, option
 // [Dictionary.ScanMany]. It sets counts[i*d.Len()+p] to the number of matches of
 // pattern p in text i. After an error the counts mean nothing.
 func (d *Dictionary) CountMany(ctx context.Context, t Text, offsets []int, counts []uint64, options ...SearchOption) error {
+	return d.summarize(ctx, &t, offsets, summary.Count, counts, options)
+}
+
+func (d *Dictionary) summarize(ctx context.Context, t *Text, offsets []int, s summary.Statistic, cells []uint64, options []SearchOption) error {
 	texts, patterns := max(len(offsets)-1, 0), d.Len()
-	if patterns > 0 && len(counts)/patterns < texts {
-		return fmt.Errorf("%w: room for %d counts, and there are %d texts and %d patterns", ErrInvalidArgument, len(counts), texts, patterns)
+	if patterns > 0 && len(cells)/patterns < texts {
+		return fmt.Errorf("%w: room for %d counts, and there are %d texts and %d patterns", ErrInvalidArgument, len(cells), texts, patterns)
 	}
-	return d.search(ctx, &t, options, func(w *search.Worker) error { return parallel.CountMany(w, offsets, counts) })
+	table := summary.Table{Statistic: s, Patterns: patterns, Cells: cells}
+	return d.search(ctx, t, options, func(w *search.Worker) error { return parallel.SummarizeMany(w, offsets, table) })
 }

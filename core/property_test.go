@@ -140,7 +140,7 @@ func TestManyTextsAgreeWithTheOracle(t *testing.T) {
 		for _, chunk := range chunks {
 			offsets = append(offsets, offsets[len(offsets)-1]+len(chunk))
 		}
-		threads, patterns := core.WithThreads(pick(c.dice, 1, 3)), len(c.patterns)
+		threads := core.WithThreads(pick(c.dice, 1, 3))
 		got := must(c.dictionary.FindMany(background, core.FromRuns(c.text), offsets, threads))
 		if len(got) != len(chunks) {
 			t.Fatalf("%d results for %d texts", len(got), len(chunks))
@@ -148,14 +148,7 @@ func TestManyTextsAgreeWithTheOracle(t *testing.T) {
 		for i, chunk := range chunks[:min(len(chunks), 40)] {
 			same(t, got[i], oracle.Find(c.patterns, chunk, c.kind.String()), "text", i, c)
 		}
-		counts, want := slices.Repeat([]uint64{9}, len(chunks)*patterns), make([]uint64, len(chunks)*patterns)
-		check(t, c.dictionary.CountMany(background, core.FromRuns(c.text), offsets, counts, threads))
-		for i, matches := range got {
-			for _, m := range matches {
-				want[i*patterns+m.Pattern]++
-			}
-		}
-		same(t, counts, want, c)
+		c.checkSummaries(t, c.dictionary, core.FromRuns(c.text), offsets, got, c)
 	})
 }
 

@@ -278,11 +278,10 @@ func TestRulesAgreeWithTheOracleOnWholeTexts(t *testing.T) {
 			offsets = append(offsets, c.IntN(all.Len()+1))
 		}
 		slices.Sort(offsets)
-		counts, texts := slices.Repeat([]uint64{9}, len(offsets)*d.Len()), must(d.FindMany(background, all, offsets, threads))
-		check(t, d.CountMany(background, all, offsets, counts, threads))
+		texts := must(d.FindMany(background, all, offsets, threads))
+		c.checkSummaries(t, d, all, offsets, texts, offsets, c)
 		for i, found := range texts {
 			same(t, found, must(d.FindMany(background, all, offsets[i:i+2]))[0], "text", i, offsets, c)
-			same(t, counts[i*d.Len():][:d.Len()], countsOf(found, d.Len()), "text", i, offsets, c)
 		}
 	})
 }
@@ -343,6 +342,8 @@ func TestRulesAgreeAcrossBlocks(t *testing.T) {
 		want = append(want, peek(s)...)
 		same(t, must(dictionary.FindAll(background, d.valueLayout(text, true))), want, "seed", seed, sources)
 		same(t, must(dictionary.Count(background, d.valueLayout(text, true))), countsOf(want, len(sources)), "seed", seed, sources)
+		whole := d.valueLayout(text, true)
+		d.checkSummaries(t, dictionary, whole, []int{0, whole.Len()}, [][]core.Match{want}, "seed", seed, sources)
 		s.Reset()
 		var got []core.Match
 		for chunk := range slices.Chunk(text, 100+d.IntN(len(text))) {

@@ -76,6 +76,16 @@ enum {
     RLEM_LEFTMOST_LONGEST = 3 /* smallest start, then longest, then lowest pattern */
 };
 
+/* One number for all the matches of a pattern in a text. Positions count from the start of that text. */
+typedef int32_t rlem_summary;
+enum {
+    RLEM_SUMMARY_COUNT = 0,   /* the number of matches */
+    RLEM_SUMMARY_TOTAL = 1,   /* the length that they cover, with an overlap counted once */
+    RLEM_SUMMARY_LONGEST = 2, /* the length of the longest, or 0 */
+    RLEM_SUMMARY_FIRST = 3,   /* the earliest start, or -1 */
+    RLEM_SUMMARY_LAST = 4     /* the latest end, or -1 */
+};
+
 /* Later versions may add statuses. */
 typedef int32_t rlem_status;
 enum {
@@ -402,6 +412,11 @@ rlem_status rlem_dict_count(rlem_dict d, const rlem_text *text, rlem_control c, 
  * Shared. Errors: text errors. */
 rlem_status rlem_dict_count_many(rlem_dict d, const rlem_text *texts, const size_t *offsets, size_t n,
                                  rlem_control c, uint64_t *counts, size_t cap);
+
+/* rlem_dict_count_many for any summary. It gathers no matches. For each year of a
+ * grid's lines, give offsets that cut the lines into years. Shared. Errors: text errors. */
+rlem_status rlem_dict_summarize_many(rlem_dict d, const rlem_text *texts, const size_t *offsets, size_t n,
+                                     rlem_summary summary, rlem_control c, int64_t *out, size_t cap);
 
 /* Sets *found to 1 or 0. It stops soon after the first match. Shared. Errors: text
  * errors, which it may miss in a text that has a match. */

@@ -42,6 +42,14 @@ enum class Kind : rlem_kind {
     leftmost_longest = RLEM_LEFTMOST_LONGEST
 };
 
+enum class Summary : rlem_summary {
+    count = RLEM_SUMMARY_COUNT,
+    total = RLEM_SUMMARY_TOTAL,
+    longest = RLEM_SUMMARY_LONGEST,
+    first = RLEM_SUMMARY_FIRST,
+    last = RLEM_SUMMARY_LAST
+};
+
 class Error : public std::runtime_error {
 public:
     Error(rlem_status status, const char *message) : std::runtime_error(message), status_(status) {}
@@ -842,6 +850,16 @@ public:
         detail::call(rlem_dict_count_many, raw_, texts.get(), offsets.data(), n, Control::raw(control), counts.data(),
                      counts.size());
         return counts;
+    }
+
+    // The summaries of text i begin at i * size().
+    std::vector<int64_t> summarize_many(Text texts, const std::vector<size_t> &offsets, Summary summary,
+                                        const Control *control = nullptr) const {
+        const size_t n = detail::string_count(offsets);
+        std::vector<int64_t> cells(n * size());
+        detail::call(rlem_dict_summarize_many, raw_, texts.get(), offsets.data(), n, static_cast<rlem_summary>(summary),
+                     Control::raw(control), cells.data(), cells.size());
+        return cells;
     }
 
     bool contains(Text text, const Control *control = nullptr) const {

@@ -79,6 +79,8 @@ static void searching() {
     SAME(rlem_match, pulled.data(), pulled.size(), {0, 1, 4}, {1, 4, 5}, {2, 5, 10});
     CHECK(d.size() == 3 && d.memory_usage() > 0 && d.contains(text) && d.count({{'c', 7}}) == std::vector<uint64_t>({0, 7, 0}));
     CHECK(d.count_many(text, {0, 2, 5}) == std::vector<uint64_t>({1, 0, 0, 0, 1, 1}));
+    CHECK(d.summarize_many(text, {0, 2, 5}, rlematch::Summary::count) == std::vector<int64_t>({1, 0, 0, 0, 1, 1}));
+    CHECK(d.summarize_many(text, {0, 2, 5}, rlematch::Summary::first)[1] == -1);
     const auto replaced = d.replace(text, {{}, {{'a', 4}}, {}});
     SAME(rlem_run, replaced.data(), replaced.size(), {'a', 5});
 

@@ -117,6 +117,10 @@ static void every_layout_gives_the_same_answers(void) {
     OK(rlem_dict_count_many(d, &texts[4], offsets, 3, NULL, counts, 6));
     SAME(uint64_t, counts, 6, 0, 0, 0, 1, 0, 0);
     FAILS(rlem_dict_count_many(d, &texts[4], offsets, 3, NULL, counts, 5), RLEM_ERROR_ARGUMENT, "room for 5 counts");
+    int64_t cells[6];
+    OK(rlem_dict_summarize_many(d, &texts[4], offsets, 3, RLEM_SUMMARY_LAST, NULL, cells, 6));
+    SAME(int64_t, cells, 6, -1, -1, -1, 2, -1, -1);
+    FAILS(rlem_dict_summarize_many(d, &texts[4], offsets, 3, 256, NULL, cells, 6), RLEM_ERROR_ARGUMENT, "no summary 256");
     OK(rlem_dict_free(d));
 }
 

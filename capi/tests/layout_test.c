@@ -9,6 +9,8 @@ static void count_up_from(int first, const int *constants, size_t n) {
 
 int main(void) {
     const int kinds[] = {RLEM_OVERLAPPING, RLEM_EARLIEST, RLEM_LEFTMOST_FIRST, RLEM_LEFTMOST_LONGEST};
+    const int summaries[] = {RLEM_SUMMARY_COUNT, RLEM_SUMMARY_TOTAL, RLEM_SUMMARY_LONGEST, RLEM_SUMMARY_FIRST,
+                             RLEM_SUMMARY_LAST};
     const int types[] = {RLEM_U8, RLEM_U16, RLEM_U32, RLEM_U64, RLEM_I8, RLEM_I16, RLEM_I32, RLEM_I64};
     const int layouts[] = {RLEM_RUNS, RLEM_COLUMNS, RLEM_RUN_ENDS, RLEM_RUN_ENDS_SLICE, RLEM_DENSE, RLEM_CHUNKS,
                            RLEM_DENSE_AXIS, RLEM_INTERVALS};
@@ -19,6 +21,7 @@ int main(void) {
         RLEM_ERROR_FOREIGN, RLEM_ERROR_NEWER, RLEM_ERROR_WRONG_DICTIONARY, RLEM_ERROR_INTERNAL,
     };
     count_up_from(0, kinds, LENGTH(kinds));
+    count_up_from(0, summaries, LENGTH(summaries));
     count_up_from(1, types, LENGTH(types));
     count_up_from(0, layouts, LENGTH(layouts));
     count_up_from(0, statuses, LENGTH(statuses));

@@ -13,14 +13,12 @@ from ._compiled import DEFAULT_MEMORY_LIMIT, Compiled, Kind, load_bytes, load_fi
 from ._data.coordinates import Coordinates
 from ._data.labels import STRINGS
 from ._data.text import Many
-from ._data.values import view, zeros
+from ._data.values import zeros
 from ._data.vocabulary import Vocabulary
 from ._errors import (
     InvalidTypeError,
     InvalidValueError,
-    OutOfMemoryError,
     naming_patterns,
-    require,
     warn_of,
     whole_number,
 )
@@ -36,6 +34,8 @@ from ._results.matches import MATCH, ManyMatches, Match, Matches, RecordMatches
 from ._rules import add_rules, unit_arguments
 from ._runs import Runs
 from ._stream import Stream
+from ._summary import SUMMARIES, Summary, summarize, summarize_periods
+from ._summary_xarray import is_data_array, summarize_data_array
 
 _ADVICE = "use finditer or count"
 _GREATEST_BATCH = 4096
@@ -265,17 +265,48 @@ class Dictionary:
         In an array of any rank, the texts run along ``axis``, by default the last. The result
         has the array's other axes, and then one for the patterns.
         """
-        numpy, (many, shape) = require("numpy"), shaped_many(texts, axis, offsets)
-        many, native = self._compiled.prepare_many(many)
-        try:
-            counts = numpy.empty((*shape, len(self)), "i8")
-        except (MemoryError, ValueError):
-            raise OutOfMemoryError(f"{many.size:,} texts by {len(self):,} patterns are too many counts") from None
-        for handle, first, end in self._compiled.batches(many):
-            offsets, own = many.offsets[first : end + 1], view(counts.ravel()[first * len(self) : end * len(self)])
-            with control(threads, progress=progress) as c:
-                handle.call("count_many", native.struct, address(offsets), end - first, c.value, address(own), len(own))
-        return counts
+        return summarize(self._compiled, *shaped_many(texts, axis, offsets), "count", threads, progress)
+
+    def summarize_many(
+        self,
+        texts: Any,
+        statistic: Summary,
+        threads: int = 1,
+        *,
+        axis: Hashable = None,
+        offsets: Any = None,
+        periods: Any = None,
+        progress: Progress | None = None,
+    ) -> Any:
+        """Return what ``count_many`` does, for any of these statistics of each pattern's matches, in symbols.
+
+        "count"    their number
+        "total"    the length that they cover, with an overlap counted once
+        "longest"  the length of the longest, or 0
+        "first"    the earliest start, or -1
+        "last"     the latest end, or -1
+
+        ``periods`` is offsets along the axis, one more than the periods. Each period is searched as
+        a text of its own, and the result gains an axis for them, before that for the patterns.
+
+        >>> import numpy as np
+        >>> from rlematch import Dictionary
+        >>> rain = np.array([0, 0, 0, 7, 0, 0, 0, 0, 3, 0])
+        >>> Dictionary.from_rules(["[<1]"]).summarize_many(rain, "longest", periods=[0, 6, 10]).tolist()
+        [[3], [2]]
+
+        An xarray DataArray gives a DataArray, with its coordinates, which is lazy if that was. Then
+        ``axis`` may be a dimension, and ``periods`` a frequency such as "YS".
+        """
+        if not isinstance(statistic, str) or statistic not in SUMMARIES:
+            raise InvalidValueError(f"there is no summary {statistic!r:.60}; there are {', '.join(SUMMARIES)}")
+        if offsets is not None and periods is not None:
+            raise InvalidValueError("give periods or offsets, not both")
+        if offsets is None and is_data_array(texts):
+            return summarize_data_array(self, texts, axis, periods, statistic, threads, progress)
+        if periods is None:
+            return summarize(self._compiled, *shaped_many(texts, axis, offsets), statistic, threads, progress)
+        return summarize_periods(self._compiled, texts, axis, periods, statistic, threads, progress)
 
     def find_records(
         self,

@@ -165,6 +165,7 @@ def _expected(lines):
 
 def counted(source, grid, is_array):
     assert TENTHS.count_many(source).tolist() == [list(map(len, each)) for each in _expected(grid)]
+    assert np.array_equal(TENTHS.summarize_many(source, "count"), TENTHS.count_many(source))
     if is_array:
         assert TENTHS.count_many(source, axis=0).tolist() == [list(map(len, each)) for each in _expected(grid.T)]
 

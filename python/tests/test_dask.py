@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
+import xarray as xr
 from distributed import Client, LocalCluster
 from hypothesis import given
 from hypothesis import strategies as st
@@ -339,3 +340,23 @@ def test_categories_do_not_travel_with_every_piece_of_a_partition(monkeypatch):
     assert len(found.compute(scheduler="sync")) == 2000
     assert len(sizes) == 100
     assert sum(sizes) < len(sizes) * len(dumps(keys.categories)) / 2
+
+
+def test_a_netcdf_grid_is_summarized_in_chunks_on_a_cluster(cluster, tmp_path):
+    times = xr.date_range("2001-01-01", periods=3 * 365, calendar="noleap", use_cftime=True)
+    values = np.random.default_rng(3).choice([0, 0, 0, 6, np.nan], (len(times), 6, 20))
+    rain = xr.DataArray(values, {"time": times, "lat": np.arange(6) / 2}, ("time", "lat", "lon"), "pr")
+    rain.to_netcdf(tmp_path / "pr.nc", encoding={"pr": {"dtype": "i2", "scale_factor": 0.1, "_FillValue": -99}})
+    dry = Dictionary.from_rules({"dry": "[<1]{2d,}"})
+    with xr.open_dataset(tmp_path / "pr.nc", chunks={"time": 200, "lat": 4}) as dataset:
+        lazy = dry.summarize_many(dataset.pr, "longest", axis="time", periods="YS")
+        assert lazy.chunks == ((4, 2), (20,), (1, 1, 1), (1,))
+        lazy.compute(scheduler=cluster).to_netcdf(tmp_path / "longest.nc")
+
+    run = longest = np.zeros((3, 6, 20), int)
+    for day in values.reshape(3, 365, 6, 20).swapaxes(0, 1):
+        run = (run + 1) * (day < 1)
+        longest = np.maximum(longest, run)
+    saved = xr.load_dataarray(tmp_path / "longest.nc").sel(pattern="dry")
+    assert saved.time.dt.year.values.tolist() == [2001, 2002, 2003]
+    assert saved.transpose("time", "lat", "lon").values.tolist() == longest.tolist()

@@ -374,6 +374,35 @@ func TestTranspose(t *testing.T) {
 	})
 }
 
+func TestTransposeBits(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		width := 1 + n%9
+		before := words(r, 64*width)
+		after := slices.Clone(before)
+		TransposeBits(after)
+		for range 200 {
+			row, word, bit := r.IntN(64), r.IntN(width), r.IntN(64)
+			if after[row*width+word]>>bit&1 != before[bit*width+word]>>row&1 {
+				t.Fatalf("level %d: bit %d of word %d in row %d", InUse, bit, word, row)
+			}
+		}
+		return after
+	})
+}
+
+func TestSpansUpTo(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		begins, ends, most, at := make([]uint16, n), make([]uint16, n), 1+r.IntN(1<<14/(n+1)), 0
+		for i := range n {
+			begins[i] = uint16(at + r.IntN(2))
+			at = int(begins[i]) + 1 + r.IntN(most)
+			ends[i] = uint16(at)
+		}
+		taken, longest, total := SpansUpTo(begins, ends, uint16(r.IntN(at*5/4+1)))
+		return []uint64{uint64(taken), longest, total}
+	})
+}
+
 func TestKeyRange(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		data, numeric := numbers(r, n)

@@ -80,3 +80,22 @@ func transposeNarrow(out, in []byte, rows, columns, outStride, inStride int, siz
 		}
 	}
 }
+
+// TransposeBits takes 64 rows of equally many words. Each column of words is a square of 64 by 64 bits, which it
+// transposes. It exchanges the corners of the whole square, then those of each quarter, and so on.
+func TransposeBits(rows []uint64) {
+	for side, low := 32, uint64(1<<32-1); side > 0; side, low = side/2, low^low<<(side/2) {
+		apart := len(rows) / 64 * side
+		if whole(apart, 4) == apart {
+			swapBitsAVX2(&rows[0], len(rows), apart, side, low)
+			continue
+		}
+		for rest := rows; len(rest) > 0; rest = rest[2*apart:] {
+			upper, lower := rest[:apart], rest[apart:][:apart]
+			for i := range upper {
+				differing := (upper[i]>>(side&63) ^ lower[i]) & low
+				upper[i], lower[i] = upper[i]^differing<<(side&63), lower[i]^differing
+			}
+		}
+	}
+}

@@ -93,3 +93,36 @@ wideColumns:
 	VMOVDQU     Y5, (DX)(R8*1)
 	VMOVDQU     Y7, 32(DX)(R8*1)
 	NEXT(wideColumns, wideRows, 2, 64)
+
+// func swapBitsAVX2(words *uint64, n, apart, shift int, low uint64)
+TEXT ·swapBitsAVX2(SB), NOSPLIT, $0-40
+	MOVQ         words+0(FP), SI
+	MOVQ         n+8(FP), CX
+	LEAQ         (SI)(CX*8), CX
+	MOVQ         apart+16(FP), BX
+	SHLQ         $3, BX
+	VPBROADCASTQ shift+24(FP), Y14
+	VPBROADCASTQ low+32(FP), Y15
+
+nextRows:
+	LEAQ (SI)(BX*1), DX
+
+nextWords:
+	VMOVDQU (SI), Y0
+	VMOVDQU (SI)(BX*1), Y1
+	VPSRLVQ Y14, Y0, Y2
+	VPXOR   Y1, Y2, Y2
+	VPAND   Y15, Y2, Y2
+	VPXOR   Y2, Y1, Y1
+	VPSLLVQ Y14, Y2, Y2
+	VPXOR   Y2, Y0, Y0
+	VMOVDQU Y0, (SI)
+	VMOVDQU Y1, (SI)(BX*1)
+	ADDQ    $32, SI
+	CMPQ    SI, DX
+	JB      nextWords
+	ADDQ    BX, SI
+	CMPQ    SI, CX
+	JB      nextRows
+	VZEROUPPER
+	RET

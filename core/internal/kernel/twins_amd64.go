@@ -135,6 +135,12 @@ func listBitsAVX512(out *uint16, plane *uint64, words, first int) int
 func transposeAVX2(out, in *byte, rows, columns, outStride, inStride, size int)
 
 //go:noescape
+func swapBitsAVX2(words *uint64, n, apart, shift int, low uint64)
+
+//go:noescape
+func spansUpToAVX2(begins, ends *uint16, count, limit int) (n int, longest, total uint64)
+
+//go:noescape
 func keyRangeAVX2(lanes *[2][8]int64, data *byte, n, numeric int)
 
 //go:noescape

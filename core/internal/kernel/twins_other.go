@@ -92,6 +92,10 @@ func listBitsAVX512(_ *uint16, _ *uint64, _, _ int) int { panic(absent) }
 
 func transposeAVX2(_, _ *byte, _, _, _, _, _ int) { panic(absent) }
 
+func swapBitsAVX2(_ *uint64, _, _, _ int, _ uint64) { panic(absent) }
+
+func spansUpToAVX2(_, _ *uint16, _, _ int) (n int, longest, total uint64) { panic(absent) }
+
 func keyRangeAVX2(_ *[2][8]int64, _ *byte, _, _ int) { panic(absent) }
 
 func passAVX2(_ *Task, _ int, _ *Gate, _ int, _ *byte, _, _ int) (written, taken int) { panic(absent) }

@@ -6,6 +6,7 @@ package matcher
 import (
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/summary"
 	"github.com/rlematch/rlematch/core/internal/text"
 	"github.com/rlematch/rlematch/core/internal/wire"
 )
@@ -69,6 +70,8 @@ type Search interface {
 	Scan(buffer []rle.Match, visit func([]rle.Match) error, meter *pace.Meter) error
 	// Count adds the matches of each pattern to counts.
 	Count(counts []uint64, meter *pace.Meter) error
+	// Summarize adds the matches to the table's row for a text.
+	Summarize(table *summary.Table, text int, meter *pace.Meter) error
 	// Any reports whether there is a match, and reads little further than the first.
 	Any(meter *pace.Meter) (bool, error)
 	// Close lets another call reuse the search's memory.
@@ -95,8 +98,8 @@ type Grouper interface {
 	Search
 	// ScanGroup hands over the matches of each text that has any.
 	ScanGroup(offsets []int, visit func(text int, batch []rle.Match) error, meter *pace.Meter) (int, error)
-	// CountGroup sets a row of counts for each text, with a column for each pattern.
-	CountGroup(offsets []int, counts []uint64, meter *pace.Meter) (int, error)
+	// SummarizeGroup sets the table's row for each text, from the row first on.
+	SummarizeGroup(offsets []int, table *summary.Table, first int, meter *pace.Meter) (int, error)
 }
 
 // Stream finds the matches of a text that arrives in chunks.

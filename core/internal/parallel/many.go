@@ -5,6 +5,7 @@ import (
 
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/search"
+	"github.com/rlematch/rlematch/core/internal/summary"
 )
 
 // ScanMany hands the matches of each text to visit. Text i is the elements from offsets[i] up to offsets[i+1].
@@ -49,10 +50,10 @@ func ScanMany(caller *search.Worker, offsets []int, visit func(text int, batch [
 	})
 }
 
-// CountMany sets a row of counts for each text, with a column for each pattern.
-func CountMany(caller *search.Worker, offsets []int, counts []uint64) error {
+// SummarizeMany sets the table's row for each text.
+func SummarizeMany(caller *search.Worker, offsets []int, table summary.Table) error {
 	return overTexts(caller, offsets, func(w *search.Worker, from, to int, _ func([]struct{}) error) error {
-		return w.CountTexts(offsets, from, to, counts)
+		return w.SummarizeTexts(offsets, from, to, table)
 	}, nil)
 }
 
@@ -64,7 +65,7 @@ func overTexts[T any](caller *search.Worker, offsets []int,
 	if err := caller.Text.CheckOffsets(offsets); err != nil {
 		return err
 	}
-	texts, size := max(len(offsets)-1, 0), usualPieceSize(caller)
+	texts, size := max(len(offsets)-1, 0), max(usualPieceSize(caller), caller.Text.ReadAtOnce())
 	if caller.Threads == 1 || caller.Text.Len() <= size {
 		return produce(caller, 0, texts, nil)
 	}

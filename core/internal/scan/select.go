@@ -6,6 +6,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/summary"
 )
 
 // reporter turns what the finders have found into the matches that the kind reports. Most matches are listed in
@@ -20,10 +21,11 @@ type reporter interface {
 	// what has been handed over already.
 	applyKind()
 
-	// These implement Scanner's ReadFound, DropCountable and Count for the kind Overlapping.
+	// These implement Scanner's ReadFound, DropCountable, Count and Summarize for the kind Overlapping.
 	readOverlapping(out []rle.Match) int
 	dropOverlapping() uint64
 	countOverlapping(counts []uint64, meter *pace.Meter) error
+	summarizeOverlapping(table *summary.Table, text int, meter *pace.Meter) error
 }
 
 type batchReporter struct{ *Scanner }
@@ -64,6 +66,10 @@ func (s batchReporter) readOverlapping(out []rle.Match) int {
 
 func (s batchReporter) countOverlapping(counts []uint64, meter *pace.Meter) error {
 	return s.eachBatch(meter, func(batch []rle.Match) { countEach(counts, batch) })
+}
+
+func (s batchReporter) summarizeOverlapping(table *summary.Table, text int, meter *pace.Meter) error {
+	return s.eachBatch(meter, func(batch []rle.Match) { table.Add(text, batch) })
 }
 
 func countEach(counts []uint64, matches []rle.Match) {

@@ -8,6 +8,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/single"
+	"github.com/rlematch/rlematch/core/internal/summary"
 )
 
 // singleEngine has the literals of one run. Such a literal matches at every position of a run that is long enough.
@@ -183,6 +184,21 @@ func (f *singleFinder) countOverlapping(counts []uint64, meter *pace.Meter) erro
 		for _, run := range f.runs {
 			if run.End > f.last.End { // an earlier run is counted by the piece before
 				f.tally.Add(run)
+			}
+		}
+	})
+}
+
+func (f *singleFinder) summarizeOverlapping(table *summary.Table, text int, meter *pace.Meter) (err error) {
+	defer pace.Catch(&err)
+	e := f.engine
+	return f.eachBatch(meter, func(batch []rle.Match) {
+		table.Add(text, batch)
+		for _, run := range f.runs {
+			first, end := e.First[run.Symbol], e.Fitting(run.Symbol, run.End-run.Start)
+			meter.Step(int(end - first))
+			for place := first; place < end; place++ {
+				table.AddRepeats(text, rle.Match{Pattern: int(e.Indexes[place]), Start: run.Start, End: run.End}, e.Lengths.Keys[place])
 			}
 		}
 	})

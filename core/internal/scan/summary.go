@@ -4,6 +4,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/summary"
 )
 
 // The methods here take the place of Read where matches need not be copied out.
@@ -105,6 +106,22 @@ func (s *Scanner) Count(counts []uint64, meter *pace.Meter) error {
 	return s.EachSeries(func(decided []Series) error {
 		for _, series := range decided {
 			counts[series.Pattern] += series.Count
+		}
+		return nil
+	}, meter)
+}
+
+// Summarize adds the matches of a final input to the table's row for a text.
+func (s *Scanner) Summarize(table *summary.Table, text int, meter *pace.Meter) error {
+	switch {
+	case table.Statistic == summary.Count:
+		return s.Count(table.Row(text), meter)
+	case s.kind == matcher.Overlapping:
+		return s.reporter.summarizeOverlapping(table, text, meter)
+	}
+	return s.EachSeries(func(decided []Series) error {
+		for _, series := range decided {
+			table.AddRepeats(text, rle.Match{Pattern: series.Pattern, Start: series.Start, End: series.End()}, series.Length)
 		}
 		return nil
 	}, meter)

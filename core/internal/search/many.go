@@ -3,6 +3,7 @@ package search
 import (
 	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/summary"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
@@ -17,18 +18,16 @@ func (w *Worker) ScanTexts(offsets []int, from, to int, visit func(text int, bat
 	})
 }
 
-// CountTexts sets a row of counts for each text, with a column for each pattern.
-func (w *Worker) CountTexts(offsets []int, from, to int, counts []uint64) error {
-	patterns := w.Facts.Patterns
+// SummarizeTexts sets the table's row for each text.
+func (w *Worker) SummarizeTexts(offsets []int, from, to int, table summary.Table) error {
 	return w.eachText(offsets, from, to, func(g matcher.Grouper, first int) (int, error) {
-		return g.CountGroup(offsets[first:to+1], counts[first*patterns:], &w.Meter)
+		return g.SummarizeGroup(offsets[first:to+1], &table, first, &w.Meter)
 	}, func(text int) error {
-		row := counts[text*patterns:][:patterns]
-		clear(row)
-		if err := w.Meter.Spend(patterns / 8); err != nil {
+		table.Begin(text, text+1)
+		if err := w.Meter.Spend(table.Patterns / 8); err != nil {
 			return err
 		}
-		return w.Search.Count(row, &w.Meter)
+		return w.Search.Summarize(&table, text, &w.Meter)
 	})
 }
 

@@ -40,6 +40,31 @@ func (a Axis) Place(element int) int {
 	return (line/a.Stride*a.Length+step)*a.Stride + line%a.Stride
 }
 
+// GridOf returns the part that holds an element and its index there, or nil if that part is not read along an axis.
+func (t *Text) GridOf(element int) (*Part, int) {
+	if p := t.givenPartOf(element); p.Axis.Stride != 0 {
+		return p, element - p.first
+	}
+	return nil, 0
+}
+
+// LinesAtOnce is how many lines to read together, for a reader that keeps only a bit of each value. Their values
+// at one step should fill some pages, so that the processor fetches ahead. It is 0 if the lines are too long.
+func (p *Part) LinesAtOnce() int {
+	const rowBytes, greatestTileBits = 8 << 10, 16 << 20
+	return min(rowBytes>>p.Symbols.Size, greatestTileBits/p.Axis.Length&^63)
+}
+
+// ReadAtOnce is how many elements a reader may take in, however few it is asked for. A thread's share should be no less.
+func (t *Text) ReadAtOnce() int {
+	if t.Len() == 0 {
+		return 0
+	} else if p, _ := t.GridOf(0); p != nil {
+		return min(p.LinesAtOnce(), p.Axis.Stride) * p.Axis.Length
+	}
+	return 0
+}
+
 // tileOf returns an ordinary dense part that holds a copy of an element of p, and of those around it.
 func (t *Text) tileOf(p *Part, element int) *Part {
 	if t.tile == nil {

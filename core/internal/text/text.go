@@ -173,14 +173,19 @@ func (t *Text) Len() int {
 
 // partOf returns the part that holds an element, and its index there.
 func (t *Text) partOf(element int) (*Part, int) {
-	p := &t.only
-	if t.parts != nil {
-		p = &t.parts[sort.Search(len(t.parts), func(i int) bool { return t.parts[i].first > element })-1]
-	}
+	p := t.givenPartOf(element)
 	if p.Axis.Stride != 0 {
 		p = t.tileOf(p, element)
 	}
 	return p, element - p.first
+}
+
+// givenPartOf returns the part that holds an element, and never a tile that was copied from it.
+func (t *Text) givenPartOf(element int) *Part {
+	if t.parts == nil {
+		return &t.only
+	}
+	return &t.parts[sort.Search(len(t.parts), func(i int) bool { return t.parts[i].first > element })-1]
 }
 
 // Dense reports whether the text begins with a dense part.

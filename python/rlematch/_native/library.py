@@ -55,7 +55,7 @@ SIGNATURES = {
     "dict_find": "ppppp",
     "dict_find_many": "pppnppp",
     "dict_count": "ppppn",
-    "dict_count_many": "pppnppn",
+    "dict_summarize_many": "pppnippn",
     "dict_contains": "pppp",
     "dict_replace": "ppppnppp",
     "dict_save": "ppp",

@@ -36,8 +36,12 @@ type Block struct {
 	Breaks []uint16
 	// Present has every class with a stretch that begins in the block, and perhaps others.
 	Present []uint32
+	// UsesBitTiles allows reading a grid as bits, until Forget. Only one text may then be read, and Runs not be called.
+	UsesBitTiles bool
 
 	table     *Table
+	tile      bitTile
+	tileAt    int // the block's first element, if it was read from the tile, and otherwise -1
 	values    text.Values
 	positions []uint64 // of the places; nil if each value has the length 1
 	breaks    []uint64 // a bit for each place
@@ -71,9 +75,13 @@ func (b *Block) IsBreak(place uint16) bool { return b.breaks[place/64]>>(place%6
 // BreakBits has bit i%64 of word i/64 set if place i is a break.
 func (b *Block) BreakBits() []uint64 { return b.breaks }
 
-// Read takes n elements of a text that has come to a point. textEnds has the elements, counted from
+// Read takes n elements, at most Contiguous, of a text that has come to a point. textEnds has the elements, counted from
 // the block's start, at which texts end. Read turns those into the places at which they do.
 func (b *Block) Read(r *text.Reader, n int, start Point, textEnds []uint16) error {
+	if b.tile.has(r.At) {
+		b.readTile(r, n, start, textEnds)
+		return nil
+	}
 	if err := b.readValues(r, n, start, textEnds); err != nil {
 		return err
 	}
@@ -105,7 +113,7 @@ func (b *Block) readValues(r *text.Reader, n int, start Point, textEnds []uint16
 	if err := r.ReadValues(v, n, start.Position); err != nil {
 		return err
 	}
-	b.runs, b.positions = b.runs[:0], v.Positions
+	b.runs, b.positions, b.tileAt = b.runs[:0], v.Positions, -1
 	b.begin(v.Len(), start, textEnds)
 	if b.N > 0 {
 		b.End.Cell = b.cellOf(b.N - 1)
@@ -145,7 +153,10 @@ func (b *Block) begin(n int, start Point, textEnds []uint16) {
 }
 
 // Forget drops the block's references to the caller's data.
-func (b *Block) Forget() { b.values.Data, b.values.Table = nil, nil }
+func (b *Block) Forget() {
+	b.values.Data, b.values.Table = nil, nil
+	b.UsesBitTiles, b.tile.part, b.tile.end = false, nil, b.tile.first
+}
 
 func (b *Block) gapCell() uint32 { return b.table.Cell(b.values.Gap.Type, b.values.Gap.Key) }
 

@@ -38,9 +38,11 @@ func emptyPlane(old []uint64, n int) []uint64 {
 
 // suit reports whether planes are the quicker way for a block, and if so prepares for them.
 func (p *planes) suit(b *Block) bool {
-	if b.N < LeastForPlanes || b.N == 0 || !p.findCuts(b) {
-		return false
-	}
+	return b.N >= max(LeastForPlanes, 1) && p.findCuts(b) && p.begin(b)
+}
+
+// begin lists the classes that the cells are in, unless they are too many.
+func (p *planes) begin(b *Block) bool {
 	for i := range p.cuts {
 		p.above[i] = p.above[i][:0]
 	}
@@ -67,33 +69,43 @@ func (p *planes) suit(b *Block) bool {
 // findCuts sets the cuts and the cells, unless there are too many.
 func (p *planes) findCuts(b *Block) bool {
 	x, v := b.table, &b.values
-	p.cuts, p.cells = p.cuts[:0], p.cells[:0]
 	if v.Table != nil {
+		p.cuts, p.cells = p.cuts[:0], p.cells[:0]
 		for code, symbol := range v.Table {
 			p.cuts, p.cells = append(p.cuts, int64(code)), append(p.cells, x.Cell(kernel.Int64, int64(symbol)))
 		}
 		p.cuts = p.cuts[:len(p.cuts)-1]
 		return true
 	}
-	c := &x.types[v.Type]
 	least, greatest := v.Limits()
-	from, to := cutsBelow(c.cuts, least), cutsBelow(c.cuts, greatest)
 	// Finding the numbers' range costs about as much as two planes of 64-bit numbers.
-	if (to-from)<<v.Size > 48 {
+	if cuts := x.types[v.Type].cuts; (cutsBelow(cuts, greatest)-cutsBelow(cuts, least))<<v.Size > 48 {
 		least, greatest = b.keyRange()
-		from = cutsBelow(c.cuts, least)
-		to = max(cutsBelow(c.cuts, greatest), from)
 	}
+	return p.setCuts(x, v.Type, least, greatest)
+}
+
+// setCuts is findCuts for numbers that have keys in a range, or are NaN.
+func (p *planes) setCuts(x *Table, t kernel.Numeric, least, greatest int64) bool {
+	c := &x.types[t]
+	from := cutsBelow(c.cuts, least)
+	to := max(cutsBelow(c.cuts, greatest), from)
 	if to-from >= mostCuts {
 		return false
 	}
-	p.cuts = append(p.cuts, c.cuts[from:to]...)
-	for cell := from; cell <= to; cell++ {
-		p.cells = append(p.cells, c.first+uint32(cell))
+	p.cuts, p.cells = p.cuts[:0], append(p.cells[:0], c.first+uint32(from))
+	add := func(cut int) {
+		// Each type has a last cut even if no class needs it.
+		if above := c.first + uint32(cut) + 1; x.firstEdge[p.cells[len(p.cells)-1]+1] < x.firstEdge[above+1] {
+			p.cuts, p.cells = append(p.cuts, c.cuts[cut]), append(p.cells, above)
+		}
 	}
-	// The range leaves out NaN, which lies above the last cut.
-	if last := len(c.cuts) - 1; v.Type != kernel.Int64 && to <= last {
-		p.cuts, p.cells = append(p.cuts, c.cuts[last]), append(p.cells, c.first+uint32(last)+1)
+	for cut := from; cut < to; cut++ {
+		add(cut)
+	}
+	// NaN lies above the last cut.
+	if last := len(c.cuts) - 1; t != kernel.Int64 && to <= last {
+		add(last)
 	}
 	return true
 }
@@ -121,7 +133,11 @@ func (p *planes) fillInside(b *Block, class uint32) (hasAny bool) {
 		}
 		if len(p.above[i]) == 0 {
 			p.above[i] = emptyPlane(p.above[i], b.N)
-			kernel.Above(p.above[i], &b.values.Numbers, cut)
+			if b.tileAt >= 0 {
+				b.tile.copyPlane(p.above[i], i, b.tileAt, b.N)
+			} else {
+				kernel.Above(p.above[i], &b.values.Numbers, cut)
+			}
 		}
 		subtle.XORBytes(bytesOf(inside), bytesOf(inside), bytesOf(p.above[i]))
 		isIn, hasAny = !isIn, true

@@ -1,6 +1,10 @@
 package classes
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/rlematch/rlematch/core/internal/rle"
+)
 
 // Stretches are those of one class in a block. Some that no step wants, for being too short, are left out.
 type Stretches struct {
@@ -68,4 +72,20 @@ func (s *Stretches) EndOf(begin uint16) (uint16, bool) {
 		return s.Ends[i], true
 	}
 	return None, false
+}
+
+// KeepLasting returns those of some stretches that have from least to most symbols, in room that fits them all.
+func (b *Block) KeepLasting(begins, ends []uint16, s *Stretches, least, most uint64) (_, _ []uint16) {
+	n, positions := 0, b.positions
+	begins, ends = begins[:len(s.Begins)], ends[:len(s.Begins)]
+	for i, begin := range s.Begins {
+		end := s.Ends[i]
+		length := uint64(end - begin)
+		if positions != nil {
+			length = positions[end] - positions[begin]
+		}
+		begins[n], ends[n] = begin, end
+		n += rle.Bit(length-least <= most-least)
+	}
+	return begins[:n], ends[:n]
 }

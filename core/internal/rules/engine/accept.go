@@ -1,9 +1,13 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/rules/classes"
 	"github.com/rlematch/rlematch/core/internal/rules/compiler"
 	"github.com/rlematch/rlematch/core/internal/stab"
+	"github.com/rlematch/rlematch/core/internal/summary"
 )
 
 // accept turns complete occurrences into matches, for the rules that differ only in how long they must last.
@@ -40,12 +44,7 @@ func (u *accept) run(m *machine) {
 		return
 	}
 	for _, rule := range u.rules {
-		lasting := m.program.Rules[rule].Lasting
-		if m.counter.counts != nil && !u.canNest && lasting == compiler.AnyLength {
-			m.counter.addArrivals(rule, found)
-		} else {
-			m.hold(rule, lasting, found)
-		}
+		m.hold(rule, m.program.Rules[rule].Lasting, found)
 	}
 }
 
@@ -94,21 +93,24 @@ func (m *machine) hold(rule uint32, lasting compiler.Lengths, found []arrival) {
 	m.held.added(rule, n)
 }
 
-// counter adds up the matches of the texts of one block, or of one text.
-type counter struct {
-	counts   []uint64 // a row for each text, with a column for each rule; nil if matches are not counted
-	rules    int
-	textEnds []uint16 // the places at which the texts end, if there are several
-}
-
-func (c *counter) addArrivals(rule uint32, found []arrival) {
-	row := 0
-	for ; row < len(c.textEnds)-1; row++ {
-		n := countUpTo(found, c.textEnds[row])
-		c.counts[row*c.rules+int(rule)] += uint64(n)
-		found = found[n:]
+// summarize is run for occurrences that are just the stretches of a class with some lengths, and lie in the block.
+func (u *accept) summarize(m *machine, s *classes.Stretches, lengths compiler.Lengths) {
+	b := m.block
+	where := summary.Block{Positions: b.Positions(), Start: b.Start.Position, FirstText: m.firstText, TextEnds: m.textEnds}
+	if len(m.textEnds) == 0 {
+		where.TextEnds = []uint16{uint16(b.N)}
 	}
-	c.counts[row*c.rules+int(rule)] += uint64(len(found))
+	for _, rule := range u.rules {
+		begins, ends, lasting := s.Begins, s.Ends, m.program.Rules[rule].Lasting
+		if least, most := max(lengths.Min, lasting.Min), min(lengths.Max, lasting.Max); least > most {
+			continue
+		} else if least > s.Shortest || most < rle.MaxLength {
+			m.places, m.ends = slices.Grow(m.places[:0], len(ends)), slices.Grow(m.ends[:0], len(ends))
+			begins, ends = b.KeepLasting(m.places, m.ends, s, least, most)
+		}
+		m.table.AddPlaces(int(rule), &where, begins, ends)
+	}
+	m.used += len(u.rules) * len(s.Begins) / 8
 }
 
 // countUpTo is the number of arrivals up to a place. It is quick where that is small.

@@ -47,7 +47,7 @@ func (e *Engine) acquire() *machine {
 func (e *Engine) release(m *machine) {
 	m.reset()
 	m.block.Forget()
-	m.counter = counter{}
+	m.table = nil
 	e.machines.Put(m)
 }
 
@@ -56,7 +56,7 @@ func (m *machine) readBlock(input *text.Reader, isFinal bool, meter *pace.Meter)
 	if err := m.checkLimit(isFinal); err != nil {
 		return err
 	}
-	n := min(input.Contiguous(), m.blockSize)
+	n := min(m.block.Contiguous(input, m.Position), m.blockSize)
 	m.textEnds = m.textEnds[:0]
 	if isFinal && input.At+n == input.End {
 		m.textEnds = append(m.textEnds, uint16(n))

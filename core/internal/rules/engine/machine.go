@@ -17,6 +17,7 @@ import (
 
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/rules/classes"
+	"github.com/rlematch/rlematch/core/internal/summary"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
@@ -57,9 +58,10 @@ type machine struct {
 	lists     [][]arrival // by point
 	published []point
 	due       unitSet
-	room      []arrival // lists are cut from its end
-	used      int       // how many arrivals that has been
-	counter   counter
+	room      []arrival      // lists are cut from its end
+	used      int            // how many arrivals that has been
+	table     *summary.Table // nil unless matches are summarized, and so need no order
+	firstText int            // the table's row for the block's first text
 	textEnds  []uint16
 
 	blockSize int
@@ -68,12 +70,12 @@ type machine struct {
 
 // scratch is for units to use as they like.
 type scratch struct {
-	numbers  []uint32
-	plane    []uint64
-	places   []uint16
-	loop     loopRun
-	matches  []rle.Match
-	tailText text.Text
+	numbers      []uint32
+	plane        []uint64
+	places, ends []uint16
+	loop         loopRun
+	matches      []rle.Match
+	tailText     text.Text
 }
 
 func newMachine(p *plan) *machine {

@@ -448,6 +448,7 @@ func (p *planner) finish() {
 		case *stepGroup:
 			slices.SortFunc(u.members, func(a, b groupMember) int { return cmp.Compare(a.lengths.Min, b.lengths.Min) })
 			u.byLength = indexed(len(u.members), func(i int) (compiler.Lengths, uint32) { return u.members[i].lengths, uint32(u.members[i].out) })
+			u.ends = p.endsOf(u)
 		case *accept:
 			u.byLength = indexed(len(u.rules), func(i int) (compiler.Lengths, uint32) { return p.program.Rules[u.rules[i]].Lasting, u.rules[i] })
 		case *gapStep:
@@ -458,6 +459,21 @@ func (p *planner) finish() {
 			}
 		}
 	}
+}
+
+// endsOf returns the accept unit of each step of a group, if the steps are few and each is a whole rule.
+func (p *planner) endsOf(u *stepGroup) (ends []*accept) {
+	for _, member := range u.members {
+		r, end := &p.readers[member.out], p.accepts[[2]point{member.out, nowhere}]
+		if end == nil || end.canNest || len(r.always)+len(r.byClass) > 1 || max(len(u.members), len(end.rules)) > mostTriedInTurn {
+			return nil
+		}
+		ends = append(ends, end)
+	}
+	if u.source != (source{opens: true}) {
+		return nil
+	}
+	return ends
 }
 
 // bytesPerPoint is about what a point takes, with its share of the unit that writes it.

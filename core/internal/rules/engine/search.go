@@ -8,6 +8,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/rules/classes"
+	"github.com/rlematch/rlematch/core/internal/summary"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
@@ -19,6 +20,7 @@ type wholeSearch struct {
 	input   text.Reader
 	// Texts before this element are not grouped, since a block of them has failed.
 	groupsFrom int
+	counts     summary.Table // for Count, so that it allocates nothing
 }
 
 // NewSearch returns a search of a whole text.
@@ -28,18 +30,19 @@ func (e *Engine) NewSearch(t *text.Text) matcher.Grouper {
 		s = &wholeSearch{engine: e}
 	}
 	s.machine, s.input.Text, s.groupsFrom = e.acquire(), *t, 0
+	s.machine.block.UsesBitTiles = e.plan.sequences == nil
 	return s
 }
 
 func (s *wholeSearch) Close() {
 	s.engine.release(s.machine)
-	s.machine, s.input = nil, text.Reader{}
+	s.machine, s.input, s.counts = nil, text.Reader{}, summary.Table{}
 	s.engine.searches.Put(s)
 }
 
 func (s *wholeSearch) Start(from, to int) {
 	s.machine.reset()
-	s.machine.counter = counter{}
+	s.machine.table = nil
 	s.input.At, s.input.End, s.input.Origin, s.at = from, to, from, len(s.matches)
 }
 
@@ -73,15 +76,20 @@ func (s *wholeSearch) Scan(_ []rle.Match, visit func([]rle.Match) error, meter *
 	return nil
 }
 
-// Count needs no order, so no match waits for one of another rule.
 func (s *wholeSearch) Count(counts []uint64, meter *pace.Meter) error {
+	s.counts = summary.Table{Statistic: summary.Count, Patterns: len(counts), Cells: counts}
+	return s.Summarize(&s.counts, 0, meter)
+}
+
+// Summarize needs no order, so no match waits for one of another rule.
+func (s *wholeSearch) Summarize(table *summary.Table, text int, meter *pace.Meter) error {
 	m := s.machine
-	m.counter = counter{counts: counts}
+	m.table, m.firstText = table, text
 	for s.input.More() {
 		if err := m.readBlock(&s.input, true, meter); err != nil {
 			return err
 		}
-		m.held.take(afterAll, func(matches []rle.Match) { counts[matches[0].Pattern] += uint64(len(matches)) })
+		m.held.take(afterAll, func(matches []rle.Match) { table.AddOfOnePattern(text, matches) })
 	}
 	return nil
 }
@@ -112,7 +120,7 @@ func (s *wholeSearch) readGroup(offsets []int) int {
 		return 0
 	}
 	s.Start(first, offsets[len(offsets)-1])
-	limit, most := first+min(s.input.Contiguous(), m.blockSize), min(len(offsets)-1, classes.MaxBlock)
+	limit, most := first+min(m.block.Contiguous(&s.input, 0), m.blockSize), min(len(offsets)-1, classes.MaxBlock)
 	ends := offsets[1 : 1+sort.SearchInts(offsets[1:1+most], limit+1)]
 	if len(ends) < 2 || ends[len(ends)-1] == first {
 		return 0
@@ -164,21 +172,20 @@ func (s *wholeSearch) ScanGroup(offsets []int, visit func(text int, batch []rle.
 	return texts, s.eachText(s.matches, visit)
 }
 
-func (s *wholeSearch) CountGroup(offsets []int, counts []uint64, meter *pace.Meter) (int, error) {
+func (s *wholeSearch) SummarizeGroup(offsets []int, table *summary.Table, first int, meter *pace.Meter) (int, error) {
 	m, texts := s.machine, s.readGroup(offsets)
 	if texts == 0 {
 		return 0, nil
 	}
-	rules := len(m.rules)
-	clear(counts[:texts*rules])
-	m.counter = counter{counts, rules, m.textEnds}
+	table.Begin(first, first+texts)
+	m.table, m.firstText = table, first
 	work := m.runBlock()
 	m.held.take(afterAll, func(matches []rle.Match) {
 		_ = s.eachText(matches, func(text int, batch []rle.Match) error { // which never fails
-			counts[text*rules+batch[0].Pattern] += uint64(len(batch))
+			table.AddOfOnePattern(first+text, batch)
 			return nil
 		})
 	})
 	meter.Done = uint64(s.input.At)
-	return texts, meter.Spend(work + texts*rules/8)
+	return texts, meter.Spend(work + texts*table.Patterns/8)
 }

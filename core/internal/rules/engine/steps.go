@@ -23,6 +23,8 @@ type stepGroup struct {
 	class, slot uint32
 	members     []groupMember // by rising minimum
 	byLength    *stab.Index   // of the members, if they are many
+	// ends has the reader of each member, if every one is a whole rule. A summary then needs no arrivals.
+	ends []*accept
 }
 
 type groupMember struct {
@@ -44,7 +46,11 @@ func (u *stepGroup) run(m *machine) {
 		ended = append(m.newList(1)[:0], arrival{start: inside.start, at: stretches.CarriedEnd})
 		carriedLength, inside.start = b.Position(stretches.CarriedEnd)-inside.since, never
 	}
-	if u.opens {
+	if u.ends != nil && m.table != nil {
+		for i, end := range u.ends {
+			end.summarize(m, stretches, u.members[i].lengths)
+		}
+	} else if u.opens {
 		ended = m.startingAtEach(ended, stretches)
 	}
 	if len(in) > 0 && len(stretches.Begins) > 0 {
