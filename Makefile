@@ -50,7 +50,7 @@ BESIDE := -Wl,-rpath,'$$ORIGIN'
 endif
 
 SOURCES := go.mod go.sum include/rlematch.h $(wildcard capi/*.*) \
-	$(shell find core \( -name '*.go' -o -name '*.s' \) ! -name '*_test.go')
+	$(shell find core \( -name '*.go' -o -name '*.[hs]' \) ! -name '*_test.go')
 GO_BUILD := CGO_ENABLED=1 "$(GO)" build -trimpath -buildvcs=false
 C_TESTS := $(basename $(notdir $(wildcard capi/tests/*_test.c))) wrapper_test
 IN_PACKAGE := python/rlematch/$(LIBRARY)

@@ -11,7 +11,7 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// twins runs a kernel at each level, on the same random input.
+// twins runs a kernel at each level, on the same random input. Its buffers should come from guarded.
 func twins(t *testing.T, kernel func(r *rand.Rand, n int) any) {
 	t.Helper()
 	defer func() { InUse = Available }()
@@ -25,12 +25,15 @@ func twins(t *testing.T, kernel func(r *rand.Rand, n int) any) {
 				t.Fatalf("seed %d:\nportable %v\n level %d %v", seed, portable, InUse, result)
 			}
 		}
+		freeGuarded()
 	}
 }
 
+func guardedCopy[T any](values []T) []T { return append(guarded[T](len(values))[:0], values...) }
+
 // words have every magnitude, and some repeats and zeros.
 func words(r *rand.Rand, n int) []uint64 {
-	values, least := make([]uint64, n), r.IntN(64)
+	values, least := guarded[uint64](n), r.IntN(64)
 	for i := range values {
 		values[i] = r.Uint64() >> (least + r.IntN(64-least))
 	}
@@ -38,7 +41,7 @@ func words(r *rand.Rand, n int) []uint64 {
 }
 
 func halves(r *rand.Rand, n int) []uint32 {
-	values := make([]uint32, n)
+	values := guarded[uint32](n)
 	for i := range values {
 		values[i] = r.Uint32()
 	}
@@ -47,7 +50,7 @@ func halves(r *rand.Rand, n int) []uint32 {
 
 func TestSplit(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		runs, symbols, lengths, ends := make([]rle.Run, n), words(r, n+4), words(r, n+4), words(r, n+4)
+		runs, symbols, lengths, ends := guarded[rle.Run](n), words(r, n+4), words(r, n+4), words(r, n+4)
 		for i, length := range words(r, n) {
 			runs[i] = rle.Run{Symbol: r.Uint64N(200), Length: length}
 		}
@@ -60,15 +63,15 @@ func TestSplit(t *testing.T) {
 func TestWiden(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		data, _ := binary.Append(nil, binary.NativeEndian, halves(r, 2*n))
-		out := make([]uint64, n)
-		Widen(out, Integers{data, uint8(r.IntN(4)), r.IntN(2) == 0})
+		out := guarded[uint64](n)
+		Widen(out, Integers{guardedCopy(data), uint8(r.IntN(4)), r.IntN(2) == 0})
 		return out
 	})
 }
 
 func TestDifferences(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		lengths := make([]uint64, n)
+		lengths := guarded[uint64](n)
 		Differences(lengths, words(r, n+1))
 		return lengths
 	})
@@ -85,11 +88,11 @@ func TestAccumulate(t *testing.T) {
 func TestChanges(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		size, rarity := uint8(r.IntN(4)), 1+r.IntN(200)
-		data := make([]byte, (1+5*n)<<size)
+		data := guarded[byte]((1 + 5*n) << size)
 		for i := range data {
 			data[i] = byte(rle.Bit(r.IntN(rarity) == 0))
 		}
-		out := make([]uint32, len(data)+64)
+		out := guarded[uint32](len(data) + 64)
 		found, elements := Changes(out, data, size)
 		return []any{out[:found], elements}
 	})
@@ -113,13 +116,13 @@ func TestHash(t *testing.T) {
 
 // filtersWell adds every third of some fingerprints to a filter, which must then pass those and few others.
 func filtersWell(t *testing.T, s *Seeds, f *Filter, want []uint32, apply func(*FilterResult)) {
-	added, others, out := map[uint32]bool{}, 0, new(FilterResult)
+	added, others, out := map[uint32]bool{}, 0, &guarded[FilterResult](1)[0]
 	for i := 0; i < len(want); i += 3 {
 		added[want[i]] = true
 		f.Add(s, want[i])
 	}
 	apply(out)
-	places := out.Places(make([]uint16, len(want)+4), len(want))
+	places := out.Places(guarded[uint16](len(want)+4), len(want))
 	for i, fingerprint := range want {
 		passed := slices.Contains(places, uint16(i))
 		if out.Fingerprints[i] != fingerprint || added[fingerprint] && !passed {
@@ -141,7 +144,7 @@ func TestSift(t *testing.T) {
 		n, f := n&^(Step-1)+Step, someFilter(r)
 		skipped := (f.Width + 8) &^ 7
 		s, h, symbols, lengths := hashed(r, skipped+n+skipped%Step)
-		want := make([]uint32, n)
+		want := guarded[uint32](n)
 		for i := range want {
 			run := func(back int) Hashed { return s.HashRun(symbols[skipped+i-back], lengths[skipped+i-back]) }
 			var sum uint32
@@ -157,7 +160,7 @@ func TestSift(t *testing.T) {
 
 func TestSiftWords(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		s, f, text, want := NewSeeds(r.Uint64), someFilter(r), halves(r, Lookback+n+1+Overrun), make([]uint32, n+1)
+		s, f, text, want := NewSeeds(r.Uint64), someFilter(r), halves(r, Lookback+n+1+Overrun), guarded[uint32](n+1)
 		for i := range want {
 			want[i] = s.FingerprintWords(text[Lookback+i-f.Width-1 : Lookback+i+1])
 		}
@@ -186,13 +189,13 @@ func TestRoundLengthsHaveFingerprintsThatDiffer(t *testing.T) {
 
 func TestRequire(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		out := new(FilterResult)
+		out := &guarded[FilterResult](1)[0]
 		for i := range out.passed {
 			out.passed[i] = byte(r.Uint32())
 		}
 		text := halves(r, n+1+Overrun)
 		out.Require(text, n+1, text[0])
-		return out.Places(make([]uint16, n+5), n+1)
+		return out.Places(guarded[uint16](n+5), n+1)
 	})
 }
 
@@ -203,7 +206,7 @@ func TestIntersect(t *testing.T) {
 		for i := range rows {
 			rows[i] = rows[i] % 100 * 2
 		}
-		sets, places := make([]Bits, n), make([]uint32, n)
+		sets, places := guarded[Bits](n), guarded[uint32](n)
 		found := table.Intersect(sets, places, rows)
 		return []any{sets[:found], places[:found]}
 	})
@@ -235,13 +238,13 @@ func TestFindRows(t *testing.T) {
 
 func TestMembers(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		sets, limit := make([]Bits, n), 1+r.IntN(4000)
+		sets, limit := guarded[Bits](n), 1+r.IntN(4000)
 		for i := range sets {
 			sets[i] = Bits(words(r, 4))
 			sets[i][r.IntN(4)] = 0
 			sets[i][r.IntN(4)] |= 1 << r.IntN(64)
 		}
-		hits := make([]rle.Hit, limit+SetsSlack)
+		hits := guarded[rle.Hit](limit + SetsSlack)
 		found, taken := SetsToHits(hits, limit, sets, halves(r, n), r.IntN(1000), (*Ranks)(halves(r, len(Ranks{}))))
 		return []any{hits[:found], taken}
 	})
@@ -249,14 +252,14 @@ func TestMembers(t *testing.T) {
 
 func TestMatches(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		sets, places, limit, templates := make([]Bits, n), halves(r, n), 1+r.IntN(4000), new(MatchTemplates)
+		sets, places, limit, templates := guarded[Bits](n), halves(r, n), 1+r.IntN(4000), new(MatchTemplates)
 		for i := range sets {
 			sets[i], places[i] = Bits(words(r, 4)), places[i]%50
 		}
 		for i := range templates {
 			templates[i].Match = rle.Match{Pattern: i, Start: r.Uint64(), End: r.Uint64()}
 		}
-		out := make([]rle.Match, limit+SetsSlack)
+		out := guarded[rle.Match](limit + SetsSlack)
 		found, taken := SetsToMatches(out, limit, sets, places, words(r, 50), templates, 2<<r.IntN(2))
 		return []any{out[:found], taken}
 	})
@@ -275,23 +278,24 @@ func numbers(r *rand.Rand, n int) ([]byte, Numeric) {
 			data = binary.NativeEndian.AppendUint64(data, math.Float64bits(value))
 		}
 	}
-	return data, t
+	return guardedCopy(data), t
 }
 
 func TestAbove(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		data, numeric := numbers(r, 2*n+1)
+		data, numeric := numbers(r, 2*n+2)
 		c := Numbers{Integers{data, numeric.Size(), false}, numeric}
 		if numeric == Int64 {
-			c.Data, _ = binary.Append(nil, binary.NativeEndian, halves(r, 4*n+2))
+			c.Data, _ = binary.Append(nil, binary.NativeEndian, halves(r, 4*n+4))
 			c.Size, c.Signed = uint8(r.IntN(4)), r.IntN(2) == 0
 		}
+		c.Data = guardedCopy(c.Data)
 		least, _ := c.Limits()
 		cut := max(c.Key(r.IntN(c.Len()))-r.Int64N(2), least)
 		if numeric != Int64 {
 			cut = min(cut, numeric.Infinity())
 		}
-		plane := make([]uint64, (c.Len()+63)/64)
+		plane := guarded[uint64]((c.Len() + 63) / 64)
 		Above(plane, &c, cut)
 		for i := range 64 * len(plane) {
 			if want := i < c.Len() && c.Key(i) > cut; want != (plane[i/64]>>(i%64)&1 == 1) {
@@ -308,7 +312,7 @@ func TestListBits(t *testing.T) {
 		if n > 0 {
 			plane[r.IntN(n)] = math.MaxUint64
 		}
-		return ListBits(make([]uint16, 64*n+ListSlack), plane, r.IntN(100)-50)
+		return ListBits(guarded[uint16](64*n+ListSlack), plane, r.IntN(100)-50)
 	})
 }
 
@@ -333,7 +337,7 @@ func TestAdjoining(t *testing.T) {
 		for range n {
 			edges = append(edges, edges[len(edges)-1]+int64(r.IntN(200)))
 		}
-		starts, positions := slices.Clone(edges), make([]uint64, n)
+		starts, positions := slices.Clone(edges), guarded[uint64](n)
 		starts[r.IntN(n+1)] += int64(r.IntN(3) - 1)
 		return []any{Adjoining(positions, starts, edges[1:], edges[0], r.Uint64()), positions}
 	})
@@ -363,7 +367,7 @@ func TestTranspose(t *testing.T) {
 		size, rows, columns := uint8(r.IntN(4)), 1+n/3, 1+r.IntN(40)
 		stride := columns + r.IntN(3)
 		in, _ := binary.Append(nil, binary.NativeEndian, halves(r, 2*rows*stride))
-		out := make([]byte, rows*columns<<size)
+		out := guarded[byte](rows * columns << size)
 		Transpose(out, in[:((rows-1)*stride+columns)<<size], rows, columns, stride, size)
 		for i := range rows * columns {
 			if Element(out[i<<size:], size, false) != Element(in[(i%rows*stride+i/rows)<<size:], size, false) {
@@ -412,7 +416,7 @@ func TestKeyRange(t *testing.T) {
 }
 
 func codes(r *rand.Rand, n int) []byte {
-	values := make([]byte, n)
+	values := guarded[byte](n)
 	for i := range values {
 		values[i] = byte(r.IntN(Codes))
 	}
@@ -426,7 +430,7 @@ func bounds(r *rand.Rand) (low, high byte) {
 
 func TestPass(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		gates, tasks := make([]Gate, r.IntN(6)), make([]Task, r.IntN(3*n+1))
+		gates, tasks := guarded[Gate](r.IntN(6)), guarded[Task](r.IntN(3*n+1))
 		for i := range gates {
 			gates[i].Target = r.Uint32()
 			for k := range GateTests {
@@ -454,10 +458,11 @@ func TestVisit(t *testing.T) {
 			node.To = uint32(len(f.Tests))
 			f.Nodes = append(f.Nodes, node)
 		}
-		tasks, passed := make([]Task, n), make([]uint32, n)
+		tasks, passed := guarded[Task](n), guarded[uint32](n)
 		for i := range tasks {
 			tasks[i] = Task{r.Uint32N(5), r.Uint32N(50)}
 		}
+		f.Nodes, f.Tests, f.Offsets = guardedCopy(f.Nodes), guardedCopy(f.Tests), guardedCopy(f.Offsets)
 		f.Visit(passed, tasks, codes(r, 100))
 		return passed
 	})
@@ -465,7 +470,7 @@ func TestVisit(t *testing.T) {
 
 func TestDistances(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		codes, symbols, base := make([]byte, n), words(r, n), r.Uint64()
+		codes, symbols, base := guarded[byte](n), words(r, n), r.Uint64()
 		for i := range symbols {
 			symbols[i] += base - 2
 		}
@@ -476,7 +481,7 @@ func TestDistances(t *testing.T) {
 
 func TestMeasure(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		codes, lengths := make([]byte, n+2), words(r, n+2)
+		codes, lengths := guarded[byte](n+2), words(r, n+2)
 		for i := range lengths {
 			lengths[i] >>= 1
 		}

@@ -17,7 +17,7 @@ func Above(plane []uint64, c *Numbers, cut int64) {
 	if c.Type != Int64 && cut < 0 {
 		cutBits = uint64(-cut) | 1<<(8<<c.Size-1)
 	}
-	signed, done := c.Signed || c.Size == 3, whole(c.Len(), 64)
+	signed, done := c.Signed || c.Size == 3, wholeSIMD(c.Len(), 64)
 	if done > 0 {
 		// The instructions compare signed integers, so unsigned ones have their top bit flipped.
 		flip := uint64(rle.Bit(c.Type == Int64 && !signed)) << (8<<c.Size - 1)
@@ -25,7 +25,7 @@ func Above(plane []uint64, c *Numbers, cut int64) {
 		if c.Type != Int64 {
 			form += 2
 		}
-		aboveAVX2(&plane[:done/64][0], &c.Data[0], done/64, form, cutBits^flip, flip)
+		aboveSIMD(&plane[:done/64][0], &c.Data[0], done/64, form, cutBits^flip, flip)
 	}
 	switch plane, rest := plane[done/64:], c.Data[done<<c.Size:]; {
 	case c.Type == Float32:
@@ -77,8 +77,8 @@ func ListBits(out []uint16, plane []uint64, first int) []uint16 {
 		return out[:0]
 	case InUse == AVX512:
 		return out[:listBitsAVX512(&out[0], &plane[0], len(plane), first)]
-	case InUse == AVX2:
-		return out[:listBitsAVX2(&out[0], &plane[0], len(plane), first, &setBits)]
+	case InUse >= SIMD:
+		return out[:listBitsSIMD(&out[0], &plane[0], len(plane), first, &setBits)]
 	}
 	n := 0
 	for _, word := range plane {
@@ -120,9 +120,9 @@ func AndShifted(out, plain, shifted []uint64, distance int, flips Flips) {
 	flipPlain, flipShifted := -uint64(flips&1), -uint64(flips>>1)
 	// From the end, so that no word is written before it has been read.
 	rest := len(out)
-	if done := whole(rest-1, 4); done > 0 {
+	if done := wholeSIMD(rest-1, 4); done > 0 {
 		rest -= done
-		andShiftedAVX2(&out[rest], &plain[rest], &shifted[rest], done, distance, flipPlain, flipShifted)
+		andShiftedSIMD(&out[rest], &plain[rest], &shifted[rest], done, distance, flipPlain, flipShifted)
 	}
 	up, down := uint(distance)&63, uint(63-distance)&63
 	for w := rest - 1; w > 0; w-- {
@@ -135,9 +135,9 @@ func AndShifted(out, plain, shifted []uint64, distance int, flips Flips) {
 // the lengths less one, which is a great number if any length is great or 0. ends may be lengths.
 func AddUp(ends, lengths []uint64, start uint64) (lengthBits uint64) {
 	lengths = lengths[:len(ends)]
-	done := whole(len(ends), 4)
+	done := wholeSIMD(len(ends), 4)
 	if done > 0 {
-		lengthBits = addUpAVX2(&ends[0], &lengths[0], done, start)
+		lengthBits = addUpSIMD(&ends[0], &lengths[0], done, start)
 		start = ends[done-1]
 	}
 	for i := done; i < len(ends); i++ {

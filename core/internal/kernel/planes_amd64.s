@@ -76,9 +76,9 @@
 DATA quarterOrder<>+0(SB)/8, $0x0703060205010400
 GLOBL quarterOrder<>(SB), RODATA|NOPTR, $8
 
-// func aboveAVX2(plane *uint64, data *byte, words, form int, cut, flip uint64)
+// func aboveSIMD(plane *uint64, data *byte, words, form int, cut, flip uint64)
 // The forms 0 to 3 are integers of 1 to 8 bytes, 4 is float32, and 5 float64.
-TEXT ·aboveAVX2(SB), NOSPLIT, $0-48
+TEXT ·aboveSIMD(SB), NOSPLIT, $0-48
 	MOVQ      plane+0(FP), DI
 	MOVQ      data+8(FP), SI
 	MOVQ      words+16(FP), CX
@@ -158,8 +158,8 @@ nextBytes:
 	ADDL   DX, R10              \
 	MOVW   R10, offset(DI)(BX*2)
 
-// func listBitsAVX2(out *uint16, plane *uint64, words, first int, setBits *[256][8]byte) int
-TEXT ·listBitsAVX2(SB), NOSPLIT, $0-48
+// func listBitsSIMD(out *uint16, plane *uint64, words, first int, setBits *[256][8]byte) int
+TEXT ·listBitsSIMD(SB), NOSPLIT, $0-48
 	MOVQ         out+0(FP), DI
 	MOVQ         plane+8(FP), SI
 	MOVQ         words+16(FP), CX
@@ -256,9 +256,9 @@ many:
 	VMOVDQU64     Z4, 64(DI)(BX*2)
 	JMP           next
 
-// func andShiftedAVX2(out, plain, shifted *uint64, words, distance int, flipPlain, flipShifted uint64)
+// func andShiftedSIMD(out, plain, shifted *uint64, words, distance int, flipPlain, flipShifted uint64)
 // It reads the word before shifted too.
-TEXT ·andShiftedAVX2(SB), NOSPLIT, $0-56
+TEXT ·andShiftedSIMD(SB), NOSPLIT, $0-56
 	MOVQ         out+0(FP), DI
 	MOVQ         plain+8(FP), SI
 	MOVQ         shifted+16(FP), DX
@@ -285,8 +285,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func addUpAVX2(ends, lengths *uint64, n int, start uint64) (lengthBits uint64)
-TEXT ·addUpAVX2(SB), NOSPLIT, $0-40
+// func addUpSIMD(ends, lengths *uint64, n int, start uint64) (lengthBits uint64)
+TEXT ·addUpSIMD(SB), NOSPLIT, $0-40
 	MOVQ         ends+0(FP), DI
 	MOVQ         lengths+8(FP), SI
 	MOVQ         n+16(FP), CX

@@ -111,22 +111,10 @@ func setsToHitsAVX2(hits *uint64, limit int, sets *Bits, places *uint32, count, 
 func findRowsAVX2(r *Rows, items *uint32, lengths *uint64, n int, step uint32) int
 
 //go:noescape
-func aboveAVX2(plane *uint64, data *byte, words, form int, cut, flip uint64)
-
-//go:noescape
-func andShiftedAVX2(out, plain, shifted *uint64, words, distance int, flipPlain, flipShifted uint64)
-
-//go:noescape
 func adjoiningAVX2(positions *uint64, starts, ends *int64, n int, shift uint64) int
 
 //go:noescape
 func inOrderAVX2(starts, ends *int64, n int) bool
-
-//go:noescape
-func addUpAVX2(ends, lengths *uint64, n int, start uint64) (lengthBits uint64)
-
-//go:noescape
-func listBitsAVX2(out *uint16, plane *uint64, words, first int, setBits *[256][8]byte) int
 
 //go:noescape
 func listBitsAVX512(out *uint16, plane *uint64, words, first int) int

@@ -4,11 +4,8 @@ package kernel
 
 import "github.com/rlematch/rlematch/core/internal/rle"
 
-// Available is the only level of this build.
-const Available = Portable
-
-// So nothing calls these.
-const absent = "kernel: built without assembly"
+// This build has no level above SIMD, so nothing calls these.
+const absent = "kernel: built without this assembly"
 
 func splitAVX2(_, _, _ *uint64, _ *rle.Run, _ int) (allBits uint64, notMaximal int) { panic(absent) }
 
@@ -76,17 +73,9 @@ func setsToHitsAVX2(_ *uint64, _ int, _ *Bits, _ *uint32, _, _ int, _ *Ranks) (n
 
 func findRowsAVX2(_ *Rows, _ *uint32, _ *uint64, _ int, _ uint32) int { panic(absent) }
 
-func aboveAVX2(_ *uint64, _ *byte, _, _ int, _, _ uint64) { panic(absent) }
-
-func andShiftedAVX2(_, _, _ *uint64, _, _ int, _, _ uint64) { panic(absent) }
-
 func adjoiningAVX2(_ *uint64, _, _ *int64, _ int, _ uint64) int { panic(absent) }
 
 func inOrderAVX2(_, _ *int64, _ int) bool { panic(absent) }
-
-func addUpAVX2(_, _ *uint64, _ int, _ uint64) (lengthBits uint64) { panic(absent) }
-
-func listBitsAVX2(_ *uint16, _ *uint64, _, _ int, _ *[256][8]byte) int { panic(absent) }
 
 func listBitsAVX512(_ *uint16, _ *uint64, _, _ int) int { panic(absent) }
 

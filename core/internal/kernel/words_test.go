@@ -11,7 +11,7 @@ import (
 
 // nearlySmall are integers from a base up to a limit past it, of which one may be anywhere near.
 func nearlySmall(r *rand.Rand, n int, base, limit uint64) []uint64 {
-	values := make([]uint64, n)
+	values := guarded[uint64](n)
 	for i := range values {
 		values[i] = base + r.Uint64N(limit+1)
 	}
@@ -32,6 +32,7 @@ func cutShort(r *rand.Rand, values []uint64) Integers {
 		c.Data = append(c.Data, binary.LittleEndian.AppendUint64(nil, value)[:1<<c.Size]...)
 		values[i] = c.at(i)
 	}
+	c.Data = guardedCopy(c.Data)
 	return c
 }
 
@@ -41,7 +42,7 @@ func TestEveryWayOfPackingGivesTheSameWords(t *testing.T) {
 		base := someBase(r)
 		symbols, lengths := nearlySmall(r, n, base, SymbolMask>>r.IntN(3)), nearlySmall(r, n, 0, LongestWord>>r.IntN(24))
 		narrowSymbols, narrowLengths := cutShort(r, symbols), cutShort(r, lengths)
-		runs, want, fit := make([]rle.Run, n), make([]uint32, n), true
+		runs, want, fit := guarded[rle.Run](n), guarded[uint32](n), true
 		for i := range runs {
 			runs[i], want[i] = rle.Run{Symbol: symbols[i], Length: lengths[i]}, Word(symbols[i], lengths[i], base)
 			fit = fit && symbols[i]-base <= SymbolMask && lengths[i] <= LongestWord
@@ -88,7 +89,7 @@ func sumLengths(words []uint32) (total uint64) {
 func TestEndsBeforeHits(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		size, first, start := []int{n + 1, Block}[r.IntN(2)], r.IntN(50), r.Uint64N(1<<62)
-		text, ends, hits := halves(r, size+Overrun), make([]uint64, size), make([]rle.Hit, n%20)
+		text, ends, hits := halves(r, size+Overrun), guarded[uint64](size), guarded[rle.Hit](n%20)
 		if r.IntN(4) == 0 {
 			text = slices.Repeat([]uint32{LongestWord << SymbolBits}, len(text))
 		}
@@ -113,7 +114,7 @@ func TestWordsAddUpAndUnpack(t *testing.T) {
 		text[r.IntN(n+1)] >>= r.IntN(32)
 		total := sumLengths(text[1:])
 		checked, maximal := SumIfMaximal(text)
-		symbols, lengths, ends, located := make([]uint64, n), make([]uint64, n), make([]uint64, n), make([]uint64, n)
+		symbols, lengths, ends, located := guarded[uint64](n), guarded[uint64](n), guarded[uint64](n), guarded[uint64](n)
 		Unpack(symbols, lengths, ends, text[1:], base, start+total)
 		if FillEnds(located, text[1:], start); !slices.Equal(located, ends) || maximal && checked != total || n > 0 && ends[0] != start+lengths[0] {
 			t.Fatalf("level %d: ends %v and %v", InUse, located, ends)
@@ -124,7 +125,7 @@ func TestWordsAddUpAndUnpack(t *testing.T) {
 
 func TestPackBytes(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		data, rarity, want := make([]byte, 1+8*n), 1+r.IntN(1<<r.IntN(8)), []uint32{0}
+		data, rarity, want := guarded[byte](1+8*n), 1+r.IntN(1<<r.IntN(8)), []uint32{0}
 		for i := range data {
 			if i > 0 && r.IntN(rarity) == 0 {
 				want = append(want, uint32(data[i-1]+1+byte(r.IntN(255))))
@@ -133,7 +134,7 @@ func TestPackBytes(t *testing.T) {
 			want[len(want)-1] += 1 << SymbolBits
 		}
 		limit := 1 + r.IntN(2*len(want))
-		got, want := make([]uint32, limit, limit+BytesSlack), want[:min(limit, len(want))]
+		got, want := guarded[uint32](limit + BytesSlack)[:limit], want[:min(limit, len(want))]
 		if n, elements := PackBytes(got, data); !slices.Equal(got[:n], want) || uint64(elements) != sumLengths(want) {
 			t.Fatalf("level %d: %d bytes make %x, not %x", InUse, elements, got[:n], want)
 		}
@@ -143,15 +144,15 @@ func TestPackBytes(t *testing.T) {
 
 func TestFindCandidates(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		bits, fingerprints, places := r.IntN(8), [Block]uint32(halves(r, Block)), make([]uint16, n)
-		b := Buckets{Starts: make([]uint32, 1<<bits+1), Shift: 32 - bits}
+		bits, fingerprints, places := r.IntN(8), [Block]uint32(halves(r, Block)), guarded[uint16](n)
+		b := Buckets{Starts: guarded[uint32](1<<bits + 1), Shift: 32 - bits}
 		for i := range 1 << bits {
 			b.Starts[i+1] = b.Starts[i] + r.Uint32N(3)
 		}
 		for i := range places {
 			places[i] = uint16(r.IntN(Block))
 		}
-		return b.Find(make([]Candidate, n), places, &fingerprints, r.IntN(100), make(Entries, 1))
+		return b.Find(guarded[Candidate](n), places, &fingerprints, r.IntN(100), make(Entries, 1))
 	})
 }
 
@@ -159,7 +160,7 @@ func TestCompareWords(t *testing.T) {
 	found := 0
 	twins(t, func(r *rand.Rand, n int) any {
 		text := halves(r, 60+Overrun)
-		c := Comparison{Candidates: make([]Candidate, n, n+1), Budget: r.IntN(300)}
+		c := Comparison{Candidates: guarded[Candidate](n + 1)[:n], Budget: r.IntN(300)}
 		for i := range c.Candidates {
 			run, from := r.IntN(60), uint32(len(c.Entries))
 			for range 1 + r.IntN(3) {
@@ -170,8 +171,8 @@ func TestCompareWords(t *testing.T) {
 			}
 			c.Candidates[i] = Candidate{uint32(run), from, uint32(len(c.Entries))}
 		}
-		c.Entries = append(c.Entries, make([]uint32, CompareLanes)...)
-		hits := c.Words(make([]rle.Hit, 0, r.IntN(60)), text)
+		c.Entries = guardedCopy(append(c.Entries, make([]uint32, CompareLanes)...))
+		hits := c.Words(guarded[rle.Hit](r.IntN(60))[:0], text)
 		found += len(hits)
 		return []any{hits, c.Budget, c.Candidates}
 	})
@@ -182,7 +183,7 @@ func TestCompareWords(t *testing.T) {
 
 func TestReport(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		records, hits, matches := make([]Record, 20), make([]rle.Hit, n), make([]rle.Match, n)
+		records, hits, matches := guarded[Record](20), guarded[rle.Hit](n), guarded[rle.Match](n)
 		for i := range records {
 			records[i] = Record{r.Uint64(), r.Uint32N(9), r.Uint32() / 2}
 		}
@@ -196,7 +197,7 @@ func TestReport(t *testing.T) {
 
 func TestWordRows(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		table, text, rows := WordRows{Rows: make([]uint16, 600)}, halves(r, n), make([]uint32, n)
+		table, text, rows := WordRows{Rows: guarded[uint16](600)}, halves(r, n), guarded[uint32](n)
 		for i := range table.Rows {
 			table.Rows[i] = uint16(r.Uint32())
 			table.Greatest[i%256], table.First[i%256] = Word(uint64(i%256), r.Uint64N(300), 0), r.Uint32N(300)
