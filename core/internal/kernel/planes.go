@@ -12,7 +12,10 @@ import (
 
 // Above sets the bits of the numbers whose key is above cut, and clears the rest of the last word.
 // The cut lies within the type's Limits, and for floats is not above infinity.
-func Above(plane []uint64, c *Numbers, cut int64) {
+func Above(plane []uint64, c *Numbers, cut int64) { AboveInRow(plane, c, cut, 4096) }
+
+// AboveInRow is Above for part of a row of a grid. It prefetches the same part of the next, which lies rowBytes further on.
+func AboveInRow(plane []uint64, c *Numbers, cut int64, rowBytes int) {
 	cutBits := uint64(cut)
 	if c.Type != Int64 && cut < 0 {
 		cutBits = uint64(-cut) | 1<<(8<<c.Size-1)
@@ -25,7 +28,7 @@ func Above(plane []uint64, c *Numbers, cut int64) {
 		if c.Type != Int64 {
 			form += 2
 		}
-		aboveSIMD(&plane[:done/64][0], &c.Data[0], done/64, form, cutBits^flip, flip)
+		aboveSIMD(&plane[:done/64][0], &c.Data[0], done/64, form, cutBits^flip, flip, rowBytes)
 	}
 	switch plane, rest := plane[done/64:], c.Data[done<<c.Size:]; {
 	case c.Type == Float32:

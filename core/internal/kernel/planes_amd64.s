@@ -41,7 +41,7 @@
 	STORE(half, 32)
 
 #define OF_SHORTS(half) \
-	PREFETCHT0 2048(SI)        \
+	PREFETCHT0 (SI)(R8*1)      \
 	INTEGERS(VPCMPGTW, 0, Y0)  \
 	INTEGERS(VPCMPGTW, 32, Y1) \
 	VPACKSSWB  Y1, Y0, Y0      \
@@ -49,8 +49,8 @@
 	STORE(half, 64)
 
 #define OF_EIGHTS(EIGHT, half, bytes) \
-	PREFETCHT0 2048(SI)         \
-	PREFETCHT0 2112(SI)         \
+	PREFETCHT0 (SI)(R8*1)       \
+	PREFETCHT0 64(SI)(R8*1)     \
 	EIGHT(0, Y0)                \
 	EIGHT(32, Y1)               \
 	EIGHT(64, Y2)               \
@@ -62,8 +62,8 @@
 	STORE(half, bytes)
 
 #define OF_WIDE(EIGHT, half) \
-	PREFETCHT0 2176(SI) \
-	PREFETCHT0 2240(SI) \
+	PREFETCHT0 128(SI)(R8*1) \
+	PREFETCHT0 192(SI)(R8*1) \
 	OF_EIGHTS(EIGHT, half, 256)
 
 #define NEXT_WORD(loop) \
@@ -76,13 +76,14 @@
 DATA quarterOrder<>+0(SB)/8, $0x0703060205010400
 GLOBL quarterOrder<>(SB), RODATA|NOPTR, $8
 
-// func aboveSIMD(plane *uint64, data *byte, words, form int, cut, flip uint64)
+// func aboveSIMD(plane *uint64, data *byte, words, form int, cut, flip uint64, ahead int)
 // The forms 0 to 3 are integers of 1 to 8 bytes, 4 is float32, and 5 float64.
-TEXT ·aboveSIMD(SB), NOSPLIT, $0-48
+TEXT ·aboveSIMD(SB), NOSPLIT, $0-56
 	MOVQ      plane+0(FP), DI
 	MOVQ      data+8(FP), SI
 	MOVQ      words+16(FP), CX
 	MOVQ      form+24(FP), DX
+	MOVQ      ahead+48(FP), R8
 	VPMOVZXBD quarterOrder<>(SB), Y13
 	VMOVQ     cut+32(FP), X15
 	VMOVQ     flip+40(FP), X14
@@ -136,7 +137,7 @@ bytes:
 	VPBROADCASTB X14, Y14
 
 nextBytes:
-	PREFETCHT0 2048(SI)
+	PREFETCHT0 (SI)(R8*1)
 	OF_BYTES(0)
 	OF_BYTES(1)
 	NEXT_WORD(nextBytes)
@@ -296,7 +297,7 @@ TEXT ·addUpSIMD(SB), NOSPLIT, $0-40
 	VPXOR        Y12, Y12, Y12
 
 loop:
-	PREFETCHT0 2048(SI)
+	PREFETCHT0 (SI)(R8*1)
 	VMOVDQU    (SI), Y0
 	VPADDQ     Y14, Y0, Y1
 	VPOR       Y1, Y13, Y13

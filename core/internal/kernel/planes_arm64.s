@@ -61,9 +61,9 @@
 	BNE     loop                   \
 	RET
 
-// func aboveSIMD(plane *uint64, data *byte, words, form int, cut, flip uint64)
+// func aboveSIMD(plane *uint64, data *byte, words, form int, cut, flip uint64, ahead int)
 // The forms 0 to 3 are integers of 1 to 8 bytes, 4 is float32, and 5 float64.
-TEXT ·aboveSIMD(SB), NOSPLIT, $0-48
+TEXT ·aboveSIMD(SB), NOSPLIT, $0-56
 	MOVD plane+0(FP), R0
 	MOVD data+8(FP), R1
 	MOVD words+16(FP), R2

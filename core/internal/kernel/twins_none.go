@@ -5,7 +5,7 @@ package kernel
 // Available is the only level of this build, so nothing calls the functions below.
 const Available = Portable
 
-func aboveSIMD(_ *uint64, _ *byte, _, _ int, _, _ uint64) { panic(absent) }
+func aboveSIMD(_ *uint64, _ *byte, _, _ int, _, _ uint64, _ int) { panic(absent) }
 
 func andShiftedSIMD(_, _, _ *uint64, _, _ int, _, _ uint64) { panic(absent) }
 

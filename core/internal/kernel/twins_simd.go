@@ -5,7 +5,7 @@ package kernel
 // The twins that both amd64 and arm64 have.
 
 //go:noescape
-func aboveSIMD(plane *uint64, data *byte, words, form int, cut, flip uint64)
+func aboveSIMD(plane *uint64, data *byte, words, form int, cut, flip uint64, ahead int)
 
 //go:noescape
 func andShiftedSIMD(out, plain, shifted *uint64, words, distance int, flipPlain, flipShifted uint64)

@@ -1,6 +1,7 @@
 package classes
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
@@ -69,7 +70,7 @@ func (t *bitTile) fill(cuts []int64, lines int) {
 		row.Data = data[step*axis.Stride<<size:][:lines<<size]
 		for i, cut := range cuts {
 			band := t.above[i][step/64*t.bandWords():][:64*t.rowWords]
-			kernel.Above(band[step%64*t.rowWords:], &row, cut)
+			kernel.AboveInRow(band[step%64*t.rowWords:], &row, cut, axis.Stride<<size)
 			if step%64 == 63 || step == axis.Length-1 {
 				clear(band[(step%64+1)*t.rowWords:])
 				kernel.TransposeBits(band)
@@ -83,23 +84,31 @@ func (t *bitTile) copyPlane(plane []uint64, cut, element, n int) {
 	length, bandWords := t.part.Axis.Length, t.bandWords()
 	line, step := (element-t.first)/length, (element-t.first)%length
 	for at := 0; at < n; line, step = line+1, 0 {
-		bits, count := t.above[cut][line%64*t.rowWords+line/64:], min(length-step, n-at)
-		// The line's words go whole, so some of their bits may fall outside the plane, or lie past n.
-		from, to := at-step%64, at+count
-		shift, w, carried := uint(from)&63, from>>6, uint64(0)
-		for i := step / 64 * bandWords; from < to; from, w, i = from+64, w+1, i+bandWords {
-			word := bits[i]
-			if w >= 0 {
-				plane[w] |= word<<shift | carried
-			}
-			carried = word >> 1 >> (63 - shift)
+		words, end := t.above[cut][step/64*bandWords+line%64*t.rowWords+line/64:], min(at+length-step, n)
+		if skipped := step % 64; skipped > 0 { // only at the start of the plane
+			plane[0], at, words = words[0]>>skipped, 64-skipped, words[min(bandWords, len(words)):]
 		}
-		if w < len(plane) {
-			plane[w] |= carried
+		if at < end {
+			appendWords(plane[at/64:], uint(at), words, bandWords, (end-at+63)/64)
 		}
-		at = to
+		at = end
 	}
 	keepBetween(plane, 0, n)
+}
+
+// appendWords writes n words, which lie a stride apart, after the first used%64 bits of a plane.
+//
+//go:noinline
+func appendWords(plane []uint64, used uint, words []uint64, stride, n int) {
+	// Multiplying shifts a word into two at once.
+	factor, carried := uint64(1)<<(used%64), plane[0]
+	for i := range plane[:n] {
+		high, low := bits.Mul64(words[i*stride], factor)
+		plane[i], carried = low|carried, high
+	}
+	if n < len(plane) {
+		plane[n] = carried
+	}
 }
 
 // readTile is Read for elements that the tile has.

@@ -120,20 +120,24 @@ func (s *wholeSearch) readGroup(offsets []int) int {
 		return 0
 	}
 	s.Start(first, offsets[len(offsets)-1])
-	limit, most := first+min(m.block.Contiguous(&s.input, 0), m.blockSize), min(len(offsets)-1, classes.MaxBlock)
-	ends := offsets[1 : 1+sort.SearchInts(offsets[1:1+most], limit+1)]
-	if len(ends) < 2 || ends[len(ends)-1] == first {
-		return 0
-	}
+	room := min(m.block.Contiguous(&s.input, 0), m.blockSize)
 	m.textEnds = m.textEnds[:0]
-	for _, end := range ends {
-		m.textEnds = append(m.textEnds, uint16(end-first))
+	n := 0
+	for _, end := range offsets[1:min(len(offsets), 1+classes.MaxBlock)] {
+		if end-first > room {
+			break
+		}
+		n = end - first
+		m.textEnds = append(m.textEnds, uint16(n))
 	}
-	if m.block.Read(&s.input, ends[len(ends)-1]-first, m.Point, m.textEnds) != nil {
-		s.groupsFrom = ends[len(ends)-1]
+	if len(m.textEnds) < 2 || n == 0 {
 		return 0
 	}
-	return len(ends)
+	if m.block.Read(&s.input, n, m.Point, m.textEnds) != nil {
+		s.groupsFrom = first + n
+		return 0
+	}
+	return len(m.textEnds)
 }
 
 // eachText cuts some matches of a group by text, and counts their positions from the start of that.
