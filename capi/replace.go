@@ -41,11 +41,7 @@ func (*replacer) typeName() string { return "replacer" }
 func goReplacerCreate(h handle, replacements *C.const_text, offsets *C.const_size, n C.size_t, out *handle) C.rlem_status {
 	return withShared(h, func(d dictionary) error {
 		return createHandle(out, func() (*replacer, error) {
-			list, err := textOf(replacements).Split(context.Background(), offsetsOf(offsets, n, "offsets"))
-			if err != nil {
-				return nil, err
-			}
-			r, err := d.NewReplacer(list)
+			r, err := d.NewReplacerFrom(textOf(replacements), offsetsOf(offsets, n, "offsets"))
 			return &replacer{Replacer: r}, err
 		})
 	})

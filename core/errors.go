@@ -43,7 +43,8 @@ var (
 )
 
 // PatternOf returns the index of the pattern or rule that an error is about, if
-// it is about one. The message then names it first as "pattern 3" or "rule 3".
+// it is about one. The message then names it first as "pattern 3" or "rule 3",
+// or its replacement as "replacement 3".
 func PatternOf(err error) (index int, ok bool) {
 	var about *rle.PatternError
 	if !errors.As(err, &about) {

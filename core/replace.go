@@ -2,7 +2,6 @@ package core
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/replace"
@@ -73,9 +72,30 @@ func (d *Dictionary) NewReplacer(replacements [][]Run) (*Replacer, error) {
 	own := make([][]Run, len(replacements))
 	for i, runs := range replacements {
 		if _, err := rle.CountMaximal(runs); err != nil {
-			return nil, fmt.Errorf("replacement %d: %w", i, err)
+			return nil, replace.InReplacement(i, err)
 		}
 		own[i] = rle.AppendAll(nil, runs)
+	}
+	return &Replacer{replace.NewReplacer(d.matcher, own)}, nil
+}
+
+// NewReplacerFrom is [Dictionary.NewReplacer] for replacements that lie end to
+// end in a text, as in [Dictionary.ReplaceFrom].
+func (d *Dictionary) NewReplacerFrom(replacements Text, offsets []int) (*Replacer, error) {
+	if err := replacements.text.CheckOffsets(offsets); err != nil {
+		return nil, err
+	}
+	own := make([][]Run, max(len(offsets)-1, 0))
+	if err := replace.Check(&d.facts, len(own)); err != nil {
+		return nil, err
+	}
+	for i := range own {
+		reader := replacements.text.Between(offsets[i], offsets[i+1])
+		runs, _, err := reader.AppendTo(nil, 0, nil)
+		if err != nil {
+			return nil, replace.InReplacement(i, err)
+		}
+		own[i] = runs
 	}
 	return &Replacer{replace.NewReplacer(d.matcher, own)}, nil
 }

@@ -219,7 +219,8 @@ const char *rlem_last_error(void);
 int rlem_last_errno(void);
 
 /* The index of the pattern or rule that the calling thread's last error is about,
- * or -1. The message then names it first as "pattern 3" or "rule 3". Shared; cannot fail. */
+ * or -1. The message then names it first as "pattern 3" or "rule 3", or its
+ * replacement as "replacement 3". Shared; cannot fail. */
 int64_t rlem_last_error_pattern(void);
 
 /* Releases, once, memory that a function returned. NULL, which an empty result

@@ -6,14 +6,15 @@ partitions are judged as the whole text would be.
 
 from __future__ import annotations
 
+import re
 import sys
 from array import array
-from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 from ._data.labels import SIMPLE_TYPES, identities, identity
 from ._data.text import DENSE, Part
-from ._data.values import NO_NUMBERS, OTHER_NUMBERS, Values, zeros
+from ._data.values import FEW, NO_NUMBERS, OTHER_NUMBERS, Values, zeros
 from ._data.vocabulary import RESERVED
 from ._errors import place_of
 from ._native import Handle, NativeText
@@ -22,6 +23,7 @@ from ._rule_text import is_number
 Seen = frozenset[str]
 
 _MOST_CACHED = 64
+_NO_DATA = zeros(0)
 # Among objects, one whole number does not say that the next is whole too.
 _INTEGERS = "integers so far"
 # The formats of the library's columns that between them hold what a type does.
@@ -32,6 +34,11 @@ _FORMATS = {
 _SIMPLE = {int: _INTEGERS, bool: _INTEGERS, float: OTHER_NUMBERS, str: NO_NUMBERS, bytes: NO_NUMBERS}
 # Beside the characters that are labels of a text: it has a label that is no character, or it is a str.
 _WORDS, _ANY_CHARACTER = "words", "any character"
+# Beside the types of a text: one of its strings, which no rule names, spells a number.
+_NUMERALS = "numerals"
+_NUMERAL = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
+# The two sorts of integer that share their symbols.
+_NEGATIVE, _GREAT = "negative integers", "integers from 2^63 up"
 
 
 def rule_warnings(handle: Handle, text: bytes | None = None) -> list[str]:
@@ -89,20 +96,28 @@ class Check:
 class MemberCheck(Check):
     """Finds the members of classes that a text's types cannot hold."""
 
-    def __init__(self, names: Container[Hashable]) -> None:
+    def __init__(self, names: Collection[Hashable], has_numbers: bool) -> None:
         super().__init__()
-        self._names = names
+        self._names, self._has_numbers = names, has_numbers
 
     def of_values(self, values: Values) -> Seen:
-        if values.holds or values.labels is None:
-            return frozenset([values.holds or (NO_NUMBERS if values.chars else _INTEGERS)])
-        return self.of_labels(values.labels)
+        if values.labels is None:
+            return frozenset([_ANY_CHARACTER if values.chars else values.holds or _INTEGERS])
+        if values.holds == NO_NUMBERS:
+            return self._with_numerals(Seen([NO_NUMBERS]), values.labels)
+        return frozenset([values.holds]) if values.holds else self.of_labels(values.labels)
 
     def of_labels(self, labels: Sequence[Any]) -> Seen:
         if (kinds := set(map(type, labels))) <= SIMPLE_TYPES:
-            return frozenset([_SIMPLE[kind] for kind in kinds if kind in _SIMPLE])
-        keys = (key for key in identities(labels) if key is not None)
-        return frozenset(OTHER_NUMBERS if is_number(key) or type(key) is complex else NO_NUMBERS for key in keys)
+            seen = Seen([_SIMPLE[kind] for kind in kinds if kind in _SIMPLE])
+        else:
+            keys = (key for key in identities(labels) if key is not None)
+            seen = Seen(OTHER_NUMBERS if is_number(key) or type(key) is complex else NO_NUMBERS for key in keys)
+        return self._with_numerals(seen, labels) if self._has_numbers and NO_NUMBERS in seen else seen
+
+    def _with_numerals(self, seen: Seen, labels: Sequence[Any]) -> Seen:
+        unnamed = (label for label in labels if isinstance(label, str) and label not in self._names)
+        return seen | {_NUMERALS} if self._has_numbers and any(map(_NUMERAL.fullmatch, unnamed)) else seen
 
     def of_gap(self, label: Any) -> Seen:
         if type(key := identity(label)) is int and -128 <= key < 256:
@@ -111,11 +126,60 @@ class MemberCheck(Check):
 
     def _judge(self, seen: Seen, handle: Handle) -> list[str]:
         """The library is shown one element of each type. For it, 64 bits hold labels too, unless a table says not."""
-        types = [(form, 0) for holds in sorted(seen - {NO_NUMBERS}, reverse=True) for form in _FORMATS[holds]]
-        types += [("q", RESERVED)] * (NO_NUMBERS in seen)
+        numeric = sorted(seen & _FORMATS.keys(), reverse=True)
+        types = [(form, 0) for holds in numeric for form in _FORMATS[holds]]
+        types += [("q", RESERVED)] * (NO_NUMBERS in seen or _ANY_CHARACTER in seen)
         parts = [Part(DENSE, Values(zeros(1, form), [symbol] if form == "q" else None)) for form, symbol in types]
         text = NativeText(parts, lambda own: (own.data, memoryview(array("Q", own.labels)) if own.labels else None))
-        return rule_warnings(handle, text.struct)
+        messages = rule_warnings(handle, text.struct)
+        if numeric and _NUMERALS in seen:
+            messages.append("some of the text's numbers are strings, such as '65', which pass no test; convert them")
+        if seen == {_ANY_CHARACTER}:
+            messages += (
+                f"the rules' name {name!r:.60} can never match, since the text is a str, whose labels are single "
+                "characters; put spaces between those, or give the text as a list of labels"
+                for name in self._names
+                if len(str(name)) != 1
+            )
+        return messages
+
+
+def signs_in(values: Values, wanted: Collection[str] = (_NEGATIVE, _GREAT)) -> Seen:
+    """Say which of the wanted sorts of integer some values have."""
+    if values.labels is not None:
+        integers = [key for key in identities(values.labels) if type(key) is int and -(2**63) <= key < 2**64]
+        return Seen([_NEGATIVE if key < 0 else _GREAT for key in integers if key >> 63]).intersection(wanted)
+    sort = _GREAT if values.data.format == "Q" else _NEGATIVE if values.data.format in "bhiq" else None
+    if sort is None or sort not in wanted or not len(values.data):
+        return Seen()
+    if len(values.data) > FEW and (numpy := sys.modules.get("numpy")):
+        integers = numpy.asarray(values.data)
+        return Seen([sort] if int(integers.max() if sort == _GREAT else integers.min()) >> 63 else [])
+    return Seen([sort] if (max if sort == _GREAT else min)(values.data) >> 63 else [])
+
+
+class SignCheck(Check):
+    """Finds integers that the patterns cannot tell from their own: -1 and 2^64-1 have the same 64 bits."""
+
+    def __init__(self, signs: Seen) -> None:
+        super().__init__()
+        self._opposite = [_GREAT if sort == _NEGATIVE else _NEGATIVE for sort in signs]
+
+    def of_values(self, values: Values) -> Seen:
+        return signs_in(values, self._opposite)
+
+    def of_labels(self, labels: Sequence[Any]) -> Seen:
+        return self.of_values(Values(_NO_DATA, labels))
+
+    def of_gap(self, label: Any) -> Seen:
+        return self.of_labels([label])
+
+    def _judge(self, seen: Seen, handle: Handle) -> list[str]:
+        return [
+            f"the text has {sort} and the patterns {_GREAT if sort == _NEGATIVE else _NEGATIVE}, which are compared "
+            "by their 64 bits, so that -1 equals 2^64-1; give both one type, signed or unsigned"
+            for sort in sorted(seen)[:1]
+        ]
 
 
 class StringCheck(Check):

@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any, Literal, Protocol, get_args
 
 from . import _metadata
-from ._checks import Check, MemberCheck, Seen, has_values, rule_warnings
+from ._checks import Check, MemberCheck, Seen, SignCheck, has_values, rule_warnings
 from ._data.coordinates import PLAIN, START, Coordinates
 from ._data.labels import NUMBERS, identity
 from ._data.text import Many, Part, Text, contents
@@ -22,6 +22,8 @@ from ._data.times import UNITS
 from ._data.vocabulary import Vocabulary
 from ._errors import Error, ForkError, InvalidValueError, naming_patterns, warn, warn_of, whole_number
 from ._inputs.remeasure import Amounts, remeasured
+from ._inputs.series import mean_steps, time_index_of
+from ._inputs.texts import as_text
 from ._native import Handle, NativeText, Progress, control, rounding_to_nearest
 from ._results.matches import Legend
 from ._results.tables import Names
@@ -55,7 +57,9 @@ class Compiled:
         self.has_rules = isinstance(vocabulary, RuleVocabulary)
         by_rule = vocabulary.thresholds if isinstance(vocabulary, RuleVocabulary) else ()
         self.legend = Legend(names, tuple(sorted({number for own in by_rule for number in own})))
-        self.check: Check | None = MemberCheck(vocabulary.listed) if self.has_rules else None
+        self.check: Check | None = SignCheck(vocabulary.signs) if vocabulary.signs else None
+        if self.has_rules:
+            self.check = MemberCheck(vocabulary.listed, has_numbers=any(by_rule))
         self._for_units: dict[tuple[Fraction, bool, bool], Handle] = {}
         self._saved_for_fork: bytes | None = None
         _open[id(self)] = self
@@ -143,8 +147,10 @@ class Compiled:
 
     # ---- Texts ----
 
-    def prepare(self, text: Text) -> tuple[Handle, NativeText, Coordinates]:
+    def prepare(self, source: object) -> tuple[Handle, NativeText, Coordinates]:
         """Return the handle that searches a text, the text as C takes it, and the coordinates of its positions."""
+        text = as_text(source)
+        self.warn_of_index(source)
         if text._coordinates.has_two_measures:
             offsets = memoryview(array("Q", [0, sum(part.size for part in text._parts)]))
             parts, _, coordinates = self._remeasured(Many(text._parts, offsets, text._coordinates))
@@ -203,6 +209,18 @@ class Compiled:
 
     # ---- Units of time ----
 
+    def warn_of_index(self, source: object, axis: object = None) -> None:
+        """A series that is searched as it is counts rows. Warn if its times contradict the rules' amounts of time."""
+        if self.has_rules and (index := time_index_of(source, axis)) is not None and self._amounts.has_time:
+            for step in mean_steps(index):
+                with contextlib.suppress(InvalidValueError):
+                    self._for_unit(step, stated=True, made_up=True)
+                    return
+            warn(
+                "the rows of this series are not one of the rules' units apart, but each counts as one; "
+                "search Runs.from_series(series) to count in its own times, or series.values if that is meant"
+            )
+
     def _remeasured(self, many: Many) -> Many:
         """Measure texts of months, business days or local days as the rules' amounts mean."""
         each = many.coordinates.values() if isinstance(many.coordinates, dict) else [many.coordinates]
@@ -213,6 +231,8 @@ class Compiled:
                 "the rules' unit does not fit a text whose steps differ in length, as months and business days do; "
                 "take it from the rules, and either count steps with bare amounts, or give the text unit='1d'"
             )
+        if self._amounts.has_m and any(own.has_uneven_steps for own in each):
+            warn("an amount such as 3m is minutes, not months; to count a text's steps, write bare amounts, as in {3,}")
         return remeasured(many, self._amounts)
 
     @functools.cached_property

@@ -25,7 +25,7 @@ from ._errors import (
 from ._inputs.durations import duration_of
 from ._inputs.records import Schema, records_of
 from ._inputs.sources import column_of, is_column
-from ._inputs.texts import as_text, each_of, many_of, shaped_many, with_offsets
+from ._inputs.texts import as_text, each_of, many_of, with_offsets
 from ._native import DEFAULT_MAX_MATCHES, Handle, NativeText, Progress, address, control
 from ._patterns import add_patterns, converted
 from ._ranges import from_arrays
@@ -34,7 +34,7 @@ from ._results.matches import MATCH, ManyMatches, Match, Matches, RecordMatches
 from ._rules import add_rules, unit_arguments
 from ._runs import Runs
 from ._stream import Stream
-from ._summary import SUMMARIES, Summary, summarize, summarize_periods
+from ._summary import SUMMARIES, Summary, summarize_lines, summarize_periods
 from ._summary_xarray import is_data_array, summarize_data_array
 
 _ADVICE = "use finditer or count"
@@ -205,7 +205,7 @@ class Dictionary:
         self, text: Any, threads: int = 1, *, max_matches: int = DEFAULT_MAX_MATCHES, progress: Progress | None = None
     ) -> Matches:
         """Return all matches, in order, unless there are more than ``max_matches``."""
-        handle, native, coordinates = self._compiled.prepare(as_text(text))
+        handle, native, coordinates = self._compiled.prepare(text)
         with control(threads, max_matches, progress, _ADVICE) as c:
             handle.call("find", native.struct, c.value, c.out, c.count_out)
             return Matches(c.take(MATCH.size), self._compiled.legend, coordinates)
@@ -215,14 +215,14 @@ class Dictionary:
 
         A str or a list is first converted whole.
         """
-        handle, native, coordinates = self._compiled.prepare(as_text(text))
+        handle, native, coordinates = self._compiled.prepare(text)
         cursor = Handle("cursor", "finditer")
         cursor.library.call("cursor_create", handle.value, native.struct, cursor.out)
         return _read(cursor, native, coordinates)
 
     def count(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> list[int]:
         """Return the number of matches of each pattern."""
-        handle, native, _ = self._compiled.prepare(as_text(text))
+        handle, native, _ = self._compiled.prepare(text)
         counts = zeros(len(self))
         with control(threads, progress=progress) as c:
             handle.call("count", native.struct, c.value, address(counts), len(counts))
@@ -230,7 +230,7 @@ class Dictionary:
 
     def contains(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> bool:
         """Say whether any pattern matches. It stops at the first match."""
-        handle, native, _ = self._compiled.prepare(as_text(text))
+        handle, native, _ = self._compiled.prepare(text)
         with control(threads, progress=progress) as c:
             return bool(handle.numbers("contains", "i", native.struct, c.value)[0])
 
@@ -265,7 +265,7 @@ class Dictionary:
         In an array of any rank, the texts run along ``axis``, by default the last. The result
         has the array's other axes, and then one for the patterns.
         """
-        return summarize(self._compiled, *shaped_many(texts, axis, offsets), "count", threads, progress)
+        return summarize_lines(self._compiled, texts, axis, offsets, "count", threads, progress)
 
     def summarize_many(
         self,
@@ -305,7 +305,7 @@ class Dictionary:
         if offsets is None and is_data_array(texts):
             return summarize_data_array(self, texts, axis, periods, statistic, threads, progress)
         if periods is None:
-            return summarize(self._compiled, *shaped_many(texts, axis, offsets), statistic, threads, progress)
+            return summarize_lines(self._compiled, texts, axis, offsets, statistic, threads, progress)
         return summarize_periods(self._compiled, texts, axis, periods, statistic, threads, progress)
 
     def find_records(
@@ -458,11 +458,14 @@ class Dictionary:
         """
         return cls._of(Compiled.of_loaded(load_file(_path(path), memory_limit, progress), allow_pickle))
 
-    def __getstate__(self) -> tuple[int, bytes]:
-        return 1, self.to_bytes()
+    def __getstate__(self) -> tuple[Any, ...]:
+        check = self._compiled.check
+        return 1, self.to_bytes(), *(check.strings if isinstance(check, StringCheck) else ())
 
-    def __setstate__(self, state: tuple[int, bytes]) -> None:
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._compiled = Compiled.of_loaded(load_bytes(state[1]), allow_pickle=True)
+        if strings := state[2:]:
+            self._compiled.check = StringCheck(strings)
 
     def __copy__(self: Self) -> Self:
         copy = self._of(self._compiled)

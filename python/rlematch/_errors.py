@@ -90,7 +90,9 @@ def place_of(noun: str, index: int, names: Sequence[Hashable] | None) -> str:
 
 
 def with_name(message: str, index: int, name: object) -> str:
-    """Put a name in place of the number where a message first says "pattern 3" or "rule 3"."""
+    """Name the pattern of a message that says "pattern 3", "rule 3" or "replacement 3"."""
+    if message.startswith(f"replacement {index}"):
+        return f"pattern {name!r}, {message}"
     noun = min(("pattern", "rule"), key=lambda noun: len(message.partition(f"{noun} {index}")[0]))
     return message.replace(f"{noun} {index}", f"{noun} {name!r}", 1)
 

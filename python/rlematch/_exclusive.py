@@ -45,8 +45,8 @@ class Exclusive:
     def _parts_of(self, chunk: Any) -> tuple[Sequence[Part], frozenset[str] | None]:
         """Return a chunk's parts, and what ``_foreign`` is once they are fed.
 
-        A text is refused if none of its values could match. A typed column shows that at once.
-        Among Python's objects the next value may still be the first that could, so ``finish`` decides.
+        A text is refused if none of its values could match. A typed column shows that at once, unless an earlier
+        chunk could. Among Python's objects the next value may still be the first that could, so ``finish`` decides.
         """
         text = as_text(chunk)
         if text._coordinates is not PLAIN and not text._coordinates.plain:
@@ -56,7 +56,9 @@ class Exclusive:
             )
         parts = text._parts
         if (found := self._vocabulary.foreign(parts)) and all(p.values.holds or p.values.categories for p in parts):
-            self._vocabulary.refuse(found)
+            if self._foreign is not None:
+                self._vocabulary.refuse(found)
+            warn(f"in this chunk, {self._vocabulary.mismatch(found)}")
         if found is None or self._foreign is None:
             return parts, None
         before = self._foreign_values

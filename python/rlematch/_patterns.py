@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ._checks import Seen, signs_in
 from ._data.text import Many, Text
 from ._data.vocabulary import Translator, Vocabulary
 from ._errors import InvalidTypeError, naming
@@ -33,8 +34,9 @@ def converted(patterns: Sequence[Any]) -> Iterator[Many | Ranges]:
 
 
 def add_patterns(builder: Handle, groups: Sequence[Many | Ranges]) -> Vocabulary:
-    columns = ([part.values for part in g.parts] if isinstance(g, Many) else [g.named()] for g in groups)
-    vocabulary = Vocabulary.of(list(itertools.chain.from_iterable(columns)))
+    by_group = ([part.values for part in g.parts] if isinstance(g, Many) else [g.named()] for g in groups)
+    vocabulary = Vocabulary.of(columns := list(itertools.chain.from_iterable(by_group)))
+    vocabulary.signs = Seen().union(*map(signs_in, columns))
     if ANY in vocabulary.listed:
         raise InvalidTypeError("rlematch.ANY belongs in a range pattern, as (rlematch.ANY, min, max)")
     translator = Translator(vocabulary, exact=True)

@@ -94,8 +94,8 @@ class Replacer(Exclusive):
         super().__init__("replacer", compiled)
         self._recorder, many = Recorder(self._vocabulary), _replacements_for(compiled, replacements)
         inserted = NativeText(many.parts, self._recorder.translate_insertion)
-        arguments = inserted.struct, address(many.offsets), many.size
-        self._handle.library.call("replacer_create", compiled.handle().value, *arguments, self._handle.out)
+        arguments = inserted.struct, address(many.offsets), many.size, self._handle.out
+        self._handle.library.call("replacer_create", compiled.handle().value, *arguments, names=compiled.names)
         self._inserted = self._recorder.remembered()
         # The symbols of the latest runs, while there are labels to forget.
         self._tail: deque[int] = deque(maxlen=compiled.handle().number("max_runs") + 2)

@@ -36,6 +36,22 @@ def summarize(
     return cells
 
 
+def summarize_lines(
+    compiled: Compiled,
+    texts: object,
+    axis: object,
+    offsets: object,
+    summary: Summary,
+    threads: int,
+    progress: Progress | None,
+) -> Any:
+    """Return ``summarize`` of a list of texts, of the lines of an array, or of a text that offsets cut."""
+    many, shape = shaped_many(texts, axis, offsets)
+    if len(shape) < getattr(texts, "ndim", 0):  # the texts run along one of its axes
+        compiled.warn_of_index(texts, axis)
+    return summarize(compiled, many, shape, summary, threads, progress)
+
+
 def summarize_periods(
     compiled: Compiled,
     texts: object,

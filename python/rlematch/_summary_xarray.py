@@ -109,7 +109,7 @@ def _time_axis(compiled: Compiled, array: DataArray, dim: Hashable, offsets: Any
 
     amounts = Amounts.of(compiled.rules() if compiled.has_rules else (), bare=False)
     problem = f"the times of {dim!r} do not rise in even steps; sort them, and fill in absent ones with resample"
-    if not (amounts.in_days or amounts.in_hours):
+    if not amounts.has_time:
         if not is_even:
             warn(f"{problem}. As it is, each value counts as the neighbour of the next")
         return PLAIN

@@ -370,3 +370,7 @@ def test_views_of_large_arrays_and_of_codes_are_followed_too():
         floats[1], codes[1] = 1.5, 0.5
         assert d.count(runs) != before
         floats[1], codes[1] = 0, 1.5
+    runs, missing = Runs(codes, [1, 1]), rules(["null"])
+    for value, count in (None, 1), (0.5, 0), (None, 1):
+        codes[0] = value
+        assert missing.count(runs) == [count]

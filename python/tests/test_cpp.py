@@ -77,7 +77,12 @@ def search_labels(tmp_path_factory):
     ("rules", "labels"),
     [
         (
-            ["[N2 REM]{2min,}", "REM (.{,1min} REM)+", '"lights on" [^wake "éveil"]{,3} wake', '"éveil" N2'],
+            [
+                "[N2 REM]{2min,}",
+                "REM (.{,1min} REM)+",
+                '"lights on" [^wake "éveil" "lights on"]{,3} wake',
+                '"éveil" N2',
+            ],
             ["wake", "N2", "REM", "lights on", "éveil", "unscored", "N1"],
         ),
         (["a{2,} [^a b] b", "[b c]{3,}"], ["a", "b", "c", "d", "e"]),

@@ -20,7 +20,7 @@ import rlematch
 from rlematch import ANY, Dictionary, Runs
 
 rules = Dictionary.from_rules
-pytestmark = pytest.mark.filterwarnings("ignore:.*(can never match|stands for its characters)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(can never match|stands for its characters|in this chunk)")
 
 
 def outcome(call, *arguments):
@@ -154,12 +154,16 @@ def test_words_among_many_numbers(layout, bounds):
     assert rules([f"[>{bounds[0]}&<={bounds[1]} unavailable]{{2,}}"]).find(text) == want != []
 
 
-def test_a_typed_chunk_of_the_wrong_type_is_refused_at_once_wherever_it_comes():
+def test_a_typed_chunk_of_the_wrong_type_is_refused_only_before_one_of_the_right_type():
     with DICTIONARIES[0].stream() as stream:
-        for _ in range(2):
-            with pytest.raises(rlematch.InvalidTypeError, match="never equal"):
-                stream.feed(np.array(["65", "Low"]))
-            stream.feed([6])
+        with pytest.raises(rlematch.InvalidTypeError, match="never equal"):
+            stream.feed(np.array(["unavailable"]))
+        stream.feed(np.array([6]))
+        with pytest.warns(UserWarning, match="in this chunk, the text holds strings"):
+            stream.feed(np.array(["unavailable"]))
+        stream.feed(np.array([7]))
+        stream.finish()
+        assert stream.poll() == DICTIONARIES[0].find([6, "unavailable", 7]) == [(0, 0, 3)]
 
 
 def test_objects_of_the_wrong_type_are_refused_at_the_end_and_warned_of_before():

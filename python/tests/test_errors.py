@@ -34,6 +34,8 @@ ONES = Dictionary([[(1, 1)]])
         (lambda: ONES.find([(1, 10**15)], max_matches=9999), "more than 9,999 matches; use finditer or count"),
         (lambda: ONES.replace(b"a", [b""]), "overlapping"),
         (lambda: Dictionary({"x": "a"}, "earliest").replace("a", {"y": ""}), "no replacement for pattern 'x'"),
+        (lambda: Dictionary({"x": "a"}, "earliest").replace("a", [[("b", 2**63)]]), "^pattern 'x', replacement 0: "),
+        (lambda: Dictionary({"x": "a"}, "earliest").replacer([[("b", 2**63)]]), "^pattern 'x', replacement 0: "),
         (lambda: rlematch.widen("a", -1), "tolerance"),
     ],
 )

@@ -147,7 +147,8 @@ def test_arrays_are_viewed_where_they_lie(tmp_path):
 
 def test_symbols_are_the_same_at_every_width():
     d = Dictionary([[(-1, 1)], [(255, 1)], [(1, 2)]])
-    assert d.count(np.array([-1], "i1")) == d.count(np.array([2**64 - 1], "u8")) == [1, 0, 0]
+    with pytest.warns(UserWarning, match="-1 equals 2"):
+        assert d.count(np.array([-1], "i1")) == d.count(np.array([2**64 - 1], "u8")) == [1, 0, 0]
     assert d.count(np.array([255], "u1")) == [0, 1, 0]
     assert d.count(np.array([1, 255], "u1").view(bool)) == [0, 0, 1]
     assert d.count(np.array([2.0**63, 1e300, -1.0])) == [1, 0, 0]

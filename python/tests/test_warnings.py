@@ -4,6 +4,7 @@ import copy
 import decimal
 import pickle
 import warnings
+from functools import partial
 
 import dask
 import dask.dataframe as dd
@@ -12,6 +13,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+import xarray as xr
 
 from rlematch import Dictionary, Runs, find_dask
 
@@ -74,10 +76,16 @@ DEAD = [
     (lambda: rule("[<0 NaN]"), np.array([-1, np.nan]), "rule 'r', column 5: NaN can never match"),
     (lambda: rule("[<70 Low]"), ["65", "Low"], "rule 'r', column 2: <70 can never match"),
     (lambda: rule("[<70 Low]"), [65, 60], "rule 'r', column 6: Low can never match"),
+    (lambda: rule("[<70]"), ["65", 60], "some of the text's numbers are strings"),
+    (lambda: Dictionary([[(-1, 1)]]), np.array([1, 2**64 - 1], "u8"), "the text has integers from 2^63 up"),
+    (lambda: Dictionary([[(2**63, 1, 2)]]), [1, -5], "the text has negative integers"),
     (lambda: Dictionary({"p": "REM"}), ["W", "N1", "REM"], "pattern 'p': the str 'REM' stands for its characters"),
 ]
 ALIVE = [
     (lambda: rule("[<70 Low]"), [65, "Low", 60.5]),
+    (lambda: rule('[<70 "65"]'), ["65", "1a", 60]),
+    (lambda: Dictionary([[(-1, 1)]]), np.array([1, 2**63 - 1], "u8")),
+    (lambda: Dictionary([[(2**63, 1)]]), [1, 2**64 - 1]),
     (lambda: rule("[0.5 1 null]"), [1, None, 2]),
     (lambda: rule("[true null] false"), np.array([True, False])),
     (lambda: Dictionary(["WR", "X"]), ["N1", "W", "R"]),
@@ -172,6 +180,40 @@ def test_replacing_warns_of_a_string_too():
 def test_an_empty_text_of_the_right_type_turns_a_refusal_into_a_warning(pattern, texts):
     with pytest.warns(UserWarning, match="can never equal"):
         assert Dictionary([pattern]).count_many(texts).tolist() == [[0], [0]]
+
+
+def test_a_pickle_knows_which_patterns_were_strings():
+    assert len(told(pickle.loads(pickle.dumps(Dictionary(["x", "REM"]))).find, ["REM", "x"])) == 1
+
+
+def test_a_word_is_never_a_label_of_a_str():
+    (message,) = told(rule("[abc d]").find, "abcd")
+    assert "name 'abc' can never match, since the text is a str" in message
+    assert rule("[abc d]").count_many(["abcd", ["abc"]]).tolist() == [[1], [1]]
+
+
+def test_a_series_whose_times_are_not_read_must_agree_with_the_rules_unit():
+    spell, days = rule("[>0]{3d,}", unit="1d"), pd.date_range("2026-03-28", periods=4)
+    model = {f: xr.date_range("2001-02-27", periods=4, freq=f, calendar="noleap", use_cftime=True) for f in "Dh"}
+    hours = pd.date_range("2026", periods=4, freq="h")
+    for index in hours, hours.to_period(), hours - hours[0], days.delete(1), days.delete(1).date, model["h"]:
+        series = pd.Series(1, index)
+        grid = xr.DataArray(np.ones((len(index), 2)), {"time": index}, ("time", "site"))
+        for messages in (
+            told(spell.find, series),
+            told(spell.count, grid[:, 0]),
+            told(partial(spell.count_many, grid, axis=0)),
+        ):
+            assert len(messages) == 1 and "not one of the rules' units apart" in messages[0]
+        assert rule("[>0]{3,}", unit="1d").count(series) == [1]
+    for index in days, days.tz_localize("Europe/Berlin"), days.to_period(), days.date, model["D"], range(0, 8, 2):
+        assert spell.count(pd.Series(1, index)) == [1]
+
+
+def test_minutes_are_not_months():
+    months = Runs.from_series(pd.Series(-2, pd.period_range("2026", periods=2, freq="M")))
+    assert "is minutes, not months" in told(rule("[<-1]{3m,}").find, months)[0]
+    assert rule("[<-1]{3min,}").count(months) == [1]
 
 
 def test_rules_are_given_back():

@@ -47,13 +47,21 @@ func (r *rewriter) rewrite(decided []scan.Series) error {
 		}
 		runs, err := r.replacement(series.Pattern)
 		if err != nil {
-			return text.PrefixFault(err, "replacement", series.Pattern)
+			return InReplacement(series.Pattern, err)
 		}
 		if err := r.repeat(runs, series.Count); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// InReplacement says whose replacement has a fault. It leaves other errors as they are.
+func InReplacement(pattern int, err error) error {
+	if !text.IsFault(err) {
+		return err
+	}
+	return rle.InPattern(pattern, text.PrefixFault(err, "replacement", pattern))
 }
 
 // copyUpTo writes the text up to a position, or to its end, and hands over all output.

@@ -14,7 +14,7 @@ var (
 	ErrInternal        = errors.New("internal error")
 )
 
-// PatternError is an error whose message names one pattern or rule, as "pattern 3" or "rule 3".
+// PatternError is an error whose message names one pattern or rule, as "pattern 3", "rule 3" or "replacement 3".
 type PatternError struct {
 	error
 	Pattern int

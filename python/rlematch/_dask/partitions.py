@@ -7,7 +7,7 @@ depends on a partition's place is done in bags, which it leaves alone, and whose
 from __future__ import annotations
 
 import uuid
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -51,10 +51,14 @@ def frame_of(bag: Any, **dtypes: str) -> Any:
         return bag.to_dataframe(meta=dtypes, optimize_graph=False)
 
 
+def _first(values: Iterable[object]) -> object:
+    return next(iter(values), None)
+
+
 def scalar_of(value: Any) -> Any:
     """Return an argument for ``map_partitions`` that each worker gets only once. Early versions take no Delayed."""
     bag = require("dask.bag").from_delayed(require("dask").delayed([(value,)], traverse=False))
-    return frame_of(bag, value="object")["value"].reduction(lambda values: next(iter(values), None), meta=object)
+    return frame_of(bag, value="object")["value"].reduction(_first, meta=object)
 
 
 def _with_index(row: Any, total: Any) -> Any:

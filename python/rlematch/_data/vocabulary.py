@@ -47,6 +47,8 @@ class Vocabulary:
         self.chars, self.families = chars, frozenset(known)
         self.listed = {key: RESERVED + i for i, key in enumerate(listed)}
         self.first_stranger = RESERVED + len(listed) + 1
+        # What the patterns have of the integers that share a symbol with another, as -1 does with 2^64-1.
+        self.signs: frozenset[str] = frozenset()
         self._convertible = [key for key in listed if type(key) in (float, int, complex, Moment)]
         self._given: dict[Hashable, Any] = {}
         self._aliases: dict[str, dict[Hashable, list[Hashable]]] = {}

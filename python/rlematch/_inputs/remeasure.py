@@ -26,13 +26,19 @@ class Amounts(NamedTuple):
     bare: bool
     in_days: bool  # or weeks
     in_hours: bool  # or anything shorter
+    has_m: bool  # which is minutes, and easily taken for months
 
     @classmethod
     def of(cls, rules: Iterable[str], bare: bool) -> Amounts:
         # Quoted labels are matched only to skip the braces in them.
         bounds = " ".join(own for rule in rules for own in re.findall(r'"(?:\\.|[^"\\])*"|{([^}]*)}', rule))
-        are_days = {unit[0] in "dDW" for unit in re.findall(r"([a-zA-Z]+)\b", bounds)}
-        return cls(bare, True in are_days, False in are_days)
+        units = set(re.findall(r"([a-zA-Z]+)\b", bounds))
+        are_days = {unit[0] in "dDW" for unit in units}
+        return cls(bare, True in are_days, False in are_days, "m" in units)
+
+    @property
+    def has_time(self) -> bool:
+        return self.in_days or self.in_hours
 
 
 def remeasured(many: Many, amounts: Amounts) -> Many:
@@ -61,7 +67,7 @@ def remeasured(many: Many, amounts: Amounts) -> Many:
 def _measured(axis: Axis, lengths: Any, offsets: Any, amounts: Amounts) -> tuple[Any, Any] | None:
     """Return the new lengths and coordinates, or None for a text that stays as it is."""
     if axis.duration is None:
-        is_needed = not amounts.bare and (amounts.in_days or amounts.in_hours)
+        is_needed = not amounts.bare and amounts.has_time
     else:
         is_needed = amounts.in_hours if axis.clock == WALL else amounts.in_days
     if not is_needed:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +20,9 @@ from .readers.builtin import item_values
 from .rows import Rows, as_lengths, runs_of
 from .sources import column_of
 from .steps import Step, step_of
+
+# As pandas infers them.
+_TIME_INDEXES = ("datetime64", "timedelta64", "period", "date", "datetime")
 
 
 @rounding_to_nearest
@@ -58,6 +62,27 @@ def from_series(series: Any, unit: Any, rounding: Any) -> Text:
     assert isinstance(coordinates, Coordinates)
     lengths = numpy.append(lengths, 1) if end is None else lengths
     return Text(runs_of(rows, Rows(column_of(lengths)))[0], coordinates)
+
+
+def time_index_of(source: Any, axis: object) -> Any:
+    """Return the index of a series, or of an xarray array's axis, if it has several times."""
+    if (name := type(source).__name__) not in ("Series", "DataArray"):
+        return None
+    if name == "Series":
+        index = getattr(source, "index", None)
+    else:
+        index = source.indexes.get(source.dims[-1 if axis is None else axis]) if source.ndim else None
+    is_time = getattr(index, "inferred_type", "") in _TIME_INDEXES or hasattr(index, "calendar")
+    return index if index is not None and is_time and len(index) > 1 and not index.hasnans else None
+
+
+def mean_steps(index: Any) -> Iterator[Fraction]:
+    """Yield the mean time from one row to the next: the time that passed, and then that on the wall clock."""
+    ends = index[[0, -1]]
+    for own in [ends] if getattr(ends, "tz", None) is None else [ends, ends.tz_localize(None)]:
+        if (points := column_of(own).points("index value")) is not None:
+            first, last = points.ticks.tolist()
+            yield abs(last - first) * (points.scale.tick or ONE) / (len(index) - 1)
 
 
 def _ended(edges: Any, end: float) -> Any:

@@ -148,9 +148,9 @@ class Library:
         # In a forked child, this copy refuses every call.
         self.inherited = False
 
-    def call(self, name: str, *arguments: object) -> None:
+    def call(self, name: str, *arguments: object, names: Sequence[Hashable] | None = None) -> None:
         if status := self.functions[name](*arguments):
-            raise self.error(status)
+            raise self.error(status, names)
 
     def numbers(self, name: str, outputs: str, *arguments: object) -> list[int]:
         return with_numbers(self.call, name, outputs, *arguments)

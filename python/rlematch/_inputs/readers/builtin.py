@@ -45,6 +45,8 @@ def buffer_of(source: Any) -> memoryview | None:
 
 
 def insist_on_one_dimension(dimensions: int) -> None:
+    if dimensions == 0:
+        raise InvalidValueError("an array of 0 dimensions is one value, and not a sequence; put it in a list")
     if dimensions != 1:
         raise InvalidValueError(
             f"an array of {dimensions} dimensions needs an explicit order: use Runs.encode(array, order='C') for "

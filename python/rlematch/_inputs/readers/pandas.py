@@ -104,6 +104,8 @@ class Pandas(Column):
 
     def watch(self, as_lengths: bool) -> Callable[[], object] | None:
         source, dtype = self.source, getattr(self._dtype, "numpy_dtype", None)
+        if self._dtype == "category":
+            return lambda: contents(source.codes)
         if self._is_nullable():
             return lambda: contents(source.to_numpy(dtype, na_value=dtype.type(0)), source.isna())  # type: ignore[union-attr]
         if self._arrow is None and dtype is not None and self._is_pandas_own():
