@@ -76,16 +76,19 @@ func (s *Stretches) EndOf(begin uint16) (uint16, bool) {
 
 // KeepLasting returns those of some stretches that have from least to most symbols, in room that fits them all.
 func (b *Block) KeepLasting(begins, ends []uint16, s *Stretches, least, most uint64) (_, _ []uint16) {
-	n, positions := 0, b.positions
 	begins, ends = begins[:len(s.Begins)], ends[:len(s.Begins)]
-	for i, begin := range s.Begins {
-		end := s.Ends[i]
-		length := uint64(end - begin)
-		if positions != nil {
-			length = positions[end] - positions[begin]
+	n, spread, allEnds := 0, most-least, s.Ends[:len(s.Begins)]
+	if positions := b.positions; positions != nil {
+		for i, begin := range s.Begins {
+			begins[n], ends[n] = begin, allEnds[i]
+			n += rle.Bit(positions[allEnds[i]]-positions[begin]-least <= spread)
 		}
+		return begins[:n], ends[:n]
+	}
+	for i, begin := range s.Begins {
+		end := allEnds[i]
 		begins[n], ends[n] = begin, end
-		n += rle.Bit(length-least <= most-least)
+		n += rle.Bit(uint64(end-begin)-least <= spread)
 	}
 	return begins[:n], ends[:n]
 }

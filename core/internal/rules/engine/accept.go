@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"slices"
-
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/rules/classes"
 	"github.com/rlematch/rlematch/core/internal/rules/compiler"
@@ -64,18 +62,24 @@ func (u *accept) holdOne(m *machine, start, end uint64) {
 
 // outermost drops each occurrence that lies inside a later one. The starts of the others rise.
 func (m *machine) outermost(found []arrival) []arrival {
-	list, n, top := m.newList(len(found)), 0, found[0].start
-	for _, a := range found {
-		if a.start < top {
-			for n > 0 && list[n-1].start >= a.start {
+	list := m.newList(len(found))
+	return m.shortened(list, copyOutermost(list, found))
+}
+
+//go:noinline
+func copyOutermost(out, found []arrival) int {
+	n, top := 0, found[0].start
+	for i := range found {
+		start := found[i].start
+		if start < top {
+			for n > 0 && out[n-1].start >= start {
 				n--
 			}
-		} else {
-			n += rle.Bit(a.start > top) // without a branch, since an event that grows is as common as a new one
 		}
-		list[n], top = a, a.start
+		n += rle.Bit(start > top) // without a branch, since an event that grows is as common as a new one
+		out[n], top = found[i], start
 	}
-	return m.shortened(list, n+1)
+	return n + 1
 }
 
 // hold gives a rule those of some occurrences that last as they must.
@@ -83,14 +87,24 @@ func (m *machine) hold(rule uint32, lasting compiler.Lengths, found []arrival) {
 	if lasting.Min > lasting.Max {
 		return
 	}
-	room, n, b := m.held.room(rule, len(found)), 0, m.block
+	room, b := m.held.room(rule, len(found)), m.block
+	m.held.added(rule, copyMatches(room, found, int(rule), b.Positions(), b.Start.Position, lasting))
+}
+
+// copyMatches is a function of its own so that its loop keeps all it needs in registers.
+//
+//go:noinline
+func copyMatches(out []rle.Match, found []arrival, pattern int, positions []uint64, base uint64, lasting compiler.Lengths) (n int) {
 	least, spread := lasting.Min, lasting.Max-lasting.Min
-	for _, a := range found {
-		end := b.Position(a.at)
-		room[n] = rle.Match{Pattern: int(rule), Start: a.start, End: end}
-		n += rle.Bit(end-a.start-least <= spread)
+	for i := range found {
+		start, end := found[i].start, base+uint64(found[i].at)
+		if positions != nil {
+			end = positions[found[i].at]
+		}
+		out[n] = rle.Match{Pattern: pattern, Start: start, End: end}
+		n += rle.Bit(end-start-least <= spread)
 	}
-	m.held.added(rule, n)
+	return n
 }
 
 // summarize is run for occurrences that are just the stretches of a class with some lengths, and lie in the block.
@@ -101,13 +115,8 @@ func (u *accept) summarize(m *machine, s *classes.Stretches, lengths compiler.Le
 		where.TextEnds = []uint16{uint16(b.N)}
 	}
 	for _, rule := range u.rules {
-		begins, ends, lasting := s.Begins, s.Ends, m.program.Rules[rule].Lasting
-		if least, most := max(lengths.Min, lasting.Min), min(lengths.Max, lasting.Max); least > most {
-			continue
-		} else if least > s.Shortest || most < rle.MaxLength {
-			m.places, m.ends = slices.Grow(m.places[:0], len(ends)), slices.Grow(m.ends[:0], len(ends))
-			begins, ends = b.KeepLasting(m.places, m.ends, s, least, most)
-		}
+		lasting := m.program.Rules[rule].Lasting
+		begins, ends := m.stretchesLasting(s, compiler.Lengths{Min: max(lengths.Min, lasting.Min), Max: min(lengths.Max, lasting.Max)})
 		m.table.AddPlaces(int(rule), &where, begins, ends)
 	}
 	m.used += len(u.rules) * len(s.Begins) / 8

@@ -21,7 +21,7 @@ type bridge struct {
 func (u *bridge) run(m *machine) {
 	b, in, g, inside := m.block, m.lists[u.in], &m.gaps[u.gapSlot], m.steps[u.stepSlot]
 	stretches := b.Stretches(u.class)
-	all := m.lastingSo(u.step, m.startingAtEach(nil, stretches), 0, stretches.Shortest)
+	all := m.startingAtEach(nil, stretches, u.step)
 	out := m.newList(1 + len(all))[:0]
 
 	var carried []arrival
@@ -53,32 +53,29 @@ func (u *bridge) run(m *machine) {
 	m.publish(u.out, out)
 }
 
-// joinInText appends to out the arrivals after some stretches of one text. It leaves in the gap
-// what may go on after them, but of the arrivals in, only those up to a limit.
+// joinInText appends to out the arrivals after some stretches of one text, whose starts it overwrites. It leaves
+// in the gap what may go on after them, but of the arrivals in, only those up to a limit.
 func (u *bridge) joinInText(m *machine, out, stretches, in []arrival, limit uint16) []arrival {
 	b, g := m.block, &m.gaps[u.gapSlot]
 	if len(stretches) > 0 {
 		// First each stretch gets the earliest start that comes to it other than from the stretch before.
-		own := out[len(out):][:len(stretches)]
-		for i, a := range stretches {
-			own[i].start = a.start | uint64(rle.Bit(u.opens)-1)
+		if !u.opens {
+			for i := range stretches {
+				stretches[i].start = never
+			}
 		}
-		// The gap is not empty if the minimum is 1, and a stretch's start is where it begins.
+		// The gap is not empty if the minimum is 1.
 		i, least := 0, uint16(u.gap.Min)
 		for ; len(in) > 0 && in[0].at+least <= stretches[len(stretches)-1].from; in = in[1:] {
 			for stretches[i].from < in[0].at+least {
 				i++
 			}
-			own[i].start = min(own[i].start, in[0].start|-uint64(rle.Bit(stretches[i].start-b.Position(in[0].at) > u.gap.Max)))
+			isTooFar := b.Position(stretches[i].from)-b.Position(in[0].at) > u.gap.Max
+			stretches[i].start = min(stretches[i].start, in[0].start|-uint64(rle.Bit(isTooFar)))
 		}
-		own[0].start = min(own[0].start, g.leaving(u.gap, stretches[0].start))
+		stretches[0].start = min(stretches[0].start, g.leaving(u.gap, b.Position(stretches[0].from)))
 
-		n, start, end, reach := 0, uint64(never), uint64(0), u.gap.Max
-		for i, a := range stretches {
-			start = min(own[i].start, start|-uint64(rle.Bit(a.start-end > reach)))
-			own[n], end = arrival{start: start, at: a.at}, b.Position(a.at)
-			n += rle.Bit(start != never)
-		}
+		n, start := joinNeighbours(out[len(out):cap(out)], stretches, b.Positions(), u.gap.Max)
 		out = out[:len(out)+n]
 		g.empty()
 		if start != never {
@@ -89,4 +86,23 @@ func (u *bridge) joinInText(m *machine, out, stretches, in []arrival, limit uint
 		g.enter(u.gap, entry{b.Position(a.at), a.start})
 	}
 	return out
+}
+
+// joinNeighbours hands each stretch's start on to the next, if that is within reach, and copies those that then have
+// one. It returns their number, and the last stretch's start. It is a function of its own to keep all in registers.
+//
+//go:noinline
+func joinNeighbours(out, stretches []arrival, positions []uint64, reach uint64) (n int, start uint64) {
+	start, before := never, uint64(0)
+	for i := range stretches {
+		a := &stretches[i]
+		begin, end := uint64(a.from), uint64(a.at)
+		if positions != nil {
+			begin, end = positions[begin], positions[end]
+		}
+		start, before = min(a.start, start|-uint64(rle.Bit(begin-before > reach))), end
+		out[n].start, out[n].at = start, a.at
+		n += rle.Bit(start != never)
+	}
+	return n, start
 }

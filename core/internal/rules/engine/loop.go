@@ -1,15 +1,19 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
+	"sort"
 
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/rules/classes"
 	"github.com/rlematch/rlematch/core/internal/rules/compiler"
 )
 
-// loop is the steps and gaps of a group that repeats without limit. Their lists
-// depend on each other, so they are made together, one event at a time in order of place.
+// loop is the steps and gaps of a group that repeats without limit. Their lists depend on each other, so they
+// are made together. Each occurrence that comes in is followed as far as it goes, the earliest start first.
+// Whatever it reaches then has its earliest start, and is closed to later ones, so nothing is passed twice.
 type loop struct {
 	nodes     []loopNode
 	entrances []entrance
@@ -30,20 +34,6 @@ type entrance struct {
 	nodes []uint16
 }
 
-// event is something that is due at a place. Events are handled in the order of their numbers.
-type event uint32
-
-// The sorts of event, in the order in which those of one place are handled.
-const (
-	stepEnds     = iota // of the node with that index
-	arrives             // at the entrance with that index, from a point
-	gapMayEnd           // of the node with that index
-	textChanges         // at a break; it has no index
-	startsAfresh        // at the entrance with that index
-)
-
-func newEvent(place uint16, sort, index int) event { return event(place)<<16 | event(sort<<12|index) }
-
 // afterBlock is the end of a stretch that goes on into the next block.
 const afterBlock = classes.None
 
@@ -51,99 +41,139 @@ const afterBlock = classes.None
 type loopRun struct {
 	*machine
 	nodes   []nodeRun
-	waiting [][]arrival // by entrance
-	breaks  []uint16    // those still to come
-	events  []event     // the next one last; there is at most one for each node and entrance
+	inflows []inflow
+	passed  []passage // by the occurrence at hand
+	textEnd uint16    // of the text at hand, or None if that goes on after the block
+	starts  []uint64  // scratch, by place
 }
+
+// inflow is the occurrences that come to some nodes from outside the loop, or from the block before.
+type inflow struct {
+	nodes   []uint16
+	inText  []arrival // those of the text at hand, by rising start
+	later   []arrival // by place
+	isFresh bool      // they start where they arrive, so at a break they belong to the text after it
+}
+
+// passage says that an occurrence has passed a node, and so come to a place.
+type passage struct{ node, at uint16 }
 
 type nodeRun struct {
 	loopNode
-	list []arrival
-	// For a step: the earliest occurrence inside it, and by place where a stretch of the right length that begins there ends, or 0.
-	start uint64
-	ends  []uint16
-	// For a gap: the places at which it may yet be left, and whether the first of them is among the events.
-	exits       []uint16
-	isScheduled bool
+	carried []arrival // of the occurrences that were inside it at the start of the block
+	list    []arrival // of the others, in any order
 
-	memory []uint16 // of ends or exits
+	// For a step: the occurrence inside it at the end of the block, and by place
+	// where a stretch of the right length that begins there ends. That is 0 if there is none, or it has been passed.
+	inside entry
+	ends   []uint16
+
+	// For a gap.
+	exits    []uint16
+	unused   []uint16  // by exit: its own index if it has not been used, or else a later one
+	from, to int       // the exits of the text at hand
+	latest   int       // the result of the latest search among those
+	entered  []arrival // those that may still be inside at the end of the block, in any order
 }
 
 func (u *loop) run(m *machine) {
 	r := &m.loop
 	r.begin(m, u)
-	r.handleEvents(u)
+	for _, place := range m.block.Breaks {
+		r.runText(place)
+	}
+	r.runText(classes.None)
 	for i := range r.nodes {
 		node := &r.nodes[i]
 		if node.isGap {
+			for _, a := range r.inOrder(node.entered) {
+				m.gaps[node.slot].enter(node.lengths, entry{m.block.Position(a.at), a.start})
+			}
 			m.keepGap(node.slot)
 		} else {
-			inside := entry{m.steps[node.slot].since, node.start}
-			if begin := m.block.Stretches(node.class).OpenBegin; begin != classes.None {
-				inside.since = m.block.Position(begin)
-			}
-			m.keepStep(node.slot, inside)
+			m.keepStep(node.slot, node.inside)
 		}
-		m.publish(node.out, node.list)
+		if node.out != nowhere {
+			m.publish(node.out, m.union(node.carried, r.inOrder(node.list)))
+		}
 	}
 }
 
 func (r *loopRun) begin(m *machine, u *loop) {
-	r.machine, r.waiting, r.breaks, r.events = m, r.waiting[:0], m.block.Breaks, r.events[:0]
+	r.machine, r.inflows = m, r.inflows[:0]
 	r.nodes = slices.Grow(r.nodes[:0], len(u.nodes))[:len(u.nodes)]
 	for i := range r.nodes {
 		node := &r.nodes[i]
-		*node = nodeRun{loopNode: u.nodes[i], memory: node.memory}
-		if !node.isGap {
-			r.beginStep(i)
-			continue
+		*node = nodeRun{loopNode: u.nodes[i], ends: node.ends, exits: node.exits, unused: node.unused, entered: node.entered[:0]}
+		if node.isGap {
+			r.beginGap(node)
+		} else {
+			r.beginStep(node)
 		}
-		node.memory = m.exits(node.memory, node.followers)
-		node.exits = node.memory
-		if m.gaps[node.slot].size() > 0 {
-			r.scheduleExit(i, 0)
+		if len(node.carried) > 0 {
+			r.inflows = append(r.inflows, inflow{nodes: node.follows, later: node.carried})
 		}
 	}
 	for i := range u.entrances {
-		list, sort := r.arrivalsAt(&u.entrances[i])
-		r.waiting = append(r.waiting, list)
-		if len(list) > 0 {
-			r.events = scheduled(r.events, newEvent(list[0].at, sort, i))
+		e := &u.entrances[i]
+		if list := r.arrivalsAt(e); len(list) > 0 {
+			r.inflows = append(r.inflows, inflow{nodes: e.nodes, later: list, isFresh: e.point == nowhere})
 		}
-	}
-	if len(r.breaks) > 0 {
-		r.events = scheduled(r.events, newEvent(r.breaks[0], textChanges, 0))
 	}
 }
 
-func (r *loopRun) beginStep(index int) {
-	b, node := r.block, &r.nodes[index]
-	s, inside := b.Stretches(node.class), r.steps[node.slot]
-	node.memory = slices.Grow(node.memory[:0], b.N+1)[:b.N+1]
-	clear(node.memory)
-	ends, lengths := node.memory, node.lengths
-	for i, begin := range s.Begins {
-		length := b.Position(s.Ends[i]) - b.Position(begin)
-		ends[begin] = s.Ends[i] & -uint16(rle.Bit(length >= lengths.Min)&rle.Bit(length <= lengths.Max))
+func (r *loopRun) beginStep(node *nodeRun) {
+	b := r.block
+	s := b.Stretches(node.class)
+	begins, ends := r.stretchesLasting(s, node.lengths)
+	byBegin := slices.Grow(node.ends[:0], b.N+1)[:b.N+1]
+	clear(byBegin)
+	for i, begin := range begins {
+		byBegin[begin] = ends[i]
+	}
+	node.ends, node.inside = byBegin, r.steps[node.slot]
+	if node.out != nowhere {
+		node.list = r.newList(len(begins))[:0]
+	}
+	if inside := &node.inside; inside.start != never && s.CarriedEnd != classes.None {
+		if node.lengths.Has(b.Position(s.CarriedEnd) - inside.since) {
+			node.carried = r.appended(nil, arrival{start: inside.start, at: s.CarriedEnd})
+		}
+		inside.start = never
 	}
 	if s.OpenBegin != classes.None {
-		ends[s.OpenBegin] = afterBlock
-	}
-	node.ends, node.start = ends, inside.start
-	if node.out != nowhere {
-		node.list = r.newList(len(s.Begins) + 1)[:0]
-	}
-	if inside.start != never && s.CarriedEnd != classes.None {
-		if lengths.Has(b.Position(s.CarriedEnd) - inside.since) {
-			r.events = scheduled(r.events, newEvent(s.CarriedEnd, stepEnds, index))
-		} else {
-			node.start = never
-		}
+		byBegin[s.OpenBegin], node.inside = afterBlock, entry{b.Position(s.OpenBegin), never}
 	}
 }
 
-// arrivalsAt returns what comes to an entrance in the block, and the sort of those events.
-func (r *loopRun) arrivalsAt(e *entrance) ([]arrival, int) {
+func (r *loopRun) beginGap(node *nodeRun) {
+	b, g := r.block, &r.gaps[node.slot]
+	node.exits = r.exits(node.exits, node.followers)
+	node.unused = slices.Grow(node.unused[:0], len(node.exits)+1)[:len(node.exits)+1]
+	for i := range node.unused {
+		node.unused[i] = uint16(i)
+	}
+	if node.out != nowhere {
+		node.list = r.newList(len(node.exits))[:0]
+	}
+	for _, exit := range node.exits {
+		if g.all.least(b.Position(exit), node.lengths.Max) == never {
+			break
+		}
+		if start := g.leaving(node.lengths, b.Position(exit)); start != never {
+			node.carried = r.appended(node.carried, arrival{start: start, at: exit})
+		}
+		if b.IsBreak(exit) {
+			break
+		}
+	}
+	if len(b.Breaks) > 0 {
+		g.empty()
+	}
+}
+
+// arrivalsAt returns what comes to an entrance in the block.
+func (r *loopRun) arrivalsAt(e *entrance) []arrival {
 	b := r.block
 	var places []uint16
 	switch {
@@ -159,127 +189,164 @@ func (r *loopRun) arrivalsAt(e *entrance) ([]arrival, int) {
 			places = places[:len(places)-1]
 		}
 	default:
-		return r.lists[e.point], arrives
+		return r.lists[e.point]
 	}
 	list := r.newList(len(places))
 	for i, place := range places {
 		list[i] = arrival{start: b.Position(place), at: place}
 	}
-	return list, startsAfresh
+	return list
 }
 
-func scheduled(events []event, e event) []event {
-	events = append(events, e)
-	i := len(events) - 1
-	for ; i > 0 && events[i-1] < e; i-- {
-		events[i] = events[i-1]
-	}
-	events[i] = e
-	return events
-}
-
-// handleEvents takes each event's occurrence into those of the next nodes that can begin at its place.
-func (r *loopRun) handleEvents(u *loop) {
-	nodes, nextBreak := r.nodes, r.nextBreak()
-	for len(r.events) > 0 {
-		e := r.events[len(r.events)-1]
-		r.events = r.events[:len(r.events)-1]
-		place, sort, index := uint16(e>>16), int(e>>12&15), int(e&0xFFF)
-		var start uint64
-		var next []uint16
-		switch sort {
-		case stepEnds:
-			node := &nodes[index]
-			start, next, node.start = node.start, node.follows, never
-			if node.out != nowhere {
-				node.list = append(node.list, arrival{start: start, at: place})
-			}
-		case gapMayEnd:
-			start, next = r.leaveGap(index, place)
-		case textChanges:
-			r.changeText(place)
-			nextBreak = r.nextBreak()
-		default:
-			waiting := r.waiting[index]
-			start, next, r.waiting[index] = waiting[0].start, u.entrances[index].nodes, waiting[1:]
-			if len(waiting) > 1 {
-				r.events = scheduled(r.events, e&0xFFFF|event(waiting[1].at)<<16)
-			}
-		}
-		for _, index := range next {
-			node := &nodes[index]
-			if node.isGap {
-				r.enterGap(int(index), place, start)
-				continue
-			}
-			// What comes to a break before the text has changed belongs to the text before it.
-			if end := node.ends[place]; end != 0 && place != nextBreak {
-				if node.start == never && end != afterBlock {
-					r.events = scheduled(r.events, newEvent(end, stepEnds, int(index)))
-				}
-				node.start = min(node.start, start)
-			}
-		}
-	}
-}
-
-func (r *loopRun) nextBreak() uint16 {
-	if len(r.breaks) == 0 {
-		return classes.None
-	}
-	return r.breaks[0]
-}
-
-func (r *loopRun) enterGap(index int, place uint16, start uint64) {
-	node := &r.nodes[index]
-	r.gaps[node.slot].enter(node.lengths, entry{r.block.Position(place), start})
-	if !node.isScheduled {
-		r.scheduleExit(index, place)
-	}
-}
-
-// scheduleExit makes a gap's first exit from a place on an event, if it has one.
-func (r *loopRun) scheduleExit(index int, place uint16) {
-	node := &r.nodes[index]
-	node.skipExitsBefore(place)
-	if node.isScheduled = len(node.exits) > 0; node.isScheduled {
-		r.events = scheduled(r.events, newEvent(node.exits[0], gapMayEnd, index))
-	}
-}
-
-func (node *nodeRun) skipExitsBefore(place uint16) {
-	for len(node.exits) > 0 && node.exits[0] < place {
-		node.exits = node.exits[1:]
-	}
-}
-
-// leaveGap returns the earliest start that can leave a gap at a place, and the nodes to which it goes.
-func (r *loopRun) leaveGap(index int, place uint16) (uint64, []uint16) {
-	node, position := &r.nodes[index], r.block.Position(place)
-	g := &r.gaps[node.slot]
-	start := g.leaving(node.lengths, position)
-	node.isScheduled = false
-	if g.all.least(position, node.lengths.Max) != never {
-		r.scheduleExit(index, place+1)
-	}
-	if start == never {
-		return never, nil
-	}
-	if node.out != nowhere {
-		node.list = r.appended(node.list, arrival{start: start, at: place})
-	}
-	return start, node.follows
-}
-
-// changeText empties the gaps, which nothing may cross into another text.
-func (r *loopRun) changeText(place uint16) {
+// runText follows the occurrences of the next text, which ends at a place.
+func (r *loopRun) runText(end uint16) {
+	r.textEnd = end
 	for i := range r.nodes {
 		if node := &r.nodes[i]; node.isGap {
-			r.gaps[node.slot].empty()
-			node.skipExitsBefore(place + 1)
+			n, isExit := slices.BinarySearch(node.exits[node.to:], end)
+			node.from, node.latest, node.to = node.to, node.to, node.to+n+rle.Bit(isExit)
 		}
 	}
-	if r.breaks = r.breaks[1:]; len(r.breaks) > 0 {
-		r.events = scheduled(r.events, newEvent(r.breaks[0], textChanges, 0))
+	for i := range r.inflows {
+		in := &r.inflows[i]
+		n := countUpTo(in.later, end)
+		if in.isFresh && n > 0 && in.later[n-1].at == end {
+			n--
+		}
+		in.inText, in.later = r.byStart(in.later[:n]), in.later[n:]
 	}
+	// The inflow with the earliest start goes on until it would overtake another.
+	for {
+		var first *inflow
+		earliest, second := uint64(never), uint64(never)
+		for i := range r.inflows {
+			if in := &r.inflows[i]; len(in.inText) > 0 {
+				start := in.inText[0].start
+				if second = min(second, max(earliest, start)); start < earliest {
+					first, earliest = in, start
+				}
+			}
+		}
+		if first == nil {
+			return
+		}
+		first.inText = first.inText[r.follow(first.inText, first.nodes, second):]
+	}
+}
+
+// byStart returns a list in order of start, as most are already.
+func (r *loopRun) byStart(list []arrival) []arrival {
+	for i := 1; i < len(list); i++ {
+		if list[i].start < list[i-1].start {
+			list = append(r.newList(len(list))[:0], list...)
+			slices.SortFunc(list, func(a, b arrival) int { return cmp.Compare(a.start, b.start) })
+			break
+		}
+	}
+	return list
+}
+
+// follow takes the first arrivals of a list, up to a latest start, through all that they can reach from some nodes.
+// It returns their number.
+func (r *loopRun) follow(list []arrival, first []uint16, latest uint64) int {
+	nodes, passed := r.nodes, r.passed
+	for i := range list {
+		start, place, next := list[i].start, list[i].at, first
+		if start > latest {
+			r.passed = passed
+			return i
+		}
+		passed = passed[:0]
+		for done := 0; ; done++ {
+			for _, index := range next {
+				node := &nodes[index]
+				if node.isGap {
+					passed = r.crossGap(passed, index, place, start)
+				} else if end := node.ends[place]; end != 0 && place != r.textEnd {
+					node.ends[place] = 0
+					if end == afterBlock {
+						node.inside.start = start
+						continue
+					}
+					passed = append(passed, passage{index, end})
+					if node.out != nowhere {
+						node.list = append(node.list, arrival{start: start, at: end})
+					}
+				}
+			}
+			if done == len(passed) {
+				break
+			}
+			place, next = passed[done].at, nodes[passed[done].node].follows
+		}
+	}
+	r.passed = passed
+	return len(list)
+}
+
+// crossGap appends the unused exits that an occurrence can reach, if it comes into a gap at a place.
+func (r *loopRun) crossGap(passed []passage, index, place uint16, start uint64) []passage {
+	b, node := r.block, &r.nodes[index]
+	since := b.Position(place)
+	if r.textEnd == classes.None && b.End.Position-since <= node.lengths.Max {
+		node.entered = append(node.entered, arrival{start: start, at: place})
+	}
+	for i := node.firstUnused(node.firstExitFrom(b, rle.Sum(since, node.lengths.Min))); i < node.to; i = node.firstUnused(i) {
+		exit := node.exits[i]
+		if b.Position(exit)-since > node.lengths.Max {
+			break
+		}
+		node.unused[i]++
+		passed = append(passed, passage{index, exit})
+		if node.out != nowhere {
+			node.list = append(node.list, arrival{start: start, at: exit})
+		}
+	}
+	return passed
+}
+
+// firstExitFrom returns the index of the text's first exit at a position or later. That is mostly just after the latest.
+func (node *nodeRun) firstExitFrom(b *classes.Block, position uint64) int {
+	from, to, exits := node.from, node.to, node.exits
+	if node.latest == from || b.Position(exits[node.latest-1]) < position {
+		from = node.latest
+	}
+	for near := min(from+8, to); from < near; from++ {
+		if b.Position(exits[from]) >= position {
+			node.latest = from
+			return from
+		}
+	}
+	node.latest = from + sort.Search(to-from, func(i int) bool { return b.Position(exits[from+i]) >= position })
+	return node.latest
+}
+
+// firstUnused skips the used exits from an index on, and shortens the way for the next time.
+func (node *nodeRun) firstUnused(i int) int {
+	for next := node.unused; int(next[i]) != i; i = int(next[i]) {
+		next[i] = next[next[i]]
+	}
+	return i
+}
+
+// inOrder sorts a list by place, in linear time. Of several arrivals at one place it keeps the first.
+func (r *loopRun) inOrder(list []arrival) []arrival {
+	sorted := min(len(list), 1)
+	for sorted < len(list) && list[sorted-1].at < list[sorted].at {
+		sorted++
+	}
+	if sorted == len(list) {
+		return list
+	}
+	n := r.block.N + 1
+	r.starts, r.plane = slices.Grow(r.starts[:0], n)[:n], append(r.plane[:0], make([]uint64, n/64+1)...)
+	for _, a := range slices.Backward(list) {
+		r.starts[a.at] = a.start
+		r.plane[a.at/64] |= 1 << (a.at % 64)
+	}
+	r.places = kernel.ListBits(slices.Grow(r.places[:0], n+kernel.ListSlack)[:n+kernel.ListSlack], r.plane, 0)
+	for i, place := range r.places {
+		list[i] = arrival{start: r.starts[place], at: place}
+	}
+	return list[:len(r.places)]
 }

@@ -448,7 +448,10 @@ func (p *planner) finish() {
 		case *stepGroup:
 			slices.SortFunc(u.members, func(a, b groupMember) int { return cmp.Compare(a.lengths.Min, b.lengths.Min) })
 			u.byLength = indexed(len(u.members), func(i int) (compiler.Lengths, uint32) { return u.members[i].lengths, uint32(u.members[i].out) })
-			u.ends = p.endsOf(u)
+			u.ends, u.hull = p.endsOf(u), u.members[0].lengths
+			for _, member := range u.members {
+				u.hull.Max = max(u.hull.Max, member.lengths.Max)
+			}
 		case *accept:
 			u.byLength = indexed(len(u.rules), func(i int) (compiler.Lengths, uint32) { return p.program.Rules[u.rules[i]].Lasting, u.rules[i] })
 		case *gapStep:

@@ -21,8 +21,9 @@ type source struct {
 type stepGroup struct {
 	source
 	class, slot uint32
-	members     []groupMember // by rising minimum
-	byLength    *stab.Index   // of the members, if they are many
+	members     []groupMember    // by rising minimum
+	hull        compiler.Lengths // from their least minimum to their greatest maximum
+	byLength    *stab.Index      // of the members, if they are many
 	// ends has the reader of each member, if every one is a whole rule. A summary then needs no arrivals.
 	ends []*accept
 }
@@ -46,12 +47,17 @@ func (u *stepGroup) run(m *machine) {
 		ended = append(m.newList(1)[:0], arrival{start: inside.start, at: stretches.CarriedEnd})
 		carriedLength, inside.start = b.Position(stretches.CarriedEnd)-inside.since, never
 	}
+	known := compiler.Lengths{Min: stretches.Shortest, Max: rle.Unbounded}
 	if u.ends != nil && m.table != nil {
 		for i, end := range u.ends {
 			end.summarize(m, stretches, u.members[i].lengths)
 		}
 	} else if u.opens {
-		ended = m.startingAtEach(ended, stretches)
+		// Places are quicker to sift than arrivals.
+		if len(in) == 0 {
+			known = compiler.Lengths{Min: max(u.hull.Min, known.Min), Max: u.hull.Max}
+		}
+		ended = m.startingAtEach(ended, stretches, known)
 	}
 	if len(in) > 0 && len(stretches.Begins) > 0 {
 		if u.opens {
@@ -60,7 +66,7 @@ func (u *stepGroup) run(m *machine) {
 			ended = m.enteredFrom(ended, in, u.class)
 		}
 	}
-	if u.atStart {
+	if u.atStart && !u.opens {
 		ended = m.union(ended, m.startingWithTexts(u.class))
 	}
 	if begin := stretches.OpenBegin; begin != classes.None {
@@ -79,7 +85,7 @@ func (u *stepGroup) run(m *machine) {
 			if member.lengths.Max > before.Max {
 				before, list = compiler.AnyLength, ended
 			}
-			list = m.lastingSo(member.lengths, list, carriedLength*uint64(rle.Bit(before.Has(carriedLength))), stretches.Shortest)
+			list = m.lastingSo(member.lengths, list, carriedLength*uint64(rle.Bit(before.Has(carriedLength))), known)
 			m.publish(member.out, list)
 			before = member.lengths
 		}
@@ -103,21 +109,33 @@ func search(list []arrival, place uint16) (int, bool) {
 	return slices.BinarySearchFunc(list, place, func(a arrival, place uint16) int { return cmp.Compare(a.at, place) })
 }
 
-// startingAtEach returns first, and then an occurrence for each stretch that is just that stretch.
-func (m *machine) startingAtEach(first []arrival, s *classes.Stretches) []arrival {
-	if len(s.Begins) == 0 {
+// stretchesLasting returns the places of the stretches that have one of some lengths. They are valid until the next call.
+func (m *machine) stretchesLasting(s *classes.Stretches, lengths compiler.Lengths) (begins, ends []uint16) {
+	if lengths.Min > lengths.Max {
+		return nil, nil
+	} else if lengths.Min <= s.Shortest && lengths.Max >= rle.MaxLength {
+		return s.Begins, s.Ends
+	}
+	m.places, m.ends = slices.Grow(m.places[:0], len(s.Ends)), slices.Grow(m.ends[:0], len(s.Ends))
+	return m.block.KeepLasting(m.places, m.ends, s, lengths.Min, lengths.Max)
+}
+
+// startingAtEach returns first, and then an occurrence for each stretch of some lengths that is just that stretch.
+func (m *machine) startingAtEach(first []arrival, s *classes.Stretches, lengths compiler.Lengths) []arrival {
+	begins, ends := m.stretchesLasting(s, lengths)
+	if len(begins) == 0 {
 		return first
 	}
-	list := m.newList(len(first) + len(s.Begins))
-	out, ends := list[copy(list, first):][:len(s.Begins)], s.Ends[:len(s.Begins)]
+	list := m.newList(len(first) + len(begins))
+	out, ends := list[copy(list, first):][:len(begins)], ends[:len(begins)]
 	if positions := m.block.Positions(); positions != nil {
-		for i, begin := range s.Begins {
+		for i, begin := range begins {
 			out[i] = arrival{positions[begin], ends[i], begin}
 		}
 		return list
 	}
 	base := m.block.Start.Position
-	for i, begin := range s.Begins {
+	for i, begin := range begins {
 		out[i] = arrival{base + uint64(begin), ends[i], begin}
 	}
 	return list
@@ -169,11 +187,11 @@ func (m *machine) enteredFrom(first, in []arrival, class uint32) []arrival {
 }
 
 // lastingSo returns those of some ended stretches that have one of the lengths. If carriedLength
-// is not 0, it is that of the first. The others are known to reach shortest.
-func (m *machine) lastingSo(lengths compiler.Lengths, ended []arrival, carriedLength, shortest uint64) []arrival {
+// is not 0, it is that of the first. The others have known lengths.
+func (m *machine) lastingSo(lengths compiler.Lengths, ended []arrival, carriedLength uint64, known compiler.Lengths) []arrival {
 	carried := rle.Bit(carriedLength > 0)
 	n := carried & rle.Bit(lengths.Has(carriedLength))
-	if lengths.Min <= shortest && lengths.Max >= rle.MaxLength {
+	if lengths.Min <= known.Min && lengths.Max >= min(known.Max, rle.MaxLength) {
 		return ended[carried-n:]
 	}
 	if lengths.Min > lengths.Max || len(ended) == 0 {
