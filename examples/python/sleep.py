@@ -64,7 +64,7 @@ def main() -> None:
         ax = rlematch.plot(rlematch.Runs(night["stage"], night["duration"]), found[busiest])
         ax.set_title(str(busiest), parse_math=False)
         ax.set_xlabel("epochs of 30 s")
-        ax.figure.savefig(arguments.plot)
+        ax.figure.savefig(arguments.plot)  # type: ignore[union-attr]
         print(f"plotted {busiest} in {arguments.plot}")
 
 

@@ -1,7 +1,7 @@
 """Warning of the parts of a dictionary that a text can never match.
 
-A check sums a text up as a small set. That of several pieces is the union of theirs, so chunks and
-partitions are judged as the whole text would be.
+A check describes a text by a small set of words, such as the types of its values, and works out its warnings from
+those alone. The set of several pieces is the union of theirs, so chunks and partitions give the whole text's warnings.
 """
 
 from __future__ import annotations
@@ -60,6 +60,8 @@ def _has_values(values: Values) -> bool:
 
 
 class Check:
+    """The ``of`` methods describe some of a text, and ``messages`` turns a description into warnings."""
+
     def __init__(self) -> None:
         self._cache: dict[Seen, list[str]] = {}
 
@@ -77,7 +79,7 @@ class Check:
         if (known := self._cache.get(seen)) is None:
             if len(self._cache) >= _MOST_CACHED:
                 self._cache = {}
-            self._cache[seen] = known = self._judge(seen, handle()) if seen else []
+            self._cache[seen] = known = self._messages_for(seen, handle()) if seen else []
         return known
 
     def of_values(self, values: Values) -> Seen:
@@ -86,10 +88,10 @@ class Check:
     def of_labels(self, labels: Sequence[Any]) -> Seen:
         raise NotImplementedError
 
-    def of_gap(self, label: Any) -> Seen:
+    def of_gap(self, label: object) -> Seen:
         raise NotImplementedError
 
-    def _judge(self, seen: Seen, handle: Handle) -> list[str]:
+    def _messages_for(self, seen: Seen, handle: Handle) -> list[str]:
         raise NotImplementedError
 
 
@@ -119,12 +121,12 @@ class MemberCheck(Check):
         unnamed = (label for label in labels if isinstance(label, str) and label not in self._names)
         return seen | {_NUMERALS} if self._has_numbers and any(map(_NUMERAL.fullmatch, unnamed)) else seen
 
-    def of_gap(self, label: Any) -> Seen:
+    def of_gap(self, label: object) -> Seen:
         if type(key := identity(label)) is int and -128 <= key < 256:
             return frozenset(["i1" if key < 0 else "u1"])
         return self.of_labels([label]) if is_number(key) or key in self._names else frozenset()
 
-    def _judge(self, seen: Seen, handle: Handle) -> list[str]:
+    def _messages_for(self, seen: Seen, handle: Handle) -> list[str]:
         """The library is shown one element of each type. For it, 64 bits hold labels too, unless a table says not."""
         numeric = sorted(seen & _FORMATS.keys(), reverse=True)
         types = [(form, 0) for holds in numeric for form in _FORMATS[holds]]
@@ -171,10 +173,10 @@ class SignCheck(Check):
     def of_labels(self, labels: Sequence[Any]) -> Seen:
         return self.of_values(Values(_NO_DATA, labels))
 
-    def of_gap(self, label: Any) -> Seen:
+    def of_gap(self, label: object) -> Seen:
         return self.of_labels([label])
 
-    def _judge(self, seen: Seen, handle: Handle) -> list[str]:
+    def _messages_for(self, seen: Seen, handle: Handle) -> list[str]:
         return [
             f"the text has {sort} and the patterns {_GREAT if sort == _NEGATIVE else _NEGATIVE}, which are compared "
             "by their 64 bits, so that -1 equals 2^64-1; give both one type, signed or unsigned"
@@ -198,10 +200,10 @@ class StringCheck(Check):
     def of_labels(self, labels: Sequence[Any]) -> Seen:
         return frozenset([x if isinstance(x, str) and len(x) == 1 else _WORDS for x in labels if x is not None])
 
-    def of_gap(self, label: Any) -> Seen:
+    def of_gap(self, label: object) -> Seen:
         return self.of_labels([label]) - {_WORDS}
 
-    def _judge(self, seen: Seen, handle: Handle) -> list[str]:
+    def _messages_for(self, seen: Seen, handle: Handle) -> list[str]:
         if _WORDS not in seen or _ANY_CHARACTER in seen:
             return []
         return [

@@ -11,7 +11,7 @@ import weakref
 from array import array
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any, Literal, Protocol, get_args
+from typing import Any, Literal, NamedTuple, Protocol, get_args
 
 from . import _metadata
 from ._checks import Check, MemberCheck, Seen, SignCheck, has_values, rule_warnings
@@ -41,6 +41,21 @@ class HasCompiled(Protocol):
     """A ``Dictionary``, for the modules that it imports."""
 
     _compiled: Compiled
+
+
+class _Translation(NamedTuple):
+    """A text as C takes it, and what it was made from."""
+
+    native: NativeText
+    vocabulary: Vocabulary
+    parts: Sequence[Part]
+    # The arrays whose values were converted, and not only pointed to, and their ``contents`` at that time.
+    converted: Sequence[memoryview]
+    contents: object
+    warnings: Sequence[str]
+
+    def is_current(self) -> bool:
+        return not self.converted or contents(*self.converted) == self.contents
 
 
 class Compiled:
@@ -188,7 +203,8 @@ class Compiled:
 
     def _translate(self, parts: Sequence[Part]) -> tuple[NativeText, Sequence[str]]:
         """Return a whole text as C takes it, and the warnings that were raised of it."""
-        native = self.vocabulary.native(self.vocabulary.admit(parts), self.vocabulary.translator())
+        self.vocabulary.check_types(parts)
+        native = self.vocabulary.native(parts, self.vocabulary.translator())
         return native, self.warn_of_types(parts) if self.check else ()
 
     def _translate_once(self, text: Text) -> NativeText:
@@ -196,15 +212,14 @@ class Compiled:
         parts, vocabulary = text._parts, self.vocabulary
         if type(text) is Text:
             return self._translate(parts)[0]
-        if kept := text._translated:
-            native: NativeText = kept[0]
-            if kept[1] is vocabulary and kept[2] is parts and (not kept[3] or contents(*kept[3]) == kept[4]):
-                if kept[5]:
-                    warn_of(kept[5])
-                return native
+        kept = text._translated
+        if type(kept) is _Translation and kept.vocabulary is vocabulary and kept.parts is parts and kept.is_current():
+            if kept.warnings:
+                warn_of(kept.warnings)
+            return kept.native
         read = [c for part in parts if vocabulary.reads(part.values) for c in (part.values.data, part.extents) if c]
         seen, (native, messages) = contents(*read), self._translate(parts)
-        text._translated = (native, vocabulary, parts, read, seen, messages) if type(seen) is list else None
+        text._translated = _Translation(native, vocabulary, parts, read, seen, messages) if type(seen) is list else None
         return native
 
     # ---- Units of time ----
@@ -281,7 +296,10 @@ class Compiled:
             return None
 
     def _for_unit(self, unit: Fraction, stated: bool, made_up: bool = False) -> Handle:
-        """A unit that is ``made_up``, and not a text's, brings no warnings."""
+        """Compile the rules for a symbol of so many attoseconds. One that is not ``stated`` is only a precision.
+
+        A unit that is ``made_up``, to see whether the rules take it, brings no warnings.
+        """
         if (known := self._for_units.get(key := (unit, stated, made_up))) is None or known.library.inherited:
             known = Handle("dict", "dictionary")
             with control() as c:

@@ -36,6 +36,7 @@ from ._runs import Runs
 from ._stream import Stream
 from ._summary import SUMMARIES, Summary, summarize_lines, summarize_periods
 from ._summary_xarray import is_data_array, summarize_data_array
+from ._types import ColumnLike, Extent, NDArray, TextLike, Unit
 
 _ADVICE = "use finditer or count"
 _GREATEST_BATCH = 4096
@@ -97,7 +98,7 @@ class Dictionary:
 
     def __init__(
         self,
-        patterns: Iterable[Any] | Mapping[Any, Any],
+        patterns: Iterable[TextLike] | Mapping[Any, TextLike],
         kind: Kind = "overlapping",
         deterministic: bool = False,
         *,
@@ -124,10 +125,10 @@ class Dictionary:
     @classmethod
     def from_ranges(
         cls,
-        symbols: Any,
-        minima: Any,
-        maxima: Any,
-        offsets: Any = None,
+        symbols: ColumnLike,
+        minima: ColumnLike,
+        maxima: ColumnLike,
+        offsets: ColumnLike | None = None,
         names: Iterable[Hashable] | None = None,
         *,
         kind: Kind = "overlapping",
@@ -155,7 +156,7 @@ class Dictionary:
         rules: Iterable[str] | Mapping[Any, str],
         kind: Kind = "overlapping",
         *,
-        unit: Any = None,
+        unit: Unit | None = None,
         memory_limit: int = DEFAULT_MEMORY_LIMIT,
         metadata: bytes = b"",
         progress: Progress | None = None,
@@ -202,7 +203,12 @@ class Dictionary:
         return f"<rlematch.Dictionary of {len(self):,} {contents}>"
 
     def find(
-        self, text: Any, threads: int = 1, *, max_matches: int = DEFAULT_MAX_MATCHES, progress: Progress | None = None
+        self,
+        text: TextLike,
+        threads: int = 1,
+        *,
+        max_matches: int = DEFAULT_MAX_MATCHES,
+        progress: Progress | None = None,
     ) -> Matches:
         """Return all matches, in order, unless there are more than ``max_matches``."""
         handle, native, coordinates = self._compiled.prepare(text)
@@ -210,7 +216,7 @@ class Dictionary:
             handle.call("find", native.struct, c.value, c.out, c.count_out)
             return Matches(c.take(MATCH.size), self._compiled.legend, coordinates)
 
-    def finditer(self, text: Any) -> Iterator[Match]:
+    def finditer(self, text: TextLike) -> Iterator[Match]:
         """Yield the matches in order, in constant memory, reading the text only as they are asked for.
 
         A str or a list is first converted whole.
@@ -220,7 +226,7 @@ class Dictionary:
         cursor.library.call("cursor_create", handle.value, native.struct, cursor.out)
         return _read(cursor, native, coordinates)
 
-    def count(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> list[int]:
+    def count(self, text: TextLike, threads: int = 1, *, progress: Progress | None = None) -> list[int]:
         """Return the number of matches of each pattern."""
         handle, native, _ = self._compiled.prepare(text)
         counts = zeros(len(self))
@@ -228,7 +234,7 @@ class Dictionary:
             handle.call("count", native.struct, c.value, address(counts), len(counts))
         return counts.tolist()
 
-    def contains(self, text: Any, threads: int = 1, *, progress: Progress | None = None) -> bool:
+    def contains(self, text: TextLike, threads: int = 1, *, progress: Progress | None = None) -> bool:
         """Say whether any pattern matches. It stops at the first match."""
         handle, native, _ = self._compiled.prepare(text)
         with control(threads, progress=progress) as c:
@@ -236,10 +242,10 @@ class Dictionary:
 
     def find_many(
         self,
-        texts: Any,
+        texts: ColumnLike,
         threads: int = 1,
         *,
-        offsets: Any = None,
+        offsets: ColumnLike | None = None,
         max_matches: int = DEFAULT_MAX_MATCHES,
         progress: Progress | None = None,
     ) -> ManyMatches:
@@ -253,13 +259,13 @@ class Dictionary:
 
     def count_many(
         self,
-        texts: Any,
+        texts: ColumnLike,
         threads: int = 1,
         *,
         axis: int | None = None,
-        offsets: Any = None,
+        offsets: ColumnLike | None = None,
         progress: Progress | None = None,
-    ) -> Any:
+    ) -> NDArray:
         """Return a NumPy array of counts, with a row for each text of ``find_many`` and a column for each pattern.
 
         In an array of any rank, the texts run along ``axis``, by default the last. The result
@@ -269,12 +275,12 @@ class Dictionary:
 
     def summarize_many(
         self,
-        texts: Any,
+        texts: ColumnLike,
         statistic: Summary,
         threads: int = 1,
         *,
         axis: Hashable = None,
-        offsets: Any = None,
+        offsets: ColumnLike | None = None,
         periods: Any = None,
         progress: Progress | None = None,
     ) -> Any:
@@ -310,16 +316,16 @@ class Dictionary:
 
     def find_records(
         self,
-        frame: Any,
+        frame: object,
         key: Hashable | list[Hashable],
         symbol: Hashable,
         length: Hashable = None,
         *,
         start: Hashable = None,
         end: Hashable = None,
-        gap: Any = None,
-        unit: Any = None,
-        extent: Any = None,
+        gap: Hashable = None,
+        unit: Unit | None = None,
+        extent: Extent | Mapping[Any, Extent] | None = None,
         rounding: Literal["nearest"] | None = None,
         threads: int = 1,
         max_matches: int = DEFAULT_MAX_MATCHES,
@@ -351,8 +357,8 @@ class Dictionary:
 
     def replace(
         self,
-        text: Any,
-        replacements: Iterable[Any] | Mapping[Any, Any],
+        text: TextLike,
+        replacements: Iterable[TextLike] | Mapping[Any, TextLike],
         threads: int = 1,
         *,
         max_runs: int = DEFAULT_MAX_MATCHES,
@@ -365,7 +371,7 @@ class Dictionary:
         """
         return replace(self._compiled, as_text(text), replacements, control(threads, max_runs, progress))
 
-    def replacer(self, replacements: Iterable[Any] | Mapping[Any, Any]) -> Replacer:
+    def replacer(self, replacements: Iterable[TextLike] | Mapping[Any, TextLike]) -> Replacer:
         """Return a ``Replacer``, which is ``replace`` for a text that arrives in chunks."""
         return Replacer(self._compiled, replacements)
 
@@ -421,12 +427,12 @@ class Dictionary:
 
     def to_bytes(self) -> bytes:
         """Return the patterns, options, labels and names, in a format that every later version opens."""
-        self._compiled.writer.insist()
+        self._compiled.writer.refuse_unsaved()
         return self._compiled.handle().data("save")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write ``to_bytes`` to a file, atomically."""
-        self._compiled.writer.insist()
+        self._compiled.writer.refuse_unsaved()
         self._compiled.handle().call("save_file", _path(path))
 
     @classmethod
@@ -491,11 +497,11 @@ def _path(path: object) -> bytes:
     return encoded
 
 
-def _named(given: Any, what: str) -> tuple[Sequence[Hashable] | None, Sequence[Any]]:
+def _named(given: object, what: str) -> tuple[Sequence[Hashable] | None, Sequence[Any]]:
     return (tuple(given), list(given.values())) if isinstance(given, Mapping) else (None, each_of(given, what))
 
 
-def _names_of(given: Any) -> tuple[Hashable, ...]:
+def _names_of(given: Iterable[Hashable]) -> tuple[Hashable, ...]:
     """Like the keys of a mapping, names are hashable and distinct."""
     if isinstance(given, (str, bytes, Set)) or not (is_column(given) or isinstance(given, Iterable)):
         raise InvalidTypeError(f"names must be a list or a column, not a {type(given).__name__}")

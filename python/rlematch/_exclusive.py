@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ._compiled import Compiled
 from ._data.coordinates import PLAIN
@@ -17,7 +17,7 @@ from ._native import Handle
 _Self = TypeVar("_Self", bound="Exclusive")
 
 # A text that is never finished is warned of after so many values that cannot match.
-_PATIENCE = 100
+_WARN_AFTER = 100
 
 
 class Exclusive:
@@ -27,14 +27,14 @@ class Exclusive:
         # The library guards its handle; this guards the labels that go with it too.
         self._noun, self._lock = noun, threading.Lock()
         # The families of the values fed, until one comes that could match; from then on, None.
-        self._foreign: frozenset[str] | None = frozenset()
-        self._foreign_values = 0
+        self._unmatchable: frozenset[str] | None = frozenset()
+        self._unmatchable_count = 0
 
     def _busy(self) -> BusyError:
         return BusyError(f"another call is using the {self._noun}")
 
     @contextmanager
-    def _alone(self) -> Iterator[Handle]:
+    def _locked(self) -> Iterator[Handle]:
         if not self._lock.acquire(False):
             raise self._busy()
         try:
@@ -42,8 +42,8 @@ class Exclusive:
         finally:
             self._lock.release()
 
-    def _parts_of(self, chunk: Any) -> tuple[Sequence[Part], frozenset[str] | None]:
-        """Return a chunk's parts, and what ``_foreign`` is once they are fed.
+    def _parts_of(self, chunk: object) -> tuple[Sequence[Part], frozenset[str] | None]:
+        """Return a chunk's parts, and what ``_unmatchable`` is once they are fed.
 
         A text is refused if none of its values could match. A typed column shows that at once, unless an earlier
         chunk could. Among Python's objects the next value may still be the first that could, so ``finish`` decides.
@@ -55,21 +55,23 @@ class Exclusive:
                 "feed Runs(runs.symbols, runs.lengths) if that is meant"
             )
         parts = text._parts
-        if (found := self._vocabulary.foreign(parts)) and all(p.values.holds or p.values.categories for p in parts):
-            if self._foreign is not None:
+        if (found := self._vocabulary.unmatchable_families(parts)) and all(
+            p.values.holds or p.values.categories for p in parts
+        ):
+            if self._unmatchable is not None:
                 self._vocabulary.refuse(found)
             warn(f"in this chunk, {self._vocabulary.mismatch(found)}")
-        if found is None or self._foreign is None:
+        if found is None or self._unmatchable is None:
             return parts, None
-        before = self._foreign_values
-        self._foreign_values += sum(part.size for part in parts) if found else 0
-        if before < _PATIENCE <= self._foreign_values:
-            warn(f"so far, {self._vocabulary.mismatch(self._foreign | found)}")
-        return parts, self._foreign | found
+        before = self._unmatchable_count
+        self._unmatchable_count += sum(part.size for part in parts) if found else 0
+        if before < _WARN_AFTER <= self._unmatchable_count:
+            warn(f"so far, {self._vocabulary.mismatch(self._unmatchable | found)}")
+        return parts, self._unmatchable | found
 
     def close(self) -> None:
         """Free it now, rather than when it is collected."""
-        with self._alone() as handle:
+        with self._locked() as handle:
             handle.close()
 
     def __enter__(self: _Self) -> _Self:

@@ -69,7 +69,7 @@ class Writer:
         self.unsavable: list[str] = []
 
     @rounding_to_nearest
-    def label(self, label: Any) -> Any:
+    def label(self, label: object) -> Any:
         if type(label) is Moment and (builtin := label.builtin()) is not None:
             label = builtin
         kind = type(label)
@@ -91,13 +91,13 @@ class Writer:
             self.unsavable.append(repr(label))
             return ["unsavable"]
 
-    def insist(self) -> None:
+    def refuse_unsaved(self) -> None:
         if self.unsavable:
             raise InvalidTypeError(f"the label or name {self.unsavable[0]} cannot be pickled, so it cannot be saved")
 
 
 @rounding_to_nearest
-def read_label(data: Any, allow_pickle: bool) -> Any:
+def read_label(data: object, allow_pickle: bool) -> Any:
     if not isinstance(data, list):
         hash(data)
         return data

@@ -16,7 +16,7 @@ from ._native import Handle, NativeText, address
 from ._ranges import ANY, Ranges, from_lists, is_range
 
 
-def _settled(index: int, pattern: Any) -> Any:
+def _rereadable(index: int, pattern: object) -> Any:
     """Read an iterator, which could not be looked at twice."""
     if isinstance(pattern, (list, tuple, Text)) or is_column(pattern):
         return pattern
@@ -27,7 +27,7 @@ def _settled(index: int, pattern: Any) -> Any:
 def converted(patterns: Sequence[Any]) -> Iterator[Many | Ranges]:
     """Yield the patterns in order, in groups of one sort."""
     index = 0
-    for are_ranges, alike in itertools.groupby(itertools.starmap(_settled, enumerate(patterns)), is_range):
+    for are_ranges, alike in itertools.groupby(itertools.starmap(_rereadable, enumerate(patterns)), is_range):
         while batch := list(itertools.islice(alike, BATCH)):
             yield from_lists(batch, index) if are_ranges else gather(batch, "pattern", index)
             index += len(batch)

@@ -18,6 +18,7 @@ from ._inputs.rows import Rows
 from ._inputs.sources import column_of, is_array, is_table, unwrapped
 from ._inputs.texts import grid_of, objects_of, offsets_of, width
 from ._native import Handle, address
+from ._types import NDArray
 
 UNBOUNDED = 2**64 - 1
 # So many runs are laid out for C at once, which keeps them in the cache.
@@ -83,7 +84,7 @@ def _fill(ranges: array[int], field: int, column: memoryview, table: memoryview 
         ranges[field : 4 * len(column) : 4] = array("Q", items)
 
 
-def is_range(pattern: Any) -> bool:
+def is_range(pattern: object) -> bool:
     return isinstance(pattern, (list, tuple)) and len(pattern) > 0 and width(pattern[0]) == 3
 
 
@@ -120,20 +121,20 @@ def _from_lists(patterns: Sequence[Sequence[Any]]) -> Ranges:
     return Ranges(item_values(fields[::3]), _bounds(fields[1::3], "minimum"), _bounds(fields[2::3], "maximum"), offsets)
 
 
-def _has_rows(source: Any) -> bool:
+def _has_rows(source: object) -> bool:
     if isinstance(source, (list, tuple)):
         return len(source) > 0 and (isinstance(source[0], list) or getattr(source[0], "ndim", 0) > 0)
     return is_table(source) or (is_array(source) and getattr(source, "ndim", 1) > 1)
 
 
-def _grid(source: Any, name: str) -> Any:
-    grid = objects_of(source) if isinstance(source, (list, tuple)) else grid_of(source)
+def _grid(source: object, name: str) -> NDArray:
+    grid: NDArray = objects_of(source) if isinstance(source, (list, tuple)) else grid_of(source)
     if grid.ndim != 2:
         raise InvalidValueError(f"{name} must be flat, or rows of one length; for other patterns, give offsets")
     return grid
 
 
-def from_arrays(symbols: Any, minima: Any, maxima: Any, offsets: Any) -> Ranges:
+def from_arrays(symbols: Any, minima: Any, maxima: Any, offsets: object) -> Ranges:
     numpy = require("numpy")
     given = {"symbols": unwrapped(symbols), "minima": unwrapped(minima), "maxima": unwrapped(maxima)}
     grids = {name: _grid(source, name) for name, source in given.items() if _has_rows(source)}
@@ -158,7 +159,7 @@ def from_arrays(symbols: Any, minima: Any, maxima: Any, offsets: Any) -> Ranges:
     return Ranges(columns["symbols"], least, most, view(cuts))
 
 
-def _bound_column(values: Values, name: str, offsets: Any) -> memoryview:
+def _bound_column(values: Values, name: str, offsets: NDArray) -> memoryview:
     """A maximum that is missing or infinite is none."""
     numpy = require("numpy")
     if values.labels is None and not values.chars:

@@ -18,12 +18,13 @@ from ._inputs.texts import gather, many_of
 from ._native import DEFAULT_MAX_MATCHES, Control, NativeText, address, control
 from ._results.matches import MATCH, Matches
 from ._runs import Runs, maximal_runs, read_back
+from ._types import TextLike
 
 # So many replacements take long to convert, and so many labels are worth forgetting.
 _MANY = 4096
 
 
-def _replacements_for(compiled: Compiled, replacements: Any) -> Many:
+def _replacements_for(compiled: Compiled, replacements: object) -> Many:
     if (pandas := sys.modules.get("pandas")) and isinstance(replacements, pandas.Series):
         replacements = replacements.to_dict()
     if isinstance(replacements, Mapping):
@@ -36,7 +37,7 @@ def _replacements_for(compiled: Compiled, replacements: Any) -> Many:
         return many_of(replacements, "replacement")
 
 
-def _needed_for(compiled: Compiled, text: Text, replacements: Any) -> Many | None:
+def _needed_for(compiled: Compiled, text: Text, replacements: object) -> Many | None:
     """Convert only the replacements of patterns that match, if those are sure to be far fewer than all."""
     size, elements = compiled.size, sum(part.size for part in text._parts)
     if size < _MANY or elements > size // 8 or compiled.kind == "overlapping":
@@ -71,12 +72,12 @@ def _missing(key: object) -> InvalidValueError:
     return InvalidValueError(f"there is no replacement for pattern {key!r}")
 
 
-def replace(compiled: Compiled, text: Text, replacements: Any, chosen: Control) -> Runs:
+def replace(compiled: Compiled, text: Text, replacements: object, chosen: Control) -> Runs:
     with chosen as c:
         many = _needed_for(compiled, text, replacements) or _replacements_for(compiled, replacements)
         recorder = Recorder(compiled.vocabulary)
         handle = compiled.handle_for(text._coordinates)
-        compiled.vocabulary.admit(text._parts)
+        compiled.vocabulary.check_types(text._parts)
         compiled.warn_of_types(text._parts)
         native, inserted = (
             NativeText(text._parts, recorder.translate),
@@ -90,7 +91,7 @@ def replace(compiled: Compiled, text: Text, replacements: Any, chosen: Control) 
 class Replacer(Exclusive):
     """``Dictionary.replace`` for a text that arrives in chunks. Get one from ``Dictionary.replacer``."""
 
-    def __init__(self, compiled: Compiled, replacements: Any) -> None:
+    def __init__(self, compiled: Compiled, replacements: object) -> None:
         super().__init__("replacer", compiled)
         self._recorder, many = Recorder(self._vocabulary), _replacements_for(compiled, replacements)
         inserted = NativeText(many.parts, self._recorder.translate_insertion)
@@ -101,13 +102,13 @@ class Replacer(Exclusive):
         self._tail: deque[int] = deque(maxlen=compiled.handle().number("max_runs") + 2)
         self._room = len(self._inserted) + _MANY
 
-    def feed(self, chunk: Any, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
+    def feed(self, chunk: TextLike, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
         """Add any text, and return the output but for the longest pattern's worth of runs. A run may be split."""
-        with self._alone() as handle, control(max_matches=max_runs) as c:
-            parts, foreign = self._parts_of(chunk)
+        with self._locked() as handle, control(max_matches=max_runs) as c:
+            parts, unmatchable = self._parts_of(chunk)
             native = NativeText(parts, self._recorder.translate)
             handle.call("feed", native.struct, c.value, c.out, c.count_out)
-            output, self._foreign = read_back(c.take(16), self._recorder), foreign
+            output, self._unmatchable = read_back(c.take(16), self._recorder), unmatchable
             if len(self._recorder) > self._room:
                 self._forget(parts)
             return output
@@ -125,7 +126,7 @@ class Replacer(Exclusive):
 
     def finish(self, *, max_runs: int = DEFAULT_MAX_MATCHES) -> Runs:
         """End the text, and return the rest of the output."""
-        with self._alone() as handle, control(max_matches=max_runs) as c:
-            self._vocabulary.refuse(self._foreign)
+        with self._locked() as handle, control(max_matches=max_runs) as c:
+            self._vocabulary.refuse(self._unmatchable)
             handle.call("finish", c.value, c.out, c.count_out)
             return read_back(c.take(16), self._recorder)

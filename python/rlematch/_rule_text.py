@@ -68,7 +68,7 @@ class RuleTranslator(Translator):
         if values.labels is not None:
             return self._split_labels(values)
         if data.format in "fd":
-            return [(self._halves(data) if values.compared_as == FLOAT16 else data, None)], b""
+            return [(self._float16_column(data) if values.compared_as == FLOAT16 else data, None)], b""
         if data.format != "Q":
             return [self.translate(values)], b""
         if len(data) <= FEW or not (numpy := sys.modules.get("numpy")):
@@ -108,13 +108,13 @@ class RuleTranslator(Translator):
             return [(_taken(floats, values.data), None)], b""
         return [coded, (_taken(floats, values.data), None)], _taken(is_float, values.data).tobytes()
 
-    def _as_float(self, key: Any, label: Any, compared_as: str) -> float | None:
+    def _as_float(self, key: Any, label: object, compared_as: str) -> float | None:
         """Return None for a label that goes as a symbol."""
         key = key.real if type(key) is complex and not key.imag else key
         if not is_number(key):
             return None
         if (narrow := compared_as or comparison_of(label)) in (FLOAT16, FLOAT32) and type(label) is not int:
-            return float(key) if compared_as == FLOAT32 else self._beside(float(key), narrow)
+            return float(key) if compared_as == FLOAT32 else self._as_rule_number(float(key), narrow)
         if type(key) is int and -(2**63) <= key < 2**63:
             return None
         try:
@@ -142,7 +142,7 @@ class RuleTranslator(Translator):
             self._rounded[narrow] = rounded = {key: own for key, own in rounded.items() if own != [key]}
         return rounded
 
-    def _beside(self, value: float, narrow: str) -> float:
+    def _as_rule_number(self, value: float, narrow: str) -> float:
         """A narrow float equals each number that rounds to it, so it goes as that number."""
         equal = self._roundings(narrow).get(value, [value])
         if len(equal) == 1:
@@ -153,7 +153,7 @@ class RuleTranslator(Translator):
         )
         return value
 
-    def _halves(self, floats: memoryview) -> memoryview:
+    def _float16_column(self, floats: memoryview) -> memoryview:
         """The library has no float16, so those come here as float32."""
         if not (rounded := self._roundings(FLOAT16)):
             return floats
@@ -161,7 +161,7 @@ class RuleTranslator(Translator):
         moved = numpy.array(floats)
         places = numpy.isin(moved, list(rounded)).nonzero()[0]
         distinct, codes = numpy.unique(moved[places], return_inverse=True)
-        moved[places] = numpy.array([self._beside(value, FLOAT16) for value in distinct.tolist()])[codes]
+        moved[places] = numpy.array([self._as_rule_number(value, FLOAT16) for value in distinct.tolist()])[codes]
         return view(moved)
 
 

@@ -55,7 +55,7 @@ class RuleVocabulary(Vocabulary):
         self.thresholds = thresholds
         self._translator = RuleTranslator(self, [number for own in thresholds for number in own])
 
-    def translator(self, stranger: tuple[Hashable, int] | None = None) -> Translator:
+    def translator(self, last_unknown: tuple[Hashable, int] | None = None) -> Translator:
         return self._translator
 
     def reads(self, values: Values) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from array import array
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any, Final, Literal
 
 from ._data.coordinates import PLAIN, Coordinates
@@ -20,6 +20,7 @@ from ._inputs.sources import column_of, is_array, is_column, is_table, table_of,
 from ._inputs.texts import as_text, column_parts, grid_of, listed, objects_of, part_from_pairs
 from ._metadata import PICKLE_VERSION, check_pickle_version, picklable
 from ._native import NativeText, Translate, control, library
+from ._types import ColumnLike, Extent, TextLike, Unit
 
 _SHOWN = 6
 _REQUIRED: Final[Any] = object()
@@ -38,10 +39,10 @@ class Runs(Text):
 
     __slots__ = ()
 
-    def __init__(self, symbols: Any, lengths: Any) -> None:
+    def __init__(self, symbols: ColumnLike, lengths: ColumnLike) -> None:
         self._read(symbols, lengths, _with_lengths)
 
-    def _read(self, symbols: Any, extents: Any, join: Callable[[Rows, Rows], list[Part]]) -> None:
+    def _read(self, symbols: ColumnLike, extents: ColumnLike, join: Callable[[Rows, Rows], list[Part]]) -> None:
         """View two columns. One that has to be converted is converted again whenever it has changed."""
         rows = Rows(column_of(symbols)), Rows(column_of(extents))
         Text.__init__(self, parts := join(*rows))
@@ -69,7 +70,7 @@ class Runs(Text):
         return runs
 
     @classmethod
-    def encode(cls, dense: Any, order: Literal["C", "F"] | None = None) -> Runs:
+    def encode(cls, dense: ColumnLike, order: Literal["C", "F"] | None = None) -> Runs:
         """Return the maximal runs of decoded symbols.
 
         An array of several dimensions needs an order: "C" for row after row, or "F" for
@@ -85,7 +86,7 @@ class Runs(Text):
         return cls._of(column_of(grid.ravel(order)).parts(), coordinates).merged()
 
     @classmethod
-    def from_pairs(cls, pairs: Any) -> Runs:
+    def from_pairs(cls, pairs: ColumnLike) -> Runs:
         """Take an iterable of ``(symbol, length)``, or an array of two columns."""
         if is_table(pairs):
             raise InvalidTypeError("a table is not a list of pairs; give two of its columns to Runs(symbols, lengths)")
@@ -98,7 +99,7 @@ class Runs(Text):
         return cls._of([Part(PAIRS, Values(words[::2], holds=pairs.dtype.str[1:]), cast(words, "Q")[1::2])])
 
     @classmethod
-    def from_run_ends(cls, symbols: Any, ends: Any) -> Runs:
+    def from_run_ends(cls, symbols: ColumnLike, ends: ColumnLike) -> Runs:
         """Take the positions at which the runs end in place of their lengths."""
         runs = object.__new__(cls)
         runs._read(symbols, ends, _with_ends)
@@ -107,7 +108,7 @@ class Runs(Text):
         return runs
 
     @classmethod
-    def from_arrow(cls, column: Any) -> Runs:
+    def from_arrow(cls, column: ColumnLike) -> Runs:
         """View a run-end encoded Arrow array, or the output of Polars' ``rle()``. Other columns are encoded."""
         parts = column_parts(column_of(column))
         return cls._of(parts).merged() if any(part.layout == DENSE for part in parts) else cls._of(parts)
@@ -115,13 +116,13 @@ class Runs(Text):
     @classmethod
     def from_intervals(
         cls,
-        starts: Any,
-        ends: Any = None,
-        labels: Any = _REQUIRED,
+        starts: ColumnLike,
+        ends: ColumnLike | None = None,
+        labels: ColumnLike = _REQUIRED,
         *,
-        gap: Any = None,
-        unit: Any = None,
-        extent: Any = None,
+        gap: Hashable = None,
+        unit: Unit | None = None,
+        extent: Extent | None = None,
         rounding: Literal["nearest"] | None = None,
     ) -> Runs:
         """Take sorted half-open intervals that do not overlap. Matches come back in their coordinates.
@@ -140,15 +141,17 @@ class Runs(Text):
             Rows(column_of(labels)),
             intervals.Options(gap, unit, rounding, None if extent is None else [extent]),
         )
-        ends = None if ends is None else column_of(ends)
-        parts, _, coordinates = intervals.from_intervals(column_of(starts), ends, rows, options, Groups.one(rows.count))
+        edges = column_of(starts), None if ends is None else column_of(ends)
+        parts, _, coordinates = intervals.from_intervals(*edges, rows, options, Groups.one(rows.count))
         if ends is None and rows.count and parts[-1].last_element() < parts[-1].size - 1:
             parts = [*parts[:-1], parts[-1].select(slice(-1))]
         assert isinstance(coordinates, Coordinates)
         return cls._of(parts, coordinates)
 
     @classmethod
-    def from_series(cls, values: Any, *, unit: Any = None, rounding: Literal["nearest"] | None = None) -> Runs:
+    def from_series(
+        cls, values: ColumnLike, *, unit: Unit | None = None, rounding: Literal["nearest"] | None = None
+    ) -> Runs:
         """Take a pandas series, or an xarray array of one dimension. Matches come back in its index's coordinates.
 
         Each value lasts until the next. A regular index gives its step as the unit, and to the
@@ -159,7 +162,7 @@ class Runs(Text):
         return cls._of(text._parts, text._coordinates).merged()
 
     @classmethod
-    def from_pulses(cls, timings: Any) -> Runs:
+    def from_pulses(cls, timings: ColumnLike) -> Runs:
         """Take the lengths of marks (1) and spaces (0): in turn from a mark, or with the spaces negative."""
         return cls._of(series.from_pulses(timings)._parts)
 
@@ -268,7 +271,7 @@ def _saved(values: Values) -> tuple[Any, ...]:
     return array(values.data.format, values.data.tobytes()), labels, *values[2:6], categories, values.holds
 
 
-def _cells(frame: Any) -> Any:
+def _cells(frame: object) -> Any:
     """Return a table as an array. Its library would convert columns of several types to one, and change values."""
     grid, table = array_of(frame), table_of(frame)
     if len(set(table.names)) < len(table.names) or not grid.size:
@@ -295,7 +298,7 @@ class _Sized:
         return self._length
 
 
-def merged(text: Any) -> Runs:
+def merged(text: TextLike) -> Runs:
     """Return anything that can be searched as maximal runs."""
     given = as_text(text)
     return Runs._of(given._parts, given._coordinates).merged()

@@ -16,9 +16,10 @@ from ._errors import warn_of, whole_number
 from ._exclusive import Exclusive
 from ._native import DEFAULT_MAX_MATCHES, Control, Progress, address, control
 from ._results.matches import MATCH, Matches
+from ._types import TextLike
 
 # A label that is in no pattern, by identity, and its symbol.
-Stranger = tuple[Hashable, int]
+UnknownLabel = tuple[Hashable, int]
 
 
 class Stream(Exclusive):
@@ -36,52 +37,52 @@ class Stream(Exclusive):
         super().__init__("stream", dictionary._compiled)
         self._dictionary, self._compiled, self.metadata = dictionary, dictionary._compiled, b""
         # The text's last label, if it is in no pattern: its run may go on.
-        self._last: Stranger | None = None
+        self._last_unknown: UnknownLabel | None = None
         self._control: Control | None = None
-        # What the dictionary's check has seen, which is judged once. A snapshot does not say what came before it.
-        self._seen, self._judged, self._from_start = Seen(), False, True
+        # What the dictionary's check has seen, of which it warns once. A snapshot does not say what came before it.
+        self._seen, self._warned, self._from_start = Seen(), False, True
 
-    def _use(self, chosen: Control) -> None:
+    def _set_control(self, chosen: Control) -> None:
         self._handle.call("set_control", chosen.value)
         self._control = chosen
 
-    def _note(self, parts: Sequence[Part]) -> None:
+    def _check_chunk(self, parts: Sequence[Part]) -> None:
         """A typed column shows at once what rules can never match. Other chunks say nothing of the next."""
         check = self._compiled.check
         if check and not (own := check.of(parts)) <= self._seen and has_values(parts):
             self._seen |= own
             if isinstance(check, MemberCheck) and all(part.values.holds for part in parts):
-                self._judge()
+                self._warn_once()
 
-    def _judge(self) -> None:
-        if not self._judged and (messages := self._compiled.type_warnings(self._seen)):
-            self._judged = True
+    def _warn_once(self) -> None:
+        if not self._warned and (messages := self._compiled.type_warnings(self._seen)):
+            self._warned = True
             warn_of(messages)
 
-    # Feeding, polling and peeking are called for every run, so they take the lock without _alone's generator.
+    # Feeding, polling and peeking may be called for every run, so they take the lock themselves: _locked is slower.
 
-    def feed(self, chunk: Any, *, progress: Progress | None = None) -> None:
+    def feed(self, chunk: TextLike, *, progress: Progress | None = None) -> None:
         """Add any text, whole or not at all. No reference to it is kept."""
         if not self._lock.acquire(False):
             raise self._busy()
         try:
-            translator = self._vocabulary.translator(self._last)
-            if runs := translator.pack(chunk):
+            translator = self._vocabulary.translator(self._last_unknown)
+            if type(chunk) is list and (runs := translator.pack(chunk)):  # a few plain pairs need no columns
                 call: tuple[Any, ...] = "feed", runs, len(chunk)
-                last, foreign = translator.stranger(chunk[-1][0]) if translator.strangers else None, None
+                last, unmatchable = translator.if_unknown(chunk[-1][0]) if translator.unknown_labels else None, None
                 if check := self._compiled.check:
                     self._seen |= check.of_labels([pair[0] for pair in chunk])
             else:
-                parts, foreign = self._parts_of(chunk)
-                self._note(parts)
+                parts, unmatchable = self._parts_of(chunk)
+                self._check_chunk(parts)
                 text = self._vocabulary.native(parts, translator)
                 call = "feed_text", text.struct
-                last = _last_stranger(parts, translator, self._last) if translator.strangers else None
+                last = _last_if_unknown(parts, translator, self._last_unknown) if translator.unknown_labels else None
             with control(1, DEFAULT_MAX_MATCHES, progress) as c:
                 if c is not self._control:
-                    self._use(c)
+                    self._set_control(c)
                 self._handle.call(*call)
-                self._last, self._foreign = last, foreign
+                self._last_unknown, self._unmatchable = last, unmatchable
         finally:
             self._lock.release()
 
@@ -93,7 +94,7 @@ class Stream(Exclusive):
         try:
             with control(1, max_matches, None, "poll with a limit") as c:
                 if c is not self._control:
-                    self._use(c)
+                    self._set_control(c)
                 self._handle.call("ready", limit, c.count_out)
                 if not (count := c.count.value):
                     return Matches(b"", self._compiled.legend)
@@ -115,7 +116,7 @@ class Stream(Exclusive):
         try:
             with control(1, max_matches, None, "poll first") as c:
                 if c is not self._control:
-                    self._use(c)
+                    self._set_control(c)
                 self._handle.call("peek", c.out, c.count_out)
                 return Matches(c.take(MATCH.size), self._compiled.legend)
         finally:
@@ -123,8 +124,8 @@ class Stream(Exclusive):
 
     def skip(self) -> None:
         """Drop what ``poll`` would return, without spelling it out, as when text was fed only as context."""
-        with self._alone() as handle, control() as c:
-            self._use(c)
+        with self._locked() as handle, control() as c:
+            self._set_control(c)
             handle.call("skip")
 
     def finish(self) -> None:
@@ -132,21 +133,21 @@ class Stream(Exclusive):
 
         A text in which no value is of the patterns' type is refused here at the latest, and stays open.
         """
-        with self._alone() as handle:
-            self._vocabulary.refuse(self._foreign)
+        with self._locked() as handle:
+            self._vocabulary.refuse(self._unmatchable)
             if self._from_start:
-                self._judge()
+                self._warn_once()
             handle.call("finish")
 
     def reset(self) -> None:
         """Drop all state, and start a new text."""
-        with self._alone() as handle:
+        with self._locked() as handle:
             handle.call("reset")
-            self._last, self._foreign, self._foreign_values, self.metadata = None, frozenset(), 0, b""
-            self._seen, self._judged, self._from_start = frozenset(), False, True
+            self._last_unknown, self._unmatchable, self._unmatchable_count, self.metadata = None, frozenset(), 0, b""
+            self._seen, self._warned, self._from_start = frozenset(), False, True
 
     def _state(self) -> tuple[int, bool]:
-        with self._alone() as handle:
+        with self._locked() as handle:
             position, finished = handle.numbers("position", "ni")
         return position, bool(finished)
 
@@ -163,23 +164,23 @@ class Stream(Exclusive):
     def clone(self) -> Stream:
         """Return an independent stream in the same state."""
         clone = Stream(self._dictionary)
-        with self._alone() as handle:
+        with self._locked() as handle:
             handle.call("clone", clone._handle.out)
-            clone._last, clone._foreign, clone.metadata = self._last, self._foreign, self.metadata
-            clone._foreign_values = self._foreign_values
-            clone._seen, clone._judged, clone._from_start = self._seen, self._judged, self._from_start
+            clone._last_unknown, clone.metadata = self._last_unknown, self.metadata
+            clone._unmatchable, clone._unmatchable_count = self._unmatchable, self._unmatchable_count
+            clone._seen, clone._warned, clone._from_start = self._seen, self._warned, self._from_start
         return clone
 
     __copy__ = clone
 
     def snapshot(self) -> bytes:
         """Return the state, unpolled and held-back matches included, for ``Dictionary.resume`` in any process."""
-        with self._alone() as handle:
-            writer = _metadata.Writer()
-            fields: dict[str, Any] = {"last": [writer.label(self._last[0]), self._last[1]]} if self._last else {}
-            if self._foreign != _unless_saved(handle.numbers("position", "ni")[0]):
-                fields["foreign"] = None if self._foreign is None else sorted(self._foreign)
-            writer.insist()
+        with self._locked() as handle:
+            writer, last = _metadata.Writer(), self._last_unknown
+            fields: dict[str, Any] = {"last": [writer.label(last[0]), last[1]]} if last else {}
+            if self._unmatchable != _default_unmatchable(handle.numbers("position", "ni")[0]):
+                fields["foreign"] = None if self._unmatchable is None else sorted(self._unmatchable)
+            writer.refuse_unsaved()
             metadata = _metadata.pack(fields, _metadata.as_bytes(self.metadata, "metadata"))
             handle.call("set_metadata", metadata, len(metadata))
             return handle.data("snapshot")
@@ -190,11 +191,11 @@ class Stream(Exclusive):
         )
         with _metadata.unpacked(self._handle.data("metadata")) as (fields, self.metadata):
             self._from_start = not self.position
-            foreign = fields.get("foreign", _unless_saved(self.position))
-            self._foreign = None if foreign is None else frozenset(map(str, foreign))
+            unmatchable = fields.get("foreign", _default_unmatchable(self.position))
+            self._unmatchable = None if unmatchable is None else frozenset(map(str, unmatchable))
             if "last" in fields:
                 label, symbol = fields["last"]
-                self._last = identity(_metadata.read_label(label, allow_pickle)), range(2**64 - 2**32)[symbol]
+                self._last_unknown = identity(_metadata.read_label(label, allow_pickle)), range(2**64 - 2**32)[symbol]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Stream, (self._dictionary,), (1, self.snapshot())
@@ -203,13 +204,13 @@ class Stream(Exclusive):
         self._resume(state[1], allow_pickle=True)
 
 
-def _unless_saved(position: int) -> frozenset[str] | None:
-    """Return the usual ``_foreign`` of a stream, which its snapshot leaves out."""
+def _default_unmatchable(position: int) -> frozenset[str] | None:
+    """Return the usual ``_unmatchable`` of a stream, which its snapshot leaves out."""
     return None if position else frozenset()
 
 
-def _last_stranger(parts: Sequence[Part], translator: Translator, before: Stranger | None) -> Stranger | None:
+def _last_if_unknown(parts: Sequence[Part], translator: Translator, before: UnknownLabel | None) -> UnknownLabel | None:
     for part in reversed(parts):
         if (last := part.last_element()) >= 0:
-            return translator.stranger(identity(part.values.at(last)))
+            return translator.if_unknown(identity(part.values.at(last)))
     return before

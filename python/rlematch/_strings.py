@@ -14,6 +14,7 @@ from ._errors import InvalidTypeError
 from ._inputs.texts import as_text, each_of, gather
 from ._native import NativeText, Translate, address, control, library
 from ._runs import maximal_runs
+from ._types import TextLike
 
 _String = TypeVar("_String")
 
@@ -58,7 +59,7 @@ def sort(strings: Iterable[_String]) -> list[_String]:
     return [listed[index] for index in argsort(listed)]
 
 
-def compare(a: Any, b: Any) -> int:
+def compare(a: TextLike, b: TextLike) -> int:
     """Return -1, 0 or 1 as the string that a decodes to comes before, equals or comes after that of b."""
     one, other = as_text(a)._parts, as_text(b)._parts
     translate = _in_label_order([*one, *other])

@@ -11,6 +11,7 @@ from ._data.values import view
 from ._errors import InvalidTypeError, InvalidValueError, OutOfMemoryError, require
 from ._inputs.texts import offsets_of, shaped_many
 from ._native import Progress, address, control
+from ._types import NDArray
 
 Summary = Literal["count", "total", "longest", "first", "last"]
 
@@ -20,12 +21,12 @@ SUMMARIES: tuple[Summary, ...] = get_args(Summary)
 
 def summarize(
     compiled: Compiled, many: Many, shape: tuple[int, ...], summary: Summary, threads: int, progress: Progress | None
-) -> Any:
+) -> NDArray:
     """Return an array with the shape in which the texts are arranged, and then an axis for the patterns."""
     numpy, patterns = require("numpy"), compiled.size
     many, native = compiled.prepare_many(many)
     try:
-        cells = numpy.empty((*shape, patterns), "i8")
+        cells: NDArray = numpy.empty((*shape, patterns), "i8")
     except (MemoryError, ValueError):
         raise OutOfMemoryError(f"{many.size:,} texts by {patterns:,} patterns are too many counts") from None
     for handle, first, end in compiled.batches(many):
@@ -44,7 +45,7 @@ def summarize_lines(
     summary: Summary,
     threads: int,
     progress: Progress | None,
-) -> Any:
+) -> NDArray:
     """Return ``summarize`` of a list of texts, of the lines of an array, or of a text that offsets cut."""
     many, shape = shaped_many(texts, axis, offsets)
     if len(shape) < getattr(texts, "ndim", 0):  # the texts run along one of its axes

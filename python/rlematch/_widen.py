@@ -17,6 +17,7 @@ from ._inputs.readers.builtin import item_values
 from ._native import address, library, rounding_to_nearest
 from ._ranges import UNBOUNDED
 from ._runs import maximal_runs, merged
+from ._types import TextLike
 
 # Up to here a float holds every whole number.
 _EXACT = 2**53
@@ -49,7 +50,7 @@ def _pairs(literal: Any) -> tuple[Sequence[Any], Sequence[Any]] | None:
 
 
 @rounding_to_nearest
-def widen(literal: Any, tolerance: float = 0, slack: float = 0) -> list[tuple[Any, int, int | None]]:
+def widen(literal: TextLike, tolerance: float = 0, slack: float = 0) -> list[tuple[Any, int, int | None]]:
     """Return a range pattern whose runs may be shorter or longer by a share of their length, and by slack more.
 
     A tolerance of 0.25 allows a quarter. In a list of pairs, lengths may be nominal ones such

@@ -28,7 +28,7 @@ def prepare(dictionary: str, call: str) -> Callable[[], Any]:
 
         return feed
     given = rlematch.Runs(pairs[:100, 0], pairs[:100, 1])
-    text = {"find Runs": given, "find list": list(given), "find bytes": bytes(given.decode())}[call]
+    text = given if call == "find Runs" else list(given) if call == "find list" else bytes(given.decode())
     return lambda: [d.find(text) for _ in range(CALLS)][-1]
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any, Final, Literal
 
 from .._dictionary import Dictionary
 from .._errors import InvalidTypeError, InvalidValueError, require, whole_number
 from .._inputs.records import Schema
 from .._native import DEFAULT_MAX_MATCHES
+from .._types import Bag, DaskFrame, Extent, Unit
 from . import records, text
 
 
@@ -21,20 +22,20 @@ _LENGTH: Final = _Usual("length")
 
 def find_dask(
     dictionary: Dictionary,
-    collection: Any,
+    collection: DaskFrame | Bag,
     symbol: Hashable = "symbol",
     length: Hashable = _LENGTH,
     *,
     key: Hashable | list[Hashable] = None,
     start: Hashable = None,
     end: Hashable = None,
-    gap: Any = None,
-    unit: Any = None,
-    extent: Any = None,
+    gap: Hashable = None,
+    unit: Unit | None = None,
+    extent: Extent | Mapping[Any, Extent] | None = None,
     rounding: Literal["nearest"] | None = None,
     threads: int = 1,
     max_matches: int = DEFAULT_MAX_MATCHES,
-) -> Any:
+) -> DaskFrame:
     """Search a Dask data frame, or a bag of ``(symbol, length)``, and return a lazy Dask data frame.
 
     With ``key``, the arguments and the rows are those of ``dictionary.find_records(frame, ...).to_pandas()``.

@@ -1,4 +1,4 @@
-"""Refusing a text for the type of its labels, and warning of it. Both judge all of it, never one partition."""
+"""Refusing a text for the type of its labels, and warning of it. Both depend on all of it, never on one partition."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Fit(NamedTuple):
     def of(cls, dictionary: Dictionary, parts: Sequence[Part], labels: Iterable[Any]) -> Fit:
         seen = dictionary._compiled.check.of(parts) if dictionary._compiled.check else Seen()
         try:
-            dictionary._compiled.vocabulary.admit(parts)
+            dictionary._compiled.vocabulary.check_types(parts)
         except InvalidTypeError as error:
             return cls(refusal=str(error), seen=seen)
         return cls() if all(map(is_missing, labels)) else cls(fits=True, seen=seen)
@@ -38,5 +38,5 @@ class Fit(NamedTuple):
 
 
 def for_any_labels(dictionary: Dictionary) -> Dictionary:
-    """Return a dictionary that shares the compiled patterns, and does not judge the type of a text's labels."""
+    """Return a dictionary that shares the compiled patterns, and does not check the type of a text's labels."""
     return Dictionary._of(dictionary._compiled.without_type_checks())

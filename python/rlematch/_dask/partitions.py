@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from .._errors import require
 from .._inputs.sources import named_column, table_of
+from .._types import DaskFrame, DataFrame, NDArray
 
 
 class Partition(NamedTuple):
@@ -29,7 +30,7 @@ def selected(frame: Any, names: Sequence[Hashable]) -> Any:
     return frame[[name for name in frame.columns if name in needed]]
 
 
-def _as_item(number: int, rows: Any) -> list[Partition]:
+def _as_item(number: int, rows: NDArray) -> list[Partition]:
     return [Partition(number, rows if isinstance(rows, require("pandas").DataFrame) else list(rows))]
 
 
@@ -55,7 +56,7 @@ def _first(values: Iterable[object]) -> object:
     return next(iter(values), None)
 
 
-def scalar_of(value: Any) -> Any:
+def scalar_of(value: object) -> Any:
     """Return an argument for ``map_partitions`` that each worker gets only once. Early versions take no Delayed."""
     bag = require("dask.bag").from_delayed(require("dask").delayed([(value,)], traverse=False))
     return frame_of(bag, value="object")["value"].reduction(_first, meta=object)
@@ -66,10 +67,13 @@ def _with_index(row: Any, total: Any) -> Any:
     return table.set_axis(range(end - len(table), end))
 
 
-def result_of(tables: Any, meta: Any) -> Any:
+def result_of(tables: Any, meta: DataFrame) -> DaskFrame:
     """Unpack a frame whose partitions each have one row: a "table" of matches, and its number of "matches".
 
     The index counts on through the partitions, because Dask and pandas pair the rows of two frames by it.
     """
     totals = tables["matches"].cumsum()
-    return tables.map_partitions(_with_index, totals, meta=meta, enforce_metadata=False, clear_divisions=True)
+    result: DaskFrame = tables.map_partitions(
+        _with_index, totals, meta=meta, enforce_metadata=False, clear_divisions=True
+    )
+    return result

@@ -17,6 +17,7 @@ from .._dictionary import Dictionary
 from .._errors import LimitError, naming, require
 from .._results.matches import Matches
 from .._runs import Runs
+from .._types import DaskFrame, DataFrame
 from .label_types import Fit, for_any_labels
 from .partitions import Partition, frame_of, partitions_of, result_of, selected
 
@@ -68,7 +69,7 @@ def _join(earlier: _Tails, following: _Tails, keep: int) -> _Tails:
 
 def _scan(
     partition: Partition, tails: _Tails, dictionary: Dictionary, columns: Columns, last: int, limit: int
-) -> tuple[Any, int]:
+) -> tuple[DataFrame, int]:
     with for_any_labels(dictionary).stream() as stream:
         stream.feed(tails.before.runs)
         stream.skip()
@@ -81,7 +82,7 @@ def _scan(
     return Matches(found._data, dictionary._compiled.legend, Coordinates(counting_from(origin))).to_pandas(), len(found)
 
 
-def find(dictionary: Dictionary, collection: Any, columns: Columns, limit: int) -> Any:
+def find(dictionary: Dictionary, collection: Any, columns: Columns, limit: int) -> DaskFrame:
     partitions = partitions_of(collection if columns is None else selected(collection, columns))
     shared, keep = require("dask").delayed(dictionary, traverse=False), dictionary.max_runs + 1
     tails = partitions.map(partial(_tails, columns=columns, keep=keep), shared).accumulate(partial(_join, keep=keep))

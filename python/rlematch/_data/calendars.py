@@ -6,6 +6,7 @@ import datetime
 from typing import Any, NamedTuple
 
 from .._errors import require
+from .._types import NDArray
 from .times import DAY, UNITS
 
 
@@ -33,20 +34,20 @@ class Periods(NamedTuple):
         wanted = min(self.length or DAY, DAY)
         return next(name for name, length in UNITS.items() if length == wanted)
 
-    def to_index(self, ordinals: Any) -> Any:
+    def to_index(self, ordinals: NDArray) -> Any:
         pandas = require("pandas")
         return pandas.PeriodIndex(pandas.arrays.PeriodArray(ordinals.astype("i8"), dtype=self.dtype))
 
-    def starts(self, ordinals: Any) -> Any:
+    def starts(self, ordinals: NDArray) -> NDArray:
         return ordinals if self.precision != "D" else self.to_index(ordinals).asfreq("D", "start").asi8
 
-    def ordinals(self, starts: Any) -> Any:
+    def ordinals(self, starts: NDArray) -> Any:
         if self.precision != "D":
             return starts
         return Periods(require("pandas").PeriodDtype("D")).to_index(starts).asfreq(self.dtype.freq).asi8
 
 
-def months_of(days: Any, calendar: Any) -> Any:
+def months_of(days: NDArray, calendar: Any) -> Any:
     """Return the month that each day lies in. Both count from 1970."""
     if calendar is None:
         return days.astype("i8").astype("M8[D]").astype("M8[M]").astype("i8")
@@ -55,7 +56,7 @@ def months_of(days: Any, calendar: Any) -> Any:
     return require("numpy").array(months, "i8")
 
 
-def first_days(months: Any, calendar: Any) -> Any:
+def first_days(months: NDArray, calendar: Any) -> Any:
     """Return the day on which each month starts."""
     if calendar is None:
         return months.astype("M8[M]").astype("M8[D]").astype("i8")

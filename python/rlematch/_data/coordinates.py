@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._errors import LimitError, require
+from .._types import NDArray
 from . import zones
 from .labels import NUMBERS
 from .scale import NUMPY, ONE, PANDAS, Points, Scale, common_tick, holding, magnitude, multiplied
@@ -18,14 +19,14 @@ START, END = 0, 1
 ELAPSED, WALL, PERIODS = 0, 1, 2
 
 
-def to_clock(clock: int, instants: Any, tick: Fraction, scale: Scale) -> Any:
+def to_clock(clock: int, instants: NDArray, tick: Fraction, scale: Scale) -> NDArray:
     """Return what a clock reads, in the same ticks."""
     if clock == PERIODS and (periods := scale.periods):
         return multiplied(periods.ordinals(instants // int(DAY / tick)), int(DAY / tick))
     return zones.to_wall(instants, tick, scale.zone) if clock == WALL else instants
 
 
-def from_clock(clock: int, readings: Any, tick: Fraction, scale: Scale) -> Any:
+def from_clock(clock: int, readings: NDArray, tick: Fraction, scale: Scale) -> Any:
     if clock == PERIODS and (periods := scale.periods):
         day = int(DAY / tick)
         starts, ends = (periods.starts(readings // day + n) for n in (0, 1))
@@ -40,16 +41,18 @@ class Boundaries(NamedTuple):
     ``bases[r + 1] - 1``. Each of ``positions``, which do not fall, has one of ``values``.
     """
 
-    bases: Any
-    positions: Any
-    values: Any
+    bases: NDArray
+    positions: NDArray
+    values: NDArray
 
     def of_record(self, index: int) -> Boundaries:
         bases = self.bases[index : index + 2]
         own = slice(*self.positions.searchsorted(bases))
         return Boundaries(bases, self.positions[own], self.values[own])
 
-    def correct(self, computed: Any, positions: Any, records: Any, side: int) -> tuple[Any, Any]:
+    def correct(
+        self, computed: NDArray, positions: NDArray, records: int | NDArray, side: int
+    ) -> tuple[NDArray, NDArray]:
         """Return the boundary at each position, or else the computed value kept inside its row.
 
         Say too which positions lie past the last boundary.
@@ -70,7 +73,7 @@ class Axis(NamedTuple):
 
     scales: tuple[Scale, Scale]  # of starts and of ends
     tick: Fraction | None
-    origins: Any
+    origins: NDArray
     # None if steps differ in length, as months do: then every position is a boundary. None too if there are no rows.
     unit: Fraction | None
     boundaries: Boundaries | None = None
@@ -78,7 +81,7 @@ class Axis(NamedTuple):
     # Whether the unit was given. Otherwise it is merely the precision of the times.
     stated: bool = True
     # Which records are whole local days. On the wall clock, only those count on it, or all if this is None.
-    local: Any = None
+    local: NDArray | None = None
 
     @classmethod
     def without_rows(cls, scale: Scale, records: int = 1) -> Axis:
@@ -103,7 +106,7 @@ class Axis(NamedTuple):
         local = None if self.local is None else self.local[index : index + 1]
         return self._replace(origins=self.origins[index : index + 1], boundaries=boundaries, local=local)
 
-    def locate(self, positions: Any, side: int, records: Any = 0) -> Any:
+    def locate(self, positions: NDArray, side: int, records: int | NDArray = 0) -> Any:
         """Return the ticks or floats of an array of positions."""
         unit, tick, origins, scale = self.unit or Fraction(), self.tick, self.origins, self.scales[START]
         if not len(positions):
@@ -114,11 +117,10 @@ class Axis(NamedTuple):
         if tick is None:
             values = origins[records] + positions * float(unit.numerator) / float(unit.denominator)
         else:
-            origins = to_clock(self.clock, origins, tick, scale)
-            origins, step = origins[records], unit.numerator * tick.denominator // (unit.denominator * tick.numerator)
-            origins = int(origins) if type(records) is int else origins
-            furthest = abs(origins) if type(records) is int else magnitude(origins)
-            values = holding(positions, max(int(positions.max()), 1) * step + furthest) * step + origins
+            own = to_clock(self.clock, origins, tick, scale)[records]
+            step = unit.numerator * tick.denominator // (unit.denominator * tick.numerator)
+            origin, furthest = (int(own), abs(int(own))) if type(records) is int else (own, magnitude(own))
+            values = holding(positions, max(int(positions.max()), 1) * step + furthest) * step + origin
             values = from_clock(self.clock, values, tick, scale)
         if self.boundaries is None:
             return values
@@ -127,10 +129,10 @@ class Axis(NamedTuple):
             raise LimitError(f"position {positions[beyond][0]} lies past the end of the series' index")
         return values
 
-    def column(self, positions: Any, side: int, records: Any = 0) -> Points:
+    def column(self, positions: NDArray, side: int, records: int | NDArray = 0) -> Points:
         return self.scales[side].column(self.locate(positions, side, records), self.tick, self.tolerance, self.spacing)
 
-    def scalars(self, positions: Any, side: int) -> list[Any]:
+    def scalars(self, positions: NDArray, side: int) -> list[Any]:
         return self.scales[side].scalars(self.locate(positions, side), self.tick, self.tolerance)
 
     @property
@@ -205,14 +207,14 @@ def _periods_of_version_2(axis: Axis) -> Axis:
     scale, unit = Scale.of_periods(periods), axis.unit * (periods.length or DAY)
     tick, per_ordinal = common_tick(scale.tick or ONE, unit), axis.tick.denominator
 
-    def instants(ticks: Any) -> Any:
+    def instants(ticks: NDArray) -> NDArray:
         return Points(periods.starts(ticks // per_ordinal), scale).counted_in(tick)
 
     boundaries = axis.boundaries and axis.boundaries._replace(values=instants(axis.boundaries.values))
     return Axis((scale, scale), tick, instants(axis.origins), unit, boundaries, ELAPSED if periods.length else PERIODS)
 
 
-def _axis_of_version_1(origin: Any, unit: Any, zone: Any) -> Axis | None:
+def _axis_of_version_1(origin: Any, unit: object, zone: Any) -> Axis | None:
     if type(origin) is int and type(unit) is int and (origin, unit) == (0, 1):
         return None
     origins = require("numpy").atleast_1d(origin)

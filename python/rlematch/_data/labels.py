@@ -12,6 +12,7 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from .._types import DType
 from .times import DATES, DAY, TIMES, UNITS, Moment, moment_of
 
 # Saved dictionaries hold these names.
@@ -65,7 +66,7 @@ def _long_double(number: Any) -> Hashable:
     return _number(Fraction(*real.as_integer_ratio()))
 
 
-def is_missing(label: Any) -> bool:
+def is_missing(label: object) -> bool:
     if isinstance(label, float):
         return label != label
     return not isinstance(label, _NEVER_MISSING) and identity(label) is None
@@ -87,7 +88,7 @@ def identities(labels: Sequence[Any]) -> Sequence[Hashable]:
     return labels if PLAIN_TYPES.issuperset(map(type, labels)) else list(map(identity, labels))
 
 
-def comparison_in(dtype: Any) -> str:
+def comparison_in(dtype: DType) -> str:
     """Name the type that NumPy converts a value to, to compare it with an array of this type."""
     if dtype.kind == "M":
         return DATES if sys.modules["numpy"].datetime_data(dtype)[0] in "YMWD" else TIMES

@@ -16,6 +16,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._errors import InvalidTypeError, LimitError, MissingExtraError, require, row_name
+from .._types import ArrowArray, ArrowChunks, NDArray
 from .calendars import Periods
 from .labels import DECIMALS, NUMBERS
 from .times import DATES, DURATIONS, TIMES, UNITS, ZONED, Moment
@@ -36,16 +37,16 @@ def common_tick(*amounts: Fraction) -> Fraction:
     return Fraction(math.gcd(*(a.numerator for a in amounts)), math.lcm(*(a.denominator for a in amounts)))
 
 
-def magnitude(ticks: Any) -> int:
+def magnitude(ticks: NDArray) -> int:
     return max(-int(ticks.min(initial=0)), int(ticks.max(initial=0)))
 
 
-def holding(ticks: Any, greatest: int) -> Any:
+def holding(ticks: NDArray, greatest: int) -> NDArray:
     """Return integers in a type in which arithmetic up to ``greatest`` is exact."""
     return ticks.astype("i8" if greatest < 2**63 else object, copy=False)
 
 
-def multiplied(ticks: Any, factor: int) -> Any:
+def multiplied(ticks: NDArray, factor: int) -> NDArray:
     if factor == 1 and ticks.dtype != "u8":
         return ticks if ticks.dtype == object else ticks.astype("i8", copy=False)
     return holding(ticks, max(magnitude(ticks), 1) * factor) * factor
@@ -119,7 +120,7 @@ class Scale(NamedTuple):
         else:
             yield from (Scale("i8"), Scale("u8"), Scale("f8", None), Scale(FRACTIONS, tick))
 
-    def _convert(self, values: Any, tick: Fraction | None, tolerance: float) -> tuple[Any, Any]:
+    def _convert(self, values: NDArray, tick: Fraction | None, tolerance: float) -> tuple[NDArray, NDArray]:
         """Return positions as this type's ticks or floats, and which of them it holds."""
         numpy = require("numpy")
         if tick is None:
@@ -143,14 +144,16 @@ class Scale(NamedTuple):
         return own, fits
 
     def _candidates(
-        self, values: Any, tick: Fraction | None, tolerance: float, unit: Fraction | None = None
+        self, values: NDArray, tick: Fraction | None, tolerance: float, unit: Fraction | None = None
     ) -> Iterator[tuple[Points, Any]]:
         for scale in self._fallbacks(tick):
             if (tick is not None or scale.dtype not in (DECIMALS, FRACTIONS)) and (not unit or scale._counts_in(unit)):
                 own, fits = scale._convert(values, tick, tolerance)
                 yield Points(own, scale), fits
 
-    def column(self, values: Any, tick: Fraction | None, tolerance: float = 0, unit: Fraction | None = None) -> Points:
+    def column(
+        self, values: NDArray, tick: Fraction | None, tolerance: float = 0, unit: Fraction | None = None
+    ) -> Points:
         """Return positions in this type, or else in the first that holds them all. A float may be off by tolerance.
 
         A type that can count in the unit comes first, so that the choice does not hang on which positions there are.
@@ -161,7 +164,7 @@ class Scale(NamedTuple):
                     return points
         raise _too_fine()
 
-    def scalars(self, values: Any, tick: Fraction | None, tolerance: float = 0) -> list[Any]:
+    def scalars(self, values: NDArray, tick: Fraction | None, tolerance: float = 0) -> list[Any]:
         """Return each position in this type, or else in the first that holds it."""
         is_own = tick is not None and tick == self.tick and values.dtype == "i8" and not self.periods
         if is_own and values.min(initial=0) > -(2**63):
@@ -186,12 +189,14 @@ def _too_fine() -> LimitError:
 class Points(NamedTuple):
     """Positions as ticks or floats of a scale, and a mask of those that are missing, if any is."""
 
-    ticks: Any
+    ticks: NDArray
     scale: Scale
-    missing: Any = None
+    missing: NDArray | None = None
 
     @classmethod
-    def of(cls, array: Any, library: str, zone: Any = None, native: Any = None, missing: Any = None) -> Points:
+    def of(
+        cls, array: NDArray, library: str, zone: Any = None, native: Any = None, missing: NDArray | None = None
+    ) -> Points:
         """Take a NumPy array of numbers or times."""
         numpy, kind = require("numpy"), array.dtype.kind
         if kind in "mM" and numpy.datetime_data(array.dtype)[0] not in UNITS:
@@ -205,10 +210,10 @@ class Points(NamedTuple):
         missing = missing if missing is not None and missing.any() else None
         return cls(ticks.view("i8") if kind in "mM" else ticks, scale, missing)
 
-    def take(self, indexes: Any) -> Points:
+    def take(self, indexes: NDArray | slice) -> Points:
         return Points(self.ticks[indexes], self.scale, None if self.missing is None else self.missing[indexes])
 
-    def counted_in(self, tick: Fraction | None) -> Any:
+    def counted_in(self, tick: Fraction | None) -> NDArray:
         """Return the positions in a tick that divides them all, or as floats. Missing ones are 0."""
         numpy, own = require("numpy"), self.scale.tick
         ticks = self.ticks if self.missing is None else numpy.where(self.missing, 0, self.ticks)
@@ -289,7 +294,7 @@ class Points(NamedTuple):
             return column.dt.tz_localize("UTC").dt.tz_convert(tzinfo_of(zone))
         return column.astype(native) if isinstance(native, pandas.api.extensions.ExtensionDtype) else column
 
-    def to_arrow(self) -> Any:
+    def to_arrow(self) -> ArrowArray | ArrowChunks:
         pyarrow, scale = require("pyarrow"), self.scale
         native = getattr(scale.native, "pyarrow_dtype", scale.native)
         if scale.periods:

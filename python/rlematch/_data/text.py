@@ -5,8 +5,9 @@ from __future__ import annotations
 import bisect
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from .._types import NDArray
 from .coordinates import PLAIN, Coordinates
 from .values import Values
 
@@ -55,7 +56,7 @@ class Part(NamedTuple):
         return last
 
 
-def contents(*buffers: Any) -> object:
+def contents(*buffers: memoryview | NDArray) -> object:
     """Return something that equals an earlier result only if the buffers are unchanged.
 
     Large buffers are not copied for this, and so never count as unchanged.
@@ -76,7 +77,7 @@ class Text:
         # Returns the parts as they are now, if they are converted from arrays that may change.
         self._refresh: Callable[[], Sequence[Part]] | None = None
         # What the last search kept for the next.
-        self._translated: Any = None
+        self._translated: object = None
 
     @property
     def _parts(self) -> Sequence[Part]:

@@ -47,7 +47,7 @@ class Moment(NamedTuple):
             return None
 
 
-def moment_of(value: Any) -> tuple[Moment, str] | None:
+def moment_of(value: object) -> tuple[Moment, str] | None:
     """Return a time of any library, and the name of its precision. Anything else, NaT too, gives None."""
     if type(value) in _PYTHON_TYPES:
         return _from_python(value)
@@ -65,7 +65,7 @@ def moment_of(value: Any) -> tuple[Moment, str] | None:
     return _from_python(value) if isinstance(value, _PYTHON_TYPES) else None
 
 
-def _from_python(value: Any) -> tuple[Moment, str]:
+def _from_python(value: object) -> tuple[Moment, str]:
     if isinstance(value, datetime.datetime):
         family = TIMES if value.utcoffset() is None else ZONED
     else:
@@ -85,13 +85,13 @@ def _from_numpy(numpy: Any, value: Any, zoned: bool) -> tuple[Moment, str] | Non
     return Moment(family, int(value.astype("i8")) * step * UNITS[unit]), unit
 
 
-def not_a_duration(unit: Any) -> InvalidValueError:
+def not_a_duration(unit: object) -> InvalidValueError:
     return InvalidValueError(
         f"times need a unit: a timedelta, or so many ns, us, ms, s, min, h, d or W, as in '30s'; got {unit!r}"
     )
 
 
-def length_of(unit: Any) -> Fraction:
+def length_of(unit: object) -> Fraction:
     """Read a unit that is a timedelta of any library."""
     if (found := moment_of(unit)) is None or found[0].family not in (DURATIONS, MONTHS):
         raise not_a_duration(unit)
@@ -100,7 +100,7 @@ def length_of(unit: Any) -> Fraction:
     return positive(Fraction(found[0].attoseconds), unit)
 
 
-def ratio_of(unit: Any) -> Fraction:
+def ratio_of(unit: object) -> Fraction:
     """Read the unit of numbers. A float stands for the simple fraction that rounds to it, as 1 / 30 does."""
     if not isinstance(unit, (numbers.Real, decimal.Decimal)) or moment_of(unit):
         raise InvalidTypeError(f"the unit of numbers must be a number, not {unit!r}; or give the positions as times")
@@ -115,7 +115,7 @@ def ratio_of(unit: Any) -> Fraction:
     return positive(simple if is_simple and kind(float(simple)) == unit else written, unit)  # type: ignore[call-arg]
 
 
-def positive(amount: Fraction, unit: Any) -> Fraction:
+def positive(amount: Fraction, unit: object) -> Fraction:
     if amount <= 0:
         raise InvalidValueError(f"the unit must be positive, not {unit!r}")
     return amount

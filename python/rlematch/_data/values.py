@@ -11,6 +11,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from .._errors import InvalidTypeError, OutOfMemoryError, require, row_name
+from .._types import NDArray
 from .labels import FLOAT16, FLOAT32, SIMPLE_TYPES, identities, identity, is_missing
 
 # Below this many items, a loop is quicker than a call to NumPy.
@@ -43,7 +44,7 @@ class Values(NamedTuple):
     # The type that the source's library converts a value to before comparing: see labels.converted.
     compared_as: str = ""
     # A NumPy mask of the integers that are missing. Floats have NaN, and labels None.
-    missing: Any = None
+    missing: NDArray | None = None
     # Whether the last label only fills the gaps between intervals, and so says nothing of their type.
     ends_with_gap: bool = False
     # If the column is categorical: all the labels that it may have, in one or more collections.
@@ -117,7 +118,7 @@ class Values(NamedTuple):
         categories = tuple(each for chunk in chunks for each in chunk.categories)
         return self._replace(categories=categories, holds=holds.pop() if len(holds) == 1 else ANYTHING)
 
-    def select(self, which: Any) -> Values:
+    def select(self, which: slice | NDArray) -> Values:
         """Take a slice, which is a view, or the items at an array of indexes."""
         data = self.data[which] if isinstance(which, slice) else view(require("numpy").asarray(self.data)[which])
         return self._replace(data=data, missing=None if self.missing is None else self.missing[which])
@@ -167,7 +168,7 @@ def _may_hide_a_fold(items: Sequence[Any], kinds: set[type]) -> bool:
     return _may_hide_a_fold(inner, set(map(type, inner)))
 
 
-def gathered(chunks: Sequence[Values], indexes: Any) -> Values:
+def gathered(chunks: Sequence[Values], indexes: NDArray) -> Values:
     """Take the items at an array of indexes, counted straight through the chunks of one column."""
     if len(chunks) == 1:
         return chunks[0].select(indexes)

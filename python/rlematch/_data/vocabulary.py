@@ -41,12 +41,13 @@ class Vocabulary:
 
     Integers are their own symbols, or, if ``chars`` is set, characters are their code
     points. So such texts are searched where they lie. Other labels are listed, by identity.
+    ``families`` are the sorts of label that the patterns have, such as numbers and strings.
     """
 
-    def __init__(self, chars: bool = False, known: Iterable[str] = (), listed: Sequence[Hashable] = ()) -> None:
-        self.chars, self.families = chars, frozenset(known)
+    def __init__(self, chars: bool = False, families: Iterable[str] = (), listed: Sequence[Hashable] = ()) -> None:
+        self.chars, self.families = chars, frozenset(families)
         self.listed = {key: RESERVED + i for i, key in enumerate(listed)}
-        self.first_stranger = RESERVED + len(listed) + 1
+        self.first_unknown = RESERVED + len(listed) + 1
         # What the patterns have of the integers that share a symbol with another, as -1 does with 2^64-1.
         self.signs: frozenset[str] = frozenset()
         self._convertible = [key for key in listed if type(key) in (float, int, complex, Moment)]
@@ -80,7 +81,7 @@ class Vocabulary:
             else:
                 yield label if type(key) is tuple else key
 
-    def symbol(self, key: Any) -> int | None:
+    def symbol(self, key: object) -> int | None:
         if self.chars:
             if type(key) is str and len(key) == 1:
                 return ord(key)
@@ -99,8 +100,8 @@ class Vocabulary:
             self._aliases[compared_as] = aliases
         return aliases
 
-    def translator(self, stranger: tuple[Hashable, int] | None = None) -> Translator:
-        return Translator(self, stranger)
+    def translator(self, last_unknown: tuple[Hashable, int] | None = None) -> Translator:
+        return Translator(self, last_unknown)
 
     def native(self, parts: Sequence[Part], translator: Translator) -> NativeText:
         """Return a text as C takes it."""
@@ -110,18 +111,17 @@ class Vocabulary:
         """Say whether translating looks at the data, so that the result is stale once that changes."""
         return values.labels is None and (values.is_float or values.missing is not None or values.chars != self.chars)
 
-    def admit(self, parts: Sequence[Part]) -> Sequence[Part]:
-        """Return the parts of a whole text, unless it could never match for the type of its values."""
-        if foreign := self.foreign(parts):
+    def check_types(self, parts: Sequence[Part]) -> None:
+        """Refuse a whole text that could never match for the type of its values."""
+        if unmatchable := self.unmatchable_families(parts):
             # One of many texts may be of the patterns' type, though it is empty.
             empty = (part.values for part in parts if not part.size)
             examples = (["" if own.chars else 0] if own.labels is None else own.labels[:1] for own in empty)
             if self.families.isdisjoint(_families(itertools.chain.from_iterable(examples), "")):
-                self.refuse(foreign)
-            warn(self.mismatch(foreign))
-        return parts
+                self.refuse(unmatchable)
+            warn(self.mismatch(unmatchable))
 
-    def foreign(self, parts: Sequence[Part]) -> set[str] | None:
+    def unmatchable_families(self, parts: Sequence[Part]) -> set[str] | None:
         """Return the families of a text's values, or None if one of them is the family of a pattern's label."""
         found: set[str] = set()
         if not (known := self.families):
@@ -146,13 +146,13 @@ class Vocabulary:
             found.update(_families(map(labels.__getitem__, set(values.data)), values.compared_as))
         return found
 
-    def refuse(self, foreign: Iterable[str] | None) -> None:
-        if foreign:
-            raise InvalidTypeError(self.mismatch(foreign))
+    def refuse(self, unmatchable: Iterable[str] | None) -> None:
+        if unmatchable:
+            raise InvalidTypeError(self.mismatch(unmatchable))
 
-    def mismatch(self, foreign: Iterable[str]) -> str:
+    def mismatch(self, unmatchable: Iterable[str]) -> str:
         return (
-            f"the text holds {' and '.join(sorted(foreign))}, which can never equal the "
+            f"the text holds {' and '.join(sorted(unmatchable))}, which can never equal the "
             f"{' and '.join(sorted(self.families))} of the patterns (bytes count as numbers); convert one or the other"
         )
 
@@ -160,29 +160,33 @@ class Vocabulary:
 class Translator:
     """A vocabulary, and symbols for the labels of one text that are in no pattern."""
 
-    __slots__ = ("_exact", "_next", "strangers", "vocabulary")
+    __slots__ = ("_exact", "_next", "unknown_labels", "vocabulary")
 
     def __init__(
-        self, vocabulary: Vocabulary, stranger: tuple[Hashable, int] | None = None, exact: bool = False
+        self, vocabulary: Vocabulary, last_unknown: tuple[Hashable, int] | None = None, exact: bool = False
     ) -> None:
-        """``exact`` is for the patterns' own labels, which are not converted to each other's types."""
+        """``last_unknown`` is the label that ended a stream's previous chunk, which must keep its symbol.
+
+        ``exact`` is for the patterns' own labels, which are not converted to each other's types.
+        """
         self.vocabulary, self._exact = vocabulary, exact
-        self.strangers = {stranger[0]: stranger[1]} if stranger else {}
-        self._next = stranger[1] + 1 if stranger else vocabulary.first_stranger
+        self.unknown_labels = {last_unknown[0]: last_unknown[1]} if last_unknown else {}
+        self._next = last_unknown[1] + 1 if last_unknown else vocabulary.first_unknown
 
     def symbol(self, key: Hashable) -> int:
         symbol = self.vocabulary.symbol(key)
         if symbol is None:
-            symbol = self.strangers.setdefault(key, self._next)
+            symbol = self.unknown_labels.setdefault(key, self._next)
             self._next += symbol == self._next
         return symbol
 
-    def stranger(self, key: Hashable) -> tuple[Hashable, int] | None:
-        return (key, self.strangers[key]) if key in self.strangers else None
+    def if_unknown(self, key: Hashable) -> tuple[Hashable, int] | None:
+        """Return a label with its symbol, if it is in no pattern."""
+        return (key, self.unknown_labels[key]) if key in self.unknown_labels else None
 
-    def pack(self, chunk: Any) -> bytes | None:
+    def pack(self, chunk: list[Any]) -> bytes | None:
         """Return C runs, if this is a short list of the plainest pairs. Making columns of so few would take longer."""
-        if type(chunk) is not list or not 0 < len(chunk) <= _FEW_PAIRS:
+        if not 0 < len(chunk) <= _FEW_PAIRS:
             return None
         runs, known = b"", self.vocabulary.families
         try:
@@ -283,11 +287,11 @@ class Recorder(Translator):
         return len(self._labels)
 
     def remembered(self) -> set[int]:
-        return {*self._labels, *self.strangers.values()}
+        return {*self._labels, *self.unknown_labels.values()}
 
     def keep_only(self, symbols: set[int]) -> None:
         self._labels = {symbol: label for symbol, label in self._labels.items() if symbol in symbols}
-        self.strangers = {key: symbol for key, symbol in self.strangers.items() if symbol in symbols}
+        self.unknown_labels = {key: symbol for key, symbol in self.unknown_labels.items() if symbol in symbols}
 
     @property
     def form(self) -> str:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from .._errors import InvalidValueError, require
+from .._types import NDArray
 from .times import SECOND
 
 _DAY = 86_400
@@ -37,11 +38,11 @@ def is_fixed(zone: Any) -> bool:
     return tzinfo_of(zone).utcoffset(None) is not None
 
 
-def _offsets(ticks: Any, tick: Fraction, zone: Any) -> Any:
+def _offsets(ticks: NDArray, tick: Fraction, zone: Any) -> Any:
     """Return how many ticks the clock is ahead of UTC. A tick is a second or a whole share of one."""
     numpy, tzinfo, per_second = require("numpy"), tzinfo_of(zone), int(SECOND / tick)
 
-    def at(seconds: Any) -> Any:
+    def at(seconds: NDArray) -> Any:
         times = (_EPOCH + datetime.timedelta(seconds=second) for second in seconds.tolist())
         return numpy.array([(t.astimezone(tzinfo).utcoffset() or t - t).total_seconds() for t in times], "i8")
 
@@ -53,12 +54,12 @@ def _offsets(ticks: Any, tick: Fraction, zone: Any) -> Any:
     return found.astype(object) * per_second
 
 
-def to_wall(instants: Any, tick: Fraction, zone: Any) -> Any:
+def to_wall(instants: NDArray, tick: Fraction, zone: Any) -> Any:
     """Return Python integers, which cannot wrap."""
     return instants + _offsets(instants, tick, zone)
 
 
-def from_wall(walls: Any, tick: Fraction, zone: Any) -> Any:
+def from_wall(walls: NDArray, tick: Fraction, zone: Any) -> Any:
     """Return the first instant at which the clock shows each time, or jumps past it."""
     numpy, day = require("numpy"), int(_DAY * SECOND / tick)
     before, after = (walls - _offsets(walls + shift, tick, zone) for shift in (-day, day))
@@ -66,7 +67,7 @@ def from_wall(walls: Any, tick: Fraction, zone: Any) -> Any:
     return numpy.where(only_after, after, before)
 
 
-def daily(instants: Any, firsts: Any, tick: Fraction, zone: Any) -> tuple[Any, Any]:
+def daily(instants: NDArray, firsts: NDArray, tick: Fraction, zone: Any) -> tuple[NDArray, NDArray]:
     """Take groups of instants that begin at ``firsts``. Return their wall times, and which groups keep one time of day.
 
     Where the clock skips that time, as some skip midnight, the wall time is the one that was skipped.

@@ -42,7 +42,7 @@ def _unpack(packed: bytes) -> Any:
     return counts
 
 
-def from_coco(mask: Any) -> Text:
+def from_coco(mask: object) -> Text:
     if isinstance(mask, Mapping):
         mask = mask.get("segmentation", mask)
     if not isinstance(mask, Mapping) or "counts" not in mask or "size" not in mask:

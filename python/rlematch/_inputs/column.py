@@ -10,6 +10,7 @@ from .._data.scale import Points
 from .._data.text import DENSE, RUN_ENDS, Part
 from .._data.values import Values
 from .._errors import InvalidTypeError
+from .._types import ArrowArray, ArrowChunks, NDArray, Series
 
 
 class RunEnds(NamedTuple):
@@ -40,14 +41,14 @@ class Column(abc.ABC):
         """Return the values as positions, or None if there are none and no type either. ``what`` is for messages."""
 
     @abc.abstractmethod
-    def take(self, indexes: Any) -> Column:
+    def take(self, indexes: NDArray) -> Column:
         """Return the values at an array of indexes that do not fall."""
 
     @abc.abstractmethod
-    def to_pandas(self) -> Any: ...
+    def to_pandas(self) -> Series: ...
 
     @abc.abstractmethod
-    def to_arrow(self) -> Any: ...
+    def to_arrow(self) -> ArrowArray | ArrowChunks: ...
 
     def parts(self, chunks: Sequence[Values] | None = None) -> list[Part]:
         """Return the text in which each row is one symbol. Give the chunks if they have been read."""

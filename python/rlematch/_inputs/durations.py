@@ -5,14 +5,13 @@ from __future__ import annotations
 import functools
 import unicodedata
 from fractions import Fraction
-from typing import Any
 
 from .._data.times import UNITS, length_of, not_a_duration, positive
 from .._errors import InvalidValueError
 from .._native import nanoseconds_in
 
 
-def duration_of(unit: Any) -> Fraction:
+def duration_of(unit: object) -> Fraction:
     """Read the unit of times."""
     return _parsed(unit) if isinstance(unit, str) else length_of(unit)
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from .._data.labels import identities
 from .._data.values import Values
 from .._errors import require
+from .._types import NDArray
 from .column import Column
 from .rows import Rows, stored_at, union
 
@@ -15,19 +16,19 @@ from .rows import Rows, stored_at, union
 class Groups(NamedTuple):
     """The rows from ``cuts[i]`` up to ``cuts[i + 1]`` belong to the record ``records[i]``, or to record i."""
 
-    cuts: Any
-    records: Any
+    cuts: NDArray
+    records: NDArray | None
     size: int
 
     @classmethod
     def one(cls, rows: int) -> Groups:
         return cls(require("numpy").array([0, rows]), None, 1)
 
-    def owners(self) -> Any:
+    def owners(self) -> NDArray:
         """Return the record of each stretch of rows."""
         return require("numpy").arange(self.size) if self.records is None else self.records
 
-    def arrange(self, elements: Any) -> tuple[Any, Any]:
+    def arrange(self, elements: NDArray) -> tuple[Any, Any]:
         """Given the element at each cut, return their order by record, if it changes, and each record's offset."""
         if self.records is None:
             return None, elements

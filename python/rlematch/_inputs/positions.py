@@ -15,6 +15,7 @@ from .._data.labels import DECIMALS, identity, is_missing
 from .._data.scale import CFTIME, FRACTIONS, NUMPY, PANDAS, PYTHON, Points, Scale, holding
 from .._data.times import DATES, DURATIONS, MONTHS, TIMES, UNITS, ZONED, Moment, moment_of
 from .._errors import InvalidTypeError, InvalidValueError, LimitError, require, row_name
+from .._types import NDArray
 
 # So many fit in 64 bits of microseconds.
 _MOST_YEARS = 280_000
@@ -70,7 +71,7 @@ def _periods(items: list[Any], what: str) -> Points:
     return points_of_periods(periods.asi8, periods.dtype, periods.isna())
 
 
-def points_of_periods(ordinals: Any, dtype: Any, missing: Any) -> Points:
+def points_of_periods(ordinals: NDArray, dtype: Any, missing: NDArray | None) -> Points:
     """Take the numbers by which pandas knows periods of a type."""
     periods, missing = Periods(dtype), missing if missing is not None and missing.any() else None
     starts = periods.starts(ordinals if missing is None else require("numpy").where(missing, 0, ordinals))
@@ -128,7 +129,7 @@ def _numbers(items: list[Any], keys: list[Any], rows: list[int], what: str) -> P
     return Points(own, Scale(dtype, Fraction(1, per_one)))
 
 
-def _unlike(row: int, what: str, item: Any, first: Any) -> InvalidTypeError:
+def _unlike(row: int, what: str, item: object, first: object) -> InvalidTypeError:
     return InvalidTypeError(
         f"{row_name(row)}: its {what} is {item!r:.60}{'' if item is first else f', after {first!r:.60}'}; "
         f"convert the {what}s so that all are numbers, durations, or times with a zone or without"

@@ -11,6 +11,7 @@ from .._data.text import Many
 from .._data.values import view
 from .._errors import InvalidValueError
 from .._native import rounding_to_nearest
+from .._types import Unit
 from .column import Column, Table
 from .groups import Groups, group
 from .intervals import Options, from_intervals
@@ -29,7 +30,7 @@ class Keys:
         return [next((chunk.compared_as for chunk in column.chunks()), "") for column in self.columns]
 
     @rounding_to_nearest
-    def identity(self, key: Any) -> Hashable:
+    def identity(self, key: object) -> Hashable:
         """Return that of the record that a caller means by a key."""
         wanted: Any = identity(key)
         if not self.are_tuples:
@@ -45,15 +46,15 @@ class Keys:
 class Schema(NamedTuple):
     """What the columns of a table mean: the arguments of ``find_records``."""
 
-    key: Any
+    key: object
     symbol: Hashable
     length: Hashable = None
     start: Hashable = None
     end: Hashable = None
-    gap: Any = None
-    unit: Any = None
-    extent: Any = None
-    rounding: Any = None
+    gap: object = None
+    unit: Unit | None = None
+    extent: object = None
+    rounding: object = None
 
     def check(self) -> None:
         if (self.start is None and self.end is not None) or (self.length is not None and self.start is not None):
@@ -86,7 +87,7 @@ def grouped(table: Table, schema: Schema, rows: int | None = None) -> tuple[Keys
     return Keys(titles, key_columns, are_tuples), groups
 
 
-def records_of(frame: Any, schema: Schema) -> tuple[Keys, Many]:
+def records_of(frame: object, schema: Schema) -> tuple[Keys, Many]:
     schema.check()
     table = table_of(frame)
 
@@ -105,7 +106,7 @@ def records_of(frame: Any, schema: Schema) -> tuple[Keys, Many]:
     return keys, Many(parts if order is None else reordered(parts, order), view(offsets))
 
 
-def _extents(extent: Any, keys: Keys) -> list[Any] | None:
+def _extents(extent: object, keys: Keys) -> list[Any] | None:
     if not isinstance(extent, Mapping):
         return None if extent is None else [extent]
     by_identity, labels = {keys.identity(key): own for key, own in extent.items()}, keys.tolist()

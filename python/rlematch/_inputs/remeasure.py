@@ -12,6 +12,7 @@ from .._data.scale import ONE
 from .._data.text import COLUMNS, Many, Part
 from .._data.values import contiguous, view
 from .._errors import require, warn
+from .._types import NDArray
 from .grid import Grid, Spans, daily_records, measure
 
 _HOURS_ON_DAYS = (
@@ -47,7 +48,7 @@ def remeasured(many: Many, amounts: Amounts) -> Many:
     lengths = numpy.array([length for part in many.parts for length in part.lengths()], "i8")
     offsets, each = numpy.asarray(many.offsets).astype("i8"), many.coordinates
 
-    def remeasure(coordinates: Coordinates, offsets: Any) -> Coordinates:
+    def remeasure(coordinates: Coordinates, offsets: NDArray) -> Coordinates:
         if coordinates.axis is not None and coordinates.has_two_measures:
             own = slice(offsets[0], offsets[-1])
             if again := _measured(coordinates.axis, lengths[own], offsets - offsets[0], amounts):
@@ -64,7 +65,7 @@ def remeasured(many: Many, amounts: Amounts) -> Many:
     return Many(parts, many.offsets, each)
 
 
-def _measured(axis: Axis, lengths: Any, offsets: Any, amounts: Amounts) -> tuple[Any, Any] | None:
+def _measured(axis: Axis, lengths: NDArray, offsets: NDArray, amounts: Amounts) -> tuple[Any, Any] | None:
     """Return the new lengths and coordinates, or None for a text that stays as it is."""
     if axis.duration is None:
         is_needed = not amounts.bare and amounts.has_time

@@ -14,6 +14,7 @@ from .._data.text import COLUMNS, DENSE, Part
 from .._data.values import FEW, Values, gathered, view, zeros
 from .._data.vocabulary import whole_numbers
 from .._errors import InvalidTypeError, InvalidValueError, LimitError, require, row_name
+from .._types import NDArray
 from .column import Column
 
 # Looking for a negative length costs a pass, so longer columns leave it to the call that reads them.
@@ -49,7 +50,7 @@ class Rows:
             row += len(data)
         return numpy.concatenate(found)
 
-    def at(self, rows: Any) -> Values:
+    def at(self, rows: NDArray) -> Values:
         return gathered(self.chunks, stored_at(self.column, rows))
 
     def spelled_out(self) -> Values:
@@ -70,18 +71,20 @@ def run_firsts(column: Column) -> Any:
     return numpy.concatenate(found) if found else numpy.zeros(0, "i8")
 
 
-def stored_at(column: Column, rows: Any) -> Any:
+def stored_at(column: Column, rows: NDArray) -> NDArray:
     """Return which stored value each of some rows has."""
     return rows if column.run_ends is None else run_firsts(column).searchsorted(rows, "right") - 1
 
 
-def union(*arrays: Any) -> Any:
+def union(*arrays: NDArray) -> Any:
     numpy = require("numpy")
     joined = numpy.sort(numpy.concatenate(arrays), kind="stable")
     return joined[numpy.append(True, joined[1:] != joined[:-1])] if len(joined) else joined
 
 
-def as_lengths(values: Values, what: str = "run", rows: Any = None, thorough: bool = False) -> memoryview:
+def as_lengths(
+    values: Values, what: str = "run", rows: NDArray | range | None = None, thorough: bool = False
+) -> memoryview:
     """Check lengths. In messages, number i is called ``what`` ``rows[i]``."""
     data = values.data
     if values.chars:
@@ -144,7 +147,9 @@ def insist_on_pairs(symbols: int, lengths: int, what: str = "run") -> None:
         )
 
 
-def runs_of(symbols: Rows, lengths: Rows | None, cuts: Any = None, what: str = "run") -> tuple[list[Part], Any]:
+def runs_of(
+    symbols: Rows, lengths: Rows | None, cuts: NDArray | None = None, what: str = "run"
+) -> tuple[list[Part], Any]:
     """Return the text in which each row is a run, or one symbol, and the element at which each of ``cuts`` starts.
 
     Where a column is run-end encoded, rows that are alike make one run, unless a cut lies between them.
@@ -175,14 +180,14 @@ def runs_of(symbols: Rows, lengths: Rows | None, cuts: Any = None, what: str = "
     return [Part(COLUMNS, symbols.at(firsts), view(sums.astype("i8")))], firsts.searchsorted(cuts)
 
 
-def _sums(lengths: Any, firsts: Any) -> Any:
+def _sums(lengths: NDArray, firsts: NDArray) -> Any:
     numpy = require("numpy")
     if magnitude(lengths) * len(lengths) >= 2**63:
         return numpy.add.reduceat(lengths.astype(object), firsts)
     return numpy.add.reduceat(lengths, firsts, dtype="i8")
 
 
-def reordered(parts: Sequence[Part], order: Any) -> list[Part]:
+def reordered(parts: Sequence[Part], order: NDArray) -> list[Part]:
     """Gather the elements of dense parts, or of columns."""
     values = gathered([part.values for part in parts], order)
     if parts[0].layout == DENSE:

@@ -15,6 +15,7 @@ from .._data.times import DAY
 from .._data.values import Values, view
 from .._errors import InvalidTypeError, InvalidValueError, require, warn
 from .._native import rounding_to_nearest
+from .._types import NDArray, Unit
 from .grid import Grid, Spans, is_count, measure
 from .readers.builtin import item_values
 from .rows import Rows, as_lengths, runs_of
@@ -26,7 +27,7 @@ _TIME_INDEXES = ("datetime64", "timedelta64", "period", "date", "datetime")
 
 
 @rounding_to_nearest
-def from_series(series: Any, unit: Any, rounding: Any) -> Text:
+def from_series(series: object, unit: Unit | None, rounding: object) -> Text:
     """Each value lasts until the next. The last lasts one step of the index, or else one unit."""
     pandas, xarray = map(sys.modules.get, ("pandas", "xarray"))
     if xarray and isinstance(series, xarray.DataArray) and series.ndim == 1:
@@ -85,12 +86,12 @@ def mean_steps(index: Any) -> Iterator[Fraction]:
             yield abs(last - first) * (points.scale.tick or ONE) / (len(index) - 1)
 
 
-def _ended(edges: Any, end: float) -> Any:
+def _ended(edges: NDArray, end: float) -> Any:
     numpy = require("numpy")
     return numpy.append(edges, holding(numpy.array([end], object), abs(end)) if type(end) is int else end)
 
 
-def _listing(edges: Any, end: float) -> Boundaries:
+def _listing(edges: NDArray, end: float) -> Boundaries:
     numpy = require("numpy")
     return Boundaries(numpy.array([0, len(edges) + 1]), numpy.arange(len(edges) + 1), _ended(edges, end))
 
@@ -106,7 +107,7 @@ def _of_floats(points: Points) -> tuple[float | None, Axis | None]:
     return end, Axis((points.scale, points.scale), None, edges[:1], Fraction(step), _listing(edges, end))
 
 
-def _of_ticks(index: Any, edges: Any, grid: Grid) -> tuple[int | None, Axis | None]:
+def _of_ticks(index: Any, edges: NDArray, grid: Grid) -> tuple[int | None, Axis | None]:
     """Return where the last row ends, unless it lasts one unit, and the axis on which row i is position i, if any."""
     scale = grid.scales[START]
     if (step := step_of(index, edges, scale)) is None:
@@ -138,7 +139,7 @@ def _lasts_a_step(step: Step, last: int, grid: Grid) -> bool:
     return False
 
 
-def from_pulses(timings: Any) -> Text:
+def from_pulses(timings: object) -> Text:
     """Take marks and spaces in turn, or, if any is negative, by their signs."""
     values, numpy = Rows(column_of(timings)).spelled_out(), sys.modules.get("numpy")
     if numpy and values.labels is None and values.missing is None and not values.chars:

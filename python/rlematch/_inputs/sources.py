@@ -13,8 +13,8 @@ from .readers import arrow, builtin, numpy, pandas, polars, wrappers
 
 
 class _Reader(Protocol):
-    def column(self, source: Any) -> Column: ...
-    def table(self, source: Any) -> Table | None: ...
+    def column(self, source: object) -> Column: ...
+    def table(self, source: object) -> Table | None: ...
 
 
 # By the package that defines the object's class, so that none has to be imported to ask.
@@ -45,7 +45,7 @@ def _package(kind: type) -> str:
     return next((package for package in packages if package in _KNOWN), "")
 
 
-def unwrapped(source: Any) -> Any:
+def unwrapped(source: object) -> Any:
     """Return the array or series inside a wrapper, computed if it is lazy. Other objects stay as they are."""
     kind: Any = type(source)
     if (package := _package(kind)) not in wrappers.PACKAGES or is_table(source):
@@ -78,7 +78,7 @@ def is_column(source: object) -> bool:
     return isinstance(source, str) or _reader(source) is not builtin or builtin.buffer_of(source) is not None
 
 
-def column_of(source: Any) -> Column:
+def column_of(source: object) -> Column:
     if is_table(source):
         raise InvalidTypeError(
             f"a {type(source).__name__} is not one column; use Runs(symbols, lengths) on two of them, or find_records"
@@ -86,7 +86,7 @@ def column_of(source: Any) -> Column:
     return _reader(source := unwrapped(source)).column(source)
 
 
-def table_of(source: Any) -> Table:
+def table_of(source: object) -> Table:
     kind: Any = type(source)
     if (package := _package(kind)) in wrappers.PACKAGES and is_table(source):
         # A lazy frame is computed whole, since its rows may come in another order each time.

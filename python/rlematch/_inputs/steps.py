@@ -10,6 +10,7 @@ from .._data.coordinates import ELAPSED, PERIODS, WALL, from_clock, to_clock
 from .._data.scale import ONE, Scale, holding, magnitude
 from .._data.times import DAY, TIMES, ZONED
 from .._errors import InvalidValueError, require
+from .._types import NDArray
 from .positions import points_of
 
 # Less than any month, even one in which a clock skips an hour.
@@ -35,7 +36,7 @@ class _Distances(NamedTuple):
     are_equal: bool
 
     @classmethod
-    def of(cls, readings: Any) -> _Distances:
+    def of(cls, readings: NDArray) -> _Distances:
         numpy = require("numpy")
         distances = numpy.diff(holding(readings, magnitude(readings[[0, -1]]) * 2))
         if not (most := int(distances.max(initial=0))) or distances.min() == most:
@@ -44,7 +45,7 @@ class _Distances(NamedTuple):
         return cls(int(numpy.gcd.reduce(distances)), int(least), False)
 
 
-def step_of(index: Any, edges: Any, scale: Scale) -> Step | None:
+def step_of(index: Any, edges: NDArray, scale: Scale) -> Step | None:
     """Take an index that does not fall, and its ticks. Return None if it has only one time, and states no step."""
     pandas, numpy, tick = require("pandas"), require("numpy"), scale.tick or ONE
     frequency = index.freq if isinstance(index, (pandas.DatetimeIndex, pandas.TimedeltaIndex)) else None
@@ -93,7 +94,7 @@ def _after(index: Any, frequency: Any, scale: Scale) -> int:
     return int(after.counted_in(scale.tick)[0])
 
 
-def _by_months(readings: Any, day: int, calendar: Any) -> Step | None:
+def _by_months(readings: NDArray, day: int, calendar: Any) -> Step | None:
     """Return the step of times that all have one place in their months."""
     numpy, months = require("numpy"), months_of(readings // day, calendar)
     size, least, is_regular = _Distances.of(months)

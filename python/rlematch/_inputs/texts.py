@@ -13,6 +13,7 @@ from .._data.labels import SIMPLE_TYPES
 from .._data.text import COLUMNS, DENSE, DENSE_AXIS, Many, Part, Text
 from .._data.values import Values, view
 from .._errors import InvalidTypeError, InvalidValueError, naming, require, whole_number
+from .._types import NDArray
 from .column import Column
 from .readers.builtin import item_values, string_values
 from .readers.numpy import array_of
@@ -44,7 +45,7 @@ def column_parts(column: Column) -> list[Part]:
     return column.parts()
 
 
-def listed(items: Any) -> Sequence[Any]:
+def listed(items: object) -> Sequence[Any]:
     if isinstance(items, (list, tuple)):
         return items
     if not isinstance(items, Iterable) or isinstance(items, (Mapping, Set, str, bytes)):
@@ -77,7 +78,7 @@ def part_from_pairs(pairs: Sequence[Any], cure: str = "for decoded symbols, use 
         return Part(COLUMNS, values, as_lengths(item_values(lengths), thorough=True))
 
 
-def each_of(strings: Any, what: str) -> Sequence[Any]:
+def each_of(strings: object, what: str) -> Sequence[Any]:
     if isinstance(strings, (str, bytes, Text)) or not isinstance(strings, Iterable):
         raise InvalidTypeError(f"expected a list of {what}s, not one {type(strings).__name__}")
     if isinstance(strings, Mapping) or is_table(strings):
@@ -85,7 +86,7 @@ def each_of(strings: Any, what: str) -> Sequence[Any]:
     return strings.to_pylist() if hasattr(strings, "to_pylist") else list(strings)
 
 
-def many_of(strings: Any, what: str) -> Many:
+def many_of(strings: object, what: str) -> Many:
     """Take a list of strings, an array with a row for each, or a column of lists."""
     if is_array(strings := unwrapped(strings)):
         if (grid := array_of(strings)).ndim == 2:
@@ -95,7 +96,7 @@ def many_of(strings: Any, what: str) -> Many:
     return gather(each_of(strings, what), what)
 
 
-def shaped_many(texts: Any, axis: Any, offsets: Any) -> tuple[Many, tuple[int, ...]]:
+def shaped_many(texts: object, axis: object, offsets: object) -> tuple[Many, tuple[int, ...]]:
     """Return the texts of ``count_many``, and the shape in which they are arranged."""
     if offsets is not None and axis is not None:
         raise InvalidValueError("give an axis or offsets, not both")
@@ -112,7 +113,7 @@ def _holds_texts(grid: Any) -> bool:
     return grid.ndim == 1 and grid.dtype.kind in "OSTU" and all(width(item) or is_column(item) for item in grid[:1])
 
 
-def grid_of(source: Any) -> Any:
+def grid_of(source: object) -> Any:
     """Return an array of any rank. Lists keep their items' types and masks."""
     numpy = require("numpy")
     if is_table(source):
@@ -140,7 +141,7 @@ def objects_of(rows: Sequence[Any]) -> Any:
         raise InvalidValueError(f"the lists do not make an array: {error}") from None
 
 
-def _nested(source: Any) -> Any:
+def _nested(source: object) -> Any:
     if isinstance(source, (list, tuple)):
         return source if SIMPLE_TYPES.issuperset(map(type, source)) else list(map(_nested, source))
     rank = getattr(source, "ndim", int(hasattr(source, "__len__") and not hasattr(source, "as_py")))
@@ -149,7 +150,7 @@ def _nested(source: Any) -> Any:
     return list(map(_nested, grid_of(source))) if rank > 1 else Rows(column_of(source)).spelled_out().scalars()
 
 
-def along(source: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:
+def along(source: object, axis: object) -> tuple[Many, tuple[int, ...]]:
     """Return the lines of an array or a column along an axis, and the shape of its other axes."""
     numpy = require("numpy")
     if not isinstance(axis, (int, numpy.integer)):
@@ -170,7 +171,7 @@ def along(source: Any, axis: Any) -> tuple[Many, tuple[int, ...]]:
     return Many(line_parts(lines), view(offsets)), tuple(shape)
 
 
-def line_parts(lines: Any) -> Sequence[Part]:
+def line_parts(lines: NDArray) -> Sequence[Part]:
     """Return an array's lines along its last axis, end to end. Numbers stay in place if that axis was moved there."""
     # Unsigned integers of 64 bits may have to be split by size, which takes them in order.
     if lines.dtype.kind in "bifu" and lines.dtype != "u8" and lines.itemsize <= 8 and not lines.flags.c_contiguous:
@@ -181,7 +182,7 @@ def line_parts(lines: Any) -> Sequence[Part]:
     return column_of(lines.ravel()).parts()
 
 
-def _strictly(string: Any) -> Text:
+def _strictly(string: object) -> Text:
     """Refuse a list of bare labels, which is more likely a missing pair of brackets."""
     if isinstance(string, Text) or is_column(string):
         return as_text(string)
@@ -222,14 +223,14 @@ def gather(strings: Sequence[Any], what: str, first: int = 0) -> Many:
     return Many(parts, offsets, coordinates or PLAIN)
 
 
-def offsets_of(offsets: Any) -> memoryview:
+def offsets_of(offsets: object) -> memoryview:
     values = Rows(column_of(offsets)).spelled_out()
     if values.labels is None and values.missing is None and not (values.chars or values.is_float):
         return values.data if values.data.itemsize == 8 else memoryview(array("q", values.data.tolist()))
     return memoryview(array("Q", (whole_number(item, f"offset {i}") for i, item in enumerate(values.tolist()))))
 
 
-def with_offsets(text: Any, offsets: Any) -> Many:
+def with_offsets(text: object, offsets: object) -> Many:
     whole = as_text(text)
     if not whole._coordinates.plain:
         raise InvalidValueError("offsets would lose these intervals' coordinates; give a list, or use find_records")

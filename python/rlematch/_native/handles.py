@@ -48,11 +48,13 @@ class Handle:
         return self._value.value
 
     def call(self, name: str, *arguments: object) -> None:
+        """Call a function of rlematch.h: "find", on a handle with the prefix "dict", is rlem_dict_find."""
         if status := self._methods[name](self._value, *arguments):
             self._insist_on_usable()
             raise self.library.error(status, self.names)
 
     def numbers(self, name: str, outputs: str, *arguments: object) -> list[int]:
+        """Call a function that writes numbers, with a letter in ``outputs`` for each: "n" for 64 bits, "i" for int."""
         return with_numbers(self.call, name, outputs, *arguments)
 
     def number(self, name: str) -> int:

@@ -6,7 +6,7 @@ import ctypes
 import struct
 from collections.abc import Callable, Sequence
 
-from .._data.text import COLUMNS, PAIRS, Part
+from .._data.text import CHUNKS, COLUMNS, PAIRS, Part
 from .._data.values import Values, contiguous
 
 # A column's symbols, and the table that they index unless they are symbols already.
@@ -14,7 +14,6 @@ Translate = Callable[[Values], tuple[memoryview, "memoryview | None"]]
 
 # The C library's number for each format.
 _TYPES = {letter: number for number, letter in enumerate("BHIQbhiqfd", 1)}
-_CHUNKS = 5
 # The fields of an rlem_text.
 TEXT = struct.Struct("@iiiiNPPPNQQ")
 
@@ -62,7 +61,7 @@ class NativeText:
             return
         chunks = memoryview(b"".join(self._describe(part, translate) for part in parts))
         self._held.append(chunks)
-        self.struct = TEXT.pack(_CHUNKS, 0, 0, 0, len(parts), address(chunks), 0, 0, 0, 0, 0)
+        self.struct = TEXT.pack(CHUNKS, 0, 0, 0, len(parts), address(chunks), 0, 0, 0, 0, 0)
 
     def _describe(self, part: Part, translate: Translate) -> bytes:
         layout, values, extents, start, end = part

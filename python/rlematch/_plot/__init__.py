@@ -10,6 +10,7 @@ from .._data.values import Values
 from .._errors import InvalidTypeError, require
 from .._results.matches import Matches
 from .._runs import merged
+from .._types import Axes, TextLike
 from . import lanes, line, shading
 from .ruler import Ruler
 
@@ -35,7 +36,9 @@ def _numbers(values: Values) -> Any:
     return numpy.where(numpy.isfinite(floats), floats, math.nan)
 
 
-def plot(text: Any, matches: Matches | None = None, *, ax: Any = None, window: tuple[Any, Any] | None = None) -> Any:
+def plot(
+    text: TextLike, matches: Matches | None = None, *, ax: Axes | None = None, window: tuple[Any, Any] | None = None
+) -> Axes:
     """Draw a text, with its matches shaded over it. Returns the matplotlib axes, which redraw on zooming.
 
     Numbers are a step line through the least and greatest value in each pixel, with the thresholds
@@ -53,11 +56,11 @@ def plot(text: Any, matches: Matches | None = None, *, ax: Any = None, window: t
     edges = ruler.place(numpy.append(0, numpy.asarray(part.extents).astype("i8").cumsum())) if len(runs) else None
     limits = None if edges is None else ruler.limits(window, edges[0], edges[-1])
     found, values = shading.of_patterns(matches, ruler), _numbers(part.values)
-    labelled = lanes.of_labels(part.values.labelled(), edges) if len(runs) and values is None else []
+    labelled = lanes.of_labels(part.values.labelled(), edges) if edges is not None and values is None else []
     if ax is None:
         height = 1 + 0.3 * len(labelled + found) if labelled else 3
         _, ax = require("matplotlib.pyplot").subplots(figsize=(11, height), layout="constrained")
-    if limits is None:
+    if edges is None or limits is None:
         return ax
 
     label = ruler.label(ax)

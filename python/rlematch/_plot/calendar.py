@@ -8,6 +8,7 @@ from typing import Any
 
 from .._data.calendars import first_days, months_of
 from .._errors import require
+from .._types import Axes
 
 _FIELDS = ("year", "month", "day", "hour", "minute", "second")
 _WRITTEN = re.compile(r"(\d{4,})(?:-(\d\d)(?:-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d))?)?)?)?")
@@ -23,7 +24,7 @@ def place_of(time: Any, calendar: Any) -> float:
     return float((time - calendar) / datetime.timedelta(1))
 
 
-def label(ax: Any, calendar: Any, low: float, high: float) -> None:
+def label(ax: Axes, calendar: Any, low: float, high: float) -> None:
     """Mark round years, months, days or times."""
     numpy, ticker = require("numpy"), require("matplotlib.ticker")
 

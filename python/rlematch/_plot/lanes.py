@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from .._data.labels import identities
 from .._data.values import Values
 from .._errors import require
+from .._types import Axes, NDArray
 from .line import INK, PIXELS, Layer, steps
 
 _MOST_LABELS = 24
@@ -19,14 +20,16 @@ _BAR = (0, 1, 1, 1, 1, 1, 1, 0)
 
 class Lane(NamedTuple):
     title: str
-    starts: Any
-    ends: Any
+    starts: NDArray
+    ends: NDArray
     color: tuple[float, float, float]
     # Given the lane and the edges of the pixels, says how much of each to paint.
     paint: Callable[[Lane, Any], Any]
 
 
-def sort_out(titles: Sequence[Any], codes: Any, weights: Any, most: int, kept: int = 0) -> list[tuple[str, Any]]:
+def sort_out(
+    titles: Sequence[Any], codes: NDArray, weights: NDArray, most: int, kept: int = 0
+) -> list[tuple[str, Any]]:
     """Return a title and a mask for the codes below kept, and those that occur. Of too many, the least share one."""
     numpy = require("numpy")
     covered = numpy.bincount(codes, weights, len(titles))
@@ -40,11 +43,11 @@ def sort_out(titles: Sequence[Any], codes: Any, weights: Any, most: int, kept: i
     return groups + [("(others)", ~numpy.isin(codes, shown))] * crowded
 
 
-def touched(lane: Lane, edges: Any) -> Any:
+def touched(lane: Lane, edges: NDArray) -> NDArray:
     return lane.starts.searchsorted(edges[1:]) > lane.ends.searchsorted(edges[:-1], "right")
 
 
-def _share(lane: Lane, edges: Any) -> Any:
+def _share(lane: Lane, edges: NDArray) -> Any:
     numpy, lengths = require("numpy"), lane.ends - lane.starts
     if not len(lengths):
         return numpy.zeros(PIXELS)
@@ -53,7 +56,7 @@ def _share(lane: Lane, edges: Any) -> Any:
     return touched(lane, edges) * (numpy.diff(upto) / numpy.diff(edges).mean()).clip(_FAINTEST, 1)
 
 
-def of_labels(values: Values, edges: Any) -> list[Lane]:
+def of_labels(values: Values, edges: NDArray) -> list[Lane]:
     """An ordered categorical has a lane for each category, so that its plots are alike."""
     numpy, labels = require("numpy"), values.labels or ()
     titles = {key: label for each in values.categories if each.ordered for key, label in each.labels.items()}
@@ -70,7 +73,7 @@ def of_labels(values: Values, edges: Any) -> list[Lane]:
     return [Lane(title, edges[:-1][own], edges[1:][own], INK, _share) for title, own in groups]
 
 
-def draw(ax: Any, lanes: Sequence[Lane]) -> Layer:
+def draw(ax: Axes, lanes: Sequence[Lane]) -> Layer:
     numpy = require("numpy")
     pixels = numpy.zeros((len(lanes), len(_BAR), PIXELS, 4))
     pixels[..., :3] = numpy.array([lane.color for lane in lanes])[:, None, None]
@@ -91,7 +94,7 @@ def draw(ax: Any, lanes: Sequence[Lane]) -> Layer:
     return redraw
 
 
-def join(ax: Any, lanes: Sequence[Lane]) -> Layer:
+def join(ax: Axes, lanes: Sequence[Lane]) -> Layer:
     """Draw a line from each run to the next, while they are few enough to tell apart."""
     numpy = require("numpy")
     starts = numpy.concatenate([lane.starts for lane in lanes])

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from .._errors import require
+from .._types import Axes, NDArray
 
 PIXELS = 2000
 INK = (0.16, 0.33, 0.55)
@@ -14,10 +14,10 @@ INK = (0.16, 0.33, 0.55)
 Layer = Callable[[float, float], None]
 
 
-def steps(edges: Any, values: Any, low: float, high: float) -> tuple[Any, Any]:
+def steps(edges: NDArray, values: NDArray, low: float, high: float) -> tuple[NDArray, NDArray]:
     """Return the line's corners: those of the runs, or else each pixel's first, least, greatest and last value."""
     numpy = require("numpy")
-    first, end = max(edges.searchsorted(low, "right") - 1, 0), min(edges.searchsorted(high), len(values))
+    first, end = max(int(edges.searchsorted(low, "right")) - 1, 0), min(int(edges.searchsorted(high)), len(values))
     edges, values = edges[first : end + 1], values[first:end]
     if len(values) <= PIXELS:
         return edges.repeat(2)[1:-1], values.repeat(2)
@@ -30,7 +30,7 @@ def steps(edges: Any, values: Any, low: float, high: float) -> tuple[Any, Any]:
     return places.ravel(), numpy.column_stack([values[firsts], least, greatest, values[lasts]]).ravel()
 
 
-def draw(ax: Any, edges: Any, values: Any, thresholds: Sequence[float], headroom: float) -> Layer:
+def draw(ax: Axes, edges: NDArray, values: NDArray, thresholds: Sequence[float], headroom: float) -> Layer:
     """``headroom`` is the share of the height to leave free at the top."""
     numpy = require("numpy")
     places, heights = steps(edges, values, *ax.get_xlim())
@@ -43,5 +43,5 @@ def draw(ax: Any, edges: Any, values: Any, thresholds: Sequence[float], headroom
     least -= span / 2 * (greatest == least)
     ax.set_ylim(least - 0.05 * span, least - 0.05 * span + 1.1 * span / (1 - headroom))
     if (shown == shown.round()).all():
-        ax.yaxis.get_major_locator().set_params(integer=True)
+        ax.locator_params(axis="y", integer=True)
     return lambda low, high: line.set_data(steps(edges, values, low, high))

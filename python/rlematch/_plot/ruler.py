@@ -15,6 +15,7 @@ from .._data.times import DAY, DURATIONS, UNITS
 from .._data.zones import tzinfo_of
 from .._errors import InvalidTypeError, InvalidValueError, require, warn
 from .._inputs.durations import duration_of
+from .._types import Axes, NDArray
 from . import calendar
 from .line import Layer
 
@@ -44,7 +45,7 @@ class Ruler:
             return "no coordinates"
         return self._family if self._calendar is None else self._axis.scales[START].kind
 
-    def place(self, positions: Any) -> Any:
+    def place(self, positions: NDArray) -> Any:
         points = self._axis.column(positions, START)
         if self._family == NUMBERS:
             return points.to_numpy().astype("f8")
@@ -53,7 +54,7 @@ class Ruler:
             return points.ticks.astype("f8") / float(per_place / (points.scale.tick or Fraction(1)))
         return require("matplotlib.dates").date2num(points.ticks.astype("i8").view(points.scale.dtype))
 
-    def label(self, ax: Any) -> Layer:
+    def label(self, ax: Axes) -> Layer:
         if self._calendar is not None:
             return lambda low, high: calendar.label(ax, self._calendar, low, high)
         if self._family == DURATIONS:
@@ -67,7 +68,7 @@ class Ruler:
             ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator(), self._zone))
         return lambda low, high: None
 
-    def limits(self, window: Any, first: float, last: float) -> tuple[float, float]:
+    def limits(self, window: object, first: float, last: float) -> tuple[float, float]:
         """Return the places that a window shows, of a text from first to last."""
         if window is None:
             return first, last
@@ -80,7 +81,7 @@ class Ruler:
             raise InvalidValueError(f"the window {window!r:.120} does not end after it starts")
         return low, high
 
-    def _place_of(self, side: Any) -> float:
+    def _place_of(self, side: object) -> float:
         wanted = {NUMBERS: "numbers", DURATIONS: "durations, such as '90min'"}.get(
             self._family, "times, such as '2026-07-31 12:00'"
         )
@@ -99,7 +100,7 @@ class Ruler:
             raise InvalidValueError(f"the window has {side!r:.60}, and the text's coordinates are {wanted}")
         return place
 
-    def _time(self, side: Any) -> datetime.datetime:
+    def _time(self, side: object) -> datetime.datetime:
         """A time without a zone is on the text's own clock."""
         if isinstance(side, numbers.Number):
             raise TypeError

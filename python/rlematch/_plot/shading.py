@@ -7,6 +7,7 @@ from typing import Any
 
 from .._errors import require
 from .._results.matches import Matches
+from .._types import Axes, NDArray
 from .lanes import Lane, sort_out, touched
 from .line import PIXELS, Layer
 from .ruler import Ruler
@@ -23,7 +24,7 @@ _CUT, _LEAST_CUT = 6, 14
 _ROWS, _BAR_ROWS = 200, 6
 
 
-def _kept_apart(lane: Lane, edges: Any) -> Any:
+def _kept_apart(lane: Lane, edges: NDArray) -> NDArray:
     """Paint each pixel that a match touches, but cut where one starts in the paint of another."""
     numpy, painted, pixel = require("numpy"), touched(lane, edges), (edges[-1] - edges[0]) / PIXELS
     first, end = lane.starts.searchsorted(edges[[0, -1]])
@@ -53,7 +54,7 @@ def of_patterns(matches: Matches, ruler: Ruler) -> list[Lane]:
     ]
 
 
-def _shade(patterns: Sequence[Lane], low: float, high: float) -> tuple[Any, Any]:
+def _shade(patterns: Sequence[Lane], low: float, high: float) -> tuple[NDArray, NDArray]:
     """Return where each pattern is painted, and a row of pixels with the mean of their colors."""
     numpy = require("numpy")
     painted = numpy.array([lane.paint(lane, numpy.linspace(low, high, PIXELS + 1)) for lane in patterns], "f8")
@@ -61,12 +62,12 @@ def _shade(patterns: Sequence[Lane], low: float, high: float) -> tuple[Any, Any]
     return painted, numpy.column_stack([colors, _SHADE * painted.any(axis=0)])
 
 
-def _image(ax: Any, **options: Any) -> Any:
+def _image(ax: Axes, **options: Any) -> Any:
     """Add an image that leaves the limits alone."""
     return ax.add_image(require("matplotlib.image").AxesImage(ax, origin="upper", zorder=0, **options))
 
 
-def over_lanes(ax: Any, patterns: Sequence[Lane], lanes: int) -> Layer:
+def over_lanes(ax: Axes, patterns: Sequence[Lane], lanes: int) -> Layer:
     if not patterns:
         return lambda low, high: None
     image = _image(ax)
@@ -77,14 +78,16 @@ def headroom(patterns: Sequence[Lane]) -> float:
     return len(patterns) * _BAR_ROWS / _ROWS
 
 
-def over_line(ax: Any, patterns: Sequence[Lane]) -> Layer:
+def over_line(ax: Axes, patterns: Sequence[Lane]) -> Layer:
     """The shade fills the axes, with a bar for each pattern at its top, and a legend above."""
     if not patterns:
         return lambda low, high: None
     numpy, image = require("numpy"), _image(ax, transform=ax.transAxes, extent=(0, 1, 0, 1))
     keys = [require("matplotlib.patches").Patch(color=lane.color) for lane in patterns]
-    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "ncols": min(len(keys), 4)}
-    legend = ax.legend(keys, ["-"] * len(keys), frameon=False, **place)
+    titles, columns = ["-"] * len(keys), min(len(keys), 4)
+    legend = ax.legend(
+        keys, titles, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=columns, frameon=False
+    )
     # Set afterwards, since a legend drops titles that start with an underscore.
     for text, lane in zip(legend.get_texts(), patterns, strict=True):
         text.set(text=lane.title, parse_math=False, usetex=False)

@@ -18,6 +18,7 @@ from .._inputs.records import Keys
 from .._inputs.sources import column_of
 from .._metadata import PICKLE_VERSION, check_pickle_version
 from .._native import rounding_to_nearest
+from .._types import NDArray
 from .tables import Convertible, Named, Names, Numbers, Repeated, Tabular, joined
 
 MATCH = struct.Struct("=3q")
@@ -58,7 +59,7 @@ def _equal_items(one: Sequence[Any], other: object) -> Any:
 
 
 @rounding_to_nearest
-def _in_coordinates(found: Any, axis: Axis) -> Iterator[Match]:
+def _in_coordinates(found: NDArray, axis: Axis) -> Iterator[Match]:
     return map(Match, found["pattern"].tolist(), axis.scalars(found["start"], START), axis.scalars(found["end"], END))
 
 
@@ -138,27 +139,28 @@ class Matches(Sequence[Match], Tabular):
     def _positions(self) -> Any:
         return require("numpy").frombuffer(self._data, _match_dtype())
 
-    def _span(self, records: Any = 0) -> list[Points]:
+    def _span(self, records: int | NDArray = 0) -> list[Points]:
         found, axis = self._positions(), self._coordinates.axis or counting_from(0)
         return [axis.column(found["start"], START, records), axis.column(found["end"], END, records)]
 
     @rounding_to_nearest
-    def to_numpy(self) -> Any:
+    def to_numpy(self) -> NDArray:
         """Return a structured array of pattern, start and end.
 
         It is a view, unless positions have to be converted to coordinates. Times with a zone are in UTC.
         """
-        found, axis = self._positions(), self._coordinates.axis
-        if axis is None or (self._coordinates.plain and {scale.dtype for scale in axis.scales} == {"i8"}):
-            return found
-        numpy, span = require("numpy"), map(Points.to_numpy, self._span())
-        return numpy.asarray(numpy.rec.fromarrays([found["pattern"], *span], names=_FIELDS))
+        found: NDArray = self._positions()
+        axis = self._coordinates.axis
+        if axis is not None and not (self._coordinates.plain and {scale.dtype for scale in axis.scales} == {"i8"}):
+            numpy, span = require("numpy"), map(Points.to_numpy, self._span())
+            found = numpy.asarray(numpy.rec.fromarrays([found["pattern"], *span], names=_FIELDS))
+        return found
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray:
         found = self.to_numpy()
         return found.astype(found.dtype if dtype is None else dtype, copy=bool(copy))
 
-    def _columns(self, records: Any = 0) -> dict[Hashable, Convertible]:
+    def _columns(self, records: int | NDArray = 0) -> dict[Hashable, Convertible]:
         found = self._positions()
         columns: dict[Hashable, Convertible] = {field: Numbers(found[field]) for field in _FIELDS}
         if self._coordinates.axis is not None:

@@ -13,6 +13,7 @@ from .._inputs.column import Column
 from .._inputs.readers import arrow
 from .._inputs.readers.builtin import Items
 from .._native import rounding_to_nearest
+from .._types import ArrowTable, DataFrame, NDArray
 
 
 class Convertible(Protocol):
@@ -21,7 +22,7 @@ class Convertible(Protocol):
 
 
 class Numbers(NamedTuple):
-    array: Any
+    array: NDArray
 
     def to_pandas(self) -> Any:
         return self.array
@@ -34,11 +35,13 @@ class Repeated(NamedTuple):
     """The values of a column at indexes that do not fall. Its type does not depend on which they are."""
 
     column: Column
-    indexes: Any
+    indexes: NDArray
 
     def to_pandas(self) -> Any:
         taken = self.column.to_pandas().take(self.indexes)
-        taken.index = range(len(taken))  # early versions of reset_index guess the type of objects
+        taken.index = require("pandas").RangeIndex(
+            len(taken)
+        )  # early versions of reset_index guess the type of objects
         return taken
 
     def to_arrow(self) -> Any:
@@ -62,7 +65,7 @@ class Names(tuple[Hashable, ...]):
 
 class Named(NamedTuple):
     names: Names
-    patterns: Any
+    patterns: NDArray
 
     def to_pandas(self) -> Any:
         pandas, names = require("pandas"), self.names.in_pandas
@@ -96,13 +99,13 @@ class Tabular:
         raise NotImplementedError
 
     @rounding_to_nearest
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> DataFrame:
         """Return a data frame of pattern, start and end, and name if the patterns have names."""
-        pandas = require("pandas")
-        return pandas.DataFrame({title: column.to_pandas() for title, column in self._columns().items()})
+        frame: DataFrame = require("pandas").DataFrame({name: own.to_pandas() for name, own in self._columns().items()})
+        return frame
 
     @rounding_to_nearest
-    def to_arrow(self) -> Any:
+    def to_arrow(self) -> ArrowTable:
         """Return an Arrow table with the columns of ``to_pandas``."""
         pyarrow = require("pyarrow")
         columns = self._columns()

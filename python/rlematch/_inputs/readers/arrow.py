@@ -12,6 +12,7 @@ from ..._data.scale import PYTHON, Points, Scale, holding, magnitude
 from ..._data.times import DATES, TIMES
 from ..._data.values import ANYTHING, NO_NUMBERS, OTHER_NUMBERS, Categories, Values, factorize, view
 from ..._errors import InvalidTypeError, require
+from ..._types import ArrowArray, ArrowChunks, ArrowType, NDArray
 from ..column import Column, RunEnds, Table, not_positions
 from ..positions import points_of_periods
 from .builtin import Items
@@ -22,7 +23,7 @@ SMALL_DICTIONARY = 256
 _LISTS = ("list", "large_list", "fixed_size_list", "list_view", "large_list_view")
 
 
-def column(source: Any) -> Column:
+def column(source: object) -> Column:
     pyarrow = require("pyarrow")
     if isinstance(source, pyarrow.ChunkedArray):
         return Arrow(source)
@@ -33,7 +34,7 @@ def column(source: Any) -> Column:
         raise InvalidTypeError(f"a {type(source).__name__} cannot be read as an Arrow column: {error}") from None
 
 
-def _stream(source: Any) -> Any:
+def _stream(source: object) -> Any:
     if not hasattr(source, "__arrow_c_stream__"):
         raise InvalidTypeError(f"a {type(source).__name__} is not one Arrow or Polars column")
     return source
@@ -54,17 +55,17 @@ def table(source: Any) -> Table | None:
     return Table(source.schema.names, get)
 
 
-def insist_on_registered(extension: str, kind: Any) -> None:
+def insist_on_registered(extension: str, kind: ArrowType) -> None:
     """Until pandas has told Arrow of its types, a file's periods are read as bare integers."""
     if extension.startswith("pandas.") and not _is_extension(kind):
         raise InvalidTypeError(f"a column of {extension} was read as {kind}; read the file with pandas")
 
 
-def _is_extension(kind: Any) -> bool:
+def _is_extension(kind: ArrowType) -> bool:
     return isinstance(kind, require("pyarrow").BaseExtensionType)
 
 
-def _is_pandas_type(kind: Any) -> bool:
+def _is_pandas_type(kind: ArrowType) -> bool:
     """Say whether this is an extension type whose values are those of a pandas type, such as periods."""
     try:
         return _is_extension(kind) and hasattr(kind.to_pandas_dtype(), "__from_arrow__")
@@ -72,7 +73,7 @@ def _is_pandas_type(kind: Any) -> bool:
         return False
 
 
-def _bare(chunk: Any) -> Any:
+def _bare(chunk: ArrowArray) -> ArrowArray:
     """Return an extension array's storage, if that is all that its values mean."""
     if not _is_extension(kind := chunk.type) or _is_pandas_type(kind):
         return chunk
@@ -88,7 +89,7 @@ def _bare(chunk: Any) -> Any:
 _SORTS: dict[tuple[int, tuple[str, ...]], bool] = {}
 
 
-def _is(kind: Any, *sorts: str) -> bool:
+def _is(kind: ArrowType, *sorts: str) -> bool:
     """The answers are kept, since these are asked for each of many chunks."""
     if (known := _SORTS.get((kind.id, sorts))) is None:
         types = require("pyarrow").types
@@ -96,22 +97,22 @@ def _is(kind: Any, *sorts: str) -> bool:
     return known
 
 
-def _raw(chunk: Any, dtype: Any) -> tuple[Any, Any]:
+def _raw(chunk: ArrowArray, dtype: str) -> tuple[NDArray, NDArray | None]:
     """View the values of a fixed width, whatever lies under a null, and mask the nulls."""
     data = require("numpy").frombuffer(chunk.buffers()[1] or b"", dtype, chunk.offset + len(chunk) if len(chunk) else 0)
     return data[chunk.offset :], _nulls(chunk)
 
 
-def _nulls(chunk: Any) -> Any:
+def _nulls(chunk: ArrowArray) -> NDArray | None:
     return chunk.is_null().to_numpy(zero_copy_only=False) if chunk.null_count else None
 
 
-def _number_type(kind: Any) -> str:
+def _number_type(kind: ArrowType) -> str:
     letter = "f" if _is(kind, "floating") else "u" if _is(kind, "unsigned_integer") else "i"
     return f"{letter}{kind.bit_width // 8}"
 
 
-def _take(chunk: Any, indexes: Any) -> Any:
+def _take(chunk: ArrowArray, indexes: NDArray) -> ArrowArray:
     pyarrow = require("pyarrow")
     try:
         return chunk.take(indexes)
@@ -119,7 +120,7 @@ def _take(chunk: Any, indexes: Any) -> Any:
         return pyarrow.concat_arrays([chunk[:0], *(chunk.slice(at, 1) for at in indexes.tolist())])
 
 
-def _decoded(chunk: Any) -> Any:
+def _decoded(chunk: ArrowArray) -> ArrowArray:
     if _is(chunk.type, "run_end_encoded"):
         column = Arrow(require("pyarrow").chunked_array([chunk]))
         lengths = [length for part in column.parts() for length in part.lengths()]
@@ -128,7 +129,7 @@ def _decoded(chunk: Any) -> Any:
     return _bare(chunk.dictionary_decode() if _is(chunk.type, "dictionary") else chunk)
 
 
-def _values(chunk: Any) -> Values:
+def _values(chunk: ArrowArray) -> Values:
     pyarrow, kind = require("pyarrow"), (chunk := _bare(chunk)).type
     if _is(kind, "integer", "floating"):
         return array_values(*_raw(chunk, _number_type(kind)))
@@ -148,7 +149,7 @@ def _values(chunk: Any) -> Values:
     return _through_dictionary(encoded)
 
 
-def _through_dictionary(chunk: Any) -> Values:
+def _through_dictionary(chunk: ArrowArray) -> Values:
     numpy, dictionary = require("numpy"), _bare(chunk.dictionary)
     codes, missing = _raw(chunk.indices, _number_type(chunk.type.index_type))
     if missing is not None:
@@ -161,7 +162,7 @@ def _through_dictionary(chunk: Any) -> Values:
     return Values(view(codes), labels, compared_as=compared_as, holds=holds)
 
 
-def _type_of(kind: Any) -> tuple[str, str]:
+def _type_of(kind: ArrowType) -> tuple[str, str]:
     """Return ``compared_as`` and ``holds``."""
     if _is(kind, "integer", "floating", "boolean"):
         empty = array_values(require("numpy").empty(0, bool if _is(kind, "boolean") else _number_type(kind)))
@@ -175,7 +176,7 @@ def _type_of(kind: Any) -> tuple[str, str]:
     return DATES if _is(kind, "date") else TIMES if _is(kind, "timestamp") and not kind.tz else "", NO_NUMBERS
 
 
-def _objects(chunk: Any) -> list[Any]:
+def _objects(chunk: ArrowArray) -> list[Any]:
     """Return hashable values. ``to_pylist`` would need pandas for some times, and fail on others."""
     pyarrow, kind = require("pyarrow"), (chunk := _bare(chunk)).type
     if _is(kind, "floating", "dictionary"):
@@ -201,7 +202,7 @@ def _objects(chunk: Any) -> list[Any]:
     return [None if absent else item for item, absent in zip(items, missing.tolist(), strict=True)]
 
 
-def _points(chunk: Any, what: str) -> Points:
+def _points(chunk: ArrowArray, what: str) -> Points:
     numpy, kind = require("numpy"), chunk.type
     if _is(kind, "dictionary"):
         return _points(chunk.dictionary_decode(), what)
@@ -225,7 +226,7 @@ def _points(chunk: Any, what: str) -> Points:
 
 
 class Arrow(Column):
-    def __init__(self, source: Any) -> None:
+    def __init__(self, source: ArrowChunks) -> None:
         self.source, self._kind = source, source.type
         self._stored = [chunk for chunk in source.chunks if len(chunk)]
         if _is(self._kind, "run_end_encoded"):
@@ -251,7 +252,7 @@ class Arrow(Column):
         missing = numpy.concatenate([numpy.zeros(len(p.ticks), bool) if p.missing is None else p.missing for p in each])
         return Points(numpy.concatenate([p.ticks for p in each]), each[0].scale, missing if missing.any() else None)
 
-    def take(self, indexes: Any) -> Column:
+    def take(self, indexes: NDArray) -> Column:
         """Each chunk is taken from by itself, since joining their dictionaries could overflow the codes."""
         firsts = list(itertools.accumulate(map(len, self._stored), initial=0))
         cuts = itertools.pairwise(indexes.searchsorted(firsts))
@@ -280,7 +281,7 @@ class Arrow(Column):
         items = pyarrow.chunked_array([chunk.flatten() for chunk in chunks], kind.value_type)
         return Arrow(items), numpy.append(0, sizes.cumsum(dtype="i8"))
 
-    def to_arrow(self) -> Any:
+    def to_arrow(self) -> ArrowArray | ArrowChunks:
         return require("pyarrow").chunked_array(self._stored, self._kind)
 
     def to_pandas(self) -> Any:

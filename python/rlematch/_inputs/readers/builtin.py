@@ -16,11 +16,12 @@ from ..._data.text import contents
 from ..._data.times import MONTHS, UNITS, Moment
 from ..._data.values import NO_NUMBERS, Values, cast, factorize, integer_format
 from ..._errors import InvalidTypeError, InvalidValueError, require
+from ..._types import ArrowArray, ArrowChunks, NDArray
 from ..column import Column, Table, not_a_column
 from ..positions import points_of
 
 
-def column(source: Any) -> Column:
+def column(source: object) -> Column:
     if isinstance(source, (list, tuple, str)):
         return Items(source)
     if (buffer := buffer_of(source)) is not None:
@@ -89,7 +90,7 @@ class Items(Column):
     def chunks(self) -> list[Values]:
         return [string_values(self.source) if isinstance(self.source, str) else item_values(self.source)]
 
-    def take(self, indexes: Any) -> Column:
+    def take(self, indexes: NDArray) -> Column:
         return Items(list(map(self.source.__getitem__, indexes.tolist())))
 
     def points(self, what: str) -> Points | None:
@@ -110,7 +111,7 @@ class Items(Column):
         inferred = len(kinds) == 1 and not (issubclass(kinds.pop(), numbers.Integral) and None in items)
         return pandas.Series(items, dtype=None if inferred else object)
 
-    def to_arrow(self) -> Any:
+    def to_arrow(self) -> ArrowArray | ArrowChunks:
         """What Arrow has no type for becomes strings."""
         pyarrow, (items, kinds, are_times) = require("pyarrow"), self._kinds()
         try:
@@ -160,5 +161,5 @@ class Numbers(Items):
     def points(self, what: str) -> Points:
         return Points.of(require("numpy").asarray(self.source), PYTHON)
 
-    def take(self, indexes: Any) -> Column:
+    def take(self, indexes: NDArray) -> Column:
         return Numbers(array(memoryview(self.source).format, super().take(indexes).source))

@@ -12,6 +12,7 @@ from ..._data.scale import NUMPY, Points
 from ..._data.text import contents
 from ..._data.values import NO_NUMBERS, OTHER_NUMBERS, Values, factorize, view
 from ..._errors import InvalidTypeError, require
+from ..._types import ArrowArray, ArrowChunks, NDArray
 from ..column import Column, Table, not_positions
 from .builtin import Items, insist_on_one_dimension
 
@@ -34,7 +35,7 @@ def array_of(source: Any) -> Any:
     return numpy.asarray(given)
 
 
-def column(source: Any) -> Column:
+def column(source: object) -> Column:
     given = array_of(source)
     insist_on_one_dimension(given.ndim)
     if given.dtype.names:
@@ -47,7 +48,7 @@ def table(source: Any) -> Table | None:
     return Table(names, source.__getitem__) if names else None
 
 
-def array_values(given: Any, missing: Any = None) -> Values:
+def array_values(given: NDArray, missing: NDArray | None = None) -> Values:
     """Read a plain array, and a mask if any of it is missing."""
     kind, holds = given.dtype.kind, given.dtype.str[1:]
     if kind in "iu":
@@ -101,7 +102,7 @@ class Array(Column):
             return Array(self.source.astype("f8")).points(what) if is_double else Items(exact).points(what)
         return Points.of(require("numpy").asarray(self._data), NUMPY, missing=self._missing)
 
-    def take(self, indexes: Any) -> Column:
+    def take(self, indexes: NDArray) -> Column:
         return Array(self.source[indexes])
 
     def _typed(self, convert: str) -> Any:
@@ -121,7 +122,7 @@ class Array(Column):
             return series
         return (series.convert_dtypes() if series.dtype.kind in "biu" else series).mask(missing)
 
-    def to_arrow(self) -> Any:
+    def to_arrow(self) -> ArrowArray | ArrowChunks:
         if self._data.dtype.kind in "SUc" or self._data.itemsize > 8:
             return Items(self.tolist() or [self._data.dtype.type().item()]).to_arrow()[: len(self._data)]
         array, missing = self._typed("to_arrow")

@@ -10,6 +10,7 @@ from ..._data.scale import PANDAS, Points
 from ..._data.text import contents
 from ..._data.values import NO_NUMBERS, Categories, Values, view
 from ..._errors import require
+from ..._types import ArrowArray, ArrowChunks, NDArray
 from ..column import Column, Table, not_a_column, not_positions
 from ..positions import points_of_periods
 from . import arrow
@@ -17,7 +18,7 @@ from .builtin import Items
 from .numpy import Array, array_values
 
 
-def column(source: Any) -> Column:
+def column(source: object) -> Column:
     pandas = require("pandas")
     if isinstance(source, pandas.MultiIndex):
         return Items(source.tolist())
@@ -141,7 +142,7 @@ class Pandas(Column):
     def as_lists(self) -> tuple[Column, Any] | None:
         return None if self._arrow is None else self._arrow.as_lists()
 
-    def take(self, indexes: Any) -> Column:
+    def take(self, indexes: NDArray) -> Column:
         if self._arrow is None or self._dtype.name in ("str", "string"):
             return Pandas(self.source.take(indexes))
         return Pandas(require("pandas").arrays.ArrowExtensionArray(self._arrow.take(indexes).to_arrow()))
@@ -149,7 +150,7 @@ class Pandas(Column):
     def to_pandas(self) -> Any:
         return require("pandas").Series(self.source, dtype=object if self._dtype.name == "object" else None)
 
-    def to_arrow(self) -> Any:
+    def to_arrow(self) -> ArrowArray | ArrowChunks:
         pyarrow = require("pyarrow")
         if self._arrow is not None:
             return self._arrow.to_arrow()

@@ -10,7 +10,7 @@ from .arrow import Arrow, insist_on_registered
 from .builtin import Items
 
 
-def column(source: Any) -> Column:
+def column(source: object) -> Column:
     polars = require("polars")
     if not isinstance(source, polars.Series):
         raise InvalidTypeError(f"a {type(source).__name__} is not one Arrow or Polars column")

@@ -25,7 +25,7 @@ def content(source: Any, package: str) -> Any:
     return source.toarray()
 
 
-def is_dataset(source: Any) -> bool:
+def is_dataset(source: object) -> bool:
     return isinstance(source, require("xarray").Dataset)
 
 
