@@ -149,7 +149,8 @@ func TestTheSimpleAlgorithmAgrees(t *testing.T) {
 func TestTheSimpleAlgorithmFollowsALinkForEachSymbol(t *testing.T) {
 	patterns, text := workload.LateFailure.Make(1000, 30)
 	reference := simple.New(patterns)
-	if reference.Find(text); reference.Failures != 10*1000 {
+	reference.Find(text)
+	if reference.Failures != 10*1000 {
 		t.Fatalf("%d failure links for 10 runs of 1000 symbols", reference.Failures)
 	}
 }

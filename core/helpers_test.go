@@ -199,7 +199,8 @@ func (d *dice) fray(runs []core.Run) []core.Run {
 		for d.IntN(rarity) == 0 {
 			part := d.Uint64N(run.Length + 1)
 			frayed = append(frayed, core.Run{Symbol: run.Symbol, Length: part})
-			if run.Length -= part; d.IntN(3) == 0 {
+			run.Length -= part
+			if d.IntN(3) == 0 {
 				frayed = append(frayed, core.Run{Symbol: pick(d, d.symbols...)})
 			}
 		}

@@ -287,7 +287,8 @@ func unthreatened(patterns []oracle.Pattern, text []core.Run, kind core.Kind) []
 			}
 			more := []core.Run{{Symbol: text[open].Symbol, Length: max(bounds[closed].Min, text[open].Length) - text[open].Length}}
 			for i, bound := range bounds[closed+1:] {
-				if more = append(more, core.Run{Symbol: bound.Symbol, Length: bound.Min}); bound.Any {
+				more = append(more, core.Run{Symbol: bound.Symbol, Length: bound.Min})
+				if bound.Any {
 					more[i+1].Symbol = 77 + uint64(i)
 				}
 			}

@@ -36,7 +36,8 @@ func streamed(t *testing.T, d *dice, dictionary *core.Dictionary, text []core.Ru
 	s := dictionary.NewStream()
 	for _, chunk := range d.chunks(d.fray(text)) {
 		check(t, s.Feed(chunk))
-		if all = append(all, drain(s)...); d.IntN(20) == 0 {
+		all = append(all, drain(s)...)
+		if d.IntN(20) == 0 {
 			s = s.Clone()
 		}
 	}

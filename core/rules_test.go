@@ -185,7 +185,8 @@ func TestWhatRulesHoldBackIsLimited(t *testing.T) {
 	}
 	wantError(t, err, core.ErrLimit, "more than 10000 matches wait behind that of rule 0 at 0")
 	wantError(t, s.Feed(chunk), core.ErrLimit, "wait behind")
-	if s.Finish(); len(drain(s)) != 1+3000*fed {
+	s.Finish()
+	if len(drain(s)) != 1+3000*fed {
 		t.Error("finishing lost matches")
 	}
 	long := core.FromRuns(slices.Concat(runsOf("c"), slices.Repeat(chunk, 20)))
@@ -276,7 +277,8 @@ func FuzzLoadRules(f *testing.F) {
 		}
 		format := map[bool]uint32{false: 2, true: 3}[isFormat3]
 		s, err := d.Resume(frame(savedRuleSnapshot, format, append(payloadOf(d.NewStream().Snapshot())[:digestField], rest...)))
-		if wantRefusal(t, err); err != nil {
+		wantRefusal(t, err)
+		if err != nil {
 			return
 		}
 		_ = s.Feed(runsOf("aacb")) // it may be finished, full, or without a unit

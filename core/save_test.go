@@ -107,7 +107,8 @@ func FuzzLoad(f *testing.F) {
 	f.Fuzz(func(t *testing.T, payload []byte) {
 		wantRefusal(t, errorOf(core.Load(background, payload)))
 		d, err := core.Load(background, frame(savedDictionary, 1, payload))
-		if wantRefusal(t, err); err == nil {
+		wantRefusal(t, err)
+		if err == nil {
 			saved, text := must(d.MarshalBinary()), runsOf("abcdzzxxxyyyyy")
 			same(t, find(must(core.Load(background, saved)), text), find(d, text))
 		}
@@ -125,7 +126,8 @@ func FuzzResume(f *testing.F) {
 		d := dictionaries[int(kind)%len(kinds)]
 		digest := payloadOf(d.NewStream().Snapshot())[:digestField]
 		s, err := d.Resume(frame(savedSnapshot, 1, append(digest, rest...)))
-		if wantRefusal(t, err); err != nil {
+		wantRefusal(t, err)
+		if err != nil {
 			return
 		}
 		_ = s.Feed(runsOf("dzzab")) // it may be finished, or full

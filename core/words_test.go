@@ -23,7 +23,8 @@ func TestLongTextsWithRunsThatFitNoWord(t *testing.T) {
 		text, odd := d.runs(7000), []int{d.IntN(6990)}
 		for range pick(d, 0, 1, 6) {
 			at := d.IntN(6990)
-			if odd = append(odd, at); d.IntN(3) > 0 {
+			odd = append(odd, at)
+			if d.IntN(3) > 0 {
 				text[at].Length = pick[uint64](d, longest-2, longest-1, longest, longest+1, longest+2, 1<<32+1)
 			} else {
 				text[at].Symbol += pick[uint64](d, 256, 1<<32)

@@ -108,7 +108,8 @@ func (a *Automaton) Find(text []core.Run) []core.Match {
 	for _, run := range text {
 		for n := at.output; n != nil && a.lastSymbols[run.Symbol]; n = n.failure.output {
 			for _, e := range n.endings {
-				if end := position + e.last.Length; e.last.Symbol == run.Symbol && e.last.Length <= run.Length {
+				end := position + e.last.Length
+				if e.last.Symbol == run.Symbol && e.last.Length <= run.Length {
 					matches = append(matches, core.Match{Pattern: e.pattern, Start: end - e.length, End: end})
 				}
 			}

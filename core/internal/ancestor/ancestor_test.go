@@ -49,7 +49,8 @@ func TestQueriesAgreeWithLookingAtEveryMark(t *testing.T) {
 				}
 				risen = x.RaiseLimit(risen, 0, &rising, limit)
 				for _, got := range [][]uint64{x.Report(nil, 0, node, color, limit), risen, widened(upwards)} {
-					if slices.Sort(got); !slices.Equal(got, want) {
+					slices.Sort(got)
+					if !slices.Equal(got, want) {
 						t.Fatalf("node %d, color %d, limit %d: got %v, want %v", node, color, limit, got, want)
 					}
 				}

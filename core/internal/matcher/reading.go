@@ -14,7 +14,8 @@ func ReadInSteps(from Reader, out []rle.Match, meter *pace.Meter) (n int, err er
 		room := out[n:min(len(out), n+matchesPerCheck)]
 		var read int
 		read, err = from.Read(room, meter)
-		if n += read; read < len(room) {
+		n += read
+		if read < len(room) {
 			break
 		}
 		err = meter.Spend(read)
@@ -62,7 +63,8 @@ func ReadAsIfFinished(s Stream, visit func([]rle.Match) error, meter *pace.Meter
 func Total(from Reader, limit uint64, meter *pace.Meter) (total uint64, err error) {
 	for dropped := make([]rle.Match, 256); total < limit && err == nil; err = meter.Spend(len(dropped)) {
 		n, err := from.Read(dropped, meter)
-		if total = rle.Sum(total, uint64(n)); n < len(dropped) {
+		total = rle.Sum(total, uint64(n))
+		if n < len(dropped) {
 			return min(total, limit), err
 		}
 		total = rle.Sum(total, from.DropCountable())

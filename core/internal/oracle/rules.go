@@ -144,7 +144,8 @@ func (u Until) ends(text []float64, starts []bool) []bool {
 	}
 	ends := make([]bool, len(starts))
 	for start := range text {
-		if end := start; starts[start] && beginsAt(u.First, start) {
+		end := start
+		if starts[start] && beginsAt(u.First, start) {
 			for end < len(text) && !beginsAt(u.Second, end) {
 				end++
 			}

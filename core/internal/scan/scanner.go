@@ -293,9 +293,9 @@ func (s *Scanner) tail() (runs []rle.Run, position uint64) {
 			pivot--
 		}
 	}
-	firstPartial := pivot
+	first := pivot
 	if s.drained || s.kind == matcher.Overlapping {
-		firstPartial = max(pivot-s.program.maxRuns+1, 0)
+		first = max(pivot-s.program.maxRuns+1, 0)
 	}
-	return w.AppendRuns(nil, firstPartial, w.N), w.Start(firstPartial)
+	return w.AppendRuns(nil, first, w.N), w.Start(first)
 }

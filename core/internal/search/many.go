@@ -41,7 +41,8 @@ func (w *Worker) eachText(offsets []int, from, to int, group func(g matcher.Grou
 			if err != nil {
 				return err
 			}
-			if i += n; n > 0 {
+			i += n
+			if n > 0 {
 				continue
 			}
 		}

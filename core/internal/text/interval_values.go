@@ -96,7 +96,8 @@ func (b *rowBlock) addText(row, end int, before Edge) bool {
 		if row == end {
 			break
 		}
-		if singly *= 2; taken >= leastAdjoining {
+		singly *= 2
+		if taken >= leastAdjoining {
 			singly = leastSingly
 		}
 		next := min(row+singly, end)

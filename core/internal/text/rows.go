@@ -150,7 +150,8 @@ func convert(out []uint64, given *kernel.Numbers, to kernel.Numeric) {
 		return
 	}
 	for i, integer := range out {
-		if floats[i] = float64(int64(integer)); integer == rle.Null {
+		floats[i] = float64(int64(integer))
+		if integer == rle.Null {
 			out[i] = rle.Unbounded // a NaN
 		}
 	}
@@ -169,8 +170,11 @@ func (r *Rows) Positions(positions, starts []uint64, element int) error {
 		own, before, isDone := positions[:n+1], r.edgeBefore(p, from), false
 		if p.Layout == Intervals {
 			isDone = p.positionsOfRows(own, starts[:n], from, before)
-		} else if isDone = p.positionsQuickly(own, from); r.HasIntervals {
-			copy(starts, own[:n])
+		} else {
+			isDone = p.positionsQuickly(own, from)
+			if r.HasIntervals {
+				copy(starts, own[:n])
+			}
 		}
 		for i := 0; i < n && !isDone; i, before = i+1, p.edgeBefore(from+i+1) {
 			gap, run, err := p.element(from+i, before)

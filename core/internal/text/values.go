@@ -174,7 +174,8 @@ func (r *Reader) checkEach(v *Values, p *Part, from, n int, position uint64) err
 		} else {
 			wide[kept] = run.Symbol
 		}
-		if position += run.Length; run.Length > 0 {
+		position += run.Length
+		if run.Length > 0 {
 			v.positions = append(v.positions, position)
 		}
 		r.At++

@@ -133,7 +133,8 @@ func (w *Window) push(run rle.Run) error {
 		w.Symbols[w.N], w.Lengths[w.N], w.Ends[w.N] = run.Symbol, run.Length, w.Ends[last]+run.Length
 		w.N++
 	}
-	if last = w.N - 1; w.Packing.On {
+	last = w.N - 1
+	if w.Packing.On {
 		w.Words[last] = kernel.Word(w.Symbols[last], w.Lengths[last], w.Packing.Base)
 	}
 	return nil

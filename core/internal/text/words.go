@@ -21,7 +21,8 @@ type Packing struct {
 
 // FillEnds fills in the ends that FillLazily left out.
 func (w *Window) FillEnds() {
-	if last := w.N - 1; w.wordsOnly > 0 && !w.endsFilled {
+	last := w.N - 1
+	if w.wordsOnly > 0 && !w.endsFilled {
 		w.endsFilled = true
 		kernel.FillEnds(w.Ends[last-w.wordsOnly:], w.Words[last-w.wordsOnly:last], w.Ends[last-w.wordsOnly-1])
 	}
@@ -47,7 +48,8 @@ func (w *Window) Unpack() {
 
 // unpackFrom is Unpack for the entries from one on. Earlier ones can never be unpacked afterwards.
 func (w *Window) unpackFrom(from int) {
-	if last := w.N - 1; w.wordsOnly > 0 {
+	last := w.N - 1
+	if w.wordsOnly > 0 {
 		from, w.wordsOnly = max(from, last-w.wordsOnly), 0
 		kernel.Unpack(w.Symbols[from:], w.Lengths[from:], w.Ends[from:], w.Words[from:last], w.Packing.Base, w.Start(last))
 	}
@@ -67,7 +69,8 @@ func (p *Part) readWords(w *Window, from, n, most int) (elements int, ok bool) {
 		w.skipPacking--
 		return 0, false
 	}
-	if most = min(most, n); p.Layout != Dense {
+	most = min(most, n)
+	if p.Layout != Dense {
 		n = most
 	}
 	w.reserve(most)
