@@ -70,7 +70,9 @@ def summarize_periods(
     offsets = period_offsets(periods, int(sizes.min()) if len(sizes) else None)
     # Texts lie end to end. So what lies between one line's periods and the next line's is a text too, and is dropped.
     starts = offsets[:-1] if offsets[0] == 0 and (sizes == offsets[-1]).all() else offsets
-    many = Many(lines.parts, view(numpy.append(edges[:-1, None] + starts, edges[-1])), coordinates)
+    cuts = numpy.full(len(sizes) * len(starts) + 1, edges[-1])
+    numpy.add(edges[:-1, None], starts, out=cuts[:-1].reshape(len(sizes), len(starts)))
+    many = Many(lines.parts, view(cuts), coordinates)
     cells = summarize(compiled, many, (*shape, len(starts)), summary, threads, progress)
     return cells[..., : len(offsets) - 1, :]
 
