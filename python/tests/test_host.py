@@ -135,7 +135,8 @@ def test_exactly_the_header_s_functions_are_exported(listing):
 
 
 def test_ctypes_agrees_with_the_header():
-    letters = {"size_t": "n", "uint64_t": "n", "int": "i", "rlem_kind": "i", "rlem_type": "i", "double": "d"}
+    letters = {"size_t": "n", "uint64_t": "n", "double": "d"}
+    letters |= dict.fromkeys(("int", "rlem_kind", "rlem_type", "rlem_summary"), "i")
     for name, signature in SIGNATURES.items():
         arguments = DECLARED[f"rlem_{name}"].split(",")
         assert signature == "".join("p" if "*" in a else letters.get(a.split()[0], "p") for a in arguments), name
