@@ -25,8 +25,8 @@ func (d *Dictionary) Warnings() []Warning {
 
 // WarningsFor returns the members of classes that a text's type cannot hold,
 // such as a name beside floats, or 300 beside bytes. It does not read the values.
-// A column made with [Column.Through] can hold numbers if its table has one,
-// and labels if its table has one.
+// A column made with [Column.Through] can hold labels if its table has one.
+// If that has only numbers, it holds those from the least to the greatest.
 func (d *Dictionary) WarningsFor(t Text) []Warning {
 	return warningsOf(d.rules().Program.WarningsFor(classes.ColumnTypes(&t.text)))
 }

@@ -26,10 +26,16 @@ _MOST_CACHED = 64
 _NO_DATA = zeros(0)
 # Among objects, one whole number does not say that the next is whole too.
 _INTEGERS = "integers so far"
-# The formats of the library's columns that between them hold what a type does.
-_FORMATS = {
-    **dict(zip(("u1", "u2", "u4", "i1", "i2", "i4", "i8", "f2", "f4", "f8"), "BHIbhiqffd", strict=True)),
-    **{"b1": "B", "u8": "qd", _INTEGERS: "qd", OTHER_NUMBERS: "dq"},
+# The columns that between them hold what a type does: each a format, or a table of the least and greatest integer.
+_Column = str | tuple[int, ...]
+_SIGNED = (2**63, 2**63 - 1)
+_COLUMNS: dict[str, Sequence[_Column]] = {
+    **dict(zip(("u1", "u2", "u4", "i1", "i2", "i4", "f2", "f4", "f8"), "BHIbhiffd", strict=True)),
+    "b1": [(0, 1)],
+    "i8": [_SIGNED],
+    "u8": [(0, 2**63 - 1)],
+    _INTEGERS: [_SIGNED, "d"],
+    OTHER_NUMBERS: ["d", _SIGNED],
 }
 _SIMPLE = {int: _INTEGERS, bool: _INTEGERS, float: OTHER_NUMBERS, str: NO_NUMBERS, bytes: NO_NUMBERS}
 # Beside the characters that are labels of a text: it has a label that is no character, or it is a str.
@@ -98,9 +104,10 @@ class Check:
 class MemberCheck(Check):
     """Finds the members of classes that a text's types cannot hold."""
 
-    def __init__(self, names: Collection[Hashable], has_numbers: bool) -> None:
+    def __init__(self, names: Collection[Hashable], numbers: Sequence[float]) -> None:
         super().__init__()
-        self._names, self._has_numbers = names, has_numbers
+        self._names, self._has_numbers = names, bool(numbers)
+        self._has_great_numbers = max(numbers, default=0) >= 2**63
 
     def of_values(self, values: Values) -> Seen:
         if values.labels is None:
@@ -128,10 +135,12 @@ class MemberCheck(Check):
 
     def _messages_for(self, seen: Seen, handle: Handle) -> list[str]:
         """The library is shown one element of each type. For it, 64 bits hold labels too, unless a table says not."""
-        numeric = sorted(seen & _FORMATS.keys(), reverse=True)
-        types = [(form, 0) for holds in numeric for form in _FORMATS[holds]]
-        types += [("q", RESERVED)] * (NO_NUMBERS in seen or _ANY_CHARACTER in seen)
-        parts = [Part(DENSE, Values(zeros(1, form), [symbol] if form == "q" else None)) for form, symbol in types]
+        numeric = sorted(seen & _COLUMNS.keys(), reverse=True)
+        columns = [column for holds in numeric for column in _COLUMNS[holds]]
+        columns += ["d"] * ("u8" in seen and self._has_great_numbers)  # integers from 2^63 up go as floats
+        columns += [(RESERVED,)] * (NO_NUMBERS in seen or _ANY_CHARACTER in seen)
+        shown = (Values(zeros(1, own)) if isinstance(own, str) else Values(zeros(1), own) for own in columns)
+        parts = [Part(DENSE, values) for values in shown]
         text = NativeText(parts, lambda own: (own.data, memoryview(array("Q", own.labels)) if own.labels else None))
         messages = rule_warnings(handle, text.struct)
         if numeric and _NUMERALS in seen:

@@ -74,7 +74,7 @@ class Compiled:
         self.legend = Legend(names, tuple(sorted({number for own in by_rule for number in own})))
         self.check: Check | None = SignCheck(vocabulary.signs) if vocabulary.signs else None
         if self.has_rules:
-            self.check = MemberCheck(vocabulary.listed, has_numbers=any(by_rule))
+            self.check = MemberCheck(vocabulary.listed, self.legend.thresholds)
         self._for_units: dict[tuple[Fraction, bool, bool], Handle] = {}
         self._saved_for_fork: bytes | None = None
         _open[id(self)] = self

@@ -83,6 +83,8 @@ DEAD = [
 ]
 ALIVE = [
     (lambda: rule("[<70 Low]"), [65, "Low", 60.5]),
+    (lambda: rule("[<1 >=1e19]"), np.array([0, 1], "u8")),
+    (lambda: rule("[<-9e18 >9e18]"), np.array([0, 1])),
     (lambda: rule('[<70 "65"]'), ["65", "1a", 60]),
     (lambda: Dictionary([[(-1, 1)]]), np.array([1, 2**63 - 1], "u8")),
     (lambda: Dictionary([[(2**63, 1)]]), [1, 2**64 - 1]),
@@ -119,6 +121,14 @@ def test_a_narrow_type_is_known_in_any_container(column):
     assert rule("[1 300]").count(with_gaps(column, 300)) == [1]
     assert rule("1 absent").count(with_gaps(column, "absent")) == [1]
     assert rule("1 absent").count(with_gaps(column, "absent").merged()) == [1]
+
+
+def test_booleans_and_unsigned_integers_have_limits():
+    for column in np.array([True]), pd.Series([True, None], dtype="boolean"), pl.Series([True]):
+        assert "the text holds integers from 0 to 1" in told(rule("[>1]").count, column)[0]
+    for column in np.array([1, 2**63], "u8"), pa.array([1, None], pa.uint64()):
+        for source in "[<0]", "0.5":
+            assert "the text holds integers from 0 up" in told(rule(source).count, column)[0]
 
 
 def test_wide_numbers_and_texts_without_values_draw_no_warning():

@@ -2,6 +2,7 @@ package classes
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
@@ -16,13 +17,10 @@ type ColumnType struct {
 	keys    []keyRange
 }
 
-var (
-	labelKeys  = []keyRange{{firstLabel, lastLabel}}
-	numberKeys = complement(labelKeys, everything(kernel.Int64))
-)
+var labelKeys = []keyRange{{firstLabel, lastLabel}}
 
 // ColumnTypes returns those of a text's parts. A column of indexes into a table
-// can hold numbers if the table has one, and labels if it has one.
+// can hold labels if the table has one. If it has only numbers, it holds those from the least to the greatest.
 func ColumnTypes(t *text.Text) (types []ColumnType) {
 	isNumber := func(symbol uint64) bool { return symbol < rle.FirstLabel || symbol > rle.LastLabel }
 	isName := func(symbol uint64) bool { return !isNumber(symbol) && symbol != rle.Null }
@@ -38,7 +36,7 @@ func ColumnTypes(t *text.Text) (types []ColumnType) {
 		case c.Type != kernel.Int64:
 			own.Name = "floats"
 		case numbers && !names:
-			own.keys = numberKeys
+			own.Name, own.keys = numbersOf(p.Table)
 		case names && !numbers:
 			own.Name, own.keys = "labels and no numbers", labelKeys
 		case p.Table == nil && p.Layout != text.Pairs && c.Size < 3:
@@ -52,6 +50,28 @@ func ColumnTypes(t *text.Text) (types []ColumnType) {
 		}
 	}
 	return types
+}
+
+// numbersOf describes the integers from a table's least to its greatest.
+func numbersOf(table []uint64) (name string, keys []keyRange) {
+	span := keyRange{math.MaxInt64, math.MinInt64}
+	for _, symbol := range table {
+		if symbol != rle.Null {
+			span = keyRange{min(span.low, int64(symbol)), max(span.high, int64(symbol))}
+		}
+	}
+	switch {
+	case span.high < math.MaxInt64:
+		name = fmt.Sprintf("integers from %d to %d", span.low, span.high)
+	case span.low > math.MinInt64:
+		name = fmt.Sprintf("integers from %d up", span.low)
+	default:
+		name = "integers"
+	}
+	if span.low < firstLabel && span.high > lastLabel {
+		return name, complement(labelKeys, span)
+	}
+	return name, []keyRange{span}
 }
 
 // OnlyLabels reports whether the type has no numbers.
