@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rlematch/rlematch/core"
+	"github.com/rlematch/rlematch/core/internal/envelope"
 	"github.com/rlematch/rlematch/core/internal/oracle"
 	"github.com/rlematch/rlematch/core/internal/scan"
 )
@@ -34,7 +35,8 @@ var engines = []engine{
 	{"fingerprints", forced(scan.FingerprintsFirst)},
 	{"sieve", forced(scan.SieveFirst)},
 	{"unpacked", core.WithTuning(scan.Tuning{Unpacked: true, BudgetPerRun: 32, MaxBudget: 1 << 14, LeastTakeover: 64, MaxHits: 100})},
-	{"envelopes", core.WithTuning(scan.Tuning{EnvelopesOnly: true, BudgetPerRun: 32, MaxBudget: 64, LeastTakeover: 8, MaxHits: 4})},
+	{"trees", core.WithTuning(scan.Tuning{Ranges: envelope.Trees, BudgetPerRun: 32, MaxBudget: 64, LeastTakeover: 8, MaxHits: 4})},
+	{"grids", core.WithTuning(scan.Tuning{Ranges: envelope.Grids, BudgetPerRun: 32, MaxBudget: 64, LeastTakeover: 8, MaxHits: 40})},
 	{"picking", core.WithTuning(scan.Tuning{BudgetPerRun: 3, MaxBudget: 63, LeastTakeover: 1000, MaxHits: 2})},
 	{"deterministic", core.WithDeterministic(true)},
 	{"handing over", core.WithTuning(scan.Tuning{Strategy: scan.FingerprintsFirst, BudgetPerRun: 1, MaxBudget: 1, LeastTakeover: 1, MaxHits: 1})},

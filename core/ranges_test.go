@@ -3,20 +3,21 @@ package core_test
 import (
 	"errors"
 	"math/big"
-	"slices"
 	"testing"
 
 	"github.com/rlematch/rlematch/core"
+	"github.com/rlematch/rlematch/core/internal/envelope"
+	"github.com/rlematch/rlematch/core/internal/kernel"
 	"github.com/rlematch/rlematch/core/internal/oracle"
+	"github.com/rlematch/rlematch/core/internal/scan"
 	"github.com/rlematch/rlematch/internal/workload"
 )
 
 // rangeMatches is the oracle for runs that are too long to decode.
-func rangeMatches(patterns [][]core.RangeRun, text []core.Run) (all []core.Match) {
+func rangeMatches(patterns [][]core.RangeRun, text []core.Run, kind core.Kind) (all []core.Match) {
 	ends := []uint64{0}
 	for run := range text {
 		ends = append(ends, ends[run]+text[run].Length)
-		before := len(all)
 		for index, bounds := range patterns {
 			first, fits := run+1-len(bounds), len(bounds) <= run+1
 			for i := 0; fits && i < len(bounds); i++ {
@@ -27,9 +28,8 @@ func rangeMatches(patterns [][]core.RangeRun, text []core.Run) (all []core.Match
 				all = append(all, core.Match{Pattern: index, Start: ends[first], End: ends[run+1]})
 			}
 		}
-		slices.SortStableFunc(all[before:], func(a, b core.Match) int { return int(int64(a.Start - b.Start)) })
 	}
-	return all
+	return oracle.Select(all, kind.String())
 }
 
 func streamed(t *testing.T, d *dice, dictionary *core.Dictionary, text []core.Run) (all []core.Match) {
@@ -38,20 +38,25 @@ func streamed(t *testing.T, d *dice, dictionary *core.Dictionary, text []core.Ru
 		check(t, s.Feed(chunk))
 		all = append(all, drain(s)...)
 		if d.IntN(20) == 0 {
-			s = s.Clone()
+			s = pick(d, s.Clone(), must(dictionary.Resume(s.Snapshot())))
 		}
 	}
 	s.Finish()
 	return append(all, drain(s)...)
 }
 
-// These reach several levels of nodes, several codes for a symbol or a length, and places far from the end.
+// These reach several grids, pages and levels of nodes, several codes for a symbol or a length, and places far from
+// the end.
 func TestLargeDictionariesOfRanges(t *testing.T) {
-	for seed := range rounds(48) {
+	defer func() { kernel.InUse = kernel.Available }()
+	for seed := range rounds(60) {
+		kernel.InUse = kernel.Level(seed) % (kernel.Available + 1)
 		d := newDice(seed)
-		for range pick(d, 0, 0, 200, 40_000) {
-			d.symbols = append(d.symbols, d.Uint64())
+		step := pick[uint64](d, 1, 3, 0x9E37_79B9_7F4A_7C15)
+		for i := range pick[uint64](d, 0, 0, 200, 40_000) {
+			d.symbols = append(d.symbols, 5000+step*i)
 		}
+		d.symbols = d.symbols[pick(d, 0, len(d.symbols)/20):]
 		d.longest = pick[uint64](d, 2, 9, 300, 1<<20, 1<<45)
 		text, most, loose := d.runs(1500), pick(d, 1, 3, 12, 700), pick(d, 0, 0, 30, 3)
 		patterns := make([][]core.RangeRun, pick(d, 40, 1200, 20_000)/(1+most/20))
@@ -69,8 +74,10 @@ func TestLargeDictionariesOfRanges(t *testing.T) {
 		if most <= 3 && d.longest < 300 {
 			text = text[:100] // nearly every pattern matches everywhere
 		}
-		want := rangeMatches(patterns, text)
-		dictionary := compileWorkload(workload.Dictionary{Ranges: patterns}, pick(d, engines...).option)
+		kind, tuning := pick(d, core.Overlapping, pick(d, kinds...)), scan.DefaultTuning
+		tuning.Ranges, tuning.MaxHits = pick(d, 0, 0, envelope.Trees, envelope.Grids), pick(d, 4, tuning.MaxHits)
+		want := rangeMatches(patterns, text, kind)
+		dictionary := compileWorkload(workload.Dictionary{Ranges: patterns}, core.WithKind(kind), core.WithTuning(tuning), core.WithDeterministic(d.IntN(4) == 0))
 		same(t, find(dictionary, text, core.WithThreads(1+seed%2)), want, seed)
 		same(t, streamed(t, d, dictionary, text), want, seed)
 	}
@@ -85,7 +92,7 @@ func TestHostileFamiliesOfRanges(t *testing.T) {
 			}
 			text = append(text, core.Run{Symbol: run.Symbol, Length: run.Max})
 		}
-		want := rangeMatches(patterns, text)
+		want := rangeMatches(patterns, text, core.Overlapping)
 		if len(want) == 0 {
 			t.Fatalf("%s: nothing matches", family.Name)
 		}

@@ -30,6 +30,15 @@ func twoSymbols(least, most int) func(size, runs int) (Dictionary, []core.Run) {
 	}
 }
 
+// wideRanges has range patterns of which very many match at every run.
+func wideRanges(least, most int) func(size, runs int) (Dictionary, []core.Run) {
+	return func(size, runs int) (Dictionary, []core.Run) {
+		random := rand.New(rand.NewPCG(4, 3))
+		text := Text(random, max(runs, 100_000), 3, 100)
+		return Dictionary{Ranges: Widened(Windows(random, text, size, least, most), 0.5)}, text[:runs]
+	}
+}
+
 // waiting has range patterns that all match until one long run ends.
 func waiting(beside ...[]core.Run) func(size, runs int) (Dictionary, []core.Run) {
 	return func(size, runs int) (Dictionary, []core.Run) {
@@ -56,6 +65,8 @@ var SelectionFamilies = []SelectionFamily{
 		return Dictionary{Ranges: Widened(slices.Repeat([][]core.Run{pattern}, size), 0.5)}, repeat(pattern, runs)
 	}},
 	{"2 to 6 runs of two-symbol text", 10_000, selecting, false, twoSymbols(2, 6)},
+	{"ranges of 2 runs, ±50%", 100_000, selecting, false, wideRanges(2, 2)},
+	{"ranges of 1 to 6 runs, ±50%", 100_000, selecting, false, wideRanges(1, 6)},
 
 	{"3 to 10 runs of two-symbol text", 100_000, selecting, true, twoSymbols(3, 10)},
 	{"shared prefixes", 100_000, leftmost, true, func(size, runs int) (Dictionary, []core.Run) {

@@ -28,22 +28,42 @@ func (b box) at(dimension int) side {
 	return anything
 }
 
+// contains reports whether the box accepts some codes in its first dimensions.
+func (b box) contains(codes []byte) bool {
+	for dimension, s := range b[:min(len(b), len(codes))] {
+		if codes[dimension]-s.low > s.high-s.low {
+			return false
+		}
+	}
+	return true
+}
+
+// meets reports whether two boxes overlap in all dimensions from one on.
+func (b box) meets(other box, from int) bool {
+	for dimension := from; dimension < min(len(b), len(other)); dimension++ {
+		if s := b[dimension].within(other[dimension]); s.low > s.high {
+			return false
+		}
+	}
+	return true
+}
+
 // boxes holds the patterns as boxes, and a guess at what text looks like: like
 // the patterns' own runs, in any order.
 type boxes struct {
-	planes    int
-	fromStart bool // whether the dimensions begin at the first run instead
-	sides     []side
-	offsets   []uint32                    // by pattern, in runs
-	below     [][kernel.Codes + 1]float32 // by plane and code: the share of runs with a lesser code
-	rarest    []uint32                    // by pattern: how far before its end its least likely run is
-	sample    *sample
-	meter     *pace.Meter
+	planes, symbolPlanes int
+	fromStart            bool // whether the dimensions begin at the first run instead
+	sides                []side
+	offsets              []uint32                    // by pattern, in runs
+	below                [][kernel.Codes + 1]float32 // by plane and code: the share of runs with a lesser code
+	rarest               []uint32                    // by pattern: how far before its end its least likely run is
+	sample               *sample
+	meter                *pace.Meter
 }
 
 func newBoxes(patterns *bounded.Patterns, c *coder, fromStart bool, meter *pace.Meter) *boxes {
 	planes := c.planes
-	b := &boxes{planes: planes, sides: make([]side, planes*len(patterns.Letters)), offsets: patterns.Offsets, fromStart: fromStart, meter: meter}
+	b := &boxes{planes: planes, symbolPlanes: c.symbol.planes(), sides: make([]side, planes*len(patterns.Letters)), offsets: patterns.Offsets, fromStart: fromStart, meter: meter}
 	letterSides, uses := make([]side, planes*len(patterns.Bounds)), make([]uint32, len(patterns.Bounds))
 	for letter := range patterns.Bounds {
 		meter.Step(4)
@@ -127,6 +147,14 @@ func (b *boxes) chance(plane int, s side) float32 {
 
 func (b *boxes) of(pattern uint32) box {
 	return b.sides[b.planes*int(b.offsets[pattern]) : b.planes*int(b.offsets[pattern+1])]
+}
+
+func (b *boxes) boxesOf(patterns []uint32) []box {
+	all := make([]box, len(patterns))
+	for i, pattern := range patterns {
+		all[i] = b.of(pattern)
+	}
+	return all
 }
 
 // envelope is the least box around some patterns. It must not be changed.

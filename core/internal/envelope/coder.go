@@ -18,7 +18,8 @@ type coder struct {
 	symbols        int // how many the patterns name
 }
 
-func newCoder(patterns *bounded.Patterns, meter *pace.Meter) coder {
+// newCoder fits codes to patterns that will be tested whole, or else only on their first few runs.
+func newCoder(patterns *bounded.Patterns, whole bool, meter *pace.Meter) coder {
 	var symbols []uint64
 	for _, bound := range patterns.Bounds {
 		if last := len(symbols) - 1; !bound.Any && (last < 1 || symbols[last] != bound.Symbol && symbols[last-1] != bound.Symbol) {
@@ -28,11 +29,17 @@ func newCoder(patterns *bounded.Patterns, meter *pace.Meter) coder {
 	sorter := radix.Sorter{Meter: meter}
 	sorter.Words(symbols)
 	symbols = slices.Clone(slices.Compact(symbols))
-	c := coder{symbol: nearSymbols{}, length: scaleOfLengths(patterns, &sorter), symbols: len(symbols)}
-	if len(symbols) > 0 && symbols[len(symbols)-1]-symbols[0] >= kernel.Codes-1 {
-		c.symbol = &rankedSymbols{digitsFor(len(symbols) + 1), alphabet.NewSymbols(symbols)}
-	} else if len(symbols) > 0 {
-		c.symbol = nearSymbols{symbols[0]}
+	c := coder{symbol: nearSymbols{digits: oneDigit}, length: scaleOfLengths(patterns, whole, &sorter), symbols: len(symbols)}
+	if len(symbols) > 0 {
+		// Distances cost less than ranks, but a few far symbols would crowd the rest into one code.
+		switch span, ranks := symbols[len(symbols)-1]-symbols[0], digitsFor(len(symbols)+1); {
+		case span < kernel.Codes-1:
+			c.symbol = nearSymbols{oneDigit, symbols[0]}
+		case span < 4*uint64(len(symbols)) && digitsFor(int(span)+2).count == ranks.count:
+			c.symbol = nearSymbols{digitsFor(int(span) + 2), symbols[0]}
+		default:
+			c.symbol = &rankedSymbols{ranks, alphabet.NewSymbols(symbols)}
+		}
 	}
 	c.planes = c.symbol.planes() + c.length.planes()
 	return c

@@ -19,13 +19,16 @@ const (
 	maxUselessSplits = 2
 	// cheapEnough is about what reading the text costs, so that a better grouping would not show.
 	cheapEnough = 0.05
+	anyDepth    = math.MaxInt
 )
 
 // group is the patterns behind one gate.
 type group struct {
 	patterns []uint32
 	tests    []test
-	cost     float32 // for each run of text, in visits
+	passing  float32  // the share of places that pass the gate
+	cost     float32  // for each run of text, in visits
+	parts    []*group // nil until it has been split
 }
 
 // test is a dimension worth testing, and the share of the cases that are likely to pass it.
@@ -42,7 +45,7 @@ func mostSelective(tests []test, most int) []test {
 	return tests[:min(len(tests), most)]
 }
 
-func (b *boxes) newGroup(patterns []uint32) group {
+func (b *boxes) newGroup(patterns []uint32) *group {
 	var tests []test
 	envelope := b.envelope(patterns)
 	for dimension, s := range envelope {
@@ -52,24 +55,45 @@ func (b *boxes) newGroup(patterns []uint32) group {
 	tests, early, share := b.sample.gate(mostSelective(tests, gateCandidates))
 	// Nodes of long patterns have more tests.
 	visits := (1 + float32(math.Log2(float64(len(patterns))))/4) * (1 + float32(min(len(envelope)/b.planes, mostTests))/32)
-	return group{patterns, slices.Clone(tests), gateCost + min(early/2, furtherCost) + share*visits}
+	return &group{patterns: patterns, tests: slices.Clone(tests), passing: share, cost: gateCost + min(early/2, furtherCost) + share*visits}
 }
 
-// groups shares the patterns out among gates.
-func (b *boxes) groups() []group {
-	together := b.refined([][]uint32{radix.Identity(len(b.rarest))})
+// grouping has the two ways in which to begin sharing patterns out among gates. It remembers the splits that it has
+// tried, so a deeper search goes on from a shallower one.
+type grouping struct {
+	*boxes
+	patterns        []uint32
+	together, apart []*group
+}
+
+// groups shares the patterns out, by at most so many splits in a row.
+func (g *grouping) groups(depth int) []*group {
+	if g.together == nil {
+		g.together = g.newGroups([][]uint32{slices.Clone(g.patterns)})
+	}
+	together := g.refined(g.together, maxUselessSplits, depth)
 	if cost(together) < cheapEnough {
 		return together
 	}
-	if apart := b.refined(b.byRarestRun(radix.Identity(len(b.rarest)))); cost(apart) < cost(together) {
+	if g.apart == nil {
+		g.apart = g.newGroups(g.byRarestRun(slices.Clone(g.patterns)))
+	}
+	if apart := g.refined(g.apart, maxUselessSplits, depth); cost(apart) < cost(together) {
 		return apart
 	}
 	return together
 }
 
-func cost(groups []group) (sum float32) {
-	for i := range groups {
-		sum += groups[i].cost
+func (b *boxes) newGroups(parts [][]uint32) (groups []*group) {
+	for _, part := range parts {
+		groups = append(groups, b.newGroup(part))
+	}
+	return groups
+}
+
+func cost(groups []*group) (sum float32) {
+	for _, g := range groups {
+		sum += g.cost
 	}
 	return sum
 }
@@ -84,31 +108,29 @@ func (b *boxes) byRarestRun(patterns []uint32) (parts [][]uint32) {
 	return parts
 }
 
-// refined makes groups of some parts, and splits them as far as that pays.
-func (b *boxes) refined(parts [][]uint32) (groups []group) {
-	for _, part := range parts {
-		groups = append(groups, b.cheapest(b.newGroup(part), maxUselessSplits)...)
+// refined splits groups as far as that pays.
+func (b *boxes) refined(wholes []*group, tries, depth int) (groups []*group) {
+	for _, whole := range wholes {
+		groups = append(groups, b.cheapest(whole, tries, depth)...)
 	}
 	return groups
 }
 
 // cheapest returns a group whole or split up, whichever costs less.
-func (b *boxes) cheapest(whole group, tries int) []group {
-	if len(whole.patterns) == 1 || whole.cost < 2*gateCost {
-		return []group{whole}
+func (b *boxes) cheapest(whole *group, tries, depth int) []*group {
+	if depth == 0 || len(whole.patterns) == 1 || whole.cost < 2*gateCost {
+		return []*group{whole}
 	}
-	var parts, groups []group
-	for _, part := range b.split(nil, whole.patterns) {
-		parts = append(parts, b.newGroup(part))
+	if whole.parts == nil {
+		whole.parts = b.newGroups(b.split(nil, whole.patterns))
 	}
-	if cost(parts) >= whole.cost {
+	if cost(whole.parts) >= whole.cost {
 		tries--
 	}
-	for i := 0; i < len(parts) && tries >= 0; i++ {
-		groups = append(groups, b.cheapest(parts[i], tries)...)
+	if tries >= 0 {
+		if groups := b.refined(whole.parts, tries, depth-1); cost(groups) < whole.cost {
+			return groups
+		}
 	}
-	if tries < 0 || cost(groups) >= whole.cost {
-		return []group{whole}
-	}
-	return groups
+	return []*group{whole}
 }

@@ -23,18 +23,31 @@ type scale interface {
 	bytes() int
 }
 
-// nearSymbols is for symbols that lie close together.
-type nearSymbols struct{ least uint64 }
-
-func (nearSymbols) planes() int { return 1 }
-func (nearSymbols) bytes() int  { return 0 }
-
-func (s nearSymbols) sides(sides []side, low, high uint64) {
-	sides[0] = side{byte(low - s.least), byte(high - s.least)}
+// nearSymbols is for symbols that lie close together. It codes their distance above the least, and gives the last
+// code to all that are too far.
+type nearSymbols struct {
+	digits
+	least uint64
 }
 
-func (s nearSymbols) encode(codes []byte, _ int, symbols []uint64) {
-	kernel.Distances(codes, symbols, s.least)
+func (nearSymbols) bytes() int { return 0 }
+
+func (s nearSymbols) sides(sides []side, low, high uint64) {
+	s.around(sides, uint32(low-s.least), uint32(high-s.least))
+}
+
+func (s nearSymbols) encode(codes []byte, stride int, symbols []uint64) {
+	if s.digits == oneDigit {
+		kernel.Distances(codes, symbols, s.least)
+		return
+	}
+	last := uint64(1)<<(codeBits*s.count-s.shift) - 1
+	for i := range s.count {
+		plane, down := codes[i*stride:][:len(symbols)], codeBits*(s.count-1-i)
+		for j, symbol := range symbols {
+			plane[j] = byte(min(symbol-s.least, last) << (s.shift & 63) >> (down & 63) % kernel.Codes)
+		}
+	}
 }
 
 // rankedSymbols gives rank 0 to a symbol that no pattern names.
@@ -96,9 +109,37 @@ func (s *rankedLengths) encode(codes []byte, stride int, lengths []uint64) {
 	}
 }
 
-// scaleOfLengths is the cheapest that leaves most bounds about as narrow as they are.
-func scaleOfLengths(patterns *bounded.Patterns, sorter *radix.Sorter) scale {
+// lookAlikes is how many others an average pattern has the same codes as, though its bounds differ.
+func (s *logarithms) lookAlikes(patterns *bounded.Patterns, sorter *radix.Sorter) float64 {
+	equalPairs := func(of func(*rle.RangeRun) uint64) (pairs float64) {
+		items := sorter.By(radix.Identity(patterns.Len()), func(pattern uint32) (sum uint64) {
+			sorter.Meter.Step(len(patterns.At(pattern)))
+			for _, letter := range patterns.At(pattern) {
+				bound := &patterns.Bounds[letter]
+				sum = bits.RotateLeft64((sum+bound.Symbol)*odd+of(bound), 23) * odd
+			}
+			return sum
+		})
+		for len(items) > 0 {
+			n := radix.EqualKeys(items)
+			pairs, items = pairs+float64(n)*float64(n-1), items[n:]
+		}
+		return pairs
+	}
+	alike := equalPairs(func(bound *rle.RangeRun) uint64 { return uint64(s.Code(bound.Min)) })
+	equal := equalPairs(func(bound *rle.RangeRun) uint64 { return bound.Min })
+	return (alike - equal) / float64(patterns.Len())
+}
+
+const odd = 0x9E37_79B9_7F4A_7C15
+
+// scaleOfLengths is the cheapest that leaves most bounds about as narrow as they are, or, if patterns are tested
+// whole, that still tells those apart.
+func scaleOfLengths(patterns *bounded.Patterns, whole bool, sorter *radix.Sorter) scale {
 	const sampled, mostTooCoarse = 256, 256 / 4
+	// A box takes in several combinations of codes, so with more look-alikes than this, comparing in vain costs more
+	// than ranking the lengths.
+	const mostLookAlikes = 0.1
 	var cuts []uint64
 	for i := range patterns.Bounds {
 		cuts = patterns.Bounds[i].AppendCuts(cuts)
@@ -121,7 +162,7 @@ func scaleOfLengths(patterns *bounded.Patterns, sorter *radix.Sorter) scale {
 	for _, bound := range sample {
 		tooCoarse += rle.Bit(logScale.tooCoarseFor(bound))
 	}
-	if tooCoarse <= mostTooCoarse {
+	if tooCoarse <= mostTooCoarse || whole && logScale.lookAlikes(patterns, sorter) < mostLookAlikes {
 		return logScale
 	}
 
@@ -152,6 +193,8 @@ const codeBits = 7
 // digits writes a rank as several codes, the most significant first. Ranks are shifted up, so that the first code
 // tells as much as it can.
 type digits struct{ count, shift int }
+
+var oneDigit = digits{count: 1}
 
 func digitsFor(ranks int) digits {
 	used := max(bits.Len(uint(ranks-1)), 1)

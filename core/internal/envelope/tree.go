@@ -1,6 +1,7 @@
 package envelope
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rlematch/rlematch/core/internal/bounded"
@@ -21,17 +22,22 @@ type tree struct {
 	longest  int
 	coder    coder
 	forest   kernel.Forest
-	children []uint32 // targets
+	children []uint32       // targets
+	ranges   []patternRange // by node
 }
+
+// patternRange is the least and the greatest of the patterns below a node.
+type patternRange struct{ least, greatest uint32 }
 
 func (t *tree) bytes() int {
 	f := &t.forest
-	return t.coder.symbol.bytes() + t.coder.length.bytes() + rle.Bytes(t.children) + rle.Bytes(f.Nodes) + rle.Bytes(f.Tests) + rle.Bytes(f.Offsets)
+	return t.coder.symbol.bytes() + t.coder.length.bytes() + rle.Bytes(t.children) + rle.Bytes(t.ranges) + rle.Bytes(f.Nodes) + rle.Bytes(f.Tests) + rle.Bytes(f.Offsets)
 }
 
 func (t *tree) trim() {
 	f := &t.forest
 	f.Nodes, f.Tests, f.Offsets, t.children = rle.Trim(f.Nodes), rle.Trim(f.Tests), rle.Trim(f.Offsets), rle.Trim(t.children)
+	t.ranges = rle.Trim(t.ranges)
 }
 
 type builder struct {
@@ -44,7 +50,7 @@ type builder struct {
 }
 
 func (t *tree) begin(patterns *bounded.Patterns, fromStart bool, offset func(int) uint32, meter *pace.Meter) *builder {
-	*t = tree{patterns: patterns, longest: patterns.Longest(), coder: newCoder(patterns, meter)}
+	*t = tree{patterns: patterns, longest: patterns.Longest(), coder: newCoder(patterns, !fromStart, meter)}
 	b := &builder{tree: t, boxes: newBoxes(patterns, &t.coder, fromStart, meter), offset: offset}
 	b.known = slices.Repeat(box{anything}, t.longest*t.coder.planes)
 	return b
@@ -69,6 +75,13 @@ func (b *builder) target(patterns []uint32, passed []test) uint32 {
 
 func (b *builder) node(patterns []uint32) uint32 {
 	parts, runs := b.parts(patterns), 0
+	// The child with the least pattern comes last, and so is visited first.
+	for _, part := range parts {
+		least := slices.Index(part, slices.Min(part))
+		part[0], part[least] = part[least], part[0]
+	}
+	slices.SortFunc(parts, func(x, y []uint32) int { return cmp.Compare(y[0], x[0]) })
+	b.ranges = append(b.ranges, patternRange{slices.Min(patterns), slices.Max(patterns)})
 	envelopes := make([]box, len(parts))
 	for i, part := range parts {
 		envelopes[i] = b.envelope(part)

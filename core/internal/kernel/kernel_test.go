@@ -468,6 +468,51 @@ func TestVisit(t *testing.T) {
 	})
 }
 
+func TestPages(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		const pages, places = 3, 40
+		p, text := Pages{RowsPerPage: 1 + r.IntN(9), Tests: make([]RowTest, 1+r.IntN(9))}, codes(r, 2*places)
+		p.Rows = make([]Row, pages*p.RowsPerPage)
+		for i := range p.Rows {
+			p.Rows[i] = Row(words(r, len(Row{})))
+		}
+		for i := range p.Tests {
+			p.Tests[i].Offset = r.Uint32N(places)
+			for code := range Codes {
+				p.Tests[i].Rows[code] = uint16(r.IntN(p.RowsPerPage))
+			}
+		}
+		var got, want [][2]uint32
+		tasks, passed := make([]ColumnTask, n%places), make([]Passed, places)
+		for at := range uint32(len(tasks)) {
+			from := r.Uint32N(pages*PageColumns) &^ (1<<r.IntN(10) - 1)
+			tasks[at] = ColumnTask{at, from, min(from+1<<r.IntN(11)+r.Uint32N(2), pages*PageColumns)}
+			for column := from; column < tasks[at].To; column++ {
+				if !slices.ContainsFunc(p.Tests, func(test RowTest) bool {
+					row := p.Rows[int(column/PageColumns)*p.RowsPerPage+int(test.Rows[text[at+test.Offset]])]
+					return row[column%PageColumns/64]>>(column%64)&1 == 0
+				}) {
+					want = append(want, [2]uint32{at, column})
+				}
+			}
+		}
+		for len(tasks) > 0 {
+			found, left := p.Sift(passed, tasks, text)
+			for _, own := range passed[:found] {
+				for column := range own.All {
+					got = append(got, [2]uint32{own.At, column})
+				}
+			}
+			tasks = tasks[:left]
+		}
+		slices.SortStableFunc(got, func(a, b [2]uint32) int { return int(a[0]) - int(b[0]) })
+		if !slices.Equal(got, want) {
+			t.Fatalf("level %d:\n got %v\nwant %v", InUse, got, want)
+		}
+		return got
+	})
+}
+
 func TestDistances(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		codes, symbols, base := guarded[byte](n), words(r, n), r.Uint64()

@@ -138,6 +138,9 @@ func passAVX2(tasks *Task, room int, gates *Gate, count int, codes *byte, from, 
 func visitAVX2(f *Forest, passed *uint32, tasks *Task, n int, codes *byte)
 
 //go:noescape
+func siftAVX2(p *Pages, passed *Passed, tasks *ColumnTask, n int, codes *byte) (found, left int)
+
+//go:noescape
 func distancesAVX2(codes *byte, symbols *uint64, n int, base uint64)
 
 //go:noescape

@@ -91,6 +91,8 @@ func passAVX2(_ *Task, _ int, _ *Gate, _ int, _ *byte, _, _ int) (written, taken
 
 func visitAVX2(_ *Forest, _ *uint32, _ *Task, _ int, _ *byte) { panic(absent) }
 
+func siftAVX2(_ *Pages, _ *Passed, _ *ColumnTask, _ int, _ *byte) (found, left int) { panic(absent) }
+
 func distancesAVX2(_ *byte, _ *uint64, _ int, _ uint64) { panic(absent) }
 
 func encodeAVX2(_ *LogScale, _ *byte, _ *uint64, _ int) { panic(absent) }

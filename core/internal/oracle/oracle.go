@@ -55,6 +55,11 @@ func Find(patterns []Pattern, text []rle.Run, kind string) []rle.Match {
 			}
 		}
 	}
+	return Select(all, kind)
+}
+
+// Select returns those of all matches that a kind reports. It reorders them.
+func Select(all []rle.Match, kind string) []rle.Match {
 	slices.SortFunc(all, orders[kind])
 	if kind == "overlapping" {
 		return all

@@ -115,12 +115,12 @@ func (c *chain) insertionPoint(pattern int, start, length uint64) (series int, m
 }
 
 // offer adds a match to the chain if it wins, and drops those that it replaces. It must end no earlier than any
-// offered before.
-func (c *chain) offer(m rle.Match) {
+// offered before. It reports whether the match won.
+func (c *chain) offer(m rle.Match) bool {
 	if m.Start < c.end() {
 		series, matches, ok := c.insertionPoint(m.Pattern, m.Start, m.End-m.Start)
 		if !ok {
-			return
+			return false
 		}
 		if matches > 0 {
 			c.series[series].Count = matches
@@ -129,6 +129,7 @@ func (c *chain) offer(m rle.Match) {
 		c.series = c.series[:series]
 	}
 	c.series = append(c.series, Series{m.Pattern, m.Start, m.End - m.Start, 1})
+	return true
 }
 
 // decideBefore marks as decided the matches that start before a position.

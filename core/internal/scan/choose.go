@@ -1,6 +1,8 @@
 package scan
 
 import (
+	"github.com/rlematch/rlematch/core/internal/envelope"
+	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/sieve"
 )
@@ -20,11 +22,11 @@ func (p *Program) chooseEngines(source *Source, deterministic bool, meter *pace.
 	}
 
 	if source.ranges.Len() > 0 {
-		e := newRangeEngine(source, p.kind, meter)
-		if sieve.Takes(&e.patterns) && !tuning.EnvelopesOnly {
-			e.useSieve(meter) // it costs the same on any text, but has room for only a few short patterns
+		e, selects := newRangeEngine(source, p.kind, meter), p.kind != matcher.Overlapping
+		if sieve.Takes(&e.patterns) && tuning.Ranges == 0 {
+			e.useSieve(selects, meter) // it costs the same on any text, but has room for only a few short patterns
 		} else {
-			e.useEnvelopes(meter)
+			e.useEnvelopes(envelope.Options{Hashing: !deterministic, OnlyFirst: selects, Force: tuning.Ranges}, meter)
 		}
 		p.engines, p.maxRuns, p.hasRanges = append(p.engines, e), e.longest(), true
 	}

@@ -16,6 +16,7 @@ package scan
 import (
 	"sync"
 
+	"github.com/rlematch/rlematch/core/internal/envelope"
 	"github.com/rlematch/rlematch/core/internal/matcher"
 	"github.com/rlematch/rlematch/core/internal/pace"
 	"github.com/rlematch/rlematch/core/internal/rle"
@@ -37,8 +38,8 @@ const (
 // Tuning holds the thresholds that tests lower to force the rare paths.
 type Tuning struct {
 	Strategy Strategy
-	// EnvelopesOnly keeps range patterns from the sieve.
-	EnvelopesOnly bool
+	// Ranges, if set, keeps range patterns from the sieve, and says what holds them.
+	Ranges envelope.Force
 	// Unpacked treats literals as too wide for words.
 	Unpacked bool
 	// BudgetPerRun is how many comparisons of runs the fast path may make for each run of text. MaxBudget is how

@@ -9,6 +9,43 @@ import (
 	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
+// Of the range patterns that end in one run, a kind that selects can take only one, and prefers the least rank: the
+// earliest start, and then the least index. So the sieve lists only the first hit of each tier. Grids and trees list
+// only the first of all. They are asked for another only if that one loses to the matches already selected, and then
+// only among the patterns that are short enough to start after those.
+
+// runnerUp returns the range match to try in place of one of the batch that has lost: the first with its end that
+// starts at minStart or later. Matches must be asked about in order.
+func (f *rangeFinder) runnerUp(lost rle.Match, minStart uint64) (_ rle.Match, ok bool) {
+	if minStart >= lost.End {
+		return lost, false
+	}
+	hits := f.rangeHits[f.rangeHitsPassed:]
+	for len(hits) > 0 && f.window.Ends[hits[0]>>32] < lost.End {
+		hits = hits[1:]
+	}
+	f.rangeHitsPassed = len(f.rangeHits) - len(hits)
+	// The loser may be a literal's match.
+	if len(hits) == 0 || f.match(hits[0]) != lost || !f.moveOn(&hits[0], minStart) {
+		return lost, false
+	}
+	return f.match(hits[0]), true
+}
+
+// moveOn replaces a hit by the first in its run that starts at minStart or later, and reports whether there is one.
+func (f *rangeFinder) moveOn(hit *rle.Hit, minStart uint64) bool {
+	run, last := int(*hit>>32), len(f.tiers)-1
+	fits := func(i int) bool { return f.tiers[i].runs <= run && f.window.Ends[run-f.tiers[i].runs] >= minStart }
+	if !fits(last) {
+		return false
+	}
+	rank, ok, work := f.lister.(*envelope.Lister).Next(&f.window, run, f.tiers[sort.Search(last, fits)].firstRank)
+	if f.work += work; ok {
+		*hit = rle.NewHit(run, rank)
+	}
+	return ok
+}
+
 // rangeState remembers the answers of findPartialMatch and mayPrecede, since a stream that is polled often asks
 // the same again. Its runs are numbered from the start of the text.
 type rangeState struct {
@@ -49,6 +86,9 @@ func (f *rangeFinder) mayPrecede(m rle.Match, minStart uint64) bool {
 	var work int
 	x.rangeHits, _, work = f.lister.Scan(x.rangeHits, w, open, open+1, f.program.tuning.MaxHits)
 	f.work, f.until = f.work+work, 0
+	if f.runnersUp != nil && len(x.rangeHits) > 0 && f.match(x.rangeHits[0]).Start < minStart {
+		f.moveOn(&x.rangeHits[0], minStart)
+	}
 	// Nothing precedes the matches up to the first of these hits.
 	f.unpreceded, f.unprecededMinStart = rle.Match{Start: m.End, End: m.End}, minStart
 	for _, hit := range x.rangeHits {

@@ -20,11 +20,19 @@ type rangeEngine struct {
 	all, patterns bounded.Patterns
 	indexOf       []uint32           // by rank
 	prefixes      *envelope.Prefixes // for the leftmost kinds
+	tiers         []tier             // if the lister lists only each run's first hit
 	newLister     func() rangeLister
 	size          int // the bytes of the sieve or the trees
 }
 
-// rangeLister lists the hits that end in a block. It is a sieve, or a tree of envelopes.
+// tier is the patterns that have one number of runs, whose ranks are consecutive.
+type tier struct {
+	runs      int
+	firstRank uint32
+}
+
+// rangeLister lists the hits that end in a block. It is a sieve, or package envelope's grids and trees. For
+// a kind that selects it leaves out most: see range_selection.go.
 type rangeLister interface {
 	Reset()
 	Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int)
@@ -54,20 +62,32 @@ func newRangeEngine(source *Source, kind matcher.Kind, meter *pace.Meter) *range
 	return e
 }
 
-func (e *rangeEngine) useSieve(meter *pace.Meter) {
+func (e *rangeEngine) useSieve(selects bool, meter *pace.Meter) {
 	s := sieve.New(&e.patterns, radix.Identity(e.patterns.Len()), text.Packing{}, meter)
+	if selects {
+		s.ListOnlyFirsts(&e.patterns)
+	}
 	e.newLister, e.size = func() rangeLister { return s }, e.size+s.Bytes()
 }
 
-func (e *rangeEngine) useEnvelopes(meter *pace.Meter) {
-	tree := envelope.New(&e.patterns, meter)
+func (e *rangeEngine) useEnvelopes(options envelope.Options, meter *pace.Meter) {
+	tree := envelope.New(&e.patterns, options, meter)
 	e.newLister, e.size = func() rangeLister { return tree.NewLister() }, e.size+tree.Bytes()
+	for rank := 0; options.OnlyFirst && rank < e.patterns.Len(); rank++ {
+		if runs := len(e.patterns.At(uint32(rank))); rank == 0 || runs < e.tiers[len(e.tiers)-1].runs {
+			e.tiers = append(e.tiers, tier{runs, uint32(rank)})
+		}
+	}
 }
 
 func (e *rangeEngine) longest() int { return len(e.patterns.At(0)) }
 
 func (e *rangeEngine) newFinder(s *Scanner) finder {
-	return &rangeFinder{Scanner: s, rangeEngine: e, lister: e.newLister()}
+	f := &rangeFinder{Scanner: s, rangeEngine: e, lister: e.newLister()}
+	if len(e.tiers) > 1 {
+		s.runnersUp = f
+	}
+	return f
 }
 
 func (e *rangeEngine) indexes() iter.Seq2[uint32, uint32] { return ranksOf(e.indexOf) }
@@ -77,7 +97,9 @@ func (e *rangeEngine) pattern(rank uint32, buffer *Pattern) Pattern {
 	return Pattern{Range: buffer.Range}
 }
 
-func (e *rangeEngine) bytes() int { return e.all.Bytes() + rle.Bytes(e.indexOf) + e.size }
+func (e *rangeEngine) bytes() int {
+	return e.all.Bytes() + rle.Bytes(e.indexOf) + rle.Bytes(e.tiers) + e.size
+}
 
 type rangeFinder struct {
 	*Scanner
@@ -101,7 +123,7 @@ func (f *rangeFinder) copyFrom(other finder) {
 // find leaves out an open run: a range pattern matches whole runs, and that one's length is not known yet.
 func (f *rangeFinder) find(from, to int, open bool) int {
 	closed := to - rle.Bit(open)
-	f.rangeHits = f.rangeHits[:0]
+	f.rangeHits, f.rangeHitsPassed = f.rangeHits[:0], 0
 	if closed == from {
 		return to
 	}

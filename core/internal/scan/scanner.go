@@ -26,8 +26,9 @@ type Scanner struct {
 	batch []rle.Match // in order
 	chain chain
 
-	finders  []finder // one for each of the program's engines
-	reporter reporter
+	finders   []finder // one for each of the program's engines
+	reporter  reporter
+	runnersUp *rangeFinder // nil unless a range match that loses may hide another that would win
 	*scratch
 	firstPartial partialMatch // a field, since a local variable would be allocated
 	work         int          // the cost of the latest batch, for the meter
@@ -246,8 +247,6 @@ func (s *Scanner) loadBatch(to int, open bool) bool {
 	for _, finder := range s.finders {
 		finder.report(from, reached)
 	}
-	scratches.Put(s.scratch)
-	s.scratch = nil
 
 	// If one finder stopped early, the work of the others past that point was wasted. So the next batch takes no
 	// more runs than this one reached.
@@ -264,6 +263,8 @@ func (s *Scanner) loadBatch(to int, open bool) bool {
 	if found {
 		s.reporter.applyKind()
 	}
+	scratches.Put(s.scratch)
+	s.scratch = nil
 	return found
 }
 

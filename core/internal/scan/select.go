@@ -45,10 +45,7 @@ func (s batchReporter) applyKind() {
 		for s.takeEarliest(rle.Match{End: rle.Unbounded}) {
 		}
 	default:
-		for _, m := range s.batch[s.batchAt:] {
-			s.chain.offer(m)
-		}
-		s.batchAt = len(s.batch)
+		s.offerBefore(rle.Match{End: rle.Unbounded})
 		s.chain.decideBefore(s.EarliestFutureStart())
 	}
 }
@@ -87,12 +84,38 @@ func (s *Scanner) take(m rle.Match) {
 	}
 }
 
+// offerBefore offers the chain the batch's matches that come before limit.
+func (s *Scanner) offerBefore(limit rle.Match) {
+	batch, at := s.batch, s.batchAt
+	for at < len(batch) && rle.Precedes(batch[at], limit) {
+		if s.chain.offer(batch[at]) || s.runnersUp == nil || !s.replaceLoser(at, s.chain.nextStart(batch[at].Start+1)) {
+			at++
+		}
+	}
+	s.batchAt = at
+}
+
+// replaceLoser puts the runner-up to a match of the batch in its place, in order, and reports whether there is one.
+func (s *Scanner) replaceLoser(at int, minStart uint64) bool {
+	m, ok := s.runnersUp.runnerUp(s.batch[at], minStart)
+	if !ok {
+		return false
+	}
+	for ; at+1 < len(s.batch) && rle.Precedes(s.batch[at+1], m); at++ {
+		s.batch[at] = s.batch[at+1]
+	}
+	s.batch[at] = m
+	return true
+}
+
 // takeEarliest selects the batch's next match that overlaps nothing selected, if it comes before limit and need
 // not wait, and reports whether it did. The match is decided at once, since nothing found later can end earlier.
 func (s *Scanner) takeEarliest(limit rle.Match) bool {
 	batch, minStart, at := s.batch, s.chain.decidedEnd, s.batchAt
 	for at < len(batch) && batch[at].Start < minStart {
-		at++
+		if s.runnersUp == nil || !s.replaceLoser(at, minStart) {
+			at++
+		}
 	}
 	s.batchAt = at
 	if at == len(batch) || !rle.Precedes(batch[at], limit) || s.mustWait(batch[at], minStart) {

@@ -130,9 +130,7 @@ func (f *singleFinder) selectEarliest() bool {
 // batch's matches that start before the run and end no later.
 func (f *singleFinder) selectLeftmost() {
 	for _, run := range f.runs {
-		for ; f.batchAt < len(f.batch) && f.batch[f.batchAt].End <= run.End && f.batch[f.batchAt].Start < run.Start; f.batchAt++ {
-			f.chain.offer(f.batch[f.batchAt])
-		}
+		f.offerBefore(rle.Match{Start: run.Start, End: run.End})
 		// What is left of the run at least halves with each series.
 		for start := max(f.chain.end(), run.Start); start < run.End; start = f.chain.end() {
 			winner, length := f.engine.winners.Best(run.Symbol, run.End-start)

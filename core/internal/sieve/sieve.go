@@ -10,6 +10,7 @@
 package sieve
 
 import (
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -49,6 +50,9 @@ type Engine struct {
 	table    kernel.Table
 	patterns int
 	ranks    kernel.Ranks
+	// After ListOnlyFirsts: the first and the last pattern of each tier.
+	onlyFirsts           bool
+	tierStarts, tierEnds kernel.Bits
 }
 
 // New builds an engine that reports pattern i as ranks[i]. The ranks ascend.
@@ -65,6 +69,30 @@ func New(patterns *bounded.Patterns, ranks []uint32, packing text.Packing, meter
 	}
 	e.fill(patterns, meter)
 	return e
+}
+
+// ListOnlyFirsts makes Scan leave out a hit if an earlier pattern of its tier ends in the same run. A tier is
+// consecutive patterns that have equally many runs. It must be called before the engine is used.
+func (e *Engine) ListOnlyFirsts(patterns *bounded.Patterns) {
+	e.onlyFirsts = true
+	last := uint32(patterns.Len() - 1)
+	for i := range last + 1 {
+		runs := len(patterns.At(i))
+		e.tierStarts[i/64] |= uint64(rle.Bit(i == 0 || runs != len(patterns.At(i-1)))) << (i % 64)
+		e.tierEnds[i/64] |= uint64(rle.Bit(i == last || runs != len(patterns.At(i+1)))) << (i % 64)
+	}
+}
+
+// keepFirsts subtracts 1 in every tier at once, which clears just its lowest bit that is set. Setting its last bit
+// beforehand keeps it from borrowing from the next.
+func (e *Engine) keepFirsts(sets []kernel.Bits) {
+	for i := range sets {
+		var less, borrow uint64
+		for word, set := range &sets[i] {
+			less, borrow = bits.Sub64(set|e.tierEnds[word], e.tierStarts[word], borrow)
+			sets[i][word] = set &^ less
+		}
+	}
 }
 
 // rowSize is the number of uint64s in a row of the table.
@@ -132,6 +160,9 @@ func (e *Engine) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 	s := scratches.Get().(*scratch)
 	hits = hits[:0]
 	if found := e.intersect(s, w, from, to); found > 0 {
+		if e.onlyFirsts {
+			e.keepFirsts(s.sets[:found])
+		}
 		limit := min(maxHits, found*e.patterns+1)
 		hits = slices.Grow(hits, limit+kernel.SetsSlack)
 		n, taken := kernel.SetsToHits(hits[:cap(hits)], limit, s.sets[:found], s.places[:], from, &e.ranks)
