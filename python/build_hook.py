@@ -54,7 +54,7 @@ class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self._scratch = tempfile.TemporaryDirectory()
         if (system := self._go("env", "GOOS").strip()) == "darwin":
-            name, flags = "librlematch.dylib", "-w"
+            name, flags = "librlematch.dylib", "-w -extldflags -Wl,-exported_symbol,_rlem_*"
         elif system == "linux":
             # The source's path may hold characters that no quoting gets past Go.
             exports = shutil.copy(Path(self.root, "capi/exports.map"), self._scratch.name)
