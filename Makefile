@@ -38,12 +38,14 @@ ifeq ($(shell uname),Darwin)
 LIBRARY := librlematch.dylib
 SONAME := librlematch.$(ABI).dylib
 REAL_NAME := librlematch.$(VERSION).dylib
-LINK_FLAGS := -w -extldflags '-Wl,-install_name,@rpath/$(SONAME) -Wl,-exported_symbol,_rlem_*'
+LOADED_AS := @rpath/$(SONAME)
+LINK_FLAGS := -w -extldflags '-Wl,-install_name,$(LOADED_AS) -Wl,-exported_symbol,_rlem_*'
 BESIDE := -Wl,-rpath,@loader_path
 else
 LIBRARY := librlematch.so
 SONAME := $(LIBRARY).$(ABI)
 REAL_NAME := $(LIBRARY).$(VERSION)
+LOADED_AS := $(SONAME)
 # -Wl would split the path at its commas.
 LINK_FLAGS := -w -extldflags '-Wl,-soname,$(SONAME) -Xlinker \"--version-script=$$PWD/capi/exports.map\"'
 BESIDE := -Wl,-rpath,'$$ORIGIN'
@@ -100,7 +102,10 @@ build/alarms: examples/c/alarms/alarms.c
 build/scan build/alarms: build/$(LIBRARY)
 	$(CC) -std=c99 $(WARNINGS) $(CFLAGS) -Iinclude $(filter %.c,$^) -Lbuild -lrlematch $(BESIDE) -o $@
 
-FILL_IN = sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(VERSION)|' -e 's|@SONAME@|$(SONAME)|' -e 's|@REAL_NAME@|$(REAL_NAME)|'
+# pkg-config and CMake both take a backslash before a character that is special to them. The second escape is for sed.
+ESCAPED_PREFIX = $$(printf %s "$(PREFIX)" | sed -e "s/[ '\#]/\\\\&/g" -e 's/[\\&|]/\\&/g')
+FILL_IN = sed -e "s|@PREFIX@|$(ESCAPED_PREFIX)|" -e 's|@VERSION@|$(VERSION)|' \
+	-e 's|@LOADED_AS@|$(LOADED_AS)|' -e 's|@REAL_NAME@|$(REAL_NAME)|'
 LIB = $(DESTDIR)$(PREFIX)/lib
 
 install: build/$(LIBRARY) build/librlematch.a
