@@ -31,7 +31,7 @@ package core
 import "github.com/rlematch/rlematch/core/internal/rle"
 
 // Version is the version of the library.
-const Version = "0.2.0"
+const Version = "0.3.0"
 
 // Run is Length copies of Symbol.
 //

@@ -44,7 +44,7 @@ extern "C" {
 #endif
 
 /* The version of this header. */
-#define RLEM_VERSION "0.2.0"
+#define RLEM_VERSION "0.3.0"
 
 /* ---- Values ---------------------------------------------------------------- */
 

@@ -39,7 +39,7 @@ from ._stream import Stream
 from ._strings import argsort, compare, sort
 from ._widen import widen
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ANY",
