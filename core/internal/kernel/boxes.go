@@ -44,8 +44,8 @@ func topBits(word uint64) uint32 { return uint32(word & tops * 0x0002_0408_1020_
 // fewer than n tasks would fit, and returns how many it wrote and how many gates it took. It may read Lanes codes
 // past the last.
 func PassGates(tasks []Task, gates []Gate, codes []byte, at, n int) (written, taken int) {
-	if whole(min(len(gates), n), 1) > 0 && len(tasks) >= n {
-		return passAVX2(&tasks[0], len(tasks)-n, &gates[0], len(gates), &codes[0], at, at+n)
+	if wholeSIMD(min(len(gates), n), 1) > 0 && len(tasks) >= n {
+		return passSIMD(&tasks[0], len(tasks)-n, &gates[0], len(gates), &codes[0], at, at+n)
 	}
 	for ; taken < len(gates) && len(tasks)-written >= n; taken++ {
 		g := &gates[taken]
@@ -90,8 +90,8 @@ type Forest struct {
 // Visit sets passed[i] to the children that pass all tests of task i's node.
 func (f *Forest) Visit(passed []uint32, tasks []Task, codes []byte) {
 	passed = passed[:len(tasks)]
-	if whole(len(tasks), 1) > 0 {
-		visitAVX2(f, &passed[0], &tasks[0], len(tasks), &codes[0])
+	if wholeSIMD(len(tasks), 1) > 0 {
+		visitSIMD(f, &passed[0], &tasks[0], len(tasks), &codes[0])
 		return
 	}
 	for i, task := range tasks {

@@ -27,8 +27,8 @@
 	VPOR         Y2, Y3, Y2                 \
 	VPOR         Y2, Y1, Y1
 
-// func passAVX2(tasks *Task, room int, gates *Gate, count int, codes *byte, from, to int) (written, taken int)
-TEXT ·passAVX2(SB), NOSPLIT, $0-72
+// func passSIMD(tasks *Task, room int, gates *Gate, count int, codes *byte, from, to int) (written, taken int)
+TEXT ·passSIMD(SB), NOSPLIT, $0-72
 	MOVQ  tasks+0(FP), DI
 	MOVQ  gates+16(FP), SI
 	MOVQ  to+48(FP), R12
@@ -115,8 +115,8 @@ list:
 	VPOR         Y2, Y3, Y2               \
 	VPOR         Y2, failed, failed
 
-// func visitAVX2(f *Forest, passed *uint32, tasks *Task, n int, codes *byte)
-TEXT ·visitAVX2(SB), NOSPLIT, $0-40
+// func visitSIMD(f *Forest, passed *uint32, tasks *Task, n int, codes *byte)
+TEXT ·visitSIMD(SB), NOSPLIT, $0-40
 	MOVQ  f+0(FP), AX
 	MOVQ  Forest_Nodes(AX), R8
 	MOVQ  Forest_Tests(AX), R9

@@ -5,9 +5,9 @@ import "math"
 // Distances sets each code to its symbol's distance above base, or to the last code if that is less.
 func Distances(codes []byte, symbols []uint64, base uint64) {
 	codes = codes[:len(symbols)]
-	done := whole(len(symbols), 8)
+	done := wholeSIMD(len(symbols), 8)
 	if done > 0 {
-		distancesAVX2(&codes[0], &symbols[0], done, base)
+		distancesSIMD(&codes[0], &symbols[0], done, base)
 	}
 	for i := done; i < len(symbols); i++ {
 		codes[i] = byte(min(symbols[i]-base, Codes-1))
@@ -50,9 +50,9 @@ func (r *LogScale) Code(length uint64) byte {
 // Encode writes the codes of lengths, which are below 2^63.
 func (r *LogScale) Encode(codes []byte, lengths []uint64) {
 	codes = codes[:len(lengths)]
-	done := whole(len(lengths), 8)
+	done := wholeSIMD(len(lengths), 8)
 	if done > 0 {
-		encodeAVX2(r, &codes[0], &lengths[0], done)
+		encodeSIMD(r, &codes[0], &lengths[0], done)
 	}
 	for i := done; i < len(lengths); i++ {
 		codes[i] = r.Code(lengths[i])

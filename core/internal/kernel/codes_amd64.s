@@ -28,8 +28,8 @@
 	VZEROUPPER                \
 	RET
 
-// func distancesAVX2(codes *byte, symbols *uint64, n int, base uint64)
-TEXT ·distancesAVX2(SB), NOSPLIT, $0-32
+// func distancesSIMD(codes *byte, symbols *uint64, n int, base uint64)
+TEXT ·distancesSIMD(SB), NOSPLIT, $0-32
 	MOVQ         codes+0(FP), DI
 	MOVQ         symbols+8(FP), SI
 	MOVQ         n+16(FP), CX
@@ -46,8 +46,8 @@ loop:
 	NARROW
 	STORE
 
-// func encodeAVX2(r *LogScale, codes *byte, lengths *uint64, n int)
-TEXT ·encodeAVX2(SB), NOSPLIT, $0-32
+// func encodeSIMD(r *LogScale, codes *byte, lengths *uint64, n int)
+TEXT ·encodeSIMD(SB), NOSPLIT, $0-32
 	MOVQ         r+0(FP), AX
 	MOVQ         codes+8(FP), DI
 	MOVQ         lengths+16(FP), SI

@@ -59,12 +59,12 @@ type Comparison struct {
 // Words appends a hit for each entry whose words end in its candidate's run. It stops when hits is at its
 // capacity, or the budget is negative.
 func (c *Comparison) Words(hits []rle.Hit, text []uint32) []rle.Hit {
-	if InUse >= AVX2 {
+	if InUse >= SIMD {
 		for len(c.Candidates) > 0 && len(hits) < cap(hits) && c.Budget >= 0 {
 			// Each entry costs something and gives at most one hit, so one limit serves for both budget and room.
 			room := hits[len(hits):cap(hits)]
 			limit := min(c.Budget, vectorCost*(len(room)-1))
-			n, taken, left := compareAVX2(c, &room[0], limit, &text[0])
+			n, taken, left := compareSIMD(c, &room[0], limit, &text[0])
 			hits, c.Candidates = hits[:len(hits)+n], c.Candidates[taken:]
 			c.Budget += n*BudgetPerHit - (limit - left)
 		}

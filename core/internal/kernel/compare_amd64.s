@@ -40,9 +40,9 @@ loop:
 	MOVQ       R13, ret+56(FP)
 	RET
 
-// func compareAVX2(c *Comparison, hits *uint64, limit int, text *uint32) (n, taken, left int)
+// func compareSIMD(c *Comparison, hits *uint64, limit int, text *uint32) (n, taken, left int)
 // Neither a mismatch nor the end of a bucket is a branch, so many comparisons are under way at once.
-TEXT ·compareAVX2(SB), NOSPLIT, $8-56
+TEXT ·compareSIMD(SB), NOSPLIT, $8-56
 	MOVQ   c+0(FP), AX
 	MOVQ   Comparison_Candidates(AX), SI
 	IMUL3Q $Candidate__size, Comparison_Candidates+8(AX), BX

@@ -18,7 +18,7 @@ type Filter struct {
 	Shift int
 	Width int
 	// For few fingerprints, bit sets that fit in registers, which saves a load for each run. Maps is for AVX-512,
-	// and Sets for AVX2. Each is nil if the fingerprints are too many.
+	// and Sets for AVX2 and NEON. Each is nil if the fingerprints are too many.
 	Maps *[3][32]uint32
 	Sets *ByteSets
 }
@@ -109,10 +109,10 @@ func (f *Filter) ApplyToHashes(s *Seeds, out *FilterResult, h *Hashes, skipped, 
 
 func (f *Filter) probe(s *Seeds, out *FilterResult, n int, prefetch *Prefetch) {
 	switch {
-	case InUse >= AVX2 && f.Sets != nil:
-		probeBytesAVX2(f.Sets, &out.passed[0], &out.Fingerprints[0], n, prefetch)
-	case InUse >= AVX2:
-		probeAVX2(f, &out.passed[0], &out.Fingerprints[0], n, s, prefetch)
+	case InUse >= SIMD && f.Sets != nil:
+		probeBytesSIMD(f.Sets, &out.passed[0], &out.Fingerprints[0], n, prefetch)
+	case InUse >= SIMD:
+		probeSIMD(f, &out.passed[0], &out.Fingerprints[0], n, s, prefetch)
 	default:
 		clear(out.passed[:(n+7)/8])
 		slots, shift, seeds := f.Slots, f.Shift&31, s.tag
@@ -131,8 +131,8 @@ func (f *Filter) ApplyToWords(s *Seeds, out *FilterResult, words []uint32, from,
 	switch InUse {
 	case AVX512:
 		fingerprintWordsAVX512(&fingerprints[0], &words[0], f.Width-f.Width/2, f.Width/2, len(fingerprints), s, prefetch)
-	case AVX2:
-		fingerprintWordsAVX2(&fingerprints[0], &words[f.Width+1], f.Width, len(fingerprints), s.powers[1], prefetch)
+	case SIMD, AVX2:
+		fingerprintWordsSIMD(&fingerprints[0], &words[f.Width+1], f.Width, len(fingerprints), s.powers[1], prefetch)
 	default:
 		s.rollWords(fingerprints, words, f.Width)
 	}

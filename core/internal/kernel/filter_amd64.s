@@ -149,8 +149,8 @@ GLOBL interleaved<>(SB), RODATA|NOPTR, $8
 
 #define STORE(offset, sum) VMOVDQU sum, offset(DI)
 
-// func fingerprintWordsAVX2(fingerprints, words *uint32, width, n int, base uint32, prefetch *Prefetch)
-TEXT ·fingerprintWordsAVX2(SB), NOSPLIT, $0-48
+// func fingerprintWordsSIMD(fingerprints, words *uint32, width, n int, base uint32, prefetch *Prefetch)
+TEXT ·fingerprintWordsSIMD(SB), NOSPLIT, $0-48
 	MOVQ           fingerprints+0(FP), DI
 	MOVQ           words+8(FP), SI
 	MOVQ           width+16(FP), R9
@@ -217,8 +217,8 @@ loop:
 	VMOVMSKPS   Y0, BX             \
 	MOVB        BX, bits(DI)
 
-// func probeAVX2(f *Filter, passed *byte, fingerprints *uint32, n int, s *Seeds, prefetch *Prefetch)
-TEXT ·probeAVX2(SB), NOSPLIT, $0-48
+// func probeSIMD(f *Filter, passed *byte, fingerprints *uint32, n int, s *Seeds, prefetch *Prefetch)
+TEXT ·probeSIMD(SB), NOSPLIT, $0-48
 	MOVQ         f+0(FP), BX
 	MOVQ         Filter_Shift(BX), R12
 	MOVQ         Filter_Slots(BX), R8
@@ -284,8 +284,8 @@ GLOBL byPlace<>(SB), RODATA|NOPTR, $16
 DATA powers<>+0(SB)/8, $0x8040201008040201
 GLOBL powers<>(SB), RODATA|NOPTR, $8
 
-// func probeBytesAVX2(sets *ByteSets, passed *byte, fingerprints *uint32, n int, prefetch *Prefetch)
-TEXT ·probeBytesAVX2(SB), NOSPLIT, $0-40
+// func probeBytesSIMD(sets *ByteSets, passed *byte, fingerprints *uint32, n int, prefetch *Prefetch)
+TEXT ·probeBytesSIMD(SB), NOSPLIT, $0-40
 	MOVQ           sets+0(FP), R8
 	MOVQ           passed+8(FP), DI
 	MOVQ           fingerprints+16(FP), SI

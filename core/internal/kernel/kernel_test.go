@@ -121,6 +121,7 @@ func filtersWell(t *testing.T, s *Seeds, f *Filter, want []uint32, apply func(*F
 		added[want[i]] = true
 		f.Add(s, want[i])
 	}
+	f.Slots = guardedCopy(f.Slots)
 	apply(out)
 	places := out.Places(guarded[uint16](len(want)+4), len(want))
 	for i, fingerprint := range want {
@@ -438,7 +439,8 @@ func TestPass(t *testing.T) {
 				gates[i].Low[k], gates[i].High[k] = bounds(r)
 			}
 		}
-		written, taken := PassGates(tasks, gates, codes(r, 60+n+Lanes), r.IntN(10), n)
+		at := r.IntN(10)
+		written, taken := PassGates(tasks, gates, codes(r, at+49+n+Lanes), at, n)
 		return []any{tasks[:written], taken}
 	})
 }

@@ -12,12 +12,12 @@ import (
 func SplitRuns(symbols, lengths, ends []uint64, runs []rle.Run) (allBits uint64, maximal bool) {
 	n := len(runs) + 1
 	symbols, lengths, ends = symbols[:n], lengths[:n], ends[:n]
-	done, notMaximal := whole(len(runs), 4), 0
+	done, notMaximal := wholeSIMD(len(runs), 4), 0
 	if InUse == AVX512 && done >= 8 {
 		done &^= 7
 		allBits, notMaximal = splitAVX512(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
 	} else if done > 0 {
-		allBits, notMaximal = splitAVX2(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
+		allBits, notMaximal = splitSIMD(&symbols[1], &lengths[1], &ends[1], &runs[0], done)
 	}
 	symbol, end := symbols[done], ends[done]
 	for i := done + 1; i < n; i++ {

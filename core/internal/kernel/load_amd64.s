@@ -19,8 +19,8 @@
 	VPMOVMSKB    Y14, BX     \
 	VZEROUPPER
 
-// func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, notMaximal int)
-TEXT ·splitAVX2(SB), NOSPLIT, $0-56
+// func splitSIMD(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, notMaximal int)
+TEXT ·splitSIMD(SB), NOSPLIT, $0-56
 	MOVQ         symbols+0(FP), DI
 	MOVQ         lengths+8(FP), DX
 	MOVQ         ends+16(FP), R8

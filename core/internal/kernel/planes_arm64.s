@@ -6,8 +6,8 @@
 // The twins of planes.go.
 
 // Each of these sets the lanes of register n whose number is at most the cut in V31, which NaN is not.
-#define INTEGERS(lanes, n) CMGE(lanes, n, 31, n)
-#define FLOATS(lanes, n)   FCMGE(lanes, n, 31, n)
+#define INTEGERS(lanes, n) VCMGE(lanes, n, 31, n)
+#define FLOATS(lanes, n)   VFCMGE(lanes, n, 31, n)
 
 // Each of these loads 64 bytes from R1 into V0 to V3.
 #define PLAIN VLD1.P 64(R1), [V0.B16, V1.B16, V2.B16, V3.B16]
@@ -25,14 +25,6 @@
 	TEST(lanes, 1) \
 	TEST(lanes, 2) \
 	TEST(lanes, 3)
-
-// Takes every second byte of two registers, which halves the width of their lanes.
-#define NARROW(low, high, to) VUZP1 high.B16, low.B16, to.B16
-
-#define QUARTER(to) \
-	NARROW(V0, V1, V0) \
-	NARROW(V2, V3, V2) \
-	NARROW(V0, V2, to)
 
 // Each of these compares 16 numbers, and sets a register to a byte for each.
 #define OF_32_BITS(LOAD, TEST, to) \
@@ -228,10 +220,10 @@ loop:
 	FLDPQ.W -32(R1), (F0, F1)
 	FLDPQ.W -32(R2), (F2, F3)
 	FLDPQ.W -32(R4), (F4, F5)
-	USHL(BITS64, 31, 2, 2)
-	USHL(BITS64, 31, 3, 3)
-	USHL(BITS64, 30, 4, 4)
-	USHL(BITS64, 30, 5, 5)
+	VUSHL(BITS64, 31, 2, 2)
+	VUSHL(BITS64, 31, 3, 3)
+	VUSHL(BITS64, 30, 4, 4)
+	VUSHL(BITS64, 30, 5, 5)
 	VORR    V4.B16, V2.B16, V2.B16
 	VORR    V5.B16, V3.B16, V3.B16
 	VEOR    V29.B16, V0.B16, V0.B16

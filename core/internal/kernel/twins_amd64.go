@@ -21,9 +21,6 @@ var Available = func() Level {
 }()
 
 //go:noescape
-func splitAVX2(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, notMaximal int)
-
-//go:noescape
 func widenAVX2(out *uint64, data *byte, n, form int)
 
 //go:noescape
@@ -37,18 +34,6 @@ func changesAVX2(out *uint32, room int, data *byte, end, size int) (n, at int)
 
 //go:noescape
 func saturateAVX2(words *uint32, symbols, lengths *uint64, n int, base uint64)
-
-//go:noescape
-func packAVX2(words *uint32, runs *rle.Run, n int, base uint64) bool
-
-//go:noescape
-func shiftInAVX2(words *uint32, n, shift int, data, less *byte, lessStep, form int, mask uint32) bool
-
-//go:noescape
-func totalAVX2(words *uint32, n int) (total uint64, notMaximal int)
-
-//go:noescape
-func endsBeforeAVX2(ends *uint64, words *uint32, n int, start uint64, hits *uint64, count, first int)
 
 //go:noescape
 func locateAVX2(ends *uint64, words *uint32, n int, start uint64)
@@ -69,13 +54,7 @@ func lengthsAVX2(words *uint32, n int)
 func candidatesAVX2(b *Buckets, out *Candidate, places *uint16, n int, fingerprints *[Block]uint32, from int, entries *uint32) int
 
 //go:noescape
-func compareAVX2(c *Comparison, hits *uint64, limit int, text *uint32) (n, taken, left int)
-
-//go:noescape
 func fingerprintWordsAVX512(fingerprints, words *uint32, early, late, n int, s *Seeds, prefetch *Prefetch)
-
-//go:noescape
-func fingerprintWordsAVX2(fingerprints, words *uint32, width, n int, base uint32, prefetch *Prefetch)
 
 //go:noescape
 func hashAVX2(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
@@ -88,12 +67,6 @@ func requireAVX2(passed *byte, words *uint32, n int, least uint32)
 
 //go:noescape
 func fingerprintsAVX2(s *Seeds, fingerprints *uint32, h *Hashes, width, skipped, n int)
-
-//go:noescape
-func probeAVX2(f *Filter, passed *byte, fingerprints *uint32, n int, s *Seeds, prefetch *Prefetch)
-
-//go:noescape
-func probeBytesAVX2(sets *ByteSets, passed *byte, fingerprints *uint32, n int, prefetch *Prefetch)
 
 //go:noescape
 func intersectAVX2(t *Table, sets *Bits, places, rows *uint32, n int) int
@@ -132,19 +105,7 @@ func spansUpToAVX2(begins, ends *uint16, count, limit int) (n int, longest, tota
 func keyRangeAVX2(lanes *[2][8]int64, data *byte, n, numeric int)
 
 //go:noescape
-func passAVX2(tasks *Task, room int, gates *Gate, count int, codes *byte, from, to int) (written, taken int)
-
-//go:noescape
-func visitAVX2(f *Forest, passed *uint32, tasks *Task, n int, codes *byte)
-
-//go:noescape
 func siftAVX2(p *Pages, passed *Passed, tasks *ColumnTask, n int, codes *byte) (found, left int)
-
-//go:noescape
-func distancesAVX2(codes *byte, symbols *uint64, n int, base uint64)
-
-//go:noescape
-func encodeAVX2(r *LogScale, codes *byte, lengths *uint64, n int)
 
 //go:noescape
 func splitAVX512(symbols, lengths, ends *uint64, runs *rle.Run, n int) (allBits uint64, notMaximal int)

@@ -7,8 +7,6 @@ import "github.com/rlematch/rlematch/core/internal/rle"
 // This build has no level above SIMD, so nothing calls these.
 const absent = "kernel: built without this assembly"
 
-func splitAVX2(_, _, _ *uint64, _ *rle.Run, _ int) (allBits uint64, notMaximal int) { panic(absent) }
-
 func widenAVX2(_ *uint64, _ *byte, _, _ int) { panic(absent) }
 
 func differencesAVX2(_, _ *uint64, _ int) { panic(absent) }
@@ -18,14 +16,6 @@ func accumulateAVX2(_, _, _ *uint64, _ int) (allBits uint64, notMaximal int) { p
 func changesAVX2(_ *uint32, _ int, _ *byte, _, _ int) (n, at int) { panic(absent) }
 
 func saturateAVX2(_ *uint32, _, _ *uint64, _ int, _ uint64) { panic(absent) }
-
-func packAVX2(_ *uint32, _ *rle.Run, _ int, _ uint64) bool { panic(absent) }
-
-func shiftInAVX2(_ *uint32, _, _ int, _, _ *byte, _, _ int, _ uint32) bool { panic(absent) }
-
-func totalAVX2(_ *uint32, _ int) (total uint64, notMaximal int) { panic(absent) }
-
-func endsBeforeAVX2(_ *uint64, _ *uint32, _ int, _ uint64, _ *uint64, _, _ int) { panic(absent) }
 
 func locateAVX2(_ *uint64, _ *uint32, _ int, _ uint64) { panic(absent) }
 
@@ -41,11 +31,7 @@ func candidatesAVX2(_ *Buckets, _ *Candidate, _ *uint16, _ int, _ *[Block]uint32
 	panic(absent)
 }
 
-func compareAVX2(_ *Comparison, _ *uint64, _ int, _ *uint32) (n, taken, left int) { panic(absent) }
-
 func fingerprintWordsAVX512(_, _ *uint32, _, _, _ int, _ *Seeds, _ *Prefetch) { panic(absent) }
-
-func fingerprintWordsAVX2(_, _ *uint32, _, _ int, _ uint32, _ *Prefetch) { panic(absent) }
 
 func hashAVX2(_ *Seeds, _ *Hashes, _, _ *uint64, _ int) { panic(absent) }
 
@@ -54,10 +40,6 @@ func placesAVX2(_ *uint16, _ *byte, _ int) int { panic(absent) }
 func requireAVX2(_ *byte, _ *uint32, _ int, _ uint32) { panic(absent) }
 
 func fingerprintsAVX2(_ *Seeds, _ *uint32, _ *Hashes, _, _, _ int) { panic(absent) }
-
-func probeAVX2(_ *Filter, _ *byte, _ *uint32, _ int, _ *Seeds, _ *Prefetch) { panic(absent) }
-
-func probeBytesAVX2(_ *ByteSets, _ *byte, _ *uint32, _ int, _ *Prefetch) { panic(absent) }
 
 func intersectAVX2(_ *Table, _ *Bits, _, _ *uint32, _ int) int { panic(absent) }
 
@@ -87,15 +69,7 @@ func spansUpToAVX2(_, _ *uint16, _, _ int) (n int, longest, total uint64) { pani
 
 func keyRangeAVX2(_ *[2][8]int64, _ *byte, _, _ int) { panic(absent) }
 
-func passAVX2(_ *Task, _ int, _ *Gate, _ int, _ *byte, _, _ int) (written, taken int) { panic(absent) }
-
-func visitAVX2(_ *Forest, _ *uint32, _ *Task, _ int, _ *byte) { panic(absent) }
-
 func siftAVX2(_ *Pages, _ *Passed, _ *ColumnTask, _ int, _ *byte) (found, left int) { panic(absent) }
-
-func distancesAVX2(_ *byte, _ *uint64, _ int, _ uint64) { panic(absent) }
-
-func encodeAVX2(_ *LogScale, _ *byte, _ *uint64, _ int) { panic(absent) }
 
 func splitAVX512(_, _, _ *uint64, _ *rle.Run, _ int) (allBits uint64, notMaximal int) { panic(absent) }
 

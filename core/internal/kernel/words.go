@@ -34,8 +34,8 @@ func ColumnsToWords(words []uint32, symbols, lengths []uint64, base uint64) {
 // PackRuns makes words of runs, and reports whether all of them fit.
 func PackRuns(words []uint32, runs []rle.Run, base uint64) bool {
 	words = words[:len(runs)]
-	done := whole(len(runs), 8)
-	if done > 0 && !packAVX2(&words[0], &runs[0], done, base) {
+	done := wholeSIMD(len(runs), 8)
+	if done > 0 && !packSIMD(&words[0], &runs[0], done, base) {
 		return false
 	}
 	var symbols, lengths uint64
@@ -68,8 +68,8 @@ func PackSymbols(words []uint32, symbols Integers, base uint64) bool {
 // are words. It may take them modulo 2^32, so their sum needs checking.
 func PackEnds(words []uint32, ends Integers) bool {
 	data, width := ends.Data[:(len(words)+1)<<ends.Size], 1<<ends.Size
-	done := whole(len(words), 8)
-	if done > 0 && !shiftInAVX2(&words[0], done, 32, &data[width], &data[0], 8*width, ends.form(), LongestWord) {
+	done := wholeSIMD(len(words), 8)
+	if done > 0 && !shiftInSIMD(&words[0], done, 32, &data[width], &data[0], 8*width, ends.form(), LongestWord) {
 		return false
 	}
 	all, before := uint64(0), ends.at(done)
@@ -88,9 +88,9 @@ func (c *Integers) form() int { return 2*int(c.Size) + rle.Bit(c.Signed) }
 // shiftIn shifts each word left, and puts an integer minus base in its low bits. It reports whether all those
 // differences are at most mask.
 func shiftIn(words []uint32, shift int, c Integers, base uint64, mask uint32) bool {
-	data, done := c.Data[:len(words)<<c.Size], whole(len(words), 8)
+	data, done := c.Data[:len(words)<<c.Size], wholeSIMD(len(words), 8)
 	if bases, ok := c.repeatBase(base); done > 0 && ok {
-		if !shiftInAVX2(&words[0], done, shift, &data[0], &bases[0], 0, c.form(), mask) {
+		if !shiftInSIMD(&words[0], done, shift, &data[0], &bases[0], 0, c.form(), mask) {
 			return false
 		}
 	} else {
@@ -127,9 +127,9 @@ func (c *Integers) repeatBase(base uint64) (bases [64]byte, ok bool) {
 // SumIfMaximal adds up the lengths of the words after the first, at most a block of them. It reports
 // whether each is nonempty and differs in symbol from the one before, and gives up if not.
 func SumIfMaximal(words []uint32) (total uint64, maximal bool) {
-	done, notMaximal := whole(len(words)-1, 8), 0
+	done, notMaximal := wholeSIMD(len(words)-1, 8), 0
 	if done > 0 {
-		total, notMaximal = totalAVX2(&words[1], done)
+		total, notMaximal = totalSIMD(&words[1], done)
 	}
 	if notMaximal != 0 {
 		return 0, false
@@ -152,8 +152,8 @@ func FillEndsBefore(ends []uint64, words []uint32, first int, start uint64, hits
 		return
 	}
 	words = words[:int(hits[len(hits)-1]>>32)-first]
-	if InUse >= AVX2 {
-		endsBeforeAVX2(&ends[:len(words)][0], &words[0], len(words), start, &hits[0], len(hits), first)
+	if InUse >= SIMD {
+		endsBeforeSIMD(&ends[:len(words)][0], &words[0], len(words), start, &hits[0], len(hits), first)
 	} else {
 		FillEnds(ends, words, start)
 	}

@@ -57,8 +57,8 @@ GLOBL beyondWord<>(SB), RODATA|NOPTR, $16
 DATA interleaved<>+0(SB)/8, $0x0703060205010400
 GLOBL interleaved<>(SB), RODATA|NOPTR, $8
 
-// func packAVX2(words *uint32, runs *rle.Run, n int, base uint64) bool
-TEXT ·packAVX2(SB), NOSPLIT, $0-33
+// func packSIMD(words *uint32, runs *rle.Run, n int, base uint64) bool
+TEXT ·packSIMD(SB), NOSPLIT, $0-33
 	MOVQ        words+0(FP), DI
 	MOVQ        runs+8(FP), SI
 	MOVQ        n+16(FP), CX
@@ -120,9 +120,9 @@ label:                        \
 	VPSUBD     Y1, Y0, Y0     \
 	SHIFT_IN(label, step)
 
-// func shiftInAVX2(words *uint32, n, shift int, data, less *byte, lessStep, form int, mask uint32) bool
+// func shiftInSIMD(words *uint32, n, shift int, data, less *byte, lessStep, form int, mask uint32) bool
 // form is twice the size, plus 1 if signed.
-TEXT ·shiftInAVX2(SB), NOSPLIT, $0-65
+TEXT ·shiftInSIMD(SB), NOSPLIT, $0-65
 	MOVQ         words+0(FP), DI
 	MOVQ         n+8(FP), CX
 	MOVQ         shift+16(FP), AX
@@ -181,8 +181,8 @@ done:
 	VPSHUFD      $0xEE, X0, X1 \
 	VPADDQ       X1, X0, X0
 
-// func totalAVX2(words *uint32, n int) (total uint64, notMaximal int)
-TEXT ·totalAVX2(SB), NOSPLIT, $0-32
+// func totalSIMD(words *uint32, n int) (total uint64, notMaximal int)
+TEXT ·totalSIMD(SB), NOSPLIT, $0-32
 	MOVQ     words+0(FP), SI
 	MOVQ     n+8(FP), CX
 	VPXOR    Y8, Y8, Y8    // the sums
@@ -211,10 +211,10 @@ loop:
 	VZEROUPPER
 	RET
 
-// func endsBeforeAVX2(ends *uint64, words *uint32, n int, start uint64, hits *uint64, count, first int)
+// func endsBeforeSIMD(ends *uint64, words *uint32, n int, start uint64, hits *uint64, count, first int)
 // sums[i] adds up the lengths of words i, i-8, i-16 and so on. So the eight sums up to a word add up to its end.
 // The frame has room for a block of sums, eight zeros before them, and their alignment.
-TEXT ·endsBeforeAVX2(SB), 0, $8256-56
+TEXT ·endsBeforeSIMD(SB), 0, $8256-56
 	MOVQ    ends+0(FP), DI
 	MOVQ    words+8(FP), SI
 	MOVQ    n+16(FP), CX

@@ -91,7 +91,7 @@ func TestEndsBeforeHits(t *testing.T) {
 		size, first, start := []int{n + 1, Block}[r.IntN(2)], r.IntN(50), r.Uint64N(1<<62)
 		text, ends, hits := halves(r, size+Overrun), guarded[uint64](size), guarded[rle.Hit](n%20)
 		if r.IntN(4) == 0 {
-			text = slices.Repeat([]uint32{LongestWord << SymbolBits}, len(text))
+			text = guardedCopy(slices.Repeat([]uint32{LongestWord << SymbolBits}, len(text)))
 		}
 		for i := range hits {
 			hits[i] = rle.NewHit(first+min(1+r.IntN(size+size/4), size), r.Uint32())
@@ -120,6 +120,19 @@ func TestWordsAddUpAndUnpack(t *testing.T) {
 			t.Fatalf("level %d: ends %v and %v", InUse, located, ends)
 		}
 		return []any{symbols, lengths, ends, maximal}
+	})
+}
+
+func TestBlockOfLongestWordsAddsUp(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		text := guarded[uint32](Block + 1 - n)
+		for i := range text {
+			text[i] = Word(uint64(i%2), LongestWord, 0)
+		}
+		if total, maximal := SumIfMaximal(text); !maximal || total != uint64(Block-n)*LongestWord {
+			t.Fatalf("level %d: %d words add up to %d", InUse, Block-n, total)
+		}
+		return nil
 	})
 }
 
