@@ -58,7 +58,7 @@ C_TESTS := $(basename $(notdir $(wildcard capi/tests/*_test.c))) wrapper_test
 IN_PACKAGE := python/rlematch/$(LIBRARY)
 
 .PHONY: all demo test test-go test-c test-python lint fuzz install wheels \
-	check-packages check-promises check-oldest check-platforms bench bench-against bench-scaling clean
+	check-packages check-promises check-oldest check-platforms check-kernels bench bench-against bench-scaling bench-arm64 clean
 .DELETE_ON_ERROR:
 
 all: build/$(LIBRARY) build/librlematch.a build/scan build/alarms $(IN_PACKAGE)
@@ -173,8 +173,12 @@ check-promises: all $(VENV)/ready build/bin/apidiff | $(TOOLCHAIN)
 check-oldest: all
 	scripts/check-oldest $(PYTHON)
 
-check-platforms: | $(TOOLCHAIN)
+check-platforms: check-kernels
 	scripts/check-platforms
+
+check-kernels: | $(TOOLCHAIN)
+	@command -v qemu-aarch64 > /dev/null || { echo "needs: apt-get install qemu-user"; exit 1; }
+	CGO_ENABLED=0 GOARCH=arm64 "$(GO)" test -exec qemu-aarch64 ./core/internal/kernel
 
 build/bin/staticcheck: | $(TOOLCHAIN)
 	GOBIN="$(CURDIR)/build/bin" "$(GO)" install honnef.co/go/tools/cmd/staticcheck@v0.7.0
@@ -183,12 +187,13 @@ build/bin/apidiff: | $(TOOLCHAIN)
 	GOBIN="$(CURDIR)/build/bin" "$(GO)" install golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 
 # One contender needs Vectorscan's header, and is left out where that is missing.
-BENCH_C = bench/contenders/c/floor.c bench/contenders/c/rlematch.c \
+BENCH_C = bench/instructions/counter.c bench/contenders/c/floor.c bench/contenders/c/rlematch.c \
 	$(shell pkg-config --exists libhs && echo bench/contenders/c/vectorscan.c $$(pkg-config --cflags libhs))
 
 lint: build/bin/staticcheck $(VENV)/ready
 	@unformatted=$$(gofmt -l bench capi core examples internal) && [ -z "$$unformatted" ] || { echo "gofmt: $$unformatted"; exit 1; }
 	"$(GO)" vet ./... && "$(GO)" vet -tags purego ./core/... && "$(GO)" vet -C bench ./...
+	GOARCH=arm64 "$(GO)" vet ./core/internal/kernel
 	build/bin/staticcheck ./... && cd bench && ../build/bin/staticcheck ./...
 	for target in darwin/arm64 windows/amd64; do CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} "$(GO)" build ./core || exit 1; done
 	mkdir -p build/cgo && cd capi && "$(GO)" tool cgo -objdir ../build/cgo -- -I../include -I. *.go
@@ -210,6 +215,9 @@ bench-against: all
 
 bench-scaling: | $(TOOLCHAIN)
 	$(MAKE) -C bench scaling
+
+bench-arm64: | $(TOOLCHAIN)
+	$(MAKE) -C bench arm64
 
 clean:
 	rm -rf build dist $(IN_PACKAGE)

@@ -1,11 +1,19 @@
-# Run through the Makefile above: make bench, make bench-against, make bench-scaling.
-# BENCH_FLAGS go to compare.py and against.py, which explain them under --help.
+# Run through the Makefile above: make bench, make bench-against, make bench-scaling, make bench-arm64.
+# BENCH_FLAGS go to the Python programs, which explain them under --help.
 
 OUT := $(abspath ../build/bench)
 PYTHON ?= python3
-C := $(CC) -std=c99 -Wall -Wextra -pedantic -Werror -O3 -march=native -I../include
+NATIVE := $(if $(filter aarch64 arm64,$(shell uname -m)),-mcpu=native,-march=native)
+C := $(CC) -std=c99 -Wall -Wextra -pedantic -Werror -O3 $(NATIVE) -I../include
 
-.PHONY: jobs compare against scaling ours contenders
+# The library is found in build/, unless the environment names another folder.
+ifeq ($(shell uname),Darwin)
+IN_BUILD := -Wl,-rpath,@loader_path/..
+else
+IN_BUILD := -Wl,--enable-new-dtags,-rpath,'$$ORIGIN/..'
+endif
+
+.PHONY: jobs compare against scaling arm64 ours contenders
 .DELETE_ON_ERROR:
 
 jobs: ours $(OUT)/venv/ready
@@ -22,10 +30,13 @@ scaling:
 	$(OUT)/scaling > $(OUT)/scaling.md
 	$(PYTHON) splice.py scaling < $(OUT)/scaling.md
 
+arm64:
+	$(PYTHON) count_instructions.py --workloads "$(RLEMATCH_WORKLOADS)" $(BENCH_FLAGS)
+
 ours:
 	go build -o $(OUT)/ ./export ./contenders/go
 	$(C) contenders/c/floor.c -o $(OUT)/floor
-	$(C) contenders/c/rlematch.c -L../build -lrlematch -Wl,--enable-new-dtags,-rpath,'$$ORIGIN/..' -o $(OUT)/rlematch
+	$(C) contenders/c/rlematch.c -L../build -lrlematch $(IN_BUILD) -o $(OUT)/rlematch
 
 contenders: ours
 	@command -v cargo > /dev/null || { echo "make bench needs Rust's cargo"; exit 1; }

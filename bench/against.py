@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import platform
 import re
 import statistics
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,16 +17,21 @@ from contest import BUILT, CALLS, ENVIRONMENTS, FEEDS, ROOT, compete
 from report import ratio, table
 
 DICTIONARIES = ("few", "many", "short", "ranges")
-# A contender's name, and the title of its table. Both commits are held to the same instructions.
-SCANS = {
-    "rlematch@best": "Scanning on one thread, through C",
-    "rlematch@avx2": "The same with AVX2 at most",
-    "rlematch@portable": "The same without assembly",
-}
-LEVELS = {"best": "", "avx2": "cpu.avx512f=off", "portable": "cpu.avx2=off"}
-if "avx512f" not in Path("/proc/cpuinfo").read_text().split():
-    del SCANS["rlematch@avx2"]
 SMALL_CALLS = (*FEEDS, *CALLS)
+LIBRARY, LIBRARY_PATH = (
+    ("librlematch.dylib", "DYLD_LIBRARY_PATH") if sys.platform == "darwin" else ("librlematch.so", "LD_LIBRARY_PATH")
+)
+
+
+def levels() -> Iterator[tuple[str, str, str]]:
+    """Yield this machine's levels of instructions: a name, the GODEBUG that selects it, and its table's title."""
+    yield "best", "", "Scanning on one thread, through C"
+    processor = Path("/proc/cpuinfo")
+    if processor.exists() and "avx512f" in processor.read_text().split():
+        yield "avx2", "cpu.avx512f=off", "The same with AVX2 at most"
+    # Go's runtime prints a warning for a feature that it has no name for, and it has none for NEON.
+    is_arm = platform.machine() in ("aarch64", "arm64")
+    yield "portable", "cpu.all=off" if is_arm else "cpu.avx2=off", "The same without assembly"
 
 
 def build(commit: str) -> Path:
@@ -42,7 +49,7 @@ def build(commit: str) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         archive = subprocess.check_output(["git", "archive", folder.name], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-    subprocess.run(["make", "--silent", "python/rlematch/librlematch.so"], cwd=folder, check=True)
+    subprocess.run(["make", "--silent", f"python/rlematch/{LIBRARY}"], cwd=folder, check=True)
     return folder
 
 
@@ -61,8 +68,10 @@ def main() -> None:
     parser.add_argument("--only", default="", help="a regular expression for workload/dictionary, or 'calls'")
     options = parser.parse_args()
     then, only = build(options.commit), re.compile(options.only)
-    older = {"LD_LIBRARY_PATH": f"{then}/build", "PYTHONPATH": f"{then}/python:{ROOT}/bench"}
-    for level, setting in LEVELS.items():
+    older = {LIBRARY_PATH: f"{then}/build", "PYTHONPATH": f"{then}/python:{ROOT}/bench"}
+    scans = {}
+    for level, setting, title in levels():
+        scans[f"rlematch@{level}"] = title
         ENVIRONMENTS[level], ENVIRONMENTS[f"{level} then"] = {"GODEBUG": setting}, {"GODEBUG": setting, **older}
     cells: dict[str, dict[str, list[str]]] = {}
     for group, name, arguments in workloads(options.workloads):
@@ -71,9 +80,9 @@ def main() -> None:
             present = "".join(export(*arguments, files)) if chosen else ""
             for dictionary in chosen:
                 if f'"{dictionary}"' in present:
-                    cells.setdefault(dictionary, {})[name] = list(speed_ups(Path(files), dictionary, list(SCANS)))
+                    cells.setdefault(dictionary, {})[name] = list(speed_ups(Path(files), dictionary, list(scans)))
     texts = list(dict.fromkeys(name for row in cells.values() for name in row))
-    for at, title in enumerate(SCANS.values() if cells else ()):
+    for at, title in enumerate(scans.values() if cells else ()):
         rows = ([d, *(row[name][at] if name in row else "" for name in texts)] for d, row in cells.items())
         print(table(title, "", ["", *texts], rows), end="\n\n")
     if only.search("calls"):

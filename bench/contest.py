@@ -78,7 +78,13 @@ class Result:
     turns: list[float] = field(default_factory=list)  # the least seconds of each
 
 
+# Without /proc, as on macOS, memory is neither measured nor limited.
+_HAS_PROC = Path("/proc/meminfo").exists()
+
+
 def _kibibytes(file: Path, name: str) -> int:
+    if not _HAS_PROC:
+        return 0
     _, found, rest = file.read_text().partition(name + ":")
     return int(rest.split()[0]) if found else 0
 
@@ -100,7 +106,8 @@ class _Contender:
         self._files = Path(f"/proc/{self._process.pid}")
         if reply := self._reply("compiling", 2):
             self.result.compile, self.result.size = float(reply[0]), int(reply[1])
-            (self._files / "clear_refs").write_text("5")  # starts the peak afresh
+            if _HAS_PROC:
+                (self._files / "clear_refs").write_text("5")  # starts the peak afresh
             self._at_rest = self._memory("VmRSS")
 
     def _memory(self, name: str) -> int:
@@ -115,7 +122,7 @@ class _Contender:
                 return self._fail(f"over {limit:g} s {doing}")
             if self._memory("VmRSS") > MEMORY_LIMIT:
                 return self._fail(f"over {MEMORY_LIMIT >> 30} GiB {doing}")
-            if _kibibytes(Path("/proc/meminfo"), "MemAvailable") * 1024 < _KEEP_FREE:
+            if _HAS_PROC and _kibibytes(Path("/proc/meminfo"), "MemAvailable") * 1024 < _KEEP_FREE:
                 return self._fail(f"out of memory {doing}")
         line: str = self._process.stdout.readline()
         if len(line.split()) != fields or not line[0].isdigit():

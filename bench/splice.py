@@ -20,8 +20,9 @@ def machine() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     fields = {name.strip(): value.strip() for name, _, value in (line.partition(":") for line in lines)}
     model = f" (family {fields['cpu family']}, model {fields['model']})" if "cpu family" in fields else ""
-    flags = fields.get("flags", "").split()
-    vectors = " with AVX-512" if "avx512f" in flags else " with AVX2" if "avx2" in flags else ""
+    flags = fields.get("flags", fields.get("Features", "")).split()
+    names = {"avx512f": "AVX-512", "avx2": "AVX2", "asimd": "NEON"}
+    vectors = next((f" with {name}" for flag, name in names.items() if flag in flags), "")
     name = fields.get("model name", "an unnamed processor")
     return f"{int(fields['processor']) + 1} cores of {name}{model}{vectors}, Linux"
 
