@@ -60,6 +60,47 @@ static void rules_read_floats_and_names(void) {
     OK(rlem_builder_free(b));
 }
 
+static void an_event_goes_on_until_its_second_step_is_sure(void) {
+    rlem_builder b;
+    rlem_dict d;
+    rlem_stream s, resumed;
+    rlem_match *matches, polled[2];
+    void *snapshot;
+    size_t n;
+    OK(rlem_builder_create(&b));
+    FAILS(rlem_builder_add_rule(b, "1 2 until: 0"), RLEM_ERROR_PATTERN, "until:");
+    OK(rlem_builder_add_rule(b, "[>=3] until: [<1]{2,}"));
+    OK(rlem_builder_compile(b, &d));
+    const float levels[] = {0, 3, NAN, 0, 2, 0, 0, 4, 2};
+    const rlem_text whole = rlem_text_dense(levels, RLEM_F32, 9);
+    const rlem_text head = rlem_text_dense(levels, RLEM_F32, 6), tail = rlem_text_dense(levels + 6, RLEM_F32, 3);
+    OK(rlem_dict_find(d, &whole, NULL, &matches, &n));
+    SAME(rlem_match, matches, n, {0, 1, 5}, {0, 7, 9});
+    rlem_free(matches);
+
+    OK(rlem_stream_create(d, &s));
+    OK(rlem_stream_feed_text(s, &head));
+    OK(rlem_stream_poll(s, polled, 2, &n));
+    CHECK(n == 0);
+    OK(rlem_stream_peek(s, &matches, &n));
+    SAME(rlem_match, matches, n, {0, 1, 6});
+    rlem_free(matches);
+    OK(rlem_stream_snapshot(s, &snapshot, &n));
+    OK(rlem_stream_resume(d, snapshot, n, &resumed));
+    rlem_free(snapshot);
+    OK(rlem_stream_feed_text(resumed, &tail));
+    OK(rlem_stream_poll(resumed, polled, 2, &n));
+    SAME(rlem_match, polled, n, {0, 1, 5});
+    OK(rlem_stream_finish(resumed));
+    OK(rlem_stream_poll(resumed, polled, 2, &n));
+    SAME(rlem_match, polled, n, {0, 7, 9});
+
+    OK(rlem_stream_free(s));
+    OK(rlem_stream_free(resumed));
+    OK(rlem_dict_free(d));
+    OK(rlem_builder_free(b));
+}
+
 static void patterns_can_be_peeked_at_and_take_no_floats(void) {
     rlem_dict d = compile_words("ab abc", RLEM_LEFTMOST_LONGEST);
     const float one = 1;
@@ -166,6 +207,7 @@ static void durations_are_exact(void) {
 
 int main(void) {
     rules_read_floats_and_names();
+    an_event_goes_on_until_its_second_step_is_sure();
     patterns_can_be_peeked_at_and_take_no_floats();
     dead_parts_of_rules_are_named();
     durations_are_exact();

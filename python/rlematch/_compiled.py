@@ -8,7 +8,6 @@ import functools
 import itertools
 import os
 import weakref
-from array import array
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Protocol, get_args
@@ -16,6 +15,7 @@ from typing import Any, Literal, NamedTuple, Protocol, get_args
 from . import _metadata
 from ._checks import Check, MemberCheck, Seen, SignCheck, has_values, rule_warnings
 from ._data.coordinates import PLAIN, START, Coordinates
+from ._data.gaps import with_gap_labels
 from ._data.labels import NUMBERS, identity
 from ._data.text import Many, Part, Text, contents
 from ._data.times import UNITS
@@ -167,8 +167,7 @@ class Compiled:
         text = as_text(source)
         self.warn_of_index(source)
         if text._coordinates.has_two_measures:
-            offsets = memoryview(array("Q", [0, sum(part.size for part in text._parts)]))
-            parts, _, coordinates = self._remeasured(Many(text._parts, offsets, text._coordinates))
+            parts, _, coordinates, _ = self._remeasured(text._as_many())
             assert isinstance(coordinates, Coordinates)
             text = Text(parts, coordinates)
         native = self._translate_once(text)
@@ -203,13 +202,13 @@ class Compiled:
 
     def _translate(self, parts: Sequence[Part]) -> tuple[NativeText, Sequence[str]]:
         """Return a whole text as C takes it, and the warnings that were raised of it."""
-        self.vocabulary.check_types(parts)
+        self.vocabulary.check_types(judged := with_gap_labels(parts))
         native = self.vocabulary.native(parts, self.vocabulary.translator())
-        return native, self.warn_of_types(parts) if self.check else ()
+        return native, self.warn_of_types(judged) if self.check else ()
 
     def _translate_once(self, text: Text) -> NativeText:
         """Return the text as C takes it. ``Runs`` keep that for the next search, while their arrays allow."""
-        parts, vocabulary = text._parts, self.vocabulary
+        parts, vocabulary = text._intervals or text._parts, self.vocabulary
         if type(text) is Text:
             return self._translate(parts)[0]
         kept = text._translated
@@ -238,7 +237,7 @@ class Compiled:
 
     def _remeasured(self, many: Many) -> Many:
         """Measure texts of months, business days or local days as the rules' amounts mean."""
-        each = many.coordinates.values() if isinstance(many.coordinates, dict) else [many.coordinates]
+        each = many.all_coordinates
         if not (self.has_rules and any(own.has_two_measures for own in each)):
             return many
         if any(own.has_uneven_steps for own in each) and self._for_any_unit() is None:

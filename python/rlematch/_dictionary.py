@@ -18,19 +18,23 @@ from ._data.vocabulary import Vocabulary
 from ._errors import (
     InvalidTypeError,
     InvalidValueError,
+    TooManyMatchesError,
     naming_patterns,
     warn_of,
     whole_number,
 )
+from ._inputs.beside import beside, beside_text, texts_to_measure
 from ._inputs.durations import duration_of
 from ._inputs.records import Schema, records_of
-from ._inputs.sources import column_of, is_column
-from ._inputs.texts import as_text, each_of, many_of, with_offsets
+from ._inputs.remeasure import as_first_measured
+from ._inputs.sources import column_of, is_column, named_column, table_of
+from ._inputs.texts import as_text, each_of, many_of, shaped_many
+from ._measure import Measure, Measurer
 from ._native import DEFAULT_MAX_MATCHES, Handle, NativeText, Progress, address, control
 from ._patterns import add_patterns, converted
 from ._ranges import from_arrays
 from ._replacer import Replacer, replace
-from ._results.matches import MATCH, ManyMatches, Match, Matches, RecordMatches
+from ._results.matches import MATCH, ManyMatches, Match, Matches, RecordMatches, key_titles, titles_of
 from ._rules import add_rules, unit_arguments
 from ._runs import Runs
 from ._stream import Stream
@@ -207,14 +211,42 @@ class Dictionary:
         text: TextLike,
         threads: int = 1,
         *,
+        measure: Measure | None = None,
         max_matches: int = DEFAULT_MAX_MATCHES,
         progress: Progress | None = None,
     ) -> Matches:
-        """Return all matches, in order, unless there are more than ``max_matches``."""
-        handle, native, coordinates = self._compiled.prepare(text)
+        """Return all matches, in order, unless there are more than ``max_matches``.
+
+        Each entry of ``measure`` adds a column to their tables. It is a statistic of the text's own values, or
+        ``(column, statistic)``, where the column has a number for each run, interval or dense value that was given.
+
+        "min", "max"        of the rows that the match overlaps; missing values and gaps between intervals are skipped
+        "argmin", "argmax"  the first place that has it
+        "sum", "mean"       a row counts for its length inside the match
+        "count"             the length that has a value
+        "row"               the index of the first row that has one
+
+        >>> from rlematch import Dictionary
+        >>> hot, calls = Dictionary.from_rules(["[>30]{2,}"]), [3, 4, 9, 8, 5]
+        >>> hot.find([28, 31, 35, 33, 29], measure={"peak": "max", "when": "argmax", "calls": (calls, "sum")})
+        1 match
+        pattern  start  end  peak  when  calls
+              0      1    4    35     2   21.0
+        """
+        given, legend, measurer = as_text(text), self._compiled.legend, None
+        self._compiled.warn_of_index(text)
+        if measure is not None:
+            titles = titles_of(legend, [given._coordinates])
+            measurer = Measurer(measure, lambda column: [beside_text(given, column)], [given._coordinates], titles)
+            if given._coordinates.has_two_measures:
+                return self._find_many(given._as_many(), threads, max_matches, progress, measurer)[0]
+        handle, native, coordinates = self._compiled.prepare(given)
         with control(threads, max_matches, progress, _ADVICE) as c:
             handle.call("find", native.struct, c.value, c.out, c.count_out)
-            return Matches(c.take(MATCH.size), self._compiled.legend, coordinates)
+            data = c.take(MATCH.size)
+        if measurer is None:
+            return Matches(data, legend, coordinates)
+        return Matches(data, legend, coordinates, measurer.measure(data, [0, len(data) // MATCH.size], progress))
 
     def finditer(self, text: TextLike) -> Iterator[Match]:
         """Yield the matches in order, in constant memory, reading the text only as they are asked for.
@@ -245,7 +277,9 @@ class Dictionary:
         texts: ColumnLike,
         threads: int = 1,
         *,
+        axis: int | None = None,
         offsets: ColumnLike | None = None,
+        measure: Measure | None = None,
         max_matches: int = DEFAULT_MAX_MATCHES,
         progress: Progress | None = None,
     ) -> ManyMatches:
@@ -253,9 +287,24 @@ class Dictionary:
 
         With ``offsets``, ``texts`` is one text, and text i is its runs (or dense symbols) from
         ``offsets[i]`` up to ``offsets[i + 1]``. That, and an array, are much quicker than a list.
+
+        With ``axis``, the texts run along that axis of an array of any rank, and are numbered in C order over the
+        others. ``measure`` is as in ``find``, with columns in the form of ``texts``.
         """
-        many = many_of(texts, "text") if offsets is None else with_offsets(texts, offsets)
-        return self._find_many(many, threads, max_matches, progress)
+        if offsets is not None and axis is not None:
+            raise InvalidValueError("give an axis or offsets, not both")
+        if axis is None and offsets is None and getattr(texts, "ndim", 0) > 2:
+            axis = -1
+        if measure is None:
+            is_listed, measurer = axis is None and offsets is None, None
+            many = many_of(texts, "text") if is_listed else shaped_many(texts, axis, offsets)[0]
+        else:
+            many, read = texts_to_measure(texts, axis, offsets)
+            titles = ["text", *titles_of(self._compiled.legend, many.all_coordinates)]
+            measurer = Measurer(measure, read, many.all_coordinates, titles)
+        if axis is not None or getattr(texts, "ndim", 0) > 1:
+            self._compiled.warn_of_index(texts, axis)
+        return self._find_many(many, threads, max_matches, progress, measurer)
 
     def count_many(
         self,
@@ -327,6 +376,8 @@ class Dictionary:
         unit: Unit | None = None,
         extent: Extent | Mapping[Any, Extent] | None = None,
         rounding: Literal["nearest"] | None = None,
+        hold: Unit | None = None,
+        measure: Measure | None = None,
         threads: int = 1,
         max_matches: int = DEFAULT_MAX_MATCHES,
         progress: Progress | None = None,
@@ -336,13 +387,33 @@ class Dictionary:
         The arguments name columns. The rows with one ``key``, which may be a list of columns, are
         a record, in their order. Each row is a run with a ``length``; or an interval with a
         ``start`` and perhaps an ``end``, as in ``Runs.from_intervals``; or, with neither, one
-        symbol. ``extent`` is one for all records, or a mapping from their keys.
+        symbol. ``extent`` is one for all records, or a mapping from their keys. ``measure`` is as in
+        ``find``, with the names of columns.
         """
-        keys, many = records_of(frame, Schema(key, symbol, length, start, end, gap, unit, extent, rounding))
-        return RecordMatches(keys, self._find_many(many, threads, max_matches, progress))
+        (schema := Schema(key, symbol, length, start, end, gap, unit, extent, rounding, hold)).check()
+        keys, many = records_of(table := table_of(frame), schema)
 
-    def _find_many(self, many: Many, threads: int, max_matches: int, progress: Progress | None) -> ManyMatches:
-        many, native = self._compiled.prepare_many(many)
+        def read(name: Hashable) -> list[Many]:
+            # Without rows, the texts have forgotten the type of their values.
+            name = symbol if name is None and not many.size else name
+            return [beside(many, None if name is None else column_of(named_column(table, name)))]
+
+        try:
+            titles, measurer = titles_of(self._compiled.legend, ()), None
+            if measure is not None:
+                measurer = Measurer(measure, read, many.all_coordinates, titles + key_titles(keys, titles), True)
+            return RecordMatches(keys, self._find_many(many, threads, max_matches, progress, measurer))
+        except InvalidValueError as error:
+            if end is None or isinstance(error, TooManyMatchesError):
+                raise
+            refusal = error
+        records_of(table, schema, in_place=False)  # if the intervals are at fault, this names the table's row
+        raise refusal
+
+    def _find_many(
+        self, given: Many, threads: int, max_matches: int, progress: Progress | None, measurer: Measurer | None = None
+    ) -> ManyMatches:
+        many, native = self._compiled.prepare_many(given)
         offsets, pieces = zeros(many.size + 1), []
         for handle, first, end in self._compiled.batches(many):
             before, own, firsts = offsets[first], many.offsets[first : end + 1], offsets[first : end + 1]
@@ -352,8 +423,12 @@ class Dictionary:
                 pieces.append(c.take(MATCH.size))
             for at in range(len(firsts) if before else 0):
                 firsts[at] += before
-        found = Matches(pieces[0] if len(pieces) == 1 else memoryview(bytearray().join(pieces)), self._compiled.legend)
-        return ManyMatches(found, offsets, many.coordinates)
+        data, legend = pieces[0] if len(pieces) == 1 else memoryview(bytearray().join(pieces)), self._compiled.legend
+        if measurer is None:
+            return ManyMatches(Matches(data, legend), offsets, many.coordinates)
+        data = data if many is given else as_first_measured(data, offsets, given, many)
+        found = Matches(data, legend, measured=measurer.measure(data, offsets, progress))
+        return ManyMatches(found, offsets, given.coordinates)
 
     def replace(
         self,

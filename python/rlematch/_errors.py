@@ -144,13 +144,13 @@ def naming_patterns(names: Sequence[Hashable] | None) -> Iterator[None]:
 
 
 @contextmanager
-def naming(what: str, index: int) -> Iterator[None]:
+def naming(what: str, index: int | str) -> Iterator[None]:
     """Say which string an error is about."""
     try:
         yield
     except (InvalidTypeError, InvalidValueError) as error:
         place, names = f"{what} {index}", _pattern_names.get()
-        if names is not None and what in ("pattern", "replacement"):
+        if names is not None and isinstance(index, int) and what in ("pattern", "replacement"):
             place = place_of("pattern", index, names) + ("" if what == "pattern" else f", {place}")
         raise type(error)(f"{place}: {error}") from None
 

@@ -24,7 +24,7 @@ from ._native import rounding_to_nearest
 _MAGIC = b"rlematch.python\0"
 _VERSION = 1
 # That of runs and results. The states of dictionaries and streams only wrap their saved bytes.
-PICKLE_VERSION = 3
+PICKLE_VERSION = 4
 _MICROSECOND = datetime.timedelta(microseconds=1)
 
 # By tag: the type, and how it is written as a string and read from one.

@@ -20,16 +20,15 @@ from typing import Any
 from ._data.labels import FLOAT16, FLOAT32, comparison_of, converted, identity
 from ._data.text import CHUNKS, COLUMNS, PAIRS, RUN_ENDS, Part
 from ._data.values import FEW, Values, contiguous, view
-from ._data.vocabulary import RESERVED, Translator, Vocabulary
+from ._data.vocabulary import NULL, Translator, Vocabulary
 from ._errors import require, warn
 from ._inputs.readers.builtin import item_values
 from ._inputs.rows import as_lengths
 from ._native import NativeText, address, rounding_to_nearest
 from ._native.text import TEXT
 
-# The C library's RLEM_NULL, and the symbol of every label that no rule names.
-_NULL = RESERVED + 2**32 - 1
-_OTHER = _NULL - 1
+# The symbol of every label that no rule names.
+_OTHER = NULL - 1
 _STRETCH = re.compile(rb"\x00+|\x01+")
 
 # A column, and the table of symbols that it indexes if it has one.
@@ -60,7 +59,7 @@ class RuleTranslator(Translator):
         if type(key) is int and not -(2**63) <= key < 2**63:
             raise ValueError("it must go as a float")
         symbol = self.vocabulary.symbol(key)
-        return symbol if symbol is not None else _NULL if key is None else _OTHER
+        return symbol if symbol is not None else NULL if key is None else _OTHER
 
     def split(self, values: Values) -> tuple[Sequence[_Column], bytes]:
         """Return one column; or one of symbols, one of floats, and which of them has each value."""
@@ -168,11 +167,11 @@ class RuleTranslator(Translator):
 class RuleText(NativeText):
     """A text in which one part may be many stretches. Each is a few words that point into two whole columns."""
 
-    __slots__ = ()
+    __slots__ = ("_translator",)
 
     @rounding_to_nearest
     def __init__(self, parts: Sequence[Part], translator: RuleTranslator) -> None:
-        self._held = []
+        self._held, self._translator = [], translator
         self.struct = b"".join([self._stretches(part, *translator.split(part.values)) for part in parts])
         if len(self.struct) != TEXT.size:
             self._held.append(chunks := memoryview(self.struct))
@@ -180,7 +179,7 @@ class RuleText(NativeText):
 
     def _stretches(self, part: Part, columns: Sequence[_Column], which: bytes) -> bytes:
         if not which:
-            return self._describe(part, lambda _: columns[0])
+            return self._describe(part, lambda own: (self._translator.split(own)[0] if own is part.gap else columns)[0])
         if part.layout == RUN_ENDS:
             part = Part(COLUMNS, part.values, as_lengths(item_values(part.lengths())))
         elif part.layout == PAIRS and part.extents is not None:
@@ -189,11 +188,12 @@ class RuleText(NativeText):
                 [(contiguous(c), t) for c, t in columns],
             )
         step = 0 if part.extents is None else part.extents.itemsize
-        sides = [(own[0].itemsize, *TEXT.unpack(self._stretches(part, [own], b""))) for own in columns]
+        starts = 0 if part.starts is None else step
+        sides = [(own[0].itemsize, TEXT.unpack(self._stretches(part, [own], b""))) for own in columns]
         turns = zip(map(re.Match.span, _STRETCH.finditer(which)), itertools.cycle(sides[::-1] if which[0] else sides))
         return b"".join(
             [
-                TEXT.pack(layout, form, extent, 0, b - a, data + a * size, extents + a * step, table, symbols, 0, 0)
-                for (a, b), (size, layout, form, extent, _, _, data, extents, table, symbols, _, _) in turns
+                TEXT.pack(*types, b - a, data + a * size, extents + a * step, table, symbols, start + a * starts, end)
+                for (a, b), (size, (*types, _, data, extents, table, symbols, start, end)) in turns
             ]
         )

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from ._data.gaps import with_gap_labels
 from ._data.labels import FLOAT16, NUMBERS, STRINGS
 from ._data.text import Part
 from ._data.times import UNITS
@@ -64,7 +65,7 @@ class RuleVocabulary(Vocabulary):
         return values.missing is not None or values.data.format == "Q" or values.compared_as == FLOAT16
 
     def native(self, parts: Sequence[Part], translator: Translator) -> NativeText:
-        if self.listed and (known := [each for part in parts for each in part.values.categories]):
+        if self.listed and (known := [each for part in with_gap_labels(parts) for each in part.values.categories]):
             absent = [name for name in self.listed if not any(name in each.labels for each in known)]
             if absent and all(part.values.categories for part in parts):
                 warn(f"the rules name {', '.join(map(repr, absent[:10]))}, which the column's categories do not have")

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from array import array
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any, Final, Literal
 
+from ._between import Index, between
 from ._data.coordinates import PLAIN, Coordinates
-from ._data.text import COLUMNS, DENSE, NO_END, PAIRS, RUN_ENDS, Part, Text
+from ._data.gaps import as_runs
+from ._data.text import COLUMNS, DENSE, INTERVALS, NO_END, PAIRS, RUN_ENDS, Many, Part, RowMap, Text
 from ._data.values import Categories, Values, cast, contiguous, view
 from ._data.vocabulary import Recorder, Translator, Vocabulary
-from ._errors import InvalidTypeError, InvalidValueError, LimitError, OutOfMemoryError, whole_number
+from ._errors import InvalidTypeError, InvalidValueError, LimitError, OutOfMemoryError, require, whole_number
 from ._inputs import coco, intervals, series
-from ._inputs.groups import Groups
 from ._inputs.readers.numpy import array_of
-from ._inputs.rows import CHECKED_AT_ONCE, Rows, as_lengths, insist_on_pairs, runs_of
+from ._inputs.rows import CHECKED_AT_ONCE, Rows, as_lengths, checked_length, insist_on_pairs, merged_rows, runs_of
 from ._inputs.sources import column_of, is_array, is_column, is_table, table_of, unwrapped
-from ._inputs.texts import as_text, column_parts, grid_of, listed, objects_of, part_from_pairs
+from ._inputs.texts import as_text, grid_of, listed, objects_of, part_from_pairs, text_of
 from ._metadata import PICKLE_VERSION, check_pickle_version, picklable
 from ._native import NativeText, Translate, control, library
 from ._types import ColumnLike, Extent, TextLike, Unit
@@ -37,7 +39,9 @@ class Runs(Text):
     Two ``Runs`` are equal if they decode to the same labels.
     """
 
-    __slots__ = ()
+    # _index is what ``between`` has built, or False if the lengths are the caller's, who may change them.
+    __slots__ = ("_index",)
+    _index: Index | Literal[False]
 
     def __init__(self, symbols: ColumnLike, lengths: ColumnLike) -> None:
         self._read(symbols, lengths, _with_lengths)
@@ -46,7 +50,11 @@ class Runs(Text):
         """View two columns. One that has to be converted is converted again whenever it has changed."""
         rows = Rows(column_of(symbols)), Rows(column_of(extents))
         Text.__init__(self, parts := join(*rows))
+        if rows[0].encoded and rows[1].encoded and join is _with_lengths:
+            self._rows = merged_rows(*rows)
         watches = rows[0].column.watch(False), rows[1].column.watch(True)
+        if any(watches) or not isinstance(extents, (list, tuple)):
+            self._index = False
         if not any(watches):
             return
         latest = [watch and watch() for watch in watches], parts
@@ -70,6 +78,32 @@ class Runs(Text):
         return runs
 
     @classmethod
+    def _of_rows(cls, many: Many) -> Runs:
+        runs = object.__new__(cls)
+        runs._take(many)
+        return runs
+
+    def _take(self, many: Many) -> None:
+        """Become one text, whose parts may be intervals."""
+        parts, _, coordinates, rows = many
+        assert isinstance(coordinates, Coordinates)
+        Text.__init__(self, parts, coordinates, rows and rows._replace(groups=None))
+        if parts and parts[0].layout == INTERVALS:
+            self._intervals, self._refresh = parts, functools.cache(functools.partial(_runs_of_intervals, many))
+
+    @classmethod
+    def _merging(cls, many: Many, runs_too: bool) -> Runs:
+        """Return one text as maximal runs that remember its rows."""
+        parts, rows = many.parts, many.rows or RowMap(many.offsets[1])
+        if parts and parts[0].layout == INTERVALS:
+            return cls._of_rows(many._replace(rows=rows._replace(merged=True)))
+        runs = cls._of_rows(many).merged()
+        if not rows.merged and (extents := [part.extents for part in parts if part.extents is not None]):
+            rows = rows._replace(lengths=require("numpy").concatenate(extents))
+        runs._rows = rows._replace(merged=True, runs_too=runs_too)
+        return runs
+
+    @classmethod
     def encode(cls, dense: ColumnLike, order: Literal["C", "F"] | None = None) -> Runs:
         """Return the maximal runs of decoded symbols.
 
@@ -80,10 +114,10 @@ class Runs(Text):
             raise InvalidValueError(f"order must be 'C' or 'F', not {order!r}")
         dense = unwrapped(dense)
         if order is None or (is_column(dense) and not is_array(dense) and not is_table(dense) and not _has_rank(dense)):
-            return cls._of(column_parts(column_of(dense))).merged()
+            return cls._merging(text_of(column_of(dense))._as_many(), runs_too=True)
         grid = _cells(dense) if is_table(dense) else grid_of(dense)
         coordinates = Coordinates(grid=(grid.shape, order)) if grid.ndim == 2 else PLAIN
-        return cls._of(column_of(grid.ravel(order)).parts(), coordinates).merged()
+        return cls._merging(Text(column_of(grid.ravel(order)).parts(), coordinates)._as_many(), runs_too=True)
 
     @classmethod
     def from_pairs(cls, pairs: ColumnLike) -> Runs:
@@ -96,7 +130,9 @@ class Runs(Text):
         if not is_like_c or pairs[:, 1].min(initial=0) < 0:
             return cls(pairs[:, 0], pairs[:, 1])
         words = view(pairs.ravel())
-        return cls._of([Part(PAIRS, Values(words[::2], holds=pairs.dtype.str[1:]), cast(words, "Q")[1::2])])
+        runs = cls._of([Part(PAIRS, Values(words[::2], holds=pairs.dtype.str[1:]), cast(words, "Q")[1::2])])
+        runs._index = False
+        return runs
 
     @classmethod
     def from_run_ends(cls, symbols: ColumnLike, ends: ColumnLike) -> Runs:
@@ -110,8 +146,10 @@ class Runs(Text):
     @classmethod
     def from_arrow(cls, column: ColumnLike) -> Runs:
         """View a run-end encoded Arrow array, or the output of Polars' ``rle()``. Other columns are encoded."""
-        parts = column_parts(column_of(column))
-        return cls._of(parts).merged() if any(part.layout == DENSE for part in parts) else cls._of(parts)
+        many = text_of(column_of(column))._as_many()
+        if any(part.layout == DENSE for part in many.parts):
+            return cls._merging(many, runs_too=True)
+        return cls._of_rows(many._replace(rows=many.rows and many.rows._replace(runs_too=True)))
 
     @classmethod
     def from_intervals(
@@ -124,6 +162,7 @@ class Runs(Text):
         unit: Unit | None = None,
         extent: Extent | None = None,
         rounding: Literal["nearest"] | None = None,
+        hold: Unit | None = None,
     ) -> Runs:
         """Take sorted half-open intervals that do not overlap. Matches come back in their coordinates.
 
@@ -134,23 +173,31 @@ class Runs(Text):
         Lengths count in ``unit``: a number, or for times a timedelta or a string such as "ms" or
         "30s". A boundary that is not a whole number of units from the start is refused, unless
         ``rounding`` is "nearest".
+
+        With ``hold``, which is written as a unit is, a row of a log lasts until the next or for that
+        long, whichever is sooner. So does the last row, and what is left over is ``gap``.
+
+        Arrays may be read where they lie, so do not change them while the runs are in use.
         """
         if labels is _REQUIRED:
             raise InvalidTypeError("the labels are missing; for a log of changes, give (starts, None, labels)")
         rows, options = (
             Rows(column_of(labels)),
-            intervals.Options(gap, unit, rounding, None if extent is None else [extent]),
+            intervals.Options(gap, unit, rounding, None if extent is None else [extent], hold),
         )
-        edges = column_of(starts), None if ends is None else column_of(ends)
-        parts, _, coordinates = intervals.from_intervals(*edges, rows, options, Groups.one(rows.count))
-        if ends is None and rows.count and parts[-1].last_element() < parts[-1].size - 1:
-            parts = [*parts[:-1], parts[-1].select(slice(-1))]
-        assert isinstance(coordinates, Coordinates)
-        return cls._of(parts, coordinates)
+        return cls._of_rows(
+            intervals.one_text(column_of(starts), None if ends is None else column_of(ends), rows, options)
+        )
 
     @classmethod
     def from_series(
-        cls, values: ColumnLike, *, unit: Unit | None = None, rounding: Literal["nearest"] | None = None
+        cls,
+        values: ColumnLike,
+        *,
+        unit: Unit | None = None,
+        rounding: Literal["nearest"] | None = None,
+        hold: Unit | None = None,
+        gap: Hashable = None,
     ) -> Runs:
         """Take a pandas series, or an xarray array of one dimension. Matches come back in its index's coordinates.
 
@@ -158,8 +205,7 @@ class Runs(Text):
         last value. With any other, that lasts one unit; without a unit, times give it the longest step
         on which all rows lie. The options are those of ``from_intervals``.
         """
-        text = series.from_series(values, unit, rounding)
-        return cls._of(text._parts, text._coordinates).merged()
+        return cls._merging(series.from_series(values, intervals.Options(gap, unit, rounding, None, hold)), False)
 
     @classmethod
     def from_pulses(cls, timings: ColumnLike) -> Runs:
@@ -184,6 +230,21 @@ class Runs(Text):
         (part,) = read_back(maximal_runs(self._parts, recorder.translate), recorder)._parts
         return Runs._of([part._replace(values=part.values.typed_as(columns))], self._coordinates)
 
+    def between(self, start: object, end: object) -> Runs:
+        """Return the piece from one place up to another, in the text's own coordinates: what a match matched.
+
+        Places outside the text stand for its ends. A piece of intervals or of a series keeps their coordinates.
+
+        >>> from rlematch import Runs
+        >>> Runs("abc", [5, 2, 9]).between(3, 8)
+        Runs([('a', 2), ('b', 2), ('c', 1)])
+        """
+        if not (index := (kept := getattr(self, "_index", None))):
+            self._check()
+            index = Index(self._parts)
+            self._index = kept is None and index
+        return Runs._of(*between(index, self._coordinates.axis, start, end))
+
     @property
     def symbols(self) -> list[Any]:
         """The label of each run."""
@@ -201,9 +262,7 @@ class Runs(Text):
 
     def _check(self) -> int:
         """Raise what is wrong with the lengths, or return their sum."""
-        text = NativeText(self._parts, Values.bits)
-        with control() as c:
-            return library().numbers("length", "n", text.struct, c.value)[0]
+        return checked_length(self._parts)
 
     def decode(self, limit: int = 2**27) -> list[Any]:
         """Return every symbol, unless there are more than ``limit``."""
@@ -236,22 +295,45 @@ class Runs(Text):
         return f"Runs([{shown}{f', ... {len(self):,} runs in all' if len(self) > _SHOWN else ''}])"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if min(lengths := self.lengths, default=0) < 0:
-            self._check()
-        chunks = [_saved(part.values) for part in self._parts]
-        return Runs, ((), ()), (PICKLE_VERSION, chunks, array("Q", lengths), *self._coordinates.state())
+        """The lengths of intervals are their ends, and their starts and gaps come last."""
+        parts, intervals = self._intervals or self._parts, None
+        if self._intervals:
+            lengths = array("q", itertools.chain(*(part.extents or () for part in parts)))
+            starts = array("q", itertools.chain(*(part.starts or () for part in parts)))
+            intervals = starts, [part.gap and _saved(part.gap) for part in parts]
+        else:
+            if min(own := self.lengths, default=0) < 0:
+                self._check()
+            lengths = array("Q", own)
+        chunks, rows = [_saved(part.values) for part in parts], self._rows and tuple(self._rows)
+        return Runs, ((), ()), (PICKLE_VERSION, chunks, lengths, *self._coordinates.state(), rows, intervals)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         if check_pickle_version(state) == 1:
             self._coordinates = Coordinates.restored(1, state[1:])
             return
-        parts, lengths = [], memoryview(state[2])
-        for data, *fields in state[1]:
-            if fields[5:]:
-                fields[5] = tuple(Categories(labels.copy, ordered) for labels, ordered in fields[5])
-            parts.append(Part(COLUMNS, Values(memoryview(data), *fields), lengths[: len(data)]))
-            lengths = lengths[len(data) :]
-        Text.__init__(self, parts, Coordinates.restored(state[0], state[3:]))
+        (rows, intervals), parts, first = state[5:] or (None, None), [], 0
+        for at, values in enumerate(map(_restored, state[1])):
+            own, first = slice(first, first + len(values.data)), first + len(values.data)
+            part = Part(COLUMNS, values, memoryview(state[2])[own])
+            if intervals:
+                part = part._replace(
+                    layout=INTERVALS, starts=memoryview(intervals[0])[own], gap=_restored(intervals[1][at])
+                )
+            parts.append(part)
+        self._take(Text(parts, Coordinates.restored(state[0], state[3:]), rows and RowMap(*rows))._as_many())
+
+
+def _runs_of_intervals(intervals: Many) -> Sequence[Part]:
+    parts, rows = list(as_runs(intervals).parts), intervals.rows
+    if rows is not None and rows.merged:
+        return Runs._of(parts).merged()._parts
+    if rows is not None and rows.picked is not None:
+        # Intervals that only mark an end are no runs.
+        (part,), picked = parts, rows.picked
+        first, end = int(picked[0] < 0), part.size - int(picked[-1] < 0)
+        return [part.select(slice(first, end))]
+    return parts
 
 
 def _with_lengths(symbols: Rows, lengths: Rows) -> list[Part]:
@@ -269,6 +351,13 @@ def _saved(values: Values) -> tuple[Any, ...]:
     labels = values.labels and list(map(picklable, values.labels))
     categories = [(list(map(picklable, each.labels.values())), each.ordered) for each in values.categories]
     return array(values.data.format, values.data.tobytes()), labels, *values[2:6], categories, values.holds
+
+
+def _restored(saved: tuple[Any, ...]) -> Values:
+    data, *fields = saved
+    if fields[5:]:
+        fields[5] = tuple(Categories(labels.copy, ordered) for labels, ordered in fields[5])
+    return Values(memoryview(data), *fields)
 
 
 def _cells(frame: object) -> Any:

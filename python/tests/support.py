@@ -54,6 +54,24 @@ def oracle(patterns, runs, kind="overlapping"):
     return chosen
 
 
+STATISTICS = ["min", "max", "argmin", "argmax", "sum", "mean", "count", "row"]
+
+
+def naive_measures(rows, start, end):
+    """Visit every position of a match. ``rows`` has a (start, end, value) for each."""
+    present = [(at, row, x) for row, (a, b, x) in enumerate(rows) if x is not None and x == x for at in range(a, b)]
+    if not (inside := [own for own in present if start <= own[0] < end]):
+        return {**dict.fromkeys(STATISTICS), "sum": 0, "count": 0}
+    places, numbers, values = zip(*inside, strict=True)
+    least, most, total = min(values), max(values), sum(map(float, values))
+    found = least, most, places[values.index(least)], places[values.index(most)], total, total / len(values)
+    return dict(zip(STATISTICS, (*found, len(values), numbers[0]), strict=True))
+
+
+def measures_in(found):
+    return found.to_arrow().select(STATISTICS).to_pylist()
+
+
 @st.composite
 def cases(draw, alphabet):
     """Draw patterns, and a text that starts with the alphabet's first label. The last two are in no pattern."""

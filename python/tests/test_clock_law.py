@@ -206,6 +206,36 @@ def test_the_same_instants_give_the_same_matches(axis):
                 assert len(found.to_arrow()) == len(found.to_numpy()) == len(by_steps)
 
 
+@pytest.mark.parametrize("axis", AXES[1::2], ids=lambda axis: axis.name)
+def test_the_same_instants_give_the_same_measures_and_pieces(axis):
+    dice, rows = random.Random(axis.name), list(range(ROWS))
+    values, heights = [dice.choice([0, 1, 1]) for _ in rows[1:]] + [1], dice.sample(rows, ROWS)
+    stretches = [list(own) for value, own in itertools.groupby(rows, values.__getitem__) if value]
+    peaks = [max(own, key=heights.__getitem__) for own in stretches]
+    series = Runs.from_series(pd.Series(values, axis.edges[:ROWS]))
+    intervals = Runs.from_intervals(*columns_of(axis, rows), values, unit=axis.unit)
+    for runs in series, intervals:
+        d = rule(dice.choice(["1", "1{1min,}", "1{1d,}" if (axis.unit or "d").endswith("d") else "1"]))
+        found = d.find(runs, measure={"at": (heights, "argmax"), "row": "row", "mean": "mean"})
+        table = pickle.loads(pickle.dumps(found)).to_pandas()
+        assert spans(found) == spans(d.find(runs))
+        assert list(map(instant, table["at"])) == [instant(axis.edges[row]) for row in peaks]
+        assert (table["row"].tolist(), set(table["mean"])) == ([own[0] for own in stretches], {1})
+        for match in found[-2:]:
+            assert list(d.find(piece := runs.between(match.start, match.end))) == [match]
+            assert set(piece.symbols) == {1}
+
+
+@pytest.mark.parametrize("axis", [axis for axis in AXES if axis.unit][::2], ids=lambda axis: axis.name)
+def test_the_same_instants_hold_alike(axis):
+    rows, d = [0, 1, 3, 4, 7], rule("1")
+    want = [(instant(axis.edges[a]), instant(axis.edges[b])) for a, b in [(0, 2), (3, 5), (7, 8)]]
+    for unit in None, axis.unit:
+        log = Runs.from_intervals(axis.column(axis.edges.take(rows)), None, [1] * 5, unit=unit, hold=axis.unit)
+        for runs in log, Runs.from_series(pd.Series(1, axis.edges.take(rows)), unit=unit, hold=axis.unit):
+            assert [tuple(map(instant, span)) for span in spans(d.find(runs))] == want
+
+
 @pytest.mark.parametrize("axis", AXES[::5], ids=lambda axis: axis.name)
 def test_no_rows_have_no_matches(axis):
     for dictionary in SPELL, rule("1{5,}"), rule("1{2d,} 0{3}"), rule("1{2d,}", unit="h"):

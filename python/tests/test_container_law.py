@@ -22,7 +22,7 @@ import pytest
 import xarray as xr
 from containers import HOLDERS, OnlyArray
 from sources import Capsule
-from support import encode, python
+from support import STATISTICS, encode, measures_in, naive_measures, python
 
 import rlematch
 from rlematch import ANY, Dictionary, Runs
@@ -87,7 +87,30 @@ def as_keys(column, rows, labels):
     assert len(found.to_arrow()) == len(rows)
 
 
-COLUMN_CALLS = [as_a_text, as_a_pattern, under_rules, as_keys]
+def as_intervals(column, rows, labels):
+    """A gap of 1 follows each row but the last."""
+    starts = np.arange(len(rows)) * 2
+    runs = Runs.from_intervals(starts, starts + 1, column, gap=labels[0])
+    want = counts([*rows, *[0] * (len(rows) - 1)])
+    for text in runs, pickle.loads(pickle.dumps(runs)), runs.merged(), runs.between(0, 2 * len(rows)):
+        assert each_label(labels).count(text) == want
+    assert rules(["null"]).count(runs) == [rows.count(None)]
+
+
+def as_a_measure(column, rows, labels):
+    text, windows = Runs(range(len(rows)), [2] * len(rows)), Dictionary([[(ANY, 1, None)] * 3])
+    wanted = ["count", "row"]
+    if all(isinstance(label, numbers.Real | Decimal) and abs(label) < 2**53 for label in labels):
+        wanted += ["argmin", "argmax"]
+    found = windows.find(text, measure={name: (column, name) for name in wanted})
+    given = [
+        (2 * at, 2 * at + 2, None if row is None else labels[row] if wanted[2:] else 0) for at, row in enumerate(rows)
+    ]
+    want = [naive_measures(given, *span) for span in spans(found)]
+    assert found.to_arrow().select(wanted).to_pylist() == [{name: own[name] for name in wanted} for own in want]
+
+
+COLUMN_CALLS = [as_a_text, as_a_pattern, under_rules, as_keys, as_intervals, as_a_measure]
 
 
 @pytest.mark.parametrize("holder", HOLDERS, ids=lambda holder: holder.name)
@@ -179,7 +202,21 @@ def encoded_in_order(source, grid, is_array):
         assert TENTHS.count(Runs.encode(source, "F")) == list(map(len, _expected([grid.ravel("F")])[0]))
 
 
-GRID_CALLS = [counted, found_in_rows, encoded_in_order]
+def _measured(found, lines):
+    each = [[(at, at + 1, x) for at, x in enumerate(line.tolist())] for line in lines]
+    return [naive_measures(rows, *span) for rows, own in zip(each, found, strict=True) for span in spans(own)]
+
+
+def measured_in_lines(source, grid, is_array):
+    d = rules(["[<0.15] (.{,2} [<0.15])*", "null"])
+    for axis, lines in [(None, grid), (0, grid.T)][: 1 + is_array]:
+        for texts, column in (source, None), (source, source), (grid, source), (source, grid):
+            measure = {name: name if column is None else (column, name) for name in STATISTICS}
+            found = d.find_many(texts, axis=axis, measure=measure)
+            assert measures_in(found) == _measured(found, lines)
+
+
+GRID_CALLS = [counted, found_in_rows, encoded_in_order, measured_in_lines]
 
 
 @pytest.mark.parametrize("name", [*ARRAYS, *COLUMNS_OF_LISTS])
@@ -224,7 +261,13 @@ def found_in_records(table, records):
     }
 
 
-TABLE_CALLS = [found_in_records]
+def measured_in_records(table, records):
+    found = rules(["[<0.15] (.{,2} [<0.15])*"]).find_records(table, "k", "s", "n", measure={"at": ("s", "argmax")})
+    want = _measured(found.values(), [records[key] for key in found])
+    assert found.to_pandas()["at"].tolist() == [own["argmax"] for own in want] != []
+
+
+TABLE_CALLS = [found_in_records, measured_in_records]
 
 
 @pytest.mark.parametrize("name", TABLES)

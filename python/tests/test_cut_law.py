@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from containers import HOLDERS
+from support import STATISTICS, measures_in
 
 import rlematch
 from rlematch import ANY, Dictionary, Runs
@@ -90,7 +91,7 @@ VALUES += ["unavailable", "a", "b", b"a", None, float("nan"), pd.NA, pd.Timestam
 DICTIONARIES = [
     rules(["[>5] (.{,2} [>5])*", "[<=0.1]", "[>9007199254740992]", "null{2,}"]),
     rules(["[unavailable null]", "a [^a]"]),
-    rules(["[>=5.5 unavailable]{2,}", "0.1 | a"]),
+    rules(["[>=5.5 unavailable]{2,}", "0.1 | a", "[>5] until: [<1 a]"]),
     Dictionary([[(0.1, 1)], [(6, 2)], [(ANY, 2, 3)]], "leftmost-longest"),
     Dictionary(["ab", [(None, 1)], [(ANY, 1, 1), ("a", 1, None)]], "earliest"),
     Dictionary([[(np.datetime64("2026-01-01T00"), 1)]]),
@@ -122,6 +123,29 @@ def test_typed_columns():
         column = holder.make(rows)
         if hasattr(column, "__getitem__") and not isinstance(column, list):
             check(dice.choice([own] * len(DICTIONARIES) + DICTIONARIES), column, cut_at_random(column, dice), dice)
+
+
+@pytest.mark.parametrize("layout", ["dense", "lengths", "intervals", "held"])
+def test_measures_and_pieces_of_chunked_columns(layout):
+    dice, d = random.Random(layout), rules(["[>1] until: [<1]", "null"])
+    options = {"lengths": {"length": "n"}, "intervals": {"start": "a", "end": "b"}, "held": {"start": "a", "hold": 2}}
+    options = {"measure": {name: ("x", name) for name in STATISTICS}, **options.get(layout, {})}
+    for _ in range(20):
+        lengths = np.array(dice.choices([0, 1, 3], k=20))
+        starts = (lengths + dice.choices([0, 2], k=20)).cumsum() - lengths
+        columns = {name: dice.choices([0, 1, 2, None], k=20) for name in "sx"}
+        whole = pa.table(
+            {"k": sorted(dice.choices("ab", k=20)), **columns, "n": lengths, "a": starts, "b": starts + lengths}
+        )
+        cut = pa.table(
+            {name: pa.chunked_array(cut_at_random(whole[name].chunk(0), dice)) for name in whole.column_names}
+        )
+        assert measures_in(d.find_records(cut, "k", "s", **options)) == measures_in(
+            d.find_records(whole, "k", "s", **options)
+        )
+        runs = Runs.from_intervals(cut["a"], cut["b"], cut["s"]) if layout == "intervals" else Runs(cut["s"], cut["n"])
+        places = [-1, *sorted(dice.choices(range(60), k=3)), 1000]
+        assert Runs.from_pairs(itertools.chain(*itertools.starmap(runs.between, itertools.pairwise(places)))) == runs
 
 
 def test_chunks_of_different_types_in_one_stream():

@@ -360,3 +360,30 @@ def test_a_netcdf_grid_is_summarized_in_chunks_on_a_cluster(cluster, tmp_path):
     saved = xr.load_dataarray(tmp_path / "longest.nc").sel(pattern="dry")
     assert saved.time.dt.year.values.tolist() == [2001, 2002, 2003]
     assert saved.transpose("time", "lat", "lon").values.tolist() == longest.tolist()
+
+
+MEASURE = {"deepest": ("depth", "max"), "when": ("depth", "argmax"), "total": "sum", "row": "row"}
+
+
+@pytest.mark.parametrize(
+    "schema",
+    [{"length": "days"}, {"start": "from", "end": "to", "unit": "1d"}, {"start": "from", "unit": "1d", "hold": "3d"}],
+)
+def test_measures_and_held_readings_of_records(schema, cluster):
+    d, frame = Dictionary.from_rules(["2 until: 0"]), stations(300, interleaved=True)
+    agrees(d, frame, 5, cluster, key="site", symbol="level", measure=MEASURE, **schema)
+
+
+def test_measures_of_one_text():
+    d, frame = Dictionary([[(1, 1), (2, 2)]]), stations(100).rename(columns={"depth": "x"})
+    lazy = find_dask(d, dd.from_pandas(frame, npartitions=4), "level", "days", measure={"x": ("x", "max"), "r": "row"})
+    want = d.find(Runs(frame.level, frame.days), measure={"x": (frame.x, "max"), "r": "row"}).to_pandas()
+    assert len(want) and lazy.dtypes.equals(want.dtypes)
+    pd.testing.assert_frame_equal(lazy.compute(scheduler="sync"), want)
+    for measure, words in (
+        ({"x": ("y", "max")}, "no column 'y'"),
+        ({"x": (frame.x, "max")}, "name of a column"),
+        ({"end": "max"}, "'end': the table"),
+    ):
+        with pytest.raises(Error, match=words):
+            find_dask(d, dd.from_pandas(frame, npartitions=4), "level", "days", measure=measure)

@@ -3,6 +3,7 @@
 import datetime as dt
 import itertools
 import pickle
+import warnings
 from decimal import Decimal
 
 import numpy as np
@@ -226,3 +227,108 @@ def test_a_series_in_a_zone_whose_clock_changes():
     for unit in None, "24h":
         assert EVERY_RUN.find(Runs.from_series(pd.Series(1, index[:3]), unit=unit)) == [(0, index[0], index[3])]
     assert EVERY_RUN.find(Runs.from_series(pd.Series(1, pd.RangeIndex(10, 15, 5)))) == [(0, 10, 15)]
+
+
+# ---- Readings that hold ----
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(st.tuples(st.sampled_from("xy"), st.integers(0, 5), st.integers(1, 2)), max_size=8),
+    st.integers(1, 4),
+    st.sampled_from([1, 3, 0.1, 1 / 30]),
+    st.sampled_from([None, 1, 0.5, "gap"]),
+    st.tuples(st.sampled_from([None, -2]), st.sampled_from([None, 0, 2, 9])),
+)
+def test_held_readings_agree_with_painting_them(rows, hold, unit, gap, margins):
+    frame = pd.DataFrame(rows, columns=["k", "t", "s"]).astype({"t": int, "s": int})
+    frame["t"] = frame["t"].cumsum()
+    first, last = margins[0], None if margins[1] is None else max(frame["t"], default=0) + margins[1]
+    extent = [None if side is None else side * unit for side in (first, last)]
+    options = {"gap": gap, "unit": unit, "extent": extent, "hold": hold * unit}
+    found = EVERY_RUN.find_records(frame.assign(t=frame["t"] * unit), "k", "s", start="t", **options)
+    for key, own in frame.groupby("k"):
+        places = range(own["t"].iloc[0] if first is None else first, own["t"].iloc[-1] + hold if last is None else last)
+        latest = {at: own[(own["t"] <= at) & (own["t"] > at - hold)]["s"].tolist()[-1:] or [gap] for at in places}
+        stretches = [list(alike) for _, alike in itertools.groupby(latest, latest.get)]
+        assert np.allclose(spans(found[key]), [(alike[0] * unit, (alike[-1] + 1) * unit) for alike in stretches])
+        runs = Runs.from_intervals(own["t"] * unit, None, own["s"], **options)
+        assert runs.decode() == [label for (label,) in latest.values()]
+
+
+def test_an_outage_is_no_episode_and_the_last_reading_counts():
+    times = pd.Timestamp("2026-01-01") + pd.to_timedelta([0, 5, 545, 550, 555], "min")
+    series, low = pd.Series([90, 60, 65, 62, 61], times), Dictionary.from_rules(["[<70]{15min,}"])
+    for unit in None, "5min":
+        runs = Runs.from_series(series, unit=unit, hold="5min")
+        assert spans(low.find(runs)) == [(times[2], times[4] + pd.Timedelta("5min"))]
+    assert list(runs) == [(90, 1), (60, 1), (None, 107), (65, 1), (62, 1), (61, 1)]
+    assert list(Runs.from_series(series.clip(70), unit="5min", hold=dt.timedelta(minutes=10), gap=70)) == [
+        (90, 1),
+        (70, 112),
+    ]
+
+
+def test_a_regular_series_that_holds_counts_in_its_steps():
+    days = pd.date_range("2026-03-28", periods=2, tz="Europe/Berlin")
+    for index, hold in (days, "2d"), (days.tz_localize(None), "48h"), ([10, 20], 20), ([0.25, 0.5], 0.5):
+        assert list(Runs.from_series(pd.Series([4, 5], index), hold=hold)) == [(4, 1), (5, 2)]
+    runs = Runs.from_series(pd.Series([4, 4], days.tz_localize(None)), hold="1h")
+    assert Dictionary.from_rules(["4{1h} null{23h} 4{1h}"]).count(runs) == [1]
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: Runs.from_intervals([0], [1], "a", hold=1), "hold applies only to a log"),
+        (lambda: ONE.find_records({"k": [1], "s": [1]}, "k", "s", hold=1), "hold applies only to a log"),
+        (lambda: Runs.from_series([1, 2], hold=1), "has no index"),
+        (lambda: Runs.from_intervals([0], None, "a", hold=0), "hold must be a positive number, not 0"),
+        (lambda: Runs.from_intervals([0], None, "a", hold="5min"), "hold must be a positive number"),
+        (lambda: Runs.from_intervals(LOG, None, "abc", hold=5), "hold must be a positive amount of time"),
+        (
+            lambda: Runs.from_intervals([0, 4], None, "ab", unit=2, hold=3),
+            r"hold=3 is not a whole number of units \(2\)",
+        ),
+        (lambda: Runs.from_intervals([0, 9, 4], None, "abc", hold=3), "row 2: it starts before"),
+    ],
+)
+def test_bad_holds(call, words):
+    with pytest.raises(rlematch.Error, match=words):
+        call()
+
+
+# ---- Intervals that the library reads where they lie ----
+
+
+@pytest.mark.parametrize("dtype", ["i8", "u4", "M8[s]"])
+@pytest.mark.parametrize(
+    ("row", "words"), [((-1, 0), "it overlaps"), ((-9, 0), "it starts before .* sort"), ((0, -3), "it ends before")]
+)
+def test_faults_among_many_intervals_name_the_row(dtype, row, words):
+    edges = np.arange(140_000).reshape(2, -1, order="F").copy() // 2 * 2 + [[10], [12]]
+    edges[:, 69_000] += row
+    starts, ends = edges.astype(dtype)
+    unit = "s" if dtype[0] == "M" else None
+    with pytest.raises(rlematch.InvalidValueError, match=f"^row 69000: {words}"):
+        Runs.from_intervals(starts, ends, np.ones(70_000), unit=unit)
+    frame = {"k": np.arange(70_000) // 50_000, "s": np.ones(70_000), "a": starts, "b": ends}
+    for d in ONE, Dictionary([]), Dictionary.from_rules(["^ 5"]):
+        with pytest.raises(rlematch.InvalidValueError, match=f"^row 69000: {words}"):
+            d.find_records(frame, "k", "s", start="a", end="b", unit=unit)
+
+
+@pytest.mark.parametrize("gap", [None, 0, -1, 0.1, 2**63, "off", "other"])
+@pytest.mark.parametrize(
+    "labels",
+    [np.array([1, 0, 7], "u1"), np.array([0.1, np.nan, 3], "f4"), [0.1, "off", 2], pd.Categorical(["on", "off", "on"])],
+    ids=["bytes", "floats", "mixed", "categories"],
+)
+def test_gaps_match_as_the_runs_that_they_stand_for(labels, gap):
+    runs = Runs.from_intervals([0, 3, 9], [2, 5, 11], labels, gap=gap)
+    assert runs.lengths == [2, 1, 2, 4, 2]
+    patterns = Dictionary([[(label, 1, None)] for label in (None, 0, -1, 0.1, "off", ANY)])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of members that a type cannot hold
+        for d in patterns, Dictionary.from_rules(["null", "[<=0.1]", "[>0.1]", "off", "[^off]{3,}", "-1"]):
+            assert d.find(runs) == d.find_many([runs, runs])[1] == d.find_many(runs, offsets=[0, 5])[0]

@@ -264,3 +264,38 @@ def test_questions_about_sleep():
             (i, *m.span()) for i, expression in enumerate(questions.values()) for m in re.finditer(expression, decoded)
         )
         assert sorted(found[record]) == want
+
+
+def _events(levels):
+    """Return the matches of "[>=2]{2,} until: [<1]{2,}", and how many of them are over."""
+    found, start = [], None
+    for at in range(len(levels)):
+        pair = [-1 if x is None else x for x in levels[at : at + 2]]
+        if start is None and len(pair) == 2 and min(pair) >= 2:
+            start = at
+        elif start is not None and pair == [0, 0]:
+            found, start = [*found, (start, at)], None
+    return found + [(start, len(levels))] * (start is not None), len(found)
+
+
+@given(st.lists(st.sampled_from([0, 0, 1, 2, 3, None]), max_size=30), st.data())
+def test_until_in_texts_streams_and_snapshots(levels, data):
+    d = rules(["[>=2]{2,} until: [<1]{2,}"])
+    assert spans(pickle.loads(pickle.dumps(d)).find(levels)) == _events(levels)[0]
+    stream, polled = d.stream(), []
+    for chunk in cut(data, levels):
+        stream.feed(chunk)
+        stream = d.resume(stream.snapshot())
+        polled += spans(stream.poll())
+        so_far, over = _events(levels[: stream.position])
+        assert (polled, spans(stream.peek())) == (so_far[:over], so_far[over:])
+    stream.finish()
+    assert polled + spans(stream.poll()) == _events(levels)[0]
+
+
+def test_until_without_its_colon_or_beside_other_things():
+    with pytest.warns(UserWarning, match="until:"):
+        assert rules(["a until b"]).count(["a", "until", "b"]) == [1]
+    for rule in "a b until: c", "[>1] until: [<3]", "a? until: b":
+        with pytest.raises(rlematch.InvalidValueError, match="until"):
+            rules([rule])

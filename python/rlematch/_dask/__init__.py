@@ -8,6 +8,7 @@ from typing import Any, Final, Literal
 from .._dictionary import Dictionary
 from .._errors import InvalidTypeError, InvalidValueError, require, whole_number
 from .._inputs.records import Schema
+from .._measure import Measure
 from .._native import DEFAULT_MAX_MATCHES
 from .._types import Bag, DaskFrame, Extent, Unit
 from . import records, text
@@ -33,6 +34,8 @@ def find_dask(
     unit: Unit | None = None,
     extent: Extent | Mapping[Any, Extent] | None = None,
     rounding: Literal["nearest"] | None = None,
+    hold: Unit | None = None,
+    measure: Measure | None = None,
     threads: int = 1,
     max_matches: int = DEFAULT_MAX_MATCHES,
 ) -> DaskFrame:
@@ -44,7 +47,7 @@ def find_dask(
     is one. ``length=None`` makes each row one symbol.
 
     Without ``key`` all is one text. Patterns of the kind "overlapping" search its runs where they lie.
-    Rules, intervals and rows of one symbol gather it as one record.
+    Rules, measures, intervals and rows of one symbol gather it as one record.
 
     The result's index counts its rows from 0, and ``max_matches`` limits each partition's rows.
     """
@@ -60,12 +63,14 @@ def find_dask(
         raise InvalidTypeError(f"a {type(collection).__name__} is not a Dask data frame or bag")
     if length is _LENGTH:
         length = None if start is not None or (is_frame and key is not None and length not in collection) else "length"
-    schema = Schema(key, symbol, length, start, end, gap, unit, extent, rounding)
+    schema = Schema(key, symbol, length, start, end, gap, unit, extent, rounding, hold)
     schema.check()
     options = {"threads": whole_number(threads, "threads"), "max_matches": whole_number(max_matches, "max_matches")}
-    by_runs = key is None and length is not None and not dictionary._compiled.has_rules
+    by_runs = key is None and length is not None and not dictionary._compiled.has_rules and measure is None
     if by_runs:
         return text.find(dictionary, collection, (symbol, length) if is_frame else None, options["max_matches"])
     if not is_frame:
-        raise InvalidTypeError("keys, intervals and rules need a data frame; make one of the bag with to_dataframe")
-    return records.find(dictionary, collection, schema, options)
+        raise InvalidTypeError(
+            "keys, intervals, rules and measures need a data frame; make one of the bag with to_dataframe"
+        )
+    return records.find(dictionary, collection, schema, {**options, "measure": measure})

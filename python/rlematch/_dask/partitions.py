@@ -23,7 +23,10 @@ class Partition(NamedTuple):
 
 def selected(frame: Any, names: Sequence[Hashable]) -> Any:
     """Leave out the other columns, so that they are neither read nor moved. A name may be that of the index."""
-    if frame.index.name in names and frame.index.name not in frame.columns:
+    if (
+        any(isinstance(name, Hashable) and name == frame.index.name for name in names)
+        and frame.index.name not in frame.columns
+    ):
         frame = frame.reset_index()
     needed = {named_column(table_of(frame._meta), name).name for name in names}
     # After categorize, Dask can select columns only once, and only in their own order.

@@ -20,6 +20,7 @@ from .._dictionary import Dictionary
 from .._errors import naming_rows, require, warn_of
 from .._inputs.records import Schema, grouped
 from .._inputs.sources import column_of, table_of
+from .._measure import requests_of
 from .._types import DaskFrame, DataFrame, NDArray, Series
 from .label_types import Fit, for_any_labels
 from .partitions import Partition, frame_of, partitions_of, result_of, scalar_of, selected
@@ -140,7 +141,8 @@ def _search(sent: DataFrame, dictionary: Dictionary, schema: Schema, options: di
 
 def find(dictionary: Dictionary, frame: Any, schema: Schema, options: dict[str, Any]) -> DaskFrame:
     keys = [] if schema.key is None else schema.titles(table_of(frame._meta))[0]
-    others = [name for name in (schema.length, schema.start, schema.end) if name is not None]
+    measured = [] if options["measure"] is None else [own.column for own in requests_of(options["measure"], True)]
+    others = [name for name in (schema.length, schema.start, schema.end, *measured) if name is not None]
     needed = selected(frame, [*keys, schema.symbol, *others])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of names that are not among categories yet unknown

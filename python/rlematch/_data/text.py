@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import bisect
 import operator
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from array import array
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NamedTuple
 
 from .._types import NDArray
 from .coordinates import PLAIN, Coordinates
 from .values import Values
 
-PAIRS, COLUMNS, RUN_ENDS, DENSE, CHUNKS, DENSE_AXIS = 0, 1, 3, 4, 5, 6
+PAIRS, COLUMNS, RUN_ENDS, DENSE, CHUNKS, DENSE_AXIS, INTERVALS = 0, 1, 3, 4, 5, 6, 7
 
 NO_END = 2**64 - 1
 _MOST_COMPARED = 1 << 22
@@ -21,6 +22,7 @@ class Part(NamedTuple):
     """With the layout PAIRS, the columns are strided views of one array.
 
     RUN_ENDS has a start and an end. DENSE_AXIS keeps the length and the stride of its axis there, as C does.
+    INTERVALS has its ends as extents, and ``starts`` of the same type. See gaps.py for its ``gap``.
     """
 
     layout: int
@@ -28,6 +30,8 @@ class Part(NamedTuple):
     extents: memoryview | None = None
     start: int = 0
     end: int = 0
+    starts: memoryview | None = None
+    gap: Values | None = None
 
     @property
     def size(self) -> int:
@@ -35,8 +39,8 @@ class Part(NamedTuple):
 
     def select(self, which: slice) -> Part:
         """View some elements. With RUN_ENDS, start must be where the first of them starts."""
-        extents = None if self.extents is None else self.extents[which]
-        return self._replace(values=self.values.select(which), extents=extents)
+        extents, starts = (None if column is None else column[which] for column in (self.extents, self.starts))
+        return self._replace(values=self.values.select(which), extents=extents, starts=starts)
 
     def lengths(self) -> list[int]:
         if self.extents is None:
@@ -67,14 +71,31 @@ def contents(*buffers: memoryview | NDArray) -> object:
     return [buffer.tobytes() for buffer in buffers] if size <= _MOST_COMPARED else object()
 
 
+class RowMap(NamedTuple):
+    """Where the rows of an input lie in texts whose elements are not simply those rows. Pickles hold these fields."""
+
+    size: int  # the number of rows
+    # The row of each element, unless they are the first rows in order. An empty interval that marks an end has -1.
+    picked: NDArray | None = None
+    # Whether an element may be many rows that were alike; and then what holds their lengths, unless all are 1.
+    merged: bool = False
+    lengths: object = None
+    # Whether the caller asked for that merging, so that the runs count as rows too, and do by default.
+    runs_too: bool = False
+    # The records of a table, as Groups.
+    groups: Any = None
+
+
 class Text:
     """What is searched. Its public face is ``Runs``."""
 
-    __slots__ = ("_coordinates", "_refresh", "_stored", "_translated")
+    __slots__ = ("_coordinates", "_intervals", "_refresh", "_rows", "_stored", "_translated")
 
-    def __init__(self, parts: Sequence[Part], coordinates: Coordinates = PLAIN) -> None:
-        self._stored, self._coordinates = parts, coordinates
-        # Returns the parts as they are now, if they are converted from arrays that may change.
+    def __init__(self, parts: Sequence[Part], coordinates: Coordinates = PLAIN, rows: RowMap | None = None) -> None:
+        self._stored, self._coordinates, self._rows = parts, coordinates, rows
+        # If it was made of intervals with gaps, searches read these, and its runs are made only when asked for.
+        self._intervals: Sequence[Part] | None = None
+        # Returns the parts as they are now, if they are made late, or converted from arrays that may change.
         self._refresh: Callable[[], Sequence[Part]] | None = None
         # What the last search kept for the next.
         self._translated: object = None
@@ -82,6 +103,12 @@ class Text:
     @property
     def _parts(self) -> Sequence[Part]:
         return self._stored if self._refresh is None else self._refresh()
+
+    def _as_many(self) -> Many:
+        """Return it as it is searched and measured. Intervals are merged only in its runs."""
+        parts, rows = self._intervals or self._parts, self._rows
+        rows = rows._replace(merged=False) if rows and self._intervals else rows
+        return Many(parts, memoryview(array("Q", [0, sum(part.size for part in parts)])), self._coordinates, rows)
 
 
 class Many(NamedTuple):
@@ -91,7 +118,12 @@ class Many(NamedTuple):
     offsets: memoryview
     # Those of the records of one table, or by index those of the strings that have any.
     coordinates: Coordinates | dict[int, Coordinates] = PLAIN
+    rows: RowMap | None = None
 
     @property
     def size(self) -> int:
         return max(len(self.offsets) - 1, 0)
+
+    @property
+    def all_coordinates(self) -> Collection[Coordinates]:
+        return self.coordinates.values() if isinstance(self.coordinates, dict) else [self.coordinates]

@@ -18,6 +18,8 @@ from .values import FEW, Values, view
 
 # Labels that are not their own symbol are numbered from here.
 RESERVED = 0xA5E1_7C3B_0000_0000
+# The C library's RLEM_NULL.
+NULL = RESERVED + 2**32 - 1
 
 _RUN, _FEW_PAIRS = struct.Struct("=2Q"), 16
 _PLAIN_FAMILIES = {int: NUMBERS, str: STRINGS}

@@ -32,14 +32,21 @@ class Grid(NamedTuple):
     stated: bool
 
     @classmethod
-    def of(cls, scales: tuple[Scale, Scale], unit: Any, rounding: Any, others: Sequence[Points] = ()) -> Grid:
-        """``others`` are positions that the tick must divide, whatever their own precision."""
+    def of(
+        cls,
+        scales: tuple[Scale, Scale],
+        unit: Any,
+        rounding: Any,
+        others: Sequence[Points] = (),
+        hold: Fraction | None = None,
+    ) -> Grid:
+        """The tick must divide ``hold``, and the positions ``others``, whatever their own precision."""
         if not (rounding is None or (isinstance(rounding, str) and rounding == "nearest")):
             raise InvalidValueError(f"rounding must be 'nearest' or None, not {rounding!r}")
-        amount, clock = _read_unit(unit, scales[START])
+        amount, clock = read_unit(unit, scales[START])
         tick = None
         if all(scale.tick is not None for scale in (*scales, *(points.scale for points in others))):
-            amounts = [scale.tick or ONE for scale in scales] + ([amount] if amount else [])
+            amounts = [scale.tick or ONE for scale in scales] + [own for own in (amount, hold) if own]
             for points in others:
                 own = points.scale.tick or ONE
                 amounts += (own * ticks for ticks in set(points.counted_in(own).tolist()))
@@ -60,7 +67,7 @@ def is_count(unit: Any) -> bool:
     return isinstance(unit, (numbers.Real, decimal.Decimal)) and not moment_of(unit)
 
 
-def _read_unit(unit: Any, scale: Scale) -> tuple[Fraction | None, int]:
+def read_unit(unit: Any, scale: Scale) -> tuple[Fraction | None, int]:
     """Return the unit, unless it is unknown, and the clock on which it counts."""
     if scale.family == NUMBERS:
         return ONE if unit is None else ratio_of(unit), ELAPSED

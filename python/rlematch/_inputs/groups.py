@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from .._data.coordinates import PLAIN
 from .._data.labels import identities
-from .._data.values import Values
+from .._data.text import Many, RowMap
+from .._data.values import Values, view
 from .._errors import require
 from .._types import NDArray
 from .column import Column
-from .rows import Rows, stored_at, union
+from .rows import Rows, merged_rows, reordered, runs_of, stored_at, union
 
 
 class Groups(NamedTuple):
@@ -37,6 +39,25 @@ class Groups(NamedTuple):
         places = numpy.append(0, sizes.cumsum())
         order = (elements[by_record] - places[:-1]).repeat(sizes) + numpy.arange(places[-1])
         return order, places[self.records[by_record].searchsorted(range(self.size + 1))]
+
+    def ranks(self, rows: NDArray) -> Any:
+        """Return the index of some rows within their records."""
+        numpy, records = require("numpy"), self.owners()
+        by_record = records.argsort(kind="stable")
+        sizes, in_order = numpy.diff(self.cuts)[by_record], records[by_record]
+        places, before = sizes.cumsum() - sizes, numpy.empty(len(records), "i8")
+        before[by_record] = places - places[in_order.searchsorted(in_order)]
+        stretches = self.cuts.searchsorted(rows, "right") - 1
+        return rows - self.cuts[stretches] + before[stretches]
+
+
+def runs_in_groups(symbols: Rows, lengths: Rows | None, groups: Groups) -> Many:
+    """Return a text for each group of rows, which are runs, or else one symbol each."""
+    parts, elements = runs_of(symbols, lengths, groups.cuts, "row")
+    order, offsets = groups.arrange(elements)
+    rows = merged_rows(symbols, lengths) or (None if order is None else RowMap(symbols.count, order))
+    parts = parts if order is None else reordered(parts, order)
+    return Many(parts, view(offsets), PLAIN, rows and rows._replace(groups=groups))
 
 
 def _numbered(values: Values) -> Any:

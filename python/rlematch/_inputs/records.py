@@ -8,15 +8,14 @@ from typing import Any, NamedTuple
 
 from .._data.labels import converted, identity
 from .._data.text import Many
-from .._data.values import view
 from .._errors import InvalidValueError
 from .._native import rounding_to_nearest
 from .._types import Unit
 from .column import Column, Table
-from .groups import Groups, group
+from .groups import Groups, group, runs_in_groups
 from .intervals import Options, from_intervals
-from .rows import Rows, reordered, runs_of
-from .sources import column_of, named_column, table_of
+from .rows import Rows
+from .sources import column_of, named_column
 
 
 class Keys:
@@ -55,6 +54,7 @@ class Schema(NamedTuple):
     unit: Unit | None = None
     extent: object = None
     rounding: object = None
+    hold: Unit | None = None
 
     def check(self) -> None:
         if (self.start is None and self.end is not None) or (self.length is not None and self.start is not None):
@@ -63,6 +63,8 @@ class Schema(NamedTuple):
             )
         if self.start is None and any(x is not None for x in (self.gap, self.unit, self.extent, self.rounding)):
             raise InvalidValueError("gap, unit, extent and rounding apply only to intervals, which have a start")
+        if self.start is None and self.hold is not None:
+            raise InvalidValueError("hold applies only to a log; name the column of its times as start")
 
     def titles(self, table: Table) -> tuple[list[Hashable], bool]:
         """Return the key columns, and whether they were listed. A tuple may be the name of one."""
@@ -87,23 +89,19 @@ def grouped(table: Table, schema: Schema, rows: int | None = None) -> tuple[Keys
     return Keys(titles, key_columns, are_tuples), groups
 
 
-def records_of(frame: object, schema: Schema) -> tuple[Keys, Many]:
-    schema.check()
-    table = table_of(frame)
+def records_of(table: Table, schema: Schema, in_place: bool = True) -> tuple[Keys, Many]:
+    """``in_place`` is as in ``from_intervals``."""
 
     def column(name: Hashable) -> Column:
         return column_of(named_column(table, name))
 
     symbols = Rows(column(schema.symbol))
     keys, groups = grouped(table, schema, symbols.count)
-    if schema.start is not None:
-        options = Options(schema.gap, schema.unit, schema.rounding, _extents(schema.extent, keys))
-        ends = None if schema.end is None else column(schema.end)
-        return keys, from_intervals(column(schema.start), ends, symbols, options, groups)
-    lengths = None if schema.length is None else Rows(column(schema.length))
-    parts, elements = runs_of(symbols, lengths, groups.cuts, "row")
-    order, offsets = groups.arrange(elements)
-    return keys, Many(parts if order is None else reordered(parts, order), view(offsets))
+    if schema.start is None:
+        return keys, runs_in_groups(symbols, None if schema.length is None else Rows(column(schema.length)), groups)
+    options = Options(schema.gap, schema.unit, schema.rounding, _extents(schema.extent, keys), schema.hold)
+    ends = None if schema.end is None else column(schema.end)
+    return keys, from_intervals(column(schema.start), ends, symbols, options, groups, in_place)
 
 
 def _extents(extent: object, keys: Keys) -> list[Any] | None:

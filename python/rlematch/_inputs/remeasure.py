@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from .._data.coordinates import ELAPSED, END, START, WALL, Axis, Coordinates
-from .._data.scale import ONE
+from .._data.gaps import as_runs
+from .._data.scale import ONE, holding, magnitude
 from .._data.text import COLUMNS, Many, Part
 from .._data.values import contiguous, view
 from .._errors import require, warn
@@ -44,8 +45,7 @@ class Amounts(NamedTuple):
 
 def remeasured(many: Many, amounts: Amounts) -> Many:
     """Return the same runs at the same coordinates."""
-    numpy = require("numpy")
-    lengths = numpy.array([length for part in many.parts for length in part.lengths()], "i8")
+    numpy, lengths = require("numpy"), _lengths(many := as_runs(many))
     offsets, each = numpy.asarray(many.offsets).astype("i8"), many.coordinates
 
     def remeasure(coordinates: Coordinates, offsets: NDArray) -> Coordinates:
@@ -63,6 +63,21 @@ def remeasured(many: Many, amounts: Amounts) -> Many:
     columns = (part.values._replace(data=contiguous(part.values.data)) for part in many.parts)
     parts = [Part(COLUMNS, values, view(lengths[a:b])) for values, (a, b) in zip(columns, cuts, strict=True)]
     return Many(parts, many.offsets, each)
+
+
+def _lengths(many: Many) -> Any:
+    return require("numpy").array([length for part in many.parts for length in part.lengths()], "i8")
+
+
+def as_first_measured(matches: memoryview, firsts: memoryview, given: Many, again: Many) -> memoryview:
+    """Take matches of whole runs in texts that were ``remeasured``, and return them in the lengths that were given."""
+    numpy, (old, new) = require("numpy"), map(_lengths, (as_runs(given), again))
+    old, new = (numpy.append(0, holding(own, magnitude(own) * len(own)).cumsum()) for own in (old, new))
+    found = numpy.frombuffer(matches, "i8").reshape(-1, 3).copy()
+    bases = numpy.asarray(again.offsets).astype("i8")[:-1].repeat(numpy.diff(firsts).astype("i8"))
+    found[:, 1] = old[new.searchsorted(new[bases] + found[:, 1], "right") - 1] - old[bases]
+    found[:, 2] = old[new.searchsorted(new[bases] + found[:, 2], "left")] - old[bases]
+    return memoryview(bytearray(found.tobytes()))
 
 
 def _measured(axis: Axis, lengths: NDArray, offsets: NDArray, amounts: Amounts) -> tuple[Any, Any] | None:

@@ -10,10 +10,11 @@ from typing import Any
 
 from .._data.labels import identities
 from .._data.scale import holding, magnitude
-from .._data.text import COLUMNS, DENSE, Part
+from .._data.text import COLUMNS, DENSE, Part, RowMap
 from .._data.values import FEW, Values, gathered, view, zeros
 from .._data.vocabulary import whole_numbers
 from .._errors import InvalidTypeError, InvalidValueError, LimitError, require, row_name
+from .._native import NativeText, control, library
 from .._types import NDArray
 from .column import Column
 
@@ -178,6 +179,20 @@ def runs_of(
     if magnitude(sums) >= 2**63:
         raise LimitError(f"{what} {firsts[sums.argmax()]}: the lengths add up to more than 2^63-1; use a coarser unit")
     return [Part(COLUMNS, symbols.at(firsts), view(sums.astype("i8")))], firsts.searchsorted(cuts)
+
+
+def checked_length(parts: Sequence[Part]) -> int:
+    """Raise what is wrong with the lengths, or return their sum."""
+    text = NativeText(parts, Values.bits)
+    with control() as c:
+        return library().numbers("length", "n", text.struct, c.value)[0]
+
+
+def merged_rows(symbols: Rows, lengths: Rows | None) -> RowMap | None:
+    """Return where the rows lie, if a column is run-end encoded, so that one run may be many of them."""
+    if symbols.encoded or (lengths is not None and lengths.encoded):
+        return RowMap(symbols.count, merged=True, lengths=lengths and lengths.column.source)
+    return None
 
 
 def _sums(lengths: NDArray, firsts: NDArray) -> Any:

@@ -7,18 +7,21 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from .._data.coordinates import START, WALL, Axis, Boundaries, Coordinates
+from .._data.coordinates import PLAIN, START, WALL, Axis, Boundaries, Coordinates
 from .._data.labels import NUMBERS, identity
 from .._data.scale import ONE, Points, Scale, holding
-from .._data.text import COLUMNS, Part, Text
-from .._data.times import DAY
+from .._data.text import COLUMNS, Many, Part, Text
+from .._data.times import DAY, UNITS
 from .._data.values import Values, view
 from .._errors import InvalidTypeError, InvalidValueError, require, warn
 from .._native import rounding_to_nearest
 from .._types import NDArray, Unit
 from .grid import Grid, Spans, is_count, measure
+from .groups import Groups
+from .hold import Hold
+from .intervals import Options, from_intervals
 from .readers.builtin import item_values
-from .rows import Rows, as_lengths, runs_of
+from .rows import Rows, as_lengths, merged_rows, runs_of
 from .sources import column_of
 from .steps import Step, step_of
 
@@ -27,9 +30,9 @@ _TIME_INDEXES = ("datetime64", "timedelta64", "period", "date", "datetime")
 
 
 @rounding_to_nearest
-def from_series(series: object, unit: Unit | None, rounding: object) -> Text:
+def from_series(series: object, options: Options) -> Many:
     """Each value lasts until the next. The last lasts one step of the index, or else one unit."""
-    pandas, xarray = map(sys.modules.get, ("pandas", "xarray"))
+    (pandas, xarray), unit = map(sys.modules.get, ("pandas", "xarray")), options.unit
     if xarray and isinstance(series, xarray.DataArray) and series.ndim == 1:
         series = series.to_series()
     elif (dask := sys.modules.get("dask.dataframe")) and isinstance(series, dask.Series):
@@ -39,30 +42,52 @@ def from_series(series: object, unit: Unit | None, rounding: object) -> Text:
             series = series.reset_index(drop=True)
     rows = Rows(column_of(series))
     if not (pandas and isinstance(series, pandas.Series)):
-        if unit is not None:
+        if unit is not None or options.hold is not None:
             raise InvalidTypeError(f"a {type(series).__name__} has no index; use from_intervals(times, None, values)")
-        return Text(rows.parts())
+        return _text(rows)
     if (points := column_of(series.index).points("index value")) is None:
-        return Text(rows.parts()) if rows.count else Text([], Coordinates(Axis.without_rows(Scale())))
+        return _text(rows, None if rows.count else Axis.without_rows(Scale()))
     numpy = require("numpy")
     if points.missing is not None:
         raise InvalidValueError(f"row {points.missing.argmax()}: its index value is missing; drop the row")
     if (falls := points.ticks[1:] < points.ticks[:-1]).any():
         at = int(falls.argmax()) + 1
         raise InvalidValueError(f"row {at}: the index falls to {series.index[at]}; use sort_index first")
-    scale, grid = points.scale, Grid.of((points.scale, points.scale), unit, rounding)
+    scale, grid = points.scale, Grid.of((points.scale, points.scale), unit, options.rounding)
     if not rows.count:
-        return Text([], Coordinates(Axis.without_rows(scale)))
+        return _text(rows, Axis.without_rows(scale))
+    if options.hold is not None:
+        options = options._replace(unit=_step_as_unit(series.index, points, options.hold) if unit is None else unit)
+        return from_intervals(column_of(series.index), None, rows, options, Groups.one(rows.count), False)
     edges = points.counted_in(scale.tick)
     end, regular = _of_floats(points) if scale.tick is None else _of_ticks(series.index, edges, grid)
     if regular is not None and (unit is None or (regular.unit, regular.clock) == (grid.unit, grid.clock)):
-        return Text(rows.parts(), Coordinates(regular))
+        return _text(rows, regular)
     edges = Points(edges if end is None else _ended(edges, end), scale).counted_in(grid.tick)
     spans = Spans(edges[:1], edges[1:], numpy.array([0, len(edges) - 1]))
     lengths, coordinates = measure(grid, spans, lambda run: f"row {run + 1}")
     assert isinstance(coordinates, Coordinates)
     lengths = numpy.append(lengths, 1) if end is None else lengths
-    return Text(runs_of(rows, Rows(column_of(lengths)))[0], coordinates)
+    return _text(rows, coordinates.axis, Rows(column_of(lengths)))
+
+
+def _text(rows: Rows, axis: Axis | None = None, lengths: Rows | None = None) -> Many:
+    parts = [] if not rows.count else rows.parts() if lengths is None else runs_of(rows, lengths)[0]
+    return Text(parts, Coordinates(axis) if axis else PLAIN, merged_rows(rows, lengths))._as_many()
+
+
+def _step_as_unit(index: Any, points: Points, hold: object) -> Unit | None:
+    """Return the step of a regular index. Times have none if ``hold`` is not whole steps, and need none."""
+    if (tick := (scale := points.scale).tick) is None:
+        return float(axis.unit or 1) if (axis := _of_floats(points)[1]) else None
+    step = step_of(index, points.counted_in(tick), scale)
+    if step is None or step.size is None or not step.is_regular or scale.periods:
+        return None
+    if scale.family == NUMBERS:
+        return step.size * tick
+    if Hold.of(hold, scale).amount % (size := step.size * tick):
+        return None
+    return f"{size / DAY}d" if step.clock == WALL else f"{size / UNITS['ns']}ns"
 
 
 def time_index_of(source: Any, axis: object) -> Any:

@@ -17,7 +17,7 @@ from .._types import NDArray
 from .column import Column
 from .readers.builtin import item_values, string_values
 from .readers.numpy import array_of
-from .rows import Rows, as_lengths, runs_of
+from .rows import Rows, as_lengths, merged_rows, runs_of
 from .sources import column_of, is_array, is_column, is_table, unwrapped
 
 # Converting this many strings takes a moment, after which Python can see a signal.
@@ -35,14 +35,15 @@ def as_text(text: Any) -> Text:
     if kind is bytes:
         return Text([Part(DENSE, Values(memoryview(text), holds="u1"))])
     if (text and not width(text[0])) if isinstance(text, list) else is_column(text):
-        return Text(column_parts(column_of(text)))
+        return text_of(column_of(text))
     return Text([part_from_pairs(listed(text))])
 
 
-def column_parts(column: Column) -> list[Part]:
+def text_of(column: Column) -> Text:
     if runs := column.as_runs():
-        return runs_of(Rows(runs[0]), Rows(runs[1]))[0]
-    return column.parts()
+        return Text(runs_of(Rows(runs[0]), Rows(runs[1]))[0])
+    rows = Rows(column)
+    return Text(rows.parts(), PLAIN, merged_rows(rows, None))
 
 
 def listed(items: object) -> Sequence[Any]:
@@ -88,12 +89,21 @@ def each_of(strings: object, what: str) -> Sequence[Any]:
 
 def many_of(strings: object, what: str) -> Many:
     """Take a list of strings, an array with a row for each, or a column of lists."""
-    if is_array(strings := unwrapped(strings)):
-        if (grid := array_of(strings)).ndim == 2:
-            return along(grid, 1)[0]
-    elif is_column(strings) and not is_table(strings) and (lists := column_of(strings).as_lists()):
+    return lines_of(strings := unwrapped(strings)) or gather(each_of(strings, what), what)
+
+
+def lines_of(strings: Any, axis: Any = None) -> Many | None:
+    """Take an array or a column of lists. Return None for other things, unless there is an axis."""
+    if axis is not None or (is_array(strings) and array_of(strings).ndim == 2):
+        return along(strings, -1 if axis is None else axis)[0]
+    if (
+        is_column(strings)
+        and not is_array(strings)
+        and not is_table(strings)
+        and (lists := column_of(strings).as_lists())
+    ):
         return Many(lists[0].parts(), view(lists[1]))
-    return gather(each_of(strings, what), what)
+    return None
 
 
 def shaped_many(texts: object, axis: object, offsets: object) -> tuple[Many, tuple[int, ...]]:
@@ -160,8 +170,7 @@ def along(source: object, axis: object) -> tuple[Many, tuple[int, ...]]:
         lists = (column := column_of(source)).as_lists()
         if axis not in (-1, bool(lists)):
             raise InvalidValueError(f"a column can be counted only along its last axis, not {axis}; use to_numpy")
-        parts = column_parts(lists[0] if lists else column)
-        many = Many(parts, view(lists[1] if lists else numpy.array([0, sum(part.size for part in parts)])))
+        many = Many(text_of(lists[0])._parts, view(lists[1])) if lists else text_of(column)._as_many()
         return many, (many.size,) * bool(lists)
     if not -(grid := grid_of(source)).ndim <= axis < grid.ndim:
         raise InvalidValueError(f"there is no axis {axis!r} in an array of {grid.ndim} dimensions")
@@ -217,8 +226,8 @@ def gather(strings: Sequence[Any], what: str, first: int = 0) -> Many:
                     text = convert(string)
                 if text._coordinates is not PLAIN:
                     coordinates[len(sizes)] = text._coordinates
-                parts += text._parts
-                sizes.append(sum(part.size for part in text._parts))
+                parts += (own := (text._intervals if what == "text" else None) or text._parts)
+                sizes.append(sum(part.size for part in own))
     offsets = memoryview(array("Q", itertools.accumulate(sizes, initial=0)))
     return Many(parts, offsets, coordinates or PLAIN)
 

@@ -64,9 +64,9 @@ class NativeText:
         self.struct = TEXT.pack(CHUNKS, 0, 0, 0, len(parts), address(chunks), 0, 0, 0, 0, 0)
 
     def _describe(self, part: Part, translate: Translate) -> bytes:
-        layout, values, extents, start, end = part
+        layout, values, extents, start, end, starts, gap = part
         symbols, table = translate(values)
-        extent_type = extents_at = table_at = table_size = 0
+        extent_type = gap_type = extents_at = table_at = table_size = 0
         if extents is not None:
             if layout == PAIRS and (table is not None or symbols is not values.data):
                 # C runs cannot go through a table.
@@ -74,6 +74,20 @@ class NativeText:
             extent_type, extents_at = _TYPES[extents.format], address(extents)
         if table is not None:
             table_at, table_size = address(table), len(table)
-        self._held += symbols, extents, table
-        types = layout, _TYPES[symbols.format], extent_type, 0
+        if starts is not None:
+            start, (gap_type, end) = address(starts), _gap(*translate(gap)) if gap else (0, 0)
+        self._held += symbols, extents, table, starts
+        types = layout, _TYPES[symbols.format], extent_type, gap_type
         return TEXT.pack(*types, len(symbols), address(symbols), extents_at, table_at, table_size, start, end)
+
+
+def _gap(symbols: memoryview, table: memoryview | None) -> tuple[int, int]:
+    """Return the type of a gap that is a float, or else 0, and its bits."""
+    if symbols.format in "fd":
+        return _TYPES[symbols.format], struct.unpack("Q", struct.pack("d", symbols[0]))[0]
+    return 0, (symbols[0] if table is None else table[symbols[0]]) % 2**64
+
+
+def measures_struct(form: str, places: Sequence[int]) -> bytes:
+    """Return an rlem_measures for symbols of a format, given the address of each statistic."""
+    return struct.pack("@PNii8P", 0, 0, _TYPES[form], 0, *places)

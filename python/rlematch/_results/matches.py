@@ -7,7 +7,7 @@ import itertools
 import operator
 import struct
 from array import array
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, overload
 
 from .._data.coordinates import END, PLAIN, START, Axis, Coordinates, counting_from
@@ -19,6 +19,7 @@ from .._inputs.sources import column_of
 from .._metadata import PICKLE_VERSION, check_pickle_version
 from .._native import rounding_to_nearest
 from .._types import NDArray
+from .measures import Cells, Measured, Partly
 from .tables import Convertible, Named, Names, Numbers, Repeated, Tabular, joined
 
 MATCH = struct.Struct("=3q")
@@ -45,6 +46,23 @@ class Legend(NamedTuple):
 
 
 NO_LEGEND = Legend()
+_NO_MEASURES: Mapping[str, Measured] = {}
+
+
+def titles_of(legend: Legend, coordinates: Iterable[Coordinates]) -> list[Hashable]:
+    """Return the columns that a table of matches has without measures."""
+    has_grid = any(own.grid for own in coordinates)
+    return [*_FIELDS, *["name"] * (legend.names is not None), *["row", "column"] * has_grid]
+
+
+def key_titles(keys: Keys, others: Collection[Hashable]) -> list[Hashable]:
+    """Return what a table calls the key columns, which give way to the others."""
+    titles: list[Hashable] = []
+    for title in keys.titles:
+        while title in others or title in titles:
+            title = f"key_{title}" if keys.are_tuples else "key"
+        titles.append(title)
+    return titles
 
 
 @functools.cache
@@ -66,12 +84,16 @@ def _in_coordinates(found: NDArray, axis: Axis) -> Iterator[Match]:
 class Matches(Sequence[Match], Tabular):
     """A sequence of ``Match``, held as one array with no object for a match until it is asked for."""
 
-    __slots__ = ("_coordinates", "_data", "_legend")
+    __slots__ = ("_coordinates", "_data", "_legend", "_measured")
 
     def __init__(
-        self, data: memoryview | bytes = b"", legend: Legend = NO_LEGEND, coordinates: Coordinates = PLAIN
+        self,
+        data: memoryview | bytes = b"",
+        legend: Legend = NO_LEGEND,
+        coordinates: Coordinates = PLAIN,
+        measured: Mapping[str, Measured] = _NO_MEASURES,
     ) -> None:
-        self._data, self._legend, self._coordinates = memoryview(data), legend, coordinates
+        self._data, self._legend, self._coordinates, self._measured = memoryview(data), legend, coordinates, measured
 
     @property
     def _names(self) -> Names | None:
@@ -107,7 +129,10 @@ class Matches(Sequence[Match], Tabular):
             if chosen.step == 1
             else b"".join(self._between(i, i + 1) for i in chosen)
         )
-        return Matches(data, self._legend, self._coordinates)
+        return Matches(data, self._legend, self._coordinates, self._measured_of(index))
+
+    def _measured_of(self, which: slice) -> dict[str, Measured]:
+        return {title: own.select(which) for title, own in self._measured.items()}
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Matches) and self._coordinates.plain and other._coordinates.plain:
@@ -117,58 +142,88 @@ class Matches(Sequence[Match], Tabular):
 
     def __repr__(self) -> str:
         lines = [f"{len(self):,} match{'' if len(self) == 1 else 'es'}"]
-        rows = [
-            (str(m.pattern if self._names is None else self._names[m.pattern]), str(m.start), str(m.end))
-            for m in self[:_SHOWN]
-        ]
+        head, titles = self[:_SHOWN], (*_FIELDS, *self._measured)
+        rows = [(m.pattern if self._names is None else self._names[m.pattern], m.start, m.end) for m in head]
         if rows:
-            widths = [max(map(len, column)) for column in zip(_FIELDS, *rows, strict=True)]
-            lines += ("  ".join(map(str.rjust, row, widths)) for row in (_FIELDS, *rows))
+            measures = (own.tolist(self._coordinates.axis) for own in head._measured.values())
+            columns = [
+                [title, *map(str, own)]
+                for title, own in zip(titles, [*zip(*rows, strict=True), *measures], strict=True)
+            ]
+            widths = [max(map(len, column)) for column in columns]
+            lines += ("  ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True))
         return "\n".join(lines + ["..."] * (len(self) > _SHOWN))
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = None if self._names is None else tuple(self._names)
         state = self._data.tobytes(), names, *self._coordinates.state(), *self._legend.thresholds
-        return Matches, (), (PICKLE_VERSION, *state)
+        return Matches, (), (PICKLE_VERSION, *state, {title: tuple(own) for title, own in self._measured.items()})
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._coordinates = Coordinates.restored(version := check_pickle_version(state), state[3:])
         self._data = memoryview(state[1])
+        if version > 3:
+            state, self._measured = state[:-1], {title: Measured(*own) for title, own in state[-1].items()}
         self._legend = Legend(None if state[2] is None else Names(state[2]), state[5:] if version > 1 else ())
 
     def _positions(self) -> Any:
         return require("numpy").frombuffer(self._data, _match_dtype())
 
-    def _span(self, records: int | NDArray = 0) -> list[Points]:
-        found, axis = self._positions(), self._coordinates.axis or counting_from(0)
-        return [axis.column(found["start"], START, records), axis.column(found["end"], END, records)]
+    def _places(self) -> dict[str, tuple[NDArray, int]]:
+        """Return the columns that are positions, and which side of a symbol each means."""
+        found, measured = self._positions(), self._measured.items()
+        places = {title: (own.values, START) for title, own in measured if own.is_place}
+        return {"start": (found["start"], START), "end": (found["end"], END), **places}
+
+    def _cells(self, places: Mapping[str, Cells]) -> dict[str, Cells]:
+        """Return the columns of ``to_numpy``, given those positions that have coordinates."""
+        found = self._positions()
+        cells = {field: places.get(field) or Numbers(found[field]) for field in _FIELDS}
+        for title, own in self._measured.items():
+            whole = places.get(title) or Numbers(own.values)
+            cells[title] = whole if own.missing is None or not own.missing.any() else Partly(whole, own.missing)
+        return cells
+
+    def _located(self, records: int | NDArray = 0) -> dict[str, Points]:
+        axis = self._coordinates.axis
+        return {title: axis.column(*own, records) for title, own in self._places().items()} if axis else {}
 
     @rounding_to_nearest
     def to_numpy(self) -> NDArray:
-        """Return a structured array of pattern, start and end.
+        """Return a structured array of pattern, start, end and the measures.
 
-        It is a view, unless positions have to be converted to coordinates. Times with a zone are in UTC.
+        It is a view, unless there are measures, or positions have to be converted to coordinates. Times with a zone
+        are in UTC. If a measure of integers is missing for some match, it is a masked array.
         """
         found: NDArray = self._positions()
         axis = self._coordinates.axis
-        if axis is not None and not (self._coordinates.plain and {scale.dtype for scale in axis.scales} == {"i8"}):
-            numpy, span = require("numpy"), map(Points.to_numpy, self._span())
-            found = numpy.asarray(numpy.rec.fromarrays([found["pattern"], *span], names=_FIELDS))
-        return found
+        is_plain = axis is None or (self._coordinates.plain and {scale.dtype for scale in axis.scales} == {"i8"})
+        if is_plain and not self._measured:
+            return found
+        numpy, arrays = require("numpy"), {title: own.to_numpy() for title, own in self._cells(self._located()).items()}
+        make = numpy.ma.empty if any(hasattr(own, "mask") for own in arrays.values()) else numpy.empty
+        table: NDArray = make(len(found), [(title, own.dtype) for title, own in arrays.items()])
+        for title, own in arrays.items():
+            table[title] = own
+        return table
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray:
         found = self.to_numpy()
         return found.astype(found.dtype if dtype is None else dtype, copy=bool(copy))
 
-    def _columns(self, records: int | NDArray = 0) -> dict[Hashable, Convertible]:
-        found = self._positions()
-        columns: dict[Hashable, Convertible] = {field: Numbers(found[field]) for field in _FIELDS}
-        if self._coordinates.axis is not None:
-            columns["start"], columns["end"] = self._span(records)
+    def _columns(self) -> dict[Hashable, Convertible]:
+        grid = self._coordinates.grid
+        return self._table(self._located(), grid and require("numpy").unravel_index(self._positions()["start"], *grid))
+
+    def _table(self, places: Mapping[str, Points], pixels: Any) -> dict[Hashable, Convertible]:
+        """``pixels`` has the rows and the columns of matches in images."""
+        cells = self._cells(places)
+        columns: dict[Hashable, Convertible] = {field: cells.pop(field) for field in _FIELDS}
         if self._names is not None:
-            columns["name"] = Named(self._names, found["pattern"])
-        if (grid := self._coordinates.grid) is not None:
-            columns["row"], columns["column"] = map(Numbers, require("numpy").unravel_index(found["start"], *grid))
+            columns["name"] = Named(self._names, self._positions()["pattern"])
+        if pixels is not None:
+            columns["row"], columns["column"] = map(Numbers, pixels)
+        columns.update(cells.items())
         return columns
 
 
@@ -191,7 +246,8 @@ class ManyMatches(Sequence[Matches], Tabular):
         at = range(len(self))[index]
         each = self._coordinates
         own = each.get(at, PLAIN) if isinstance(each, dict) else each.of_record(at)
-        return Matches(self._found._between(*self._offsets[at : at + 2]), self._found._legend, own)
+        found, (first, end) = self._found, self._offsets[at : at + 2]
+        return Matches(found._between(first, end), found._legend, own, found._measured_of(slice(first, end)))
 
     def __eq__(self, other: object) -> bool:
         equal: bool = _equal_items(self, other)
@@ -218,21 +274,26 @@ class ManyMatches(Sequence[Matches], Tabular):
         return numpy.arange(len(self)).repeat(numpy.diff(numpy.asarray(self._offsets).astype("i8")))
 
     def _columns(self) -> dict[Hashable, Convertible]:
-        numpy, found, each, texts = require("numpy"), self._found, self._coordinates, self._texts()
+        return {"text": Numbers(texts := self._texts()), **self._table(texts)}
+
+    def _table(self, texts: NDArray) -> dict[Hashable, Convertible]:
+        numpy, found, each = require("numpy"), self._found, self._coordinates
         if not isinstance(each, dict):
-            return {"text": Numbers(texts), **Matches(found._data, found._legend, each)._columns(texts)}
-        columns, shown = (
-            {"text": Numbers(texts), **found._columns()},
-            [self[at] for at in numpy.unique(texts).tolist() or [0]],
-        )
+            return found._table(Matches(found._data, found._legend, each, found._measured)._located(texts), None)
+        shown, places, pixels = [self[at] for at in numpy.unique(texts).tolist() or [0]], {}, None
         if any(own._coordinates.axis is not None for own in shown):
-            axes = [own._coordinates.axis or counting_from(0) for own in shown]
-            for title, side in ("start", START), ("end", END):
-                columns[title] = joined(axes, [own._positions()[title] for own in shown], side)
+            axes, positions = (
+                [own._coordinates.axis or counting_from(0) for own in shown],
+                [own._places() for own in shown],
+            )
+            for title, (_, side) in positions[0].items():
+                places[title] = joined(axes, [own[title][0] for own in positions], side)
         if all(own._coordinates.grid is not None for own in shown):
-            places = [numpy.unravel_index(own._positions()["start"], *own._coordinates.grid or ()) for own in shown]
-            columns["row"], columns["column"] = map(Numbers, numpy.concatenate(places, axis=1))
-        return columns
+            each_pixels = [
+                numpy.unravel_index(own._positions()["start"], *own._coordinates.grid or ()) for own in shown
+            ]
+            pixels = numpy.concatenate(each_pixels, axis=1)
+        return found._table(places, pixels)
 
 
 class RecordMatches(Mapping[Hashable, Matches], Tabular):
@@ -273,10 +334,6 @@ class RecordMatches(Mapping[Hashable, Matches], Tabular):
         self._keys, self._found = Keys(state[1], list(map(column_of, state[2])), state[4]), state[3]
 
     def _columns(self) -> dict[Hashable, Convertible]:
-        columns, texts, keys = self._found._columns(), self._found._texts(), {}
-        del columns["text"]
-        for title, column in zip(self._keys.titles, self._keys.columns, strict=True):
-            while title in columns or title in keys:
-                title = f"key_{title}" if self._keys.are_tuples else "key"
-            keys[title] = Repeated(column, texts)
-        return {**keys, **columns}
+        columns = self._found._table(texts := self._found._texts())
+        titles = key_titles(self._keys, columns)
+        return {**{t: Repeated(own, texts) for t, own in zip(titles, self._keys.columns, strict=True)}, **columns}

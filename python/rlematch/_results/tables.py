@@ -24,6 +24,9 @@ class Convertible(Protocol):
 class Numbers(NamedTuple):
     array: NDArray
 
+    def to_numpy(self) -> Any:
+        return self.array
+
     def to_pandas(self) -> Any:
         return self.array
 
@@ -100,7 +103,7 @@ class Tabular:
 
     @rounding_to_nearest
     def to_pandas(self) -> DataFrame:
-        """Return a data frame of pattern, start and end, and name if the patterns have names."""
+        """Return a data frame of pattern, start and end, name if the patterns have names, and the measures."""
         frame: DataFrame = require("pandas").DataFrame({name: own.to_pandas() for name, own in self._columns().items()})
         return frame
 

@@ -1,0 +1,51 @@
+"""How long a row of a log lasts at most."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .._data.coordinates import START, from_clock, to_clock
+from .._data.labels import NUMBERS
+from .._data.scale import Scale, holding, magnitude
+from .._errors import InvalidTypeError, InvalidValueError, require
+from .._types import NDArray
+from .grid import Grid, read_unit
+
+
+class Hold(NamedTuple):
+    amount: Fraction
+    clock: int
+    given: object
+
+    @classmethod
+    def of(cls, given: object, scale: Scale) -> Hold:
+        """It is written as a unit is."""
+        try:
+            amount, clock = read_unit(given, scale)
+        except (InvalidTypeError, InvalidValueError) as error:
+            wanted = "number" if scale.family == NUMBERS else "amount of time, such as '5min'"
+            raise type(error)(f"among {scale.family}, hold must be a positive {wanted}, not {given!r:.60}") from None
+        assert amount is not None
+        return cls(amount, clock, given)
+
+    def ends(self, grid: Grid, starts: NDArray, nexts: NDArray, lasts: NDArray) -> Any:
+        """Return where rows end. ``nexts`` has where each one's next row starts, except at ``lasts``."""
+        numpy, tick, scale = require("numpy"), grid.tick, grid.scales[START]
+        if tick is None:
+            held = starts + float(self.amount)
+            # A row that is late only by the rounding of floats leaves no gap.
+            dtype = scale.dtype if scale.tick is None else "f8"
+            is_on_time = nexts - held <= 2 * numpy.spacing(abs(nexts).astype(dtype))
+        else:
+            if self.amount % grid.unit and self.clock == grid.clock and not grid.nearest:
+                raise InvalidValueError(
+                    f"hold={self.given!r} is not a whole number of units ({grid.given or 1}); "
+                    "give a finer unit, or rounding='nearest'"
+                )
+            readings, ticks = to_clock(self.clock, starts, tick, scale), int(self.amount / tick)
+            held = from_clock(self.clock, holding(readings, magnitude(readings) + ticks) + ticks, tick, scale)
+            held = holding(held, magnitude(held))
+            is_on_time = nexts <= held
+        is_on_time[lasts] = False
+        return numpy.where(is_on_time, nexts, held)
