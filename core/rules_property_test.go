@@ -220,7 +220,7 @@ func eachRuleTrial(t *testing.T, n int, test func(c *ruleTrial)) {
 			decoded = append(decoded, slices.Repeat([]float64{run.value}, int(run.length))...)
 			c.text = append(c.text, valueRun{run.value, run.length * c.factor})
 		}
-		// Rules that never match make the cuts too many for planes.
+		// Rules that never match add many cuts.
 		var rules []oracle.Rule
 		for i := range pick(d, 0, 0, 0, 0, 0, 30, 70) {
 			class := oracle.Class{Source: fmt.Sprint(pick(d, 0.5, 100) + float64(i)/256), Has: func(float64) bool { return false }}
@@ -228,6 +228,9 @@ func eachRuleTrial(t *testing.T, n int, test func(c *ruleTrial)) {
 		}
 		for shape, n := d.IntN(8), pick(d, 1, 1, 2, 4, 9); n > 0; n-- {
 			rules = append(rules, d.rule(pick(d, shape, shape, shape, -1, d.IntN(4))))
+		}
+		if until, ok := rules[len(rules)-1].Expression.(oracle.Until); ok && d.IntN(2) == 0 {
+			rules = append(rules, oracle.Rule{Expression: pick(d, until.First, until.Second), Lasting: oracle.Bounds{Max: -1}})
 		}
 		for range pick(d, 0, 0, 0, 0, 3, 20) {
 			rules = append(rules, d.relative(rules[len(rules)-1], seed%4))

@@ -2,6 +2,7 @@ package core_test
 
 import (
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"testing"
@@ -91,6 +92,29 @@ func TestARowOfOptionalStepsTakesLinearWork(t *testing.T) {
 	}
 }
 
+func TestAStepOfUntilMayAlsoBeARule(t *testing.T) {
+	text := core.FromBytes(slices.Repeat([]byte{3, 3, 0, 0, 1, 3, 0}, 20))
+	same(t, must(must(compileRules([]string{"3 until: 0", "0", "3"})).Count(background, text)), []uint64{40, 40, 40})
+}
+
+// Noise is read as planes, and a slow ramp by the walk.
+func TestHundredsOfClassesCountWhatEachDoesAlone(t *testing.T) {
+	d, values := newDice(0), make([]float64, 20_000)
+	for i := range values {
+		values[i] = float64(i / 40 % 300)
+		if i < 1<<14 {
+			values[i] = pick(d, float64(d.IntN(300)), float64(d.IntN(300)), float64(d.IntN(300)), math.NaN())
+		}
+	}
+	source := func(i int) string {
+		return fmt.Sprintf([]string{"[>=%d]{3,}", "[null <%d]{2,4}", "[^%d 7..9 >250]{5,}"}[i%3], i)
+	}
+	text := core.FromDense(core.FloatsOf(values))
+	for i, count := range must(manyRules(300, source).Count(background, text)) {
+		same(t, []uint64{count}, must(must(compileRules([]string{source(i)})).Count(background, text)), source(i))
+	}
+}
+
 func TestAnArrayIsReadAlongAnyAxis(t *testing.T) {
 	defer func() { kernel.InUse = kernel.Available }()
 	core.UseTinyPieces(t)
@@ -101,6 +125,8 @@ func TestAnArrayIsReadAlongAnyAxis(t *testing.T) {
 		outer, length, stride := pick(d, 1, 1, 3), pick(d, 1, 2, 9, 40, 365), pick(d, 1, 2, 11, 40, 300)
 		if seed == 0 {
 			outer, length, stride = 1, 1<<20+5, 2 // a line that is too long for a tile
+		} else if seed == 1 {
+			outer, length, stride = 1, 1<<18+5, 16 // and one that is too long for a usual tile of bits
 		}
 		array, lines, offsets := make([]uint64, outer*length*stride), []uint64(nil), []int{0}
 		for i := range array {
@@ -114,6 +140,9 @@ func TestAnArrayIsReadAlongAnyAxis(t *testing.T) {
 		}
 		column := []func([]uint64) core.Column{converted[uint64], converted[uint8], converted[int16], converted[int32]}[seed%4]
 		along, dictionary := core.FromDenseAxis(column(array), length, stride), pick(d, rules, patterns)
+		if seed == 1 {
+			dictionary = rules
+		}
 		want := must(dictionary.FindMany(background, core.FromDense(column(lines)), offsets))
 		for i, got := range must(dictionary.FindMany(background, along, offsets, core.WithThreads(pick(d, 1, 2)))) {
 			same(t, got, want[i], "seed", seed)

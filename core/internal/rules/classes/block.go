@@ -45,6 +45,7 @@ type Block struct {
 	values    text.Values
 	positions []uint64 // of the places; nil if each value has the length 1
 	breaks    []uint64 // a bit for each place
+	texts     Texts    // empty until they are asked for
 	byClass   []Stretches
 	planes    planes
 	walked    bool  // whether the places are the boundaries of runs, and all stretches are known
@@ -56,7 +57,9 @@ type Block struct {
 }
 
 // NewBlock returns a block to read into.
-func NewBlock(x *Table) *Block { return &Block{table: x, byClass: make([]Stretches, x.Len())} }
+func NewBlock(x *Table) *Block {
+	return &Block{table: x, byClass: make([]Stretches, x.Len()), planes: planes{flips: make([][]uint16, x.Len())}}
+}
 
 // Position returns that of a place.
 func (b *Block) Position(place uint16) uint64 {
@@ -74,6 +77,34 @@ func (b *Block) IsBreak(place uint16) bool { return b.breaks[place/64]>>(place%6
 
 // BreakBits has bit i%64 of word i/64 set if place i is a break.
 func (b *Block) BreakBits() []uint64 { return b.breaks }
+
+// Texts tells the texts of a block apart. Each item has a word of BreakBits, and the number of breaks before that.
+type Texts []struct {
+	breaks uint64
+	before int
+}
+
+// Before returns a number for the text that has the value before a place.
+func (t Texts) Before(place uint16) int {
+	word := &t[place/64]
+	return word.before + bits.OnesCount64(word.breaks&(1<<(place%64)-1))
+}
+
+// Texts returns nil if the block lies within one text.
+func (b *Block) Texts() Texts {
+	if b.isOneText() {
+		return nil
+	}
+	if len(b.texts) == 0 {
+		b.texts = slices.Grow(b.texts, len(b.breaks))[:len(b.breaks)]
+		before := 0
+		for i, word := range b.breaks {
+			b.texts[i].breaks, b.texts[i].before = word, before
+			before += bits.OnesCount64(word)
+		}
+	}
+	return b.texts
+}
 
 // Read takes n elements, at most Contiguous, of a text that has come to a point. textEnds has the elements, counted from
 // the block's start, at which texts end. Read turns those into the places at which they do.
@@ -141,7 +172,7 @@ func (b *Block) begin(n int, start Point, textEnds []uint16) {
 	}
 	b.N, b.Start, b.Present, b.found = n, start, b.Present[:0], b.found[:0]
 	b.End = Point{b.Position(uint16(n)), start.Cell}
-	b.Breaks = b.Breaks[:0]
+	b.Breaks, b.texts = b.Breaks[:0], b.texts[:0]
 	if start.Cell == Nothing {
 		b.Breaks = append(b.Breaks, 0)
 	}

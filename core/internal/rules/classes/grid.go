@@ -16,6 +16,9 @@ import (
 // Past these, copying the values costs less than keeping a tile of bits for each cut.
 const mostGridCuts, leastGridSide = 8, 16
 
+// greatestTileWords bounds the memory that very long lines take.
+const greatestTileWords = 4 << 20
+
 // bitTile has the planes of some neighbouring lines of a grid.
 type bitTile struct {
 	part       *text.Part
@@ -44,13 +47,14 @@ func (t *bitTile) has(element int) bool { return element >= t.first && element <
 // loadTile makes the tile begin with the line of the reader's next element, if a tile of bits suits that.
 func (b *Block) loadTile(r *text.Reader) bool {
 	p, index := r.Text.GridOf(r.At)
-	if p == nil || p.Table != nil || min(p.Axis.Length, p.Axis.Stride) < leastGridSide || b.table.Len() > mostClasses {
+	if p == nil || p.Table != nil || min(p.Axis.Length, p.Axis.Stride) < leastGridSide || b.table.Len() > fewPasses {
 		return false
 	}
 	length, line := p.Axis.Length, index/p.Axis.Length
-	lines := min(p.LinesAtOnce(), p.Axis.Stride-line%p.Axis.Stride)
+	lines := min(max(p.LinesAtOnce(), 64), p.Axis.Stride-line%p.Axis.Stride)
 	least, greatest := p.Symbols.Limits()
-	if lines == 0 || !b.planes.setCuts(b.table, p.Symbols.Type, least, greatest) || len(b.planes.cuts) > mostGridCuts {
+	if !b.planes.setCuts(b.table, p.Symbols.Type, least, greatest, text.SmallTable) || len(b.planes.cuts) > mostGridCuts ||
+		len(b.planes.cuts)*length > greatestTileWords {
 		return false
 	}
 	t, first := &b.tile, r.At-index%length
@@ -67,7 +71,9 @@ func (t *bitTile) fill(cuts []int64, lines int) {
 	}
 	data := row.Data[axis.Place(t.firstIndex)<<size:]
 	for step := range axis.Length {
-		row.Data = data[step*axis.Stride<<size:][:lines<<size]
+		// Whole words are far quicker to fill, and the bits of the values past the last line are never read.
+		row.Data = data[step*axis.Stride<<size:]
+		row.Data = row.Data[:min(len(row.Data), 64*t.rowWords<<size)]
 		for i, cut := range cuts {
 			band := t.above[i][step/64*t.bandWords():][:64*t.rowWords]
 			kernel.AboveInRow(band[step%64*t.rowWords:], &row, cut, axis.Stride<<size)

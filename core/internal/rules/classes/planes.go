@@ -7,12 +7,18 @@ import (
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// Planes cost a pass over the block for each cut and each class, and the walk
-// much more for each value, but only once. These limits are where the two meet.
-const mostCuts, mostClasses = text.SmallTable, 64
+// Planes cost a pass over the block for each cut, and for each place among the cuts at which a class begins or ends.
+// The walk costs much more for each value, and for each class that begins or ends at one, but nothing for the others.
+const (
+	// Up to fewPasses, planes are quicker on any data. mostCuts bounds their memory.
+	fewPasses, mostCuts = 160, 1024
+	// These are in units of what one value costs in one pass.
+	passOverhead, costOfChange, costOfEdge = 1000, 100, 60
+)
 
 // LeastForPlanes is the fewest values that repay setting up planes. Tests change it.
 var LeastForPlanes = 32
@@ -21,10 +27,12 @@ var LeastForPlanes = 32
 // which stands for the value after that place.
 type planes struct {
 	// The cuts among the block's numbers, and the cells below, between and above them.
-	// After those comes the cell of the gaps between intervals, if the block has any.
 	cuts  []int64
 	cells []uint32
-	above [mostCuts][]uint64 // by cut: the numbers above it; empty until that is asked for
+	above [][]uint64 // by cut: the numbers above it; empty until that is asked for
+	// By class: the indexes of the numbers' cells that are in it though the cell before is not, or the other way round.
+	flips   [][]uint16
+	flipped []uint32 // the classes that have any
 
 	inside, joined, edges []uint64 // scratch
 }
@@ -38,32 +46,71 @@ func emptyPlane(old []uint64, n int) []uint64 {
 
 // suit reports whether planes are the quicker way for a block, and if so prepares for them.
 func (p *planes) suit(b *Block) bool {
-	return b.N >= max(LeastForPlanes, 1) && p.findCuts(b) && p.begin(b)
+	if b.N < max(LeastForPlanes, 1) || !p.findCuts(b) {
+		return false
+	}
+	passes, before := len(p.cuts), uint32(Nothing)
+	for _, cell := range p.cells {
+		passes, before = passes+b.table.mostDiffering(before, cell), cell
+	}
+	if passes > fewPasses && passes*(b.N+passOverhead) > b.N*b.costOfWalk() {
+		return false
+	}
+	p.begin(b)
+	return true
 }
 
-// begin lists the classes that the cells are in, unless they are too many.
-func (p *planes) begin(b *Block) bool {
+// costOfWalk estimates that of one value, from a few pairs of neighbours.
+func (b *Block) costOfWalk() (cost int) {
+	// Steps of the golden ratio spread the pairs evenly, and keep in time with no period of the data.
+	const pairs, golden = 64, 0x9E37
+	for k := range pairs {
+		i := k * golden % (1 << 16) * (b.N - 1) >> 16
+		if next := min(i+1, b.N-1); b.values.Key(i) != b.values.Key(next) || b.positions != nil {
+			cost += costOfChange + costOfEdge*b.table.mostDiffering(b.cellOf(i), b.cellOf(next))
+		}
+	}
+	return cost / pairs
+}
+
+// begin lists the classes that the cells are in, and where among the cells each begins and ends.
+func (p *planes) begin(b *Block) {
+	for len(p.above) < len(p.cuts) {
+		p.above = append(p.above, nil)
+	}
 	for i := range p.cuts {
 		p.above[i] = p.above[i][:0]
 	}
-	if len(b.values.Gaps) > 0 {
-		p.cells = append(p.cells, b.gapCell())
+	for _, class := range p.flipped {
+		p.flips[class] = p.flips[class][:0]
 	}
-	for _, cell := range p.cells {
-		if b.table.depths[cell] > mostClasses {
-			return false
+	p.flipped = p.flipped[:0]
+	before := uint32(Nothing)
+	for i, cell := range p.cells {
+		for _, number := range b.differing(before, cell) {
+			own := &b.table.intervals[number]
+			flips := p.flips[own.class]
+			switch last := len(flips) - 1; {
+			case own.has(before) == own.has(cell):
+			case last < 0:
+				p.flips[own.class], p.flipped = append(flips, uint16(i)), append(p.flipped, own.class)
+			case int(flips[last]) == i: // one of the class's intervals ends, and another begins
+				p.flips[own.class] = flips[:last]
+			default:
+				p.flips[own.class] = append(flips, uint16(i))
+			}
 		}
-		b.changes = b.table.containing.Append(b.changes[:0], uint64(cell))
+		before = cell
+	}
+	b.Present = append(b.Present, p.flipped...)
+	if len(b.values.Gaps) > 0 {
+		b.changes = b.table.containing.Append(b.changes[:0], uint64(b.gapCell()))
 		for _, number := range b.changes {
-			if class := b.table.intervals[number].class; !slices.Contains(b.Present, class) {
+			if class := b.table.intervals[number].class; len(p.flips[class]) == 0 {
 				b.Present = append(b.Present, class)
 			}
 		}
-		if len(b.Present) > mostClasses {
-			return false
-		}
 	}
-	return true
 }
 
 // findCuts sets the cuts and the cells, unless there are too many.
@@ -82,15 +129,15 @@ func (p *planes) findCuts(b *Block) bool {
 	if cuts := x.types[v.Type].cuts; (cutsBelow(cuts, greatest)-cutsBelow(cuts, least))<<v.Size > 48 {
 		least, greatest = b.keyRange()
 	}
-	return p.setCuts(x, v.Type, least, greatest)
+	return p.setCuts(x, v.Type, least, greatest, min(max(b.N, text.SmallTable), mostCuts))
 }
 
 // setCuts is findCuts for numbers that have keys in a range, or are NaN.
-func (p *planes) setCuts(x *Table, t kernel.Numeric, least, greatest int64) bool {
+func (p *planes) setCuts(x *Table, t kernel.Numeric, least, greatest int64, most int) bool {
 	c := &x.types[t]
 	from := cutsBelow(c.cuts, least)
 	to := max(cutsBelow(c.cuts, greatest), from)
-	if to-from >= mostCuts {
+	if to-from > most {
 		return false
 	}
 	p.cuts, p.cells = p.cuts[:0], append(p.cells[:0], c.first+uint32(from))
@@ -125,22 +172,19 @@ func (b *Block) keyRange() (least, greatest int64) {
 // Going up through the cells, each cut at which the class begins or ends flips the bits above it.
 func (p *planes) fillInside(b *Block, class uint32) (hasAny bool) {
 	p.inside = emptyPlane(p.inside, b.N)
-	startsIn := b.table.Has(class, p.cells[0])
-	inside, isIn := p.inside, startsIn
-	for i, cut := range p.cuts {
-		if b.table.Has(class, p.cells[i+1]) == isIn {
-			continue
-		}
+	inside, flips := p.inside, p.flips[class]
+	startsIn := len(flips) > 0 && flips[0] == 0
+	for _, flip := range flips[rle.Bit(startsIn):] {
+		i := int(flip) - 1
 		if len(p.above[i]) == 0 {
 			p.above[i] = emptyPlane(p.above[i], b.N)
 			if b.tileAt >= 0 {
 				b.tile.copyPlane(p.above[i], i, b.tileAt, b.N)
 			} else {
-				kernel.Above(p.above[i], &b.values.Numbers, cut)
+				kernel.Above(p.above[i], &b.values.Numbers, p.cuts[i])
 			}
 		}
 		subtle.XORBytes(bytesOf(inside), bytesOf(inside), bytesOf(p.above[i]))
-		isIn, hasAny = !isIn, true
 	}
 	if startsIn {
 		kernel.AndShifted(inside, inside, inside, 0, kernel.NotPlain|kernel.NotShifted)
@@ -153,7 +197,7 @@ func (p *planes) fillInside(b *Block, class uint32) (hasAny bool) {
 			return true
 		}
 	}
-	return hasAny || startsIn
+	return len(flips) > 0
 }
 
 func bytesOf(words []uint64) []byte {
@@ -212,8 +256,11 @@ func (p *planes) findStretches(b *Block, class uint32, s *Stretches) {
 	s.Shortest = uint64(dropped + 1)
 
 	p.edges = slices.Grow(p.edges[:0], len(inside))[:len(inside)]
-	most := (b.N+len(b.Breaks))/2 + 1 + kernel.ListSlack
 	kernel.AndShifted(p.edges, joined, inside, 0, kernel.NotPlain)
+	most := (b.N+len(b.Breaks))/2 + 1 + kernel.ListSlack
+	if len(b.byClass) > fewPasses { // room for the worst case in each class would add up
+		most = kernel.CountBits(p.edges) + kernel.ListSlack
+	}
 	s.Begins = kernel.ListBits(slices.Grow(s.Begins, most)[:most], p.edges, -dropped)
 	kernel.AndShifted(p.edges, joined, inside, 1, kernel.NotPlain)
 	s.Ends = kernel.ListBits(slices.Grow(s.Ends, most)[:most], p.edges, 0)

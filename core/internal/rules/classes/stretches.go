@@ -27,6 +27,9 @@ func (s *Stretches) clear() {
 	*s = Stretches{Begins: s.Begins[:0], Ends: s.Ends[:0], index: s.index[:0]}
 }
 
+// AnyBegins reports whether a stretch begins in the block.
+func (s *Stretches) AnyBegins() bool { return len(s.Begins) > 0 || s.OpenBegin != None }
+
 // Stretches returns those of a class. They are valid until the next block is read.
 func (b *Block) Stretches(class uint32) *Stretches {
 	s := &b.byClass[class]

@@ -18,17 +18,31 @@ func (b *Block) walk() {
 	b.Present = append(b.Present, b.found...)
 }
 
+// edgesBetween returns the intervals that begin or end between two cells.
+func (x *Table) edgesBetween(a, b uint32) []uint32 {
+	return x.edges[x.firstEdge[min(a, b)+1]:x.firstEdge[max(a, b)+1]]
+}
+
+// mostDiffering bounds the number of intervals that have only one of two cells.
+func (x *Table) mostDiffering(a, b uint32) int {
+	return min(len(x.edgesBetween(a, b)), int(x.depths[a]+x.depths[b]))
+}
+
+// differing lists, once each, the intervals that have only one of two cells, and perhaps others.
+func (b *Block) differing(from, to uint32) []uint32 {
+	// Each has an edge between the cells. Where that leaves many to try, those that contain either cell are fewer.
+	x := b.table
+	if edges := x.edgesBetween(from, to); len(edges) <= 16+4*int(x.depths[from]+x.depths[to]) {
+		return edges
+	}
+	b.changes = x.containing.Append(x.containing.Append(b.changes[:0], uint64(from)), uint64(to))
+	return b.changes
+}
+
 // cross begins and ends stretches at a place where the text goes from one cell to another.
 func (b *Block) cross(place uint16, from, to uint32) {
 	x := b.table
-	// An interval that has only one of the cells has an edge between them. Where
-	// that leaves many to try, those that contain either cell are fewer.
-	candidates := x.edges[x.firstEdge[min(from, to)+1]:x.firstEdge[max(from, to)+1]]
-	if len(candidates) > 16+4*int(x.depths[from]+x.depths[to]) {
-		b.changes = x.containing.Append(x.containing.Append(b.changes[:0], uint64(from)), uint64(to))
-		candidates = b.changes
-	}
-	for _, number := range candidates {
+	for _, number := range b.differing(from, to) {
 		own := &x.intervals[number]
 		begins, other := own.has(to), to
 		if begins == own.has(from) {

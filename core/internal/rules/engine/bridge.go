@@ -32,73 +32,80 @@ func (u *bridge) run(m *machine) {
 		}
 		inside.start = never
 	}
-	for _, place := range b.Breaks {
-		stretchesBefore, inBefore := countUpTo(all, place), countUpTo(in, place)
-		out = u.joinInText(m, out, all[:stretchesBefore], in[:inBefore], classes.None)
-		all, in = all[stretchesBefore:], in[inBefore:]
+	if len(all) > 0 {
+		in = u.enterStretches(m, all, in)
+		n, lastStart := joinNeighbours(out[len(out):cap(out)], all, b.Positions(), b.Texts(), u.gap.Max)
+		out = out[:len(out)+n]
+		g.empty()
+		if lastStart != never {
+			in = m.union(in, out[len(out)-1:])
+		}
+	}
+	if len(b.Breaks) > 0 {
+		in = in[countUpTo(in, b.Breaks[len(b.Breaks)-1]):]
 		g.empty()
 	}
-	out = u.joinInText(m, out, all, in, stretches.OpenBegin)
+	enterGap := func(limit uint16) {
+		for ; len(in) > 0 && in[0].at <= limit; in = in[1:] {
+			g.enter(u.gap, entry{b.Position(in[0].at), in[0].start})
+		}
+	}
 	if begin := stretches.OpenBegin; begin != classes.None {
+		enterGap(begin)
 		inside = entry{b.Position(begin), g.leaving(u.gap, b.Position(begin))}
 		if u.opens {
 			inside.start = min(inside.start, inside.since)
 		}
-		for _, a := range in[countUpTo(in, begin):] {
-			g.enter(u.gap, entry{b.Position(a.at), a.start})
-		}
 	}
+	enterGap(classes.None)
 	m.keepStep(u.stepSlot, inside)
 	m.keepGap(u.gapSlot)
 	m.publish(u.out, out)
 }
 
-// joinInText appends to out the arrivals after some stretches of one text, whose starts it overwrites. It leaves
-// in the gap what may go on after them, but of the arrivals in, only those up to a limit.
-func (u *bridge) joinInText(m *machine, out, stretches, in []arrival, limit uint16) []arrival {
-	b, g := m.block, &m.gaps[u.gapSlot]
-	if len(stretches) > 0 {
-		// First each stretch gets the earliest start that comes to it other than from the stretch before.
-		if !u.opens {
-			for i := range stretches {
-				stretches[i].start = never
-			}
-		}
-		// The gap is not empty if the minimum is 1.
-		i, least := 0, uint16(u.gap.Min)
-		for ; len(in) > 0 && in[0].at+least <= stretches[len(stretches)-1].from; in = in[1:] {
-			for stretches[i].from < in[0].at+least {
-				i++
-			}
-			isTooFar := b.Position(stretches[i].from)-b.Position(in[0].at) > u.gap.Max
-			stretches[i].start = min(stretches[i].start, in[0].start|-uint64(rle.Bit(isTooFar)))
-		}
-		stretches[0].start = min(stretches[0].start, g.leaving(u.gap, b.Position(stretches[0].from)))
-
-		n, start := joinNeighbours(out[len(out):cap(out)], stretches, b.Positions(), u.gap.Max)
-		out = out[:len(out)+n]
-		g.empty()
-		if start != never {
-			in = m.union(in, out[len(out)-1:])
+// enterStretches gives each of some stretches the earliest start that comes to it other than from the stretch
+// before. It returns the arrivals that come too late for all of them.
+func (u *bridge) enterStretches(m *machine, stretches, in []arrival) []arrival {
+	b, texts := m.block, m.block.Texts()
+	if !u.opens {
+		for i := range stretches {
+			stretches[i].start = never
 		}
 	}
-	for _, a := range in[:countUpTo(in, limit)] {
-		g.enter(u.gap, entry{b.Position(a.at), a.start})
+	// The gap's minimum is 0 or 1, and so is as many places.
+	i, least := 0, uint16(u.gap.Min)
+	for ; len(in) > 0 && in[0].at+least <= stretches[len(stretches)-1].from; in = in[1:] {
+		for stretches[i].from < in[0].at+least {
+			i++
+		}
+		at, begin := in[0].at, stretches[i].from
+		isTooFar := rle.Bit(b.Position(begin)-b.Position(at) > u.gap.Max)
+		if texts != nil {
+			isTooFar |= rle.Bit(texts.Before(at) != texts.Before(begin+1))
+		}
+		stretches[i].start = min(stretches[i].start, in[0].start|-uint64(isTooFar))
 	}
-	return out
+	if first := &stretches[0]; len(b.Breaks) == 0 || b.Breaks[0] > first.from {
+		first.start = min(first.start, m.gaps[u.gapSlot].leaving(u.gap, b.Position(first.from)))
+	}
+	return in
 }
 
-// joinNeighbours hands each stretch's start on to the next, if that is within reach, and copies those that then have
-// one. It returns their number, and the last stretch's start. It is a function of its own to keep all in registers.
+// joinNeighbours hands each stretch's start on to the next, if that is within reach and in the same text, and copies those that
+// then have one. It returns their number, and the last stretch's start. It is a function of its own to keep all in registers.
 //
 //go:noinline
-func joinNeighbours(out, stretches []arrival, positions []uint64, reach uint64) (n int, start uint64) {
-	start, before := never, uint64(0)
+func joinNeighbours(out, stretches []arrival, positions []uint64, texts classes.Texts, reach uint64) (n int, start uint64) {
+	start, before, textBefore := never, uint64(0), 0
 	for i := range stretches {
 		a := &stretches[i]
 		begin, end := uint64(a.from), uint64(a.at)
 		if positions != nil {
 			begin, end = positions[begin], positions[end]
+		}
+		if texts != nil {
+			text := texts.Before(a.at)
+			start, textBefore = start|-uint64(rle.Bit(text != textBefore)), text
 		}
 		start, before = min(a.start, start|-uint64(rle.Bit(begin-before > reach))), end
 		out[n].start, out[n].at = start, a.at

@@ -117,8 +117,57 @@ type gapStep struct {
 func (u *gapStep) run(m *machine) {
 	b, g, in := m.block, &m.gaps[u.slot], m.lists[u.point]
 	m.places = m.exits(m.places, u.followers)
-	out, n := m.newList(len(m.places)), 0
-	for _, exit := range m.places {
+	out := m.leaveCarried(g, u.lengths, m.places)
+	if len(m.places) > 0 && (len(in) > 0 || u.atStart && len(b.Breaks) > 0) {
+		list := m.newList(len(m.places))
+		// Where exits are rare, few arrivals come near one, and the queue takes only those.
+		cross := u.crossInOrder
+		if u.atStart || len(m.places) < len(in)/16 || !startsRise(in) {
+			cross = u.crossByQueue
+		}
+		out = m.union(out, m.shortened(list, cross(m, list, in, m.places)))
+	}
+
+	if len(b.Breaks) > 0 {
+		last := b.Breaks[len(b.Breaks)-1]
+		in = in[countUpTo(in, last):]
+		if u.atStart && int(last) < b.N {
+			g.enter(u.lengths, entry{b.Position(last), b.Position(last)})
+		}
+	}
+	tooEarly := sort.Search(len(in), func(i int) bool { return b.End.Position-b.Position(in[i].at) <= u.lengths.Max })
+	for _, a := range in[tooEarly:] {
+		g.enter(u.lengths, entry{b.Position(a.at), a.start})
+	}
+	m.keepGap(u.slot)
+	m.publish(u.out, out)
+}
+
+// leaveCarried returns the arrivals, at some exits, of the occurrences that were
+// inside a gap at the start of the block. It empties the gap if their text ends.
+func (m *machine) leaveCarried(g *gap, lengths compiler.Lengths, exits []uint16) []arrival {
+	if g.size() == 0 {
+		return nil
+	}
+	b, list, n := m.block, m.newList(len(exits)), 0
+	for _, exit := range exits {
+		position := b.Position(exit)
+		list[n] = arrival{start: g.leaving(lengths, position), at: exit}
+		n += rle.Bit(list[n].start != never)
+		if b.IsBreak(exit) || g.all.least(position, lengths.Max) == never {
+			break
+		}
+	}
+	if len(b.Breaks) > 0 {
+		g.empty()
+	}
+	return m.shortened(list, n)
+}
+
+// crossByQueue takes the block's arrivals across the gap to its exits, and returns how many it has put in out.
+func (u *gapStep) crossByQueue(m *machine, out, in []arrival, exits []uint16) (n int) {
+	b, g := m.block, &m.crossing
+	for _, exit := range exits {
 		position := b.Position(exit)
 		for ; len(in) > 0 && in[0].at <= exit; in = in[1:] {
 			if since := b.Position(in[0].at); position-since <= u.lengths.Max {
@@ -129,17 +178,45 @@ func (u *gapStep) run(m *machine) {
 		n += rle.Bit(out[n].start != never)
 		if b.IsBreak(exit) {
 			g.empty()
-			if u.atStart && int(exit) < b.N {
+			if u.atStart {
 				g.enter(u.lengths, entry{position, position})
 			}
 		}
 	}
-	tooEarly := sort.Search(len(in), func(i int) bool { return b.End.Position-b.Position(in[i].at) <= u.lengths.Max })
-	for _, a := range in[tooEarly:] {
-		g.enter(u.lengths, entry{b.Position(a.at), a.start})
+	g.empty()
+	return n
+}
+
+// crossInOrder is crossByQueue for arrivals whose starts rise, as most do. The first that is near enough to an exit then
+// has the earliest start. So it is a merge of the two lists, and needs none of the branches that the data would mispredict.
+func (u *gapStep) crossInOrder(m *machine, out, in []arrival, exits []uint16) (n int) {
+	positions, breaks, least, most := m.block.Positions(), m.block.BreakBits(), u.lengths.Min, u.lengths.Max
+	textStart := -1 // the latest break that has been passed
+	for i, j := 0, 0; i < len(in) && j < len(exits); {
+		at, exit := in[i].at, exits[j]
+		length := uint64(exit - at)
+		if positions != nil {
+			length = positions[exit] - positions[at]
+		}
+		isBefore := rle.Bit(at <= exit)
+		isPassed := isBefore&rle.Bit(length > most) | rle.Bit(int(at) <= textStart)
+		out[n].start, out[n].at = in[i].start, exit
+		n += isBefore & rle.Bit(length >= least) &^ isPassed
+		if breaks[exit/64]>>(exit%64)&1 != 0 && isPassed == 0 {
+			textStart = int(exit)
+		}
+		i, j = i+isPassed, j+1-isPassed
 	}
-	m.keepGap(u.slot)
-	m.publish(u.out, m.shortened(out, n))
+	return n
+}
+
+func startsRise(list []arrival) bool {
+	for i := 1; i < len(list); i++ {
+		if list[i].start < list[i-1].start {
+			return false
+		}
+	}
+	return true
 }
 
 // exits returns, in the memory of old, the places at which leaving a gap can
@@ -148,7 +225,7 @@ func (m *machine) exits(old []uint16, followers classUsers) []uint16 {
 	b, hasAny := m.block, false
 	followers.eachPresent(b, func(follower classUser) {
 		s := b.Stretches(follower.class)
-		if len(s.Begins) == 0 && s.OpenBegin == classes.None {
+		if !s.AnyBegins() {
 			return
 		}
 		if !hasAny {

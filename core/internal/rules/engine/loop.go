@@ -147,7 +147,6 @@ func (r *loopRun) beginStep(node *nodeRun) {
 }
 
 func (r *loopRun) beginGap(node *nodeRun) {
-	b, g := r.block, &r.gaps[node.slot]
 	node.exits = r.exits(node.exits, node.followers)
 	node.unused = slices.Grow(node.unused[:0], len(node.exits)+1)[:len(node.exits)+1]
 	for i := range node.unused {
@@ -156,20 +155,7 @@ func (r *loopRun) beginGap(node *nodeRun) {
 	if node.out != nowhere {
 		node.list = r.newList(len(node.exits))[:0]
 	}
-	for _, exit := range node.exits {
-		if g.all.least(b.Position(exit), node.lengths.Max) == never {
-			break
-		}
-		if start := g.leaving(node.lengths, b.Position(exit)); start != never {
-			node.carried = r.appended(node.carried, arrival{start: start, at: exit})
-		}
-		if b.IsBreak(exit) {
-			break
-		}
-	}
-	if len(b.Breaks) > 0 {
-		g.empty()
-	}
+	node.carried = r.leaveCarried(&r.gaps[node.slot], node.lengths, node.exits)
 }
 
 // arrivalsAt returns what comes to an entrance in the block.
@@ -236,12 +222,9 @@ func (r *loopRun) runText(end uint16) {
 
 // byStart returns a list in order of start, as most are already.
 func (r *loopRun) byStart(list []arrival) []arrival {
-	for i := 1; i < len(list); i++ {
-		if list[i].start < list[i-1].start {
-			list = append(r.newList(len(list))[:0], list...)
-			slices.SortFunc(list, func(a, b arrival) int { return cmp.Compare(a.start, b.start) })
-			break
-		}
+	if !startsRise(list) {
+		list = append(r.newList(len(list))[:0], list...)
+		slices.SortFunc(list, func(a, b arrival) int { return cmp.Compare(a.start, b.start) })
 	}
 	return list
 }

@@ -73,6 +73,7 @@ type scratch struct {
 	numbers      []uint32
 	plane        []uint64
 	places, ends []uint16
+	crossing     gap
 	loop         loopRun
 	matches      []rle.Match
 	tailText     text.Text
@@ -171,6 +172,16 @@ func (m *machine) wake(p point) {
 		m.due.add(id)
 	}
 	r.byClass.eachPresent(m.block, func(own classUser) { m.due.add(own.unit) })
+}
+
+// leadsOn reports whether any unit could use a point's arrivals in this block.
+func (m *machine) leadsOn(p point) bool {
+	r := &m.readers[p]
+	isUsed := len(r.always) > 0 || r.hasPassive
+	if !isUsed {
+		r.byClass.eachPresent(m.block, func(own classUser) { isUsed = isUsed || m.block.Stretches(own.class).AnyBegins() })
+	}
+	return isUsed
 }
 
 // keepStep notes the occurrence, if there is one, that is inside a step at the end of the block.

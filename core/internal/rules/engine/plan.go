@@ -56,6 +56,8 @@ type gapSlot struct {
 type readers struct {
 	always  []uint32
 	byClass classUsers // these have nothing to do unless a stretch of the class begins
+	// hasPassive says that others read it too, but have nothing to do unless something else makes them due.
+	hasPassive bool
 }
 
 type classUser struct{ class, unit uint32 }
@@ -259,6 +261,7 @@ func (p *planner) addUntil() *until {
 		id := p.add(u)
 		u.slot, p.untils[key] = p.newGapSlot(id, compiler.AnyLength), u
 		p.readAlways(u.first, id)
+		p.readers[u.second].hasPassive = true
 	}
 	p.slots[gap] = u.slot
 	return u
@@ -448,7 +451,7 @@ func (p *planner) finish() {
 		case *stepGroup:
 			slices.SortFunc(u.members, func(a, b groupMember) int { return cmp.Compare(a.lengths.Min, b.lengths.Min) })
 			u.byLength = indexed(len(u.members), func(i int) (compiler.Lengths, uint32) { return u.members[i].lengths, uint32(u.members[i].out) })
-			u.ends, u.hull = p.endsOf(u), u.members[0].lengths
+			u.wholeRules, u.hull = p.wholeRulesOf(u), u.members[0].lengths
 			for _, member := range u.members {
 				u.hull.Max = max(u.hull.Max, member.lengths.Max)
 			}
@@ -464,19 +467,19 @@ func (p *planner) finish() {
 	}
 }
 
-// endsOf returns the accept unit of each step of a group, if the steps are few and each is a whole rule.
-func (p *planner) endsOf(u *stepGroup) (ends []*accept) {
-	for _, member := range u.members {
-		r, end := &p.readers[member.out], p.accepts[[2]point{member.out, nowhere}]
-		if end == nil || end.canNest || len(r.always)+len(r.byClass) > 1 || max(len(u.members), len(end.rules)) > mostTriedInTurn {
-			return nil
-		}
-		ends = append(ends, end)
-	}
+// wholeRulesOf returns the accept unit of each step of a group, if the steps are few and each is a whole rule.
+func (p *planner) wholeRulesOf(u *stepGroup) (accepts []*accept) {
 	if u.source != (source{opens: true}) {
 		return nil
 	}
-	return ends
+	for _, member := range u.members {
+		r, own := &p.readers[member.out], p.accepts[[2]point{member.out, nowhere}]
+		if own == nil || own.canNest || len(r.always)+len(r.byClass) > 1 || r.hasPassive || max(len(u.members), len(own.rules)) > mostTriedInTurn {
+			return nil
+		}
+		accepts = append(accepts, own)
+	}
+	return accepts
 }
 
 // bytesPerPoint is about what a point takes, with its share of the unit that writes it.

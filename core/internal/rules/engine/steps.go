@@ -24,8 +24,8 @@ type stepGroup struct {
 	members     []groupMember    // by rising minimum
 	hull        compiler.Lengths // from their least minimum to their greatest maximum
 	byLength    *stab.Index      // of the members, if they are many
-	// ends has the reader of each member, if every one is a whole rule. A summary then needs no arrivals.
-	ends []*accept
+	// wholeRules has the reader of each member, if every one is a whole rule. A summary then needs no arrivals.
+	wholeRules []*accept
 }
 
 type groupMember struct {
@@ -47,13 +47,21 @@ func (u *stepGroup) run(m *machine) {
 		ended = append(m.newList(1)[:0], arrival{start: inside.start, at: stretches.CarriedEnd})
 		carriedLength, inside.start = b.Position(stretches.CarriedEnd)-inside.since, never
 	}
+	if begin := stretches.OpenBegin; begin != classes.None {
+		inside = entry{b.Position(begin), u.earliestAt(m, begin)}
+	}
+	m.keepStep(u.slot, inside)
+	if u.byLength == nil && !slices.ContainsFunc(u.members, func(member groupMember) bool { return m.leadsOn(member.out) }) {
+		return
+	}
+
 	known := compiler.Lengths{Min: stretches.Shortest, Max: rle.Unbounded}
-	if u.ends != nil && m.table != nil {
-		for i, end := range u.ends {
-			end.summarize(m, stretches, u.members[i].lengths)
+	if u.wholeRules != nil && m.table != nil {
+		for i, rules := range u.wholeRules {
+			rules.summarize(m, stretches, u.members[i].lengths)
 		}
 	} else if u.opens {
-		// Places are quicker to sift than arrivals.
+		// Sifting by length is quicker on places, before they become arrivals.
 		if len(in) == 0 {
 			known = compiler.Lengths{Min: max(u.hull.Min, known.Min), Max: u.hull.Max}
 		}
@@ -69,10 +77,6 @@ func (u *stepGroup) run(m *machine) {
 	if u.atStart && !u.opens {
 		ended = m.union(ended, m.startingWithTexts(u.class))
 	}
-	if begin := stretches.OpenBegin; begin != classes.None {
-		inside = entry{b.Position(begin), u.earliestAt(m, begin)}
-	}
-	m.keepStep(u.slot, inside)
 
 	switch {
 	case len(ended) == 0:
