@@ -37,7 +37,7 @@ _Column = tuple[memoryview, "memoryview | None"]
 
 def _taken(table: array[Any], codes: memoryview) -> memoryview:
     if len(codes) > FEW and (numpy := sys.modules.get("numpy")):
-        return view(numpy.asarray(table).take(codes))
+        return view(numpy.asarray(table)[numpy.asarray(codes)])
     return memoryview(array(table.typecode, map(table.__getitem__, codes)))
 
 

@@ -104,7 +104,13 @@ def _raw(chunk: ArrowArray, dtype: str) -> tuple[NDArray, NDArray | None]:
 
 
 def _nulls(chunk: ArrowArray) -> NDArray | None:
-    return chunk.is_null().to_numpy(zero_copy_only=False) if chunk.null_count else None
+    if not chunk.null_count:
+        return None
+    # NumPy unpacks bits many times quicker than Arrow's to_numpy.
+    numpy, nulls = require("numpy"), chunk.is_null()
+    bits = numpy.frombuffer(nulls.buffers()[1], "u1")
+    mask: NDArray = numpy.unpackbits(bits, count=nulls.offset + len(nulls), bitorder="little").view(bool)
+    return mask[nulls.offset :]
 
 
 def _number_type(kind: ArrowType) -> str:
@@ -153,7 +159,8 @@ def _through_dictionary(chunk: ArrowArray) -> Values:
     numpy, dictionary = require("numpy"), _bare(chunk.dictionary)
     codes, missing = _raw(chunk.indices, _number_type(chunk.type.index_type))
     if missing is not None:
-        codes = numpy.where(missing, len(dictionary), codes.astype("i8"))
+        codes = codes.astype(codes.dtype if len(dictionary) <= numpy.iinfo(codes.dtype).max else "i8")
+        codes[missing] = len(dictionary)
     if len(dictionary) > max(len(codes), SMALL_DICTIONARY):
         used, codes = numpy.unique(codes, return_inverse=True)
         dictionary = _take(dictionary, used[used < len(dictionary)])

@@ -98,7 +98,8 @@ class Pandas(Column):
         plain = Pandas(distinct).chunks() if self._dtype == "category" else []
         labels = [label for chunk in plain for label in chunk.tolist()] if plain else list(distinct)
         if codes.min(initial=0) < 0:
-            codes, labels = codes.astype("i8") + 1, [None, *labels]
+            # As unsigned numbers they have room for one more, and -1 wraps round to 0.
+            codes, labels = codes.view(f"u{codes.itemsize}") + 1, [None, *labels]
         categories = (Categories(source.categories.tolist, source.ordered),) if self._dtype == "category" else ()
         compared_as, holds = (plain[0].compared_as, plain[0].holds) if plain else ("", NO_NUMBERS)
         return [Values(view(codes), labels, compared_as=compared_as, categories=categories, holds=holds)]
