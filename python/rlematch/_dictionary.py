@@ -39,7 +39,7 @@ from ._rules import add_rules, unit_arguments
 from ._runs import Runs
 from ._stream import Stream
 from ._summary import SUMMARIES, Summary, summarize_lines, summarize_periods
-from ._summary_xarray import is_data_array, summarize_data_array
+from ._summary_xarray import is_data_array, refuse_dataset, summarize_data_array
 from ._types import ColumnLike, Extent, NDArray, TextLike, Unit
 
 _ADVICE = "use finditer or count"
@@ -357,6 +357,7 @@ class Dictionary:
             raise InvalidValueError(f"there is no summary {statistic!r:.60}; there are {', '.join(SUMMARIES)}")
         if offsets is not None and periods is not None:
             raise InvalidValueError("give periods or offsets, not both")
+        refuse_dataset(texts)
         if offsets is None and is_data_array(texts):
             return summarize_data_array(self, texts, axis, periods, statistic, threads, progress)
         if periods is None:

@@ -89,7 +89,10 @@ def _dense_lines(texts: object, axis: object) -> tuple[Many, tuple[int, ...]]:
 def period_offsets(periods: object, length: int | None) -> Any:
     """Return offsets into an axis of some length, checked."""
     if isinstance(periods, str):
-        raise InvalidTypeError(f"periods={periods!r} needs the times of an xarray DataArray; for an array give offsets")
+        raise InvalidTypeError(
+            f"periods={periods!r} needs the times of an xarray DataArray, such as a series' to_xarray(); "
+            "for an array give offsets"
+        )
     try:
         offsets = require("numpy").array(offsets_of(periods))
     except (InvalidTypeError, InvalidValueError) as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import functools
 import itertools
 import sys
@@ -26,6 +27,11 @@ _PATTERN = "pattern"
 
 def is_data_array(source: object) -> TypeGuard[DataArray]:
     return (xarray := sys.modules.get("xarray")) is not None and isinstance(source, xarray.DataArray)
+
+
+def refuse_dataset(source: object) -> None:
+    if (xarray := sys.modules.get("xarray")) is not None and isinstance(source, xarray.Dataset):
+        raise InvalidTypeError(f"a Dataset is not one array; give one of its variables: {list(source)!r:.200}")
 
 
 def summarize_data_array(
@@ -74,7 +80,7 @@ def _periods(array: DataArray, dim: Hashable, periods: object) -> tuple[Any, Any
     numpy, length = require("numpy"), array.sizes[dim]
     if periods is None:
         return numpy.array([0, length]), None
-    if not isinstance(periods, (str, require("pandas").DateOffset)):
+    if not _is_frequency(periods):
         offsets = period_offsets(periods, length)
         has_labels = dim in array.coords and (offsets[:-1] < length).all()
         return offsets, array[dim].variable[offsets[:-1]] if has_labels else None
@@ -83,9 +89,15 @@ def _periods(array: DataArray, dim: Hashable, periods: object) -> tuple[Any, Any
     ones = require("xarray").DataArray(numpy.ones(length), {dim: array[dim].variable}, [dim])
     try:
         sizes = ones.resample({dim: periods}).count()
-    except (TypeError, ValueError) as error:
+    except (ArithmeticError, TypeError, ValueError) as error:
         raise InvalidValueError(f"xarray cannot cut {dim!r} into periods of {periods!r}: {error}") from None
     return numpy.append(0, sizes.fillna(0).values.astype("i8").cumsum()), sizes[dim].variable
+
+
+def _is_frequency(periods: object) -> bool:
+    """Say whether this is what ``resample`` takes. Its seasons are not, since they may overlap or leave times out."""
+    resampler = getattr(sys.modules.get("xarray.groupers"), "TimeResampler", str)
+    return isinstance(periods, (str, datetime.timedelta, require("pandas").offsets.BaseOffset, resampler))
 
 
 def _is_of_times(index: Any) -> bool:

@@ -123,6 +123,31 @@ def test_an_amount_of_time_means_that_time_or_is_refused():
             DRY.summarize_many(uneven, "total", axis="time")
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_frequency_is_whatever_resample_takes():
+    array = days("standard")
+    for name, other in (
+        ("YS", pd.offsets.YearBegin()),
+        ("30D", pd.Timedelta("30D")),
+        ("MS", xr.groupers.TimeResampler("MS")),
+    ):
+        want, got = (DRY.summarize_many(array, "total", axis="time", periods=each) for each in (name, other))
+        assert got.identical(want)
+    with pytest.raises(InvalidValueError, match="periods of '0D'"):
+        DRY.summarize_many(array, "total", axis="time", periods="0D")
+    with pytest.raises(InvalidTypeError, match=r"one of its variables: \['pr'\]"):
+        DRY.summarize_many(array.to_dataset(name="pr"), "total", axis="time")
+
+
+@pytest.mark.parametrize("categories", [3, 126, 127, 128, 129, 256])
+def test_a_null_finds_room_beside_narrow_codes(categories):
+    values = [None, *range(categories), None, None, categories - 1]
+    narrow = pa.dictionary(pa.int8() if categories <= 128 else pa.uint8(), pa.int64())
+    rules = Dictionary.from_rules(["null", str(categories - 1), "0"])
+    for column in pd.Categorical(values), pa.array([0, *values]).dictionary_encode().cast(narrow)[1:]:
+        assert rules.summarize_many([column], "total").tolist() == [[3, 2, 1]]
+
+
 def test_times_may_be_absent_between_periods():
     array = days("noleap")
     summers = array.sel(time=array.time.dt.season == "JJA")
