@@ -37,8 +37,11 @@ func streamed(t *testing.T, d *dice, dictionary *core.Dictionary, text []core.Ru
 	for _, chunk := range d.chunks(d.fray(text)) {
 		check(t, s.Feed(chunk))
 		all = append(all, drain(s)...)
-		if d.IntN(20) == 0 {
-			s = pick(d, s.Clone(), must(dictionary.Resume(s.Snapshot())))
+		switch d.IntN(40) {
+		case 0:
+			s = s.Clone()
+		case 1:
+			s = must(dictionary.Resume(s.Snapshot()))
 		}
 	}
 	s.Finish()
@@ -49,14 +52,12 @@ func streamed(t *testing.T, d *dice, dictionary *core.Dictionary, text []core.Ru
 // the end.
 func TestLargeDictionariesOfRanges(t *testing.T) {
 	defer func() { kernel.InUse = kernel.Available }()
-	for seed := range rounds(60) {
+	for seed := range rounds(48) {
 		kernel.InUse = kernel.Level(seed) % (kernel.Available + 1)
 		d := newDice(seed)
-		step := pick[uint64](d, 1, 3, 0x9E37_79B9_7F4A_7C15)
-		for i := range pick[uint64](d, 0, 0, 200, 40_000) {
-			d.symbols = append(d.symbols, 5000+step*i)
+		for range pick(d, 0, 0, 200, 40_000) {
+			d.symbols = append(d.symbols, d.Uint64())
 		}
-		d.symbols = d.symbols[pick(d, 0, len(d.symbols)/20):]
 		d.longest = pick[uint64](d, 2, 9, 300, 1<<20, 1<<45)
 		text, most, loose := d.runs(1500), pick(d, 1, 3, 12, 700), pick(d, 0, 0, 30, 3)
 		patterns := make([][]core.RangeRun, pick(d, 40, 1200, 20_000)/(1+most/20))
@@ -80,6 +81,61 @@ func TestLargeDictionariesOfRanges(t *testing.T) {
 		dictionary := compileWorkload(workload.Dictionary{Ranges: patterns}, core.WithKind(kind), core.WithTuning(tuning), core.WithDeterministic(d.IntN(4) == 0))
 		same(t, find(dictionary, text, core.WithThreads(1+seed%2)), want, seed)
 		same(t, streamed(t, d, dictionary, text), want, seed)
+	}
+}
+
+// Neighbouring symbols take one, two or three codes. The text also has others on both sides.
+func TestRangesOfNeighbouringSymbols(t *testing.T) {
+	const least = 1000
+	for seed, n := range []uint64{127, 128, 129, 255, 256, 16_383, 16_384} {
+		d := newDice(seed)
+		d.longest, d.symbols = 4, []uint64{0, least - 1, least, least + 1, least + n/2, least + n - 1, least + n, least + 2*n, 1<<32 + least}
+		var patterns [][]core.RangeRun
+		for i := range n {
+			patterns = append(patterns, []core.RangeRun{{Any: true, Min: 2, Max: 4}, {Symbol: least + i, Min: 1, Max: 2 + i%2}}[i%3/2:])
+		}
+		text := d.runs(200)
+		for _, force := range []envelope.Force{envelope.Trees, envelope.Grids} {
+			kind, tuning := kinds[seed%len(kinds)], scan.DefaultTuning
+			tuning.Ranges = force
+			dictionary := compileWorkload(workload.Dictionary{Ranges: patterns}, core.WithKind(kind), core.WithTuning(tuning))
+			same(t, streamed(t, d, dictionary, text), rangeMatches(patterns, text, kind), n, force)
+		}
+	}
+}
+
+// A literal that ends with the open run must wait for a range that may end there too, even behind longer ranges that
+// start too early to be selected.
+func TestALiteralWaitsForARangesRunnerUp(t *testing.T) {
+	anything := core.RangeRun{Any: true, Min: 1, Max: core.Unbounded}
+	patterns := append(literals("ab", "de"), oracle.Pattern{Range: []core.RangeRun{{Symbol: 'c', Min: 1, Max: 1}, anything, anything}})
+	for i := range uint64(20) {
+		patterns = append(patterns, oracle.Pattern{Range: []core.RangeRun{{Symbol: 'b', Min: 1, Max: 1 + i}, anything, anything, anything}})
+	}
+	for _, e := range engines {
+		s := compile(t, patterns, core.WithKind(core.Earliest), e.option).NewStream()
+		check(t, s.Feed(runsOf("abcde")))
+		same(t, drain(s), []core.Match{{Pattern: 0, Start: 0, End: 2}}, e.name)
+		s.Finish()
+		same(t, drain(s), []core.Match{{Pattern: 2, Start: 2, End: 5}}, e.name)
+	}
+}
+
+// Where ranges flood, only each run's first is listed. These have runners-up that compete with literals.
+func TestSelectingFromFloodsOfRanges(t *testing.T) {
+	for seed := range rounds(240) {
+		d := newDice(seed)
+		d.longest = min(d.longest, 6)
+		text, most := d.runs(120), pick(d, 2, 4, 9, 25)
+		patterns := make([]oracle.Pattern, pick(d, 30, 200, 700))
+		for i := range patterns {
+			patterns[i] = d.pattern(text, pick(d, 1, 2, 2), most, seed%3 == 0 || d.IntN(40) > 0)
+		}
+		kind, tuning := pick(d, kinds[1:]...), scan.DefaultTuning
+		tuning.Ranges, tuning.MaxHits = pick(d, 0, envelope.Trees, envelope.Grids), pick(d, 1, tuning.MaxHits)
+		dictionary, want := compile(t, patterns, core.WithKind(kind), core.WithTuning(tuning)), oracle.Find(patterns, text, kind.String())
+		same(t, streamed(t, d, dictionary, text), want, seed)
+		same(t, find(dictionary, text), want, seed)
 	}
 }
 

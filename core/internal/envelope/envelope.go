@@ -6,10 +6,17 @@
 // and a pattern is a box: it has a side, an interval of codes, in each dimension. An envelope is the least box
 // around a group of patterns; a point outside it matches none of them.
 //
-// Patterns are grouped by where their rarest run lies. A group's gate is a first filter: it tests the most
-// selective sides of the group's envelope, at 32 places of the text at once. Behind the gate is a tree: a node
-// tests one place against the envelopes of 32 children at once, on the sides that tell those children apart,
-// wherever in the patterns they lie. What passes is compared in full, so the codes may be coarse.
+// Patterns go into grids or trees, whichever is estimated to cost less. Either yields a few candidates, which are
+// compared in full, so the codes may be coarse.
+//
+// A grid suits patterns that their last few runs tell apart. The cells in which a place lies, in a few dimensions,
+// pick a slot. The slot's patterns are columns of a table of bits, and ANDing one row for each of a few more
+// dimensions tests 512 of them at once. Patterns that would lie in too many slots are left to a further grid or tree.
+//
+// Trees suit long patterns, and those with a rare run. Patterns are grouped by where that lies. A group's gate is a
+// first filter: it tests the most selective sides of the group's envelope, at 32 places of the text at once. Behind
+// the gate is a tree: a node tests one place against the envelopes of 32 children at once, on the sides that tell
+// those children apart, wherever in the patterns they lie.
 package envelope
 
 import (
@@ -30,9 +37,9 @@ const isPattern = 1 << 31
 type Options struct {
 	// Hashing lets a grid have more combinations of cells than slots.
 	Hashing bool
-	// OnlyFirst makes Scan list only the least pattern that ends in each run. It does not look for the others.
-	OnlyFirst bool
-	Force     Force
+	// FirstWillDo lets Scan, where hits are many, look only for the least pattern that ends in each run.
+	FirstWillDo bool
+	Force       Force
 }
 
 // Force lets tests choose what holds the patterns. The zero value leaves that to estimates of the cost.
@@ -47,14 +54,14 @@ const (
 // Engine is immutable. It reports a pattern by its place in the list.
 type Engine struct {
 	tree
-	gates     []kernel.Gate
-	grids     []*grid
-	onlyFirst bool
+	gates       []kernel.Gate
+	grids       []*grid
+	firstWillDo bool
 }
 
 // New builds an engine for one or more patterns, and keeps them.
 func New(patterns *bounded.Patterns, options Options, meter *pace.Meter) *Engine {
-	e := &Engine{onlyFirst: options.OnlyFirst}
+	e := &Engine{firstWillDo: options.FirstWillDo}
 	b := e.begin(patterns, false, e.offset, meter)
 	b.sample = newSample(b.boxes)
 	plan := newPlanner(b, options).cheapestPlan(radix.Identity(patterns.Len()))

@@ -184,7 +184,7 @@ func (k *blockScan) searchGrid(g *grid) {
 				candidate := kernel.Task{Target: isPattern | g.patterns[column], At: passed.At}
 				if !k.onlyFirst {
 					k.candidates = append(k.candidates, candidate)
-				} else if k.try(candidate) {
+				} else if k.tryAsFirst(candidate) {
 					break
 				}
 			}

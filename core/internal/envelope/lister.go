@@ -1,7 +1,6 @@
 package envelope
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 	"sync"
@@ -16,6 +15,8 @@ const (
 	batch = 128
 	// After so much work a scan gives up half its runs, so that its caller can soon check for cancellation.
 	maxWork = 1 << 20
+	// Patterns of up to so many runs in all stay in the cache.
+	cachedRuns = 1 << 15
 )
 
 // Lister runs an engine over one text. It keeps the codes of the latest runs, so that a short chunk costs little
@@ -26,8 +27,12 @@ type Lister struct {
 	// first is the run at the start of each plane, and coded the first run that lacks its codes. Both are numbered
 	// from the start of the text.
 	first, coded int
-	nextHits     [1]rle.Hit // room for Next
-	width        int        // how many runs the next Scan takes, to keep its hits and work within bounds
+	width        int // how many runs the next Scan takes, to keep its hits and work within bounds
+
+	listedAll bool
+	// For so many more runs, Scan looks only for first hits. This outlasts a text, so that short ones gain too.
+	floodRuns int
+	nextHits  [1]rle.Hit // room for Next
 }
 
 // NewLister returns a Lister that must be Reset before use.
@@ -48,7 +53,7 @@ type scratch struct {
 	// has matched, and the least that has.
 	matched [text.Block / 64]uint64
 	firsts  [text.Block]uint32
-	touched uint32 // keeps the loads that prefetch from being optimized away
+	touched uint64 // keeps the loads that prefetch from being optimized away
 	// Stacks of the nodes to visit, and of the patterns to compare in full.
 	nodes, candidates []kernel.Task
 	unsorted          []rle.Hit
@@ -66,34 +71,26 @@ type blockScan struct {
 	from, to        int
 	asked           int // what to was at first
 	maxHits         int
+	onlyFirst       bool   // whether only the least pattern that ends in each run is wanted
 	least           uint32 // no lesser pattern is wanted
 	work, allowance int
 }
-
-const noHit = math.MaxUint32
 
 // Scan returns, in order, the hits in the runs [from, to), at most a block, and
 // the work done. It stops short of to where there are about maxHits, or where
 // the block is taking long.
 func (s *Lister) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ []rle.Hit, reached, work int) {
 	k := blockScan{Lister: s, window: w, hits: hits[:0], from: from, to: to, maxHits: maxHits}
+	if s.firstWillDo {
+		k.onlyFirst, s.floodRuns = s.floodRuns > 0, max(s.floodRuns-(to-from), 0)
+		k.maxHits = min(maxHits, 1+floodWork*(to-from+2)/max(len(s.patterns.Letters)/s.patterns.Len(), hitWork))
+	}
 	k.run()
-	s.width = text.Block
+	s.listedAll, s.width = !k.onlyFirst, text.Block
 	if load := max(2*int64(len(k.hits))*maxWork/int64(maxHits), 2*int64(k.work)); load > 0 {
 		s.width = int(min(1+int64(k.to-from)*maxWork/load, text.Block))
 	}
 	return k.hits, k.to, k.work
-}
-
-// Next returns the least pattern from least on that ends in a run, if there is one, and the work done. The engine
-// must have OnlyFirst, and the run must be among those last scanned.
-func (s *Lister) Next(w *text.Window, run int, least uint32) (pattern uint32, ok bool, work int) {
-	k := blockScan{Lister: s, window: w, hits: s.nextHits[:0], from: run, to: run + 1, maxHits: 1, least: least}
-	k.run()
-	if len(k.hits) == 0 {
-		return 0, false, k.work
-	}
-	return uint32(k.hits[0]), true, k.work
 }
 
 func (k *blockScan) run() {
@@ -154,23 +151,6 @@ func (k *blockScan) sortHits() {
 			slices.Sort(hits[from:i])
 		}
 	}
-}
-
-// firstHit is the least pattern that is known to match at a place, if onlyFirst is set; or else noHit.
-func (k *blockScan) firstHit(at uint32) uint32 {
-	i := uint(int(at)+k.shift-k.from) % text.Block
-	return k.firsts[i] | (uint32(k.matched[i/64]>>(i%64)&1) - 1)
-}
-
-func (k *blockScan) listFirsts() {
-	for word, set := range &k.matched {
-		for ; set != 0; set &= set - 1 {
-			if i := 64*word + bits.TrailingZeros64(set); k.from+i < k.to {
-				k.hits = append(k.hits, rle.NewHit(k.from+i, k.firsts[i]))
-			}
-		}
-	}
-	clear(k.matched[:])
 }
 
 // encode brings the codes up to date, and returns blockScan.shift.
@@ -258,21 +238,18 @@ func (k *blockScan) visit() {
 
 // compare empties the stack of candidates, and then keeps the hits and the work within bounds.
 func (k *blockScan) compare() {
-	p, candidates := k.patterns, k.candidates
-	if !k.onlyFirst {
-		// Touching all before comparing any lets their cache misses overlap.
-		var touched uint32
-		for _, task := range candidates {
-			touched += p.Letters[p.Offsets[task.Target-isPattern]]
-		}
-		k.touched = touched
-		for _, task := range candidates {
-			k.try(task)
+	candidates := k.candidates
+	if len(k.patterns.Letters) > cachedRuns {
+		k.touchCandidates()
+	}
+	if k.onlyFirst {
+		for _, task := range slices.Backward(candidates) {
+			k.tryAsFirst(task)
 		}
 	} else {
-		for _, task := range slices.Backward(candidates) {
-			if pattern := task.Target - isPattern; pattern >= k.least {
-				k.try(task)
+		for _, task := range candidates {
+			if run, pattern := int(task.At)+k.shift, task.Target-isPattern; k.endsIn(run, pattern) {
+				k.hits = append(k.hits, rle.NewHit(run, pattern))
 			}
 		}
 	}
@@ -281,30 +258,31 @@ func (k *blockScan) compare() {
 		k.allowance += maxWork
 		k.dropLaterHalf()
 	}
+	if len(k.hits) > k.maxHits && k.firstWillDo {
+		k.keepOnlyFirsts()
+	}
 	for len(k.hits) > k.maxHits && k.to > k.from+1 {
 		k.dropLaterHalf()
 	}
 }
 
-// try compares a candidate in full, if it is still wanted. It reports whether no greater pattern is wanted at
-// its place.
-func (k *blockScan) try(task kernel.Task) bool {
-	run, pattern := int(task.At)+k.shift, task.Target-isPattern
-	if run >= k.to || pattern > k.firstHit(task.At) {
-		return true
+// touchCandidates loads some bounds of each, and does not branch on them, so that their cache misses overlap.
+func (k *blockScan) touchCandidates() {
+	p, touched := k.patterns, uint64(0)
+	for _, task := range k.candidates {
+		letters := p.At(task.Target - isPattern)
+		touched += p.Bounds[letters[0]].Min + p.Bounds[letters[len(letters)/3]].Min + p.Bounds[letters[2*len(letters)/3]].Min
 	}
+	k.touched = touched
+}
+
+// endsIn compares a pattern in full.
+func (k *blockScan) endsIn(run int, pattern uint32) bool {
 	letters := k.patterns.At(pattern)
-	if run+1 < len(letters) {
+	if run >= k.to || run+1 < len(letters) {
 		return false
 	}
 	agreeing := k.patterns.Agreeing(letters, k.window, run+1-len(letters))
-	if k.work += 1 + agreeing; agreeing < len(letters) {
-		return false
-	}
-	if i := run - k.from; k.onlyFirst {
-		k.matched[i/64], k.firsts[i] = k.matched[i/64]|1<<(i%64), pattern
-	} else {
-		k.hits = append(k.hits, rle.NewHit(run, pattern))
-	}
-	return k.onlyFirst
+	k.work += 1 + agreeing
+	return agreeing == len(letters)
 }

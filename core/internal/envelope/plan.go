@@ -4,9 +4,10 @@ import (
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
+	"github.com/rlematch/rlematch/core/internal/rle"
 )
 
-// What the parts of a grid cost, in visits of a node.
+// What the parts of a grid cost, in visits of a node. Poor estimates cost time and never an answer.
 const (
 	slotCost      = 0.1  // finding a place's slot, for each run of text
 	axisCost      = 0.02 // an axis, for each run of text
@@ -14,7 +15,7 @@ const (
 	rowCost       = 0.03 // one of its rows
 	tallCost      = 3e-4 // what each row that a test could pick adds to that, by filling the caches
 	copiesCost    = 0.1  // the same for e times as many columns
-	candidateCost = 1.2  // comparing a pattern in full
+	candidateCost = 2    // comparing a pattern in full
 	// Where boxes overlap, a tree has more visits than its depth: so many for each pattern that a grid would have in
 	// a place's slot, and for each match.
 	crowdVisits, matchVisits = 0.02, 1
@@ -26,9 +27,9 @@ const (
 	// Until its tests are chosen, it is taken to have so many.
 	usualTests = 10
 	// However few its patterns, it may have so many rows.
-	leastRows = 64
+	leastRows = 32
 	// A grid may take about what a tree would, and a share of what the patterns themselves take.
-	gridBytesPerRun, leastBytesPerPattern, gridShare = 5.5, 18, 0.22
+	gridBytesPerRun, leastBytesPerPattern, gridShare = 5.5, 14, 0.22
 )
 
 // plan shares patterns out among grids and the groups that get trees.
@@ -38,6 +39,7 @@ type plan struct {
 	cost   float32
 }
 
+// plannedGrid is a grid whose table is yet to be filled. Its cost is that of the whole grid.
 type plannedGrid struct {
 	*grid
 	testChoice
@@ -51,7 +53,7 @@ type planner struct {
 	Options
 	dimensions int
 	points     []point // made when first needed
-	weight     float32 // how many patterns each is counted as
+	weight     float32 // how many patterns each is counted as; more than 1 only in tests
 }
 
 func newPlanner(b *builder, options Options) *planner {
@@ -67,20 +69,23 @@ func (p *planner) cheapestPlan(patterns []uint32) plan {
 	if len(patterns) == 0 {
 		return plan{}
 	}
-	// Grouping in earnest takes long, so a rough estimate comes first.
-	const roughDepth, roughness, leastGridCost = 3, 3, slotCost + pageCost + 2*rowCost
+	// Grouping in earnest takes long, so a rough estimate comes first. Further splits pay where gates turn most text
+	// away already. They may also cut the cost of long patterns to a third.
+	const roughDepth, selective = 3, 1
+	margin := float32(1 + 2*rle.Bit(p.longest > gridRuns))
 	grouping := &grouping{boxes: p.boxes, patterns: patterns}
 	rough := treesFor(grouping.groups(roughDepth), &traffic{})
-	if rough.cost < roughness*leastGridCost {
+	if rough.cost < selective {
 		rough = treesFor(grouping.groups(anyDepth), &traffic{})
 	}
+	leastGridCost := slotCost + pageCost + rowCost*float32(min(p.longest, gridRuns))
 	if p.Force == Trees || p.Force != Grids && rough.cost < leastGridCost {
 		return rough
 	}
 	g := p.cheapestGrid(patterns)
 	grids := p.cheapestPlan(g.rest)
 	grids.grids, grids.cost = append(grids.grids, g), grids.cost+g.cost
-	if p.Force == Grids || roughness*grids.cost < treesFor(rough.groups, &g.traffic).cost {
+	if p.Force == Grids || margin*grids.cost < treesFor(rough.groups, &g.traffic).cost {
 		return grids
 	}
 	trees := treesFor(grouping.groups(anyDepth), &g.traffic)
@@ -112,6 +117,7 @@ func (p *planner) cheapestGrid(patterns []uint32) plannedGrid {
 		}
 	}
 	best := p.planGrid(patterns, dimensions, p.allowedBytes(patterns)/columnBytes/float32(len(patterns)))
+	// Many false candidates show that the copies have left too little room for rows.
 	for best.inVain > best.cost/4 {
 		copies := float32(len(best.patterns)) / float32(len(patterns)-len(best.rest))
 		if copies < 1.1 {
@@ -133,6 +139,7 @@ func (g *plannedGrid) restCost() float32 {
 
 // planGrid makes all but the table of a grid, in which a pattern may have about so many copies.
 func (p *planner) planGrid(patterns []uint32, dimensions []borders, copies float32) (g plannedGrid) {
+	// Axes cannot save much of a single page.
 	if p.weight*float32(len(patterns)) > kernel.PageColumns/4 {
 		g.axes = p.chooseAxes(patterns, dimensions, max(copies, 1.02))
 	}

@@ -14,7 +14,7 @@ type point struct {
 
 func (b *boxes) makePoints(dimensions int) []point {
 	random, patterns := rand.New(rand.NewPCG(1, 3)), len(b.rarest)
-	points := make([]point, min(max(patterns/8, 32), 256))
+	points := make([]point, min(32+patterns/4, 256))
 	for i := range points {
 		pattern := uint32(random.IntN(patterns))
 		codes := b.appendDrawn(nil, b.of(pattern), dimensions, random)

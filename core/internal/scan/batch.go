@@ -15,7 +15,7 @@ import (
 // scratch is the working memory for one batch. A scanner takes it from a pool, and only while it loads the batch.
 type scratch struct {
 	hits, sieveHits, rangeHits []rle.Hit
-	rangeHitsPassed            int // how many of rangeHits runnerUp is past
+	hidingHits                 []rle.Hit // those of rangeHits that may have a runner-up, and have not been passed
 	merged                     []rle.Match
 	sorter                     radix.Sorter
 	reducedRuns                [automaton.Batch]alphabet.ReducedRun

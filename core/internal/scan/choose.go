@@ -26,7 +26,7 @@ func (p *Program) chooseEngines(source *Source, deterministic bool, meter *pace.
 		if sieve.Takes(&e.patterns) && tuning.Ranges == 0 {
 			e.useSieve(selects, meter) // it costs the same on any text, but has room for only a few short patterns
 		} else {
-			e.useEnvelopes(envelope.Options{Hashing: !deterministic, OnlyFirst: selects, Force: tuning.Ranges}, meter)
+			e.useEnvelopes(envelope.Options{Hashing: !deterministic, FirstWillDo: selects, Force: tuning.Ranges}, meter)
 		}
 		p.engines, p.maxRuns, p.hasRanges = append(p.engines, e), e.longest(), true
 	}

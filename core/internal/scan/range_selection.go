@@ -10,21 +10,23 @@ import (
 )
 
 // Of the range patterns that end in one run, a kind that selects can take only one, and prefers the least rank: the
-// earliest start, and then the least index. So the sieve lists only the first hit of each tier. Grids and trees list
-// only the first of all. They are asked for another only if that one loses to the matches already selected, and then
-// only among the patterns that are short enough to start after those.
+// earliest start, and then the least index. So the sieve lists only the first hit of each tier. Where hits are many,
+// grids and trees list only the first of all. They are asked for another only if that one loses to the matches already
+// selected, and then only among the patterns that are short enough to start after those.
+
+// hidesHits reports whether the last scan may have left out a hit that could be selected.
+func (f *rangeFinder) hidesHits() bool {
+	return len(f.tiers) > 1 && !f.lister.(*envelope.Lister).ListedAll()
+}
 
 // runnerUp returns the range match to try in place of one of the batch that has lost: the first with its end that
 // starts at minStart or later. Matches must be asked about in order.
 func (f *rangeFinder) runnerUp(lost rle.Match, minStart uint64) (_ rle.Match, ok bool) {
-	if minStart >= lost.End {
-		return lost, false
-	}
-	hits := f.rangeHits[f.rangeHitsPassed:]
+	hits := f.hidingHits
 	for len(hits) > 0 && f.window.Ends[hits[0]>>32] < lost.End {
 		hits = hits[1:]
 	}
-	f.rangeHitsPassed = len(f.rangeHits) - len(hits)
+	f.hidingHits = hits
 	// The loser may be a literal's match.
 	if len(hits) == 0 || f.match(hits[0]) != lost || !f.moveOn(&hits[0], minStart) {
 		return lost, false
@@ -33,14 +35,26 @@ func (f *rangeFinder) runnerUp(lost rle.Match, minStart uint64) (_ rle.Match, ok
 }
 
 // moveOn replaces a hit by the first in its run that starts at minStart or later, and reports whether there is one.
+// It passes over the tiers that would lose to the chain anyway.
 func (f *rangeFinder) moveOn(hit *rle.Hit, minStart uint64) bool {
-	run, last := int(*hit>>32), len(f.tiers)-1
-	fits := func(i int) bool { return f.tiers[i].runs <= run && f.window.Ends[run-f.tiers[i].runs] >= minStart }
-	if !fits(last) {
+	run, ends, tiers := int(*hit>>32), f.window.Ends, f.tiers
+	fits := func(i int) bool { return tiers[i].runs <= run && ends[run-tiers[i].runs] >= minStart }
+	if !fits(len(tiers) - 1) {
 		return false
 	}
-	rank, ok, work := f.lister.(*envelope.Lister).Next(&f.window, run, f.tiers[sort.Search(last, fits)].firstRank)
-	if f.work += work; ok {
+	wanted := tiers[sort.Search(len(tiers)-1, fits):]
+	for ; len(wanted) > 0; wanted, f.work = wanted[1:], f.work+1 {
+		best := f.match(rle.NewHit(run, wanted[0].firstRank))
+		if best.Start >= f.chain.end() || f.chain.admits(best.Pattern, best.Start, best.End-best.Start) {
+			break
+		}
+	}
+	if len(wanted) == 0 {
+		return false
+	}
+	rank, ok, work := f.lister.(*envelope.Lister).Next(&f.window, run, wanted[0].firstRank)
+	f.work += work
+	if ok {
 		*hit = rle.NewHit(run, rank)
 	}
 	return ok
@@ -86,7 +100,7 @@ func (f *rangeFinder) mayPrecede(m rle.Match, minStart uint64) bool {
 	var work int
 	x.rangeHits, _, work = f.lister.Scan(x.rangeHits, w, open, open+1, f.program.tuning.MaxHits)
 	f.work, f.until = f.work+work, 0
-	if f.runnersUp != nil && len(x.rangeHits) > 0 && f.match(x.rangeHits[0]).Start < minStart {
+	if f.hidesHits() && len(x.rangeHits) > 0 && f.match(x.rangeHits[0]).Start < minStart {
 		f.moveOn(&x.rangeHits[0], minStart)
 	}
 	// Nothing precedes the matches up to the first of these hits.

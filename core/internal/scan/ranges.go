@@ -20,7 +20,7 @@ type rangeEngine struct {
 	all, patterns bounded.Patterns
 	indexOf       []uint32           // by rank
 	prefixes      *envelope.Prefixes // for the leftmost kinds
-	tiers         []tier             // if the lister lists only each run's first hit
+	tiers         []tier             // if the lister may list only each run's first hit
 	newLister     func() rangeLister
 	size          int // the bytes of the sieve or the trees
 }
@@ -73,7 +73,7 @@ func (e *rangeEngine) useSieve(selects bool, meter *pace.Meter) {
 func (e *rangeEngine) useEnvelopes(options envelope.Options, meter *pace.Meter) {
 	tree := envelope.New(&e.patterns, options, meter)
 	e.newLister, e.size = func() rangeLister { return tree.NewLister() }, e.size+tree.Bytes()
-	for rank := 0; options.OnlyFirst && rank < e.patterns.Len(); rank++ {
+	for rank := 0; options.FirstWillDo && rank < e.patterns.Len(); rank++ {
 		if runs := len(e.patterns.At(uint32(rank))); rank == 0 || runs < e.tiers[len(e.tiers)-1].runs {
 			e.tiers = append(e.tiers, tier{runs, uint32(rank)})
 		}
@@ -123,13 +123,16 @@ func (f *rangeFinder) copyFrom(other finder) {
 // find leaves out an open run: a range pattern matches whole runs, and that one's length is not known yet.
 func (f *rangeFinder) find(from, to int, open bool) int {
 	closed := to - rle.Bit(open)
-	f.rangeHits, f.rangeHitsPassed = f.rangeHits[:0], 0
+	f.rangeHits, f.hidingHits = f.rangeHits[:0], nil
 	if closed == from {
 		return to
 	}
 	var reached, work int
 	f.rangeHits, reached, work = f.lister.Scan(f.rangeHits, &f.window, from, closed, f.program.tuning.MaxHits)
 	f.work += work
+	if f.hidesHits() {
+		f.hidingHits = f.rangeHits
+	}
 	if reached < closed {
 		return reached
 	}

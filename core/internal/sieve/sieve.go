@@ -86,12 +86,15 @@ func (e *Engine) ListOnlyFirsts(patterns *bounded.Patterns) {
 // keepFirsts subtracts 1 in every tier at once, which clears just its lowest bit that is set. Setting its last bit
 // beforehand keeps it from borrowing from the next.
 func (e *Engine) keepFirsts(sets []kernel.Bits) {
+	starts, ends := &e.tierStarts, &e.tierEnds
 	for i := range sets {
-		var less, borrow uint64
-		for word, set := range &sets[i] {
-			less, borrow = bits.Sub64(set|e.tierEnds[word], e.tierStarts[word], borrow)
-			sets[i][word] = set &^ less
-		}
+		set := &sets[i]
+		a, b, c, d := set[0]|ends[0], set[1]|ends[1], set[2]|ends[2], set[3]|ends[3]
+		a, borrow := bits.Sub64(a, starts[0], 0)
+		b, borrow = bits.Sub64(b, starts[1], borrow)
+		c, borrow = bits.Sub64(c, starts[2], borrow)
+		d, _ = bits.Sub64(d, starts[3], borrow)
+		set[0], set[1], set[2], set[3] = set[0]&^a, set[1]&^b, set[2]&^c, set[3]&^d
 	}
 }
 

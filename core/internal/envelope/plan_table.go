@@ -21,6 +21,7 @@ type pair struct {
 // traffic is what a run of text brings to a grid's table, on average.
 type traffic struct {
 	pages, columns, matches float32
+	compared                float32 // those of the matches that are wanted
 	pairs                   []pair
 }
 
@@ -39,7 +40,8 @@ func (p *planner) trafficOf(g *grid, axes []cells) (t traffic) {
 		}
 		t.pages += each
 		some, own := spread(slot, pairsPerPoint), p.of(point.pattern)
-		weight := each * float32(len(slot)) / float32(len(some))
+		stands := each * float32(len(slot)) / float32(len(some))
+		weight := stands
 		for _, pattern := range some {
 			p.meter.Step(1 + len(own)/8)
 			t.pages, t.columns = t.pages+weight/kernel.PageColumns, t.columns+weight
@@ -47,11 +49,11 @@ func (p *planner) trafficOf(g *grid, axes []cells) (t traffic) {
 			case pattern == point.pattern:
 			case !box.contains(point.codes) || !box.meets(own, len(point.codes)):
 				t.pairs = append(t.pairs, pair{point.codes, box, weight})
-			case p.OnlyFirst:
+			case p.FirstWillDo:
 				// The columns after a match are reached only by Next.
-				t.matches, weight = t.matches+min(weight, each), weight/4
+				t.matches, t.compared, weight = t.matches+stands, t.compared+min(weight, each), weight/4
 			default:
-				t.matches += weight
+				t.matches, t.compared = t.matches+stands, t.compared+stands
 			}
 		}
 	}
@@ -70,7 +72,7 @@ func (p *planner) chooseTests(t *traffic, dimensions []borders, axes []cells, af
 	for _, rows := range rowCounts {
 		options, finer := make([]cells, len(dimensions)), false
 		for i := range dimensions {
-			options[i], finer = dimensions[i].cells(rows), finer || len(dimensions[i].codes) >= rows
+			options[i], finer = dimensions[i].cells(min(rows, affordable)), finer || len(dimensions[i].codes) >= rows
 		}
 		if next := p.testsAmong(options, t, dimensions, axes, affordable); best.tests == nil || next.cost < best.cost {
 			best = next
@@ -111,7 +113,7 @@ func (p *planner) testsAmong(options []cells, t *traffic, dimensions []borders, 
 		best, most, price := -1, float32(0), float32(0)
 		for i := range options {
 			own := t.pages * (rowCost + tallCost*float32(options[i].count))
-			gain := candidateCost*(gains[i]+doubts[i]*(wrong+t.matches)) - own
+			gain := candidateCost*(gains[i]+doubts[i]*(wrong+t.compared)) - own
 			if taken>>i&1 == 0 && (len(tests) == 0 && (best < 0 || gain > most) || gain > most && options[i].count <= affordable) {
 				best, most, price = i, gain, own
 			}
