@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"sync"
 	"unsafe"
@@ -28,51 +29,56 @@ func goDictScan(h handle, text *C.const_text, c handle, callback C.rlem_match_fn
 	})
 }
 
-// matchResult gathers matches up to a call's limit. It is pooled together with its closures, since allocating
-// those would take longer than a small search does.
+// matchResult is the matches of one call. It is pooled together with its options, since allocating those would take
+// longer than a small search does.
 type matchResult struct {
 	result[core.Match]
-	limit   int
-	visit   func([]core.Match) error
-	total   core.SearchOption
-	options []core.SearchOption
+	limit            int
+	allocator, total core.SearchOption
+	keep             func([]core.Match) error
+	options          []core.SearchOption
 }
 
 var matchResults = sync.Pool{New: func() any {
 	r := new(matchResult)
-	r.visit, r.total = r.keep, core.WithTotal(r.expect)
+	r.allocator = core.WithAllocator(func(_ []core.Match, capacity int) ([]core.Match, error) {
+		err := r.reserve(capacity)
+		return r.items, err
+	})
+	r.total = core.WithTotal(func(total uint64) error {
+		if total > uint64(r.limit) {
+			return core.ErrTooManyMatches
+		}
+		return r.reserve(int(total))
+	})
+	r.keep = func(batch []core.Match) error {
+		if len(r.items)+len(batch) > r.limit {
+			return core.ErrTooManyMatches
+		}
+		return r.add(batch)
+	}
 	return r
 }}
 
-func (r *matchResult) check(total uint64) error {
-	if total > uint64(r.limit) {
+// gatherMatches is gather for a search, which must pass the result's options on. It then either passes its
+// outcome to found, or its batches to keep.
+func (c *call) gatherMatches(out **C.rlem_match, n *C.size_t, search func(*matchResult) error) error {
+	r := matchResults.Get().(*matchResult)
+	defer matchResults.Put(r)
+	r.limit, r.options = c.maxMatches, append(append(r.options[:0], c.options...), r.allocator, r.total)
+	defer clear(r.options)
+	err := r.gather(untyped(out), n, func() error { return search(r) })
+	if errors.Is(err, core.ErrTooManyMatches) {
 		return fmt.Errorf("%w: more than %d; use rlem_dict_scan, a cursor or rlem_dict_count, or raise rlem_control_set_max_matches",
 			core.ErrTooManyMatches, r.limit)
 	}
-	return nil
+	return err
 }
 
-func (r *matchResult) keep(batch []core.Match) error {
-	if err := r.check(uint64(len(r.items) + len(batch))); err != nil {
-		return err
-	}
-	return r.add(batch)
-}
-
-func (r *matchResult) expect(total uint64) error {
-	if err := r.check(total); err != nil {
-		return err
-	}
-	return r.reserve(int(total))
-}
-
-// gatherMatches is gather for a search, which must pass the options on.
-func (c *call) gatherMatches(out **C.rlem_match, n *C.size_t, search func(keep func([]core.Match) error, options []core.SearchOption) error) error {
-	r := matchResults.Get().(*matchResult)
-	defer matchResults.Put(r)
-	r.limit, r.options = c.maxMatches, append(append(r.options[:0], c.options...), r.total)
-	defer clear(r.options)
-	return r.gather(untyped(out), n, func() error { return search(r.visit, r.options) })
+// found takes the outcome of a search that has used the result's allocator.
+func (r *matchResult) found(matches []core.Match, err error) error {
+	r.items = r.items[:len(matches)]
+	return err
 }
 
 //export goDictFind
@@ -81,8 +87,8 @@ func goDictFind(h handle, text *C.const_text, c handle, matches **C.rlem_match, 
 		need(n, "n")
 		call := begin(c)
 		defer call.end()
-		return call.gatherMatches(matches, n, func(keep func([]core.Match) error, options []core.SearchOption) error {
-			return d.Scan(call.ctx, textOf(text), keep, options...)
+		return call.gatherMatches(matches, n, func(r *matchResult) error {
+			return r.found(d.FindAll(call.ctx, textOf(text), r.options...))
 		})
 	})
 }
@@ -93,19 +99,12 @@ func goDictFindMany(h handle, texts *C.const_text, offsets *C.const_size, n C.si
 		call, bounds, firsts := begin(c), offsetsOf(offsets, n, "offsets"), offsetsOf(matchOffsets, n, "match_offsets")
 		defer call.end()
 		clear(firsts)
-		err := call.gatherMatches(matches, new(C.size_t), func(keep func([]core.Match) error, options []core.SearchOption) error {
-			return d.ScanMany(call.ctx, textOf(texts), bounds, func(text int, batch []core.Match) error {
-				firsts[text+1] += len(batch)
-				return keep(batch)
-			}, options...)
+		if n == 0 { // either array may then be NULL
+			firsts = make([]int, len(bounds))
+		}
+		return call.gatherMatches(matches, new(C.size_t), func(r *matchResult) error {
+			return r.found(d.FindManyFlat(call.ctx, textOf(texts), bounds, firsts, r.options...))
 		})
-		if err != nil {
-			clear(firsts)
-		}
-		for i := 1; i < len(firsts); i++ {
-			firsts[i] += firsts[i-1]
-		}
-		return err
 	})
 }
 

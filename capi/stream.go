@@ -111,8 +111,8 @@ func goStreamPeek(h handle, matches **C.rlem_match, n *C.size_t) C.rlem_status {
 		need(n, "n")
 		call := s.control.begin()
 		defer call.end()
-		return call.gatherMatches(matches, n, func(keep func([]core.Match) error, options []core.SearchOption) error {
-			return s.Peek(call.ctx, keep, options...)
+		return call.gatherMatches(matches, n, func(r *matchResult) error {
+			return s.Peek(call.ctx, r.keep, r.options...)
 		})
 	})
 }

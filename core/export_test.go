@@ -21,7 +21,9 @@ func WithTuning(tuning scan.Tuning) Option {
 
 // UseTinyPieces makes threads split even short texts, and wait for their reader.
 func UseTinyPieces(t testing.TB) {
-	for setting, tiny := range map[*int]int{&parallel.LeastPiece: 4, &parallel.LeastShared: 0, &parallel.BufferSize: 3, &parallel.BuffersPerPiece: 1} {
+	for setting, tiny := range map[*int]int{
+		&parallel.LeastPiece: 4, &parallel.LeastShared: 0, &parallel.BufferSize: 3, &parallel.BuffersPerPiece: 1, &parallel.PieceMatches: 4,
+	} {
 		usual := *setting
 		*setting = tiny
 		t.Cleanup(func() { *setting = usual })

@@ -20,24 +20,40 @@ func (d *Dictionary) ScanMany(ctx context.Context, t Text, offsets []int, visit 
 // FindMany is [Dictionary.ScanMany] with one slice of matches for each text.
 // [WithMaxMatches] limits their sum.
 func (d *Dictionary) FindMany(ctx context.Context, t Text, offsets []int, options ...SearchOption) ([][]Match, error) {
-	var all []Match
-	counts := make([]int, max(len(offsets)-1, 0))
-	err := d.search(ctx, &t, options, func(w *search.Worker) error {
-		w.Total = w.CheckTotal
-		return parallel.ScanMany(w, offsets, func(text int, batch []Match) (err error) {
-			all, err = w.Gather(all, batch)
-			counts[text] += len(batch)
-			return err
-		})
-	})
+	firsts := make([]int, len(offsets))
+	all, err := d.FindManyFlat(ctx, t, offsets, firsts, options...)
 	if err != nil {
 		return nil, err
 	}
-	results := make([][]Match, len(counts))
-	for i, n := range counts {
-		results[i], all = all[:n:n], all[n:]
+	results := make([][]Match, max(len(offsets)-1, 0))
+	for i := range results {
+		results[i] = all[firsts[i]:firsts[i+1]:firsts[i+1]]
 	}
 	return results, nil
+}
+
+// FindManyFlat is [Dictionary.FindMany] with all matches in one slice. It fills
+// matchOffsets, which is as long as offsets: text i has the matches from
+// matchOffsets[i] up to matchOffsets[i+1]. After an error they are all 0.
+func (d *Dictionary) FindManyFlat(ctx context.Context, t Text, offsets, matchOffsets []int, options ...SearchOption) ([]Match, error) {
+	clear(matchOffsets)
+	if len(matchOffsets) != len(offsets) {
+		return nil, fmt.Errorf("%w: room for %d offsets of matches, and there are %d of texts", ErrInvalidArgument, len(matchOffsets), len(offsets))
+	}
+	var matches []Match
+	err := d.search(ctx, &t, options, func(w *search.Worker) error {
+		err := parallel.GatherMany(w, offsets, matchOffsets[min(len(offsets), 1):])
+		matches = w.Gathered.Matches
+		return err
+	})
+	if err != nil {
+		clear(matchOffsets)
+		return nil, err
+	}
+	for i := 1; i < len(matchOffsets); i++ {
+		matchOffsets[i] += matchOffsets[i-1]
+	}
+	return matches, nil
 }
 
 // CountMany is [Dictionary.Count] for texts that lie end to end, as in

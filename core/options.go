@@ -178,6 +178,17 @@ func WithTotal(total func(matches uint64) error) SearchOption {
 	}
 }
 
+// WithAllocator makes FindAll, FindMany and FindManyFlat keep their matches in memory from grow, such as a reused
+// array or memory outside Go's heap. Like C's realloc, grow is given the slice so far, at first nil, and returns one
+// with the same contents and at least the capacity. It may be called on any of the search's goroutines, but only
+// while no other uses the slice. An error stops the work and is returned.
+func WithAllocator(grow func(matches []Match, capacity int) ([]Match, error)) SearchOption {
+	return func(s *callSettings) error {
+		s.Allocator = grow
+		return nil
+	}
+}
+
 // WithProgress reports on a search, in elements of the text: see [Text.Len].
 func WithProgress(progress Progress) SearchOption {
 	return func(s *callSettings) error {

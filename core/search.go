@@ -39,11 +39,9 @@ func (d *Dictionary) Scan(ctx context.Context, t Text, visit func([]Match) error
 func (d *Dictionary) FindAll(ctx context.Context, t Text, options ...SearchOption) ([]Match, error) {
 	var matches []Match
 	err := d.search(ctx, &t, options, func(w *search.Worker) error {
-		w.Total = w.CheckTotal
-		return parallel.Scan(w, func(batch []Match) (err error) {
-			matches, err = w.Gather(matches, batch)
-			return err
-		})
+		err := parallel.Gather(w)
+		matches = w.Gathered.Matches
+		return err
 	})
 	if err != nil {
 		return nil, err

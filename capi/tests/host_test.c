@@ -46,6 +46,30 @@ static void *count_in_shared_dictionary(void *control) {
     return NULL;
 }
 
+static void threads_gather_what_one_does(void) {
+    rlem_text text = rlem_text_runs(alternating, RUNS);
+    size_t offsets[] = {0, 1000, RUNS / 2, RUNS}, firsts[4], n, n_shared;
+    rlem_match *alone, *shared;
+    rlem_control c;
+    OK(rlem_control_create(&c));
+    OK(rlem_control_set_threads(c, 3));
+    OK(rlem_dict_find(shared_dict, &text, NULL, &alone, &n));
+    OK(rlem_dict_find(shared_dict, &text, c, &shared, &n_shared));
+    CHECK(n == RUNS && n_shared == n && memcmp(alone, shared, n * sizeof *alone) == 0);
+    rlem_free(shared);
+    OK(rlem_dict_find_many(shared_dict, &text, offsets, 3, c, &shared, firsts));
+    CHECK(memcmp(firsts, offsets, sizeof firsts) == 0);
+    CHECK(memcmp(alone, shared + RUNS / 2, RUNS / 2 * sizeof *alone) == 0);
+    rlem_free(shared);
+    rlem_free(alone);
+    OK(rlem_dict_find_many(shared_dict, &text, NULL, 0, c, &shared, firsts));
+    CHECK(shared == NULL && firsts[0] == 0);
+    OK(rlem_control_set_max_matches(c, RUNS - 1));
+    FAILS(rlem_dict_find(shared_dict, &text, c, &shared, &n), RLEM_ERROR_TOO_MANY_MATCHES, "rlem_control_set_max_matches");
+    CHECK(shared == NULL && n == 0);
+    OK(rlem_control_free(c));
+}
+
 static void threads_share_a_dictionary(void) {
     rlem_control c;
     OK(rlem_control_create(&c));
@@ -185,6 +209,7 @@ int main(void) {
     handles_leave_memory_flat();
     for (int i = 0; i < RUNS; i++) alternating[i] = (rlem_run){'a' + (uint64_t)(i % 2), 1};
     shared_dict = compile_words("ab a", RLEM_OVERLAPPING);
+    threads_gather_what_one_does();
     threads_share_a_dictionary();
     a_forked_child_is_refused_and_told_the_cure();
     races_on_a_stream_corrupt_nothing();

@@ -12,16 +12,18 @@ type Call struct {
 	Meter      pace.Meter
 	Output     func([]rle.Run) error // receives the text of a replacement as it is made; may be nil
 	Total      func(uint64) error    // receives the number of results when they are counted ahead; may be nil
+	// Allocator provides the memory for gathered matches; may be nil.
+	Allocator func(matches []rle.Match, capacity int) ([]rle.Match, error)
 }
 
-// Results are counted ahead once they outnumber the elements of the text by this much.
-const uncountedMargin = 1 << 16
+// MostUncounted is how many results a text of so many elements may have before they are counted ahead.
+func MostUncounted(elements int) int { return elements + 1<<16 }
 
 // CountAheadIfMany wraps visit. The first time that the results far outnumber the text's elements, it calls
 // CountAhead before it passes them on. So a caller can refuse them, or make room for them, before they fill its
 // memory.
 func CountAheadIfMany[T any](c *Call, elements int, visit func([]T) error, count func(limit uint64) (uint64, error)) func([]T) error {
-	left := elements + uncountedMargin
+	left := MostUncounted(elements)
 	return func(batch []T) error {
 		if left >= 0 {
 			if left -= len(batch); left < 0 {

@@ -65,12 +65,18 @@ func overTexts[T any](caller *search.Worker, offsets []int,
 	if err := caller.Text.CheckOffsets(offsets); err != nil {
 		return err
 	}
-	texts, size := max(len(offsets)-1, 0), max(usualPieceSize(caller), caller.Text.ReadAtOnce())
-	if caller.Threads == 1 || caller.Text.Len() <= size {
-		return produce(caller, 0, texts, nil)
+	size := shareSize(caller)
+	if size == 0 {
+		return produce(caller, 0, max(len(offsets)-1, 0), nil)
 	}
-	firstText := func(piece int) int { return sort.SearchInts(offsets[:texts], piece*size) }
 	return inOrder(caller, caller.Text.Len()/size+1, size, func(w *search.Worker, piece int, emit func([]T) error) error {
-		return produce(w, firstText(piece), firstText(piece+1), emit)
+		from, to := textsOf(offsets, piece, size)
+		return produce(w, from, to, emit)
 	}, consume, nil)
+}
+
+// textsOf returns the texts that start in a piece.
+func textsOf(offsets []int, piece, size int) (from, to int) {
+	starts := offsets[:max(len(offsets)-1, 0)]
+	return sort.SearchInts(starts, piece*size), sort.SearchInts(starts, (piece+1)*size)
 }

@@ -14,42 +14,6 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// LeastPiece is the fewest elements in a piece. LeastShared is the fewest in a text for which starting threads
-// pays. They are variables so that tests can lower them.
-var LeastPiece, LeastShared = 1 << 13, 1 << 16
-
-const (
-	// greatestPiece is the most runs in a piece, unless the matcher needs longer pieces.
-	greatestPiece = 1 << 16
-	// About this many dense elements take as long to read as one run.
-	denseFactor = 32
-)
-
-func elementsPerRun(t *text.Text) int {
-	if t.Dense() {
-		return denseFactor
-	}
-	return 1
-}
-
-// usualPieceSize aims at eight pieces for each thread, so that the threads finish at about the same time.
-func usualPieceSize(w *search.Worker) int {
-	return max(min(w.Text.Len()/(8*w.Threads), greatestPiece*elementsPerRun(&w.Text)), LeastPiece)
-}
-
-// PieceSize returns the elements in each piece of the worker's text, or 0 if that is better searched whole.
-func PieceSize(w *search.Worker) int {
-	if w.Threads == 1 || w.Text.Len() < LeastShared*elementsPerRun(&w.Text) {
-		return 0
-	}
-	if splitter, ok := w.Search.(matcher.Splitter); ok {
-		if size := max(usualPieceSize(w), splitter.LeastPiece()); w.Text.Len()/2 >= size {
-			return size
-		}
-	}
-	return 0
-}
-
 // Scan hands all matches of the worker's text to visit.
 func Scan(w *search.Worker, visit func([]rle.Match) error) error {
 	if w.MayNeedCountAhead() {
@@ -121,13 +85,8 @@ func overPieces[T any](caller *search.Worker, size int, produce func(*search.Wor
 ) error {
 	lengths, position := make([]uint64, caller.Text.Len()/size), uint64(0)
 	var consumeErr error
-	err := inOrder(caller, len(lengths), size, func(w *search.Worker, piece int, emit func([]T) error) error {
-		splitter := w.Search.(matcher.Splitter)
-		if started, err := splitter.StartPiece(piece, len(lengths), size, &w.Meter); !started {
-			return err
-		}
-		err := produce(w, emit)
-		lengths[piece] = splitter.NextPieceAt()
+	err := inOrder(caller, len(lengths), size, func(w *search.Worker, piece int, emit func([]T) error) (err error) {
+		lengths[piece], err = searchPiece(w, piece, len(lengths), size, produce, emit)
 		return err
 	}, func(results []T) error {
 		if shift(results, position) > rle.MaxLength {
@@ -141,9 +100,28 @@ func overPieces[T any](caller *search.Worker, size int, produce func(*search.Wor
 		}
 		return nil
 	})
-	if consumeErr == nil && text.IsFault(err) {
-		// A piece does not know its position, and an overflow may lie in no single piece. Read the text from its
-		// start to report the same fault as one thread would.
+	if consumeErr != nil {
+		return err
+	}
+	return firstFault(caller, err)
+}
+
+// searchPiece runs produce on one piece of the worker's text, and returns how far it is to the next piece's start.
+func searchPiece[T any](w *search.Worker, piece, pieces, size int, produce func(*search.Worker, func([]T) error) error,
+	emit func([]T) error,
+) (uint64, error) {
+	splitter := w.Search.(matcher.Splitter)
+	if started, err := splitter.StartPiece(piece, pieces, size, &w.Meter); !started {
+		return 0, err
+	}
+	err := produce(w, emit)
+	return splitter.NextPieceAt(), err
+}
+
+// firstFault replaces a fault that a piece met by the one that a single thread would report. A piece does not know
+// its position, and an overflow may lie in no single piece.
+func firstFault(caller *search.Worker, err error) error {
+	if text.IsFault(err) {
 		whole := caller.Text.Between(0, caller.Text.Len())
 		if _, _, first := whole.Measure(&caller.Meter); first != nil {
 			return first

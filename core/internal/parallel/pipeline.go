@@ -82,12 +82,12 @@ func (p *pipeline[T]) runBackground(caller *search.Worker) {
 		if !ok {
 			return
 		}
-		p.queues[piece].close(p.ctx, p.searchPiece(w, piece))
+		p.queues[piece].close(p.ctx, p.fillQueue(w, piece))
 	}
 }
 
-// searchPiece puts the results of one piece in its queue.
-func (p *pipeline[T]) searchPiece(w *search.Worker, piece int) (err error) {
+// fillQueue puts the results of one piece in its queue.
+func (p *pipeline[T]) fillQueue(w *search.Worker, piece int) (err error) {
 	// A panic on this goroutine would be out of the caller's reach, and end the process.
 	defer func() {
 		if panicked := recover(); panicked != nil {

@@ -4,8 +4,6 @@ package search
 
 import (
 	"errors"
-	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/rlematch/rlematch/core/internal/matcher"
@@ -25,10 +23,19 @@ type Worker struct {
 	Search matcher.Search // nil until Open
 	Buffer [1024]rle.Match
 
+	Gathered Gathered
+	// Gathered's methods, bound once, since allocating them would take longer than a short search does.
+	AddGathered    func([]rle.Match) error
+	ExpectGathered func(uint64) error
+
 	matcher matcher.Matcher
 }
 
-var workers = sync.Pool{New: func() any { return new(Worker) }}
+var workers = sync.Pool{New: func() any {
+	w := new(Worker)
+	w.Gathered.call, w.AddGathered, w.ExpectGathered = &w.Call, w.Gathered.Add, w.Gathered.Expect
+	return w
+}}
 
 // NewWorker returns a worker whose Call and Text are still to be set.
 func NewWorker(m matcher.Matcher, facts *matcher.Facts) *Worker {
@@ -49,6 +56,7 @@ func (w *Worker) Close() {
 		w.Search.Close()
 	}
 	w.Call, w.Text, w.Facts, w.Search, w.matcher = matcher.Call{}, text.Text{}, nil, nil, nil
+	w.Gathered.Matches = nil
 	workers.Put(w)
 }
 
@@ -80,39 +88,23 @@ func (w *Worker) MayNeedCountAhead() bool { return w.Total != nil && w.Facts.Man
 
 // CountAheadIfMany is matcher.CountAheadIfMany for the matches of the texts that offsets mark, as in ScanTexts.
 func (w *Worker) CountAheadIfMany(offsets []int, visit func([]rle.Match) error) func([]rle.Match) error {
-	return matcher.CountAheadIfMany(&w.Call, w.Text.Len(), visit, func(limit uint64) (total uint64, err error) {
-		counter := w.ForkToCount()
-		defer counter.Close()
-		err = counter.eachText(offsets, 0, len(offsets)-1, nil, func(int) error {
-			n, err := matcher.Total(counter.Search, limit-total, &counter.Meter)
-			if total += n; err == nil && total == limit {
-				return ErrStop
-			}
-			return err
-		})
-		// A fault in the text is left for the real search to report, after the matches before it.
-		if err == ErrStop || text.IsFault(err) {
-			return total, nil
+	return matcher.CountAheadIfMany(&w.Call, w.Text.Len(), visit, func(limit uint64) (uint64, error) { return w.CountAll(offsets, limit) })
+}
+
+// CountAll counts the matches of the texts that offsets mark, up to a limit, and leaves w's search where it is.
+func (w *Worker) CountAll(offsets []int, limit uint64) (total uint64, err error) {
+	counter := w.ForkToCount()
+	defer counter.Close()
+	err = counter.eachText(offsets, 0, len(offsets)-1, nil, func(int) error {
+		n, err := matcher.Total(counter.Search, limit-total, &counter.Meter)
+		if total += n; err == nil && total == limit {
+			return ErrStop
 		}
-		return total, err
+		return err
 	})
-}
-
-// CheckTotal returns an error if the call may not gather so many matches.
-func (w *Worker) CheckTotal(matches uint64) error {
-	if matches > uint64(w.MaxMatches) {
-		return fmt.Errorf("%w: more than %d; use Matches, Scan or Count, or raise WithMaxMatches", rle.ErrTooManyMatches, w.MaxMatches)
+	// A fault in the text is left for the real search to report, after the matches before it.
+	if err == ErrStop || text.IsFault(err) {
+		return total, nil
 	}
-	return nil
-}
-
-// Gather appends a batch to the matches so far, within the call's limit.
-func (w *Worker) Gather(matches, batch []rle.Match) ([]rle.Match, error) {
-	if err := w.CheckTotal(uint64(len(matches) + len(batch))); err != nil {
-		return nil, err
-	}
-	if len(batch) > cap(matches)-len(matches) {
-		matches = slices.Grow(matches, min(len(matches)+len(batch), w.MaxMatches-len(matches)))
-	}
-	return append(matches, batch...), nil
+	return total, err
 }
