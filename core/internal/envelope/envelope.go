@@ -30,8 +30,12 @@ import (
 	"github.com/rlematch/rlematch/core/internal/text"
 )
 
-// A target is a node, or a pattern with this bit set.
-const isPattern = 1 << 31
+const (
+	// A target is a node, or a pattern with this bit set.
+	isPattern = 1 << 31
+	// noPattern is greater than all.
+	noPattern = 1<<32 - 1
+)
 
 // Options say how an engine is built.
 type Options struct {

@@ -1,7 +1,6 @@
 package envelope
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/rlematch/rlematch/core/internal/kernel"
@@ -16,8 +15,6 @@ const (
 	// A hit costs its runs to list, or hitWork if that is more. Spending floodWork on each run of text costs about
 	// as much as the calls of Next that it saves. Past that, only first hits are sought for floodLasts runs.
 	hitWork, floodWork, floodLasts = 16, 48, 1 << 14
-
-	noHit = math.MaxUint32
 )
 
 // ListedAll reports whether the last Scan listed all the hits of its runs, and not only the first of each.
@@ -34,7 +31,7 @@ func (s *Lister) Next(w *text.Window, run int, least uint32) (pattern uint32, ok
 	return uint32(k.hits[0]), true, k.work
 }
 
-// firstHit is the least pattern that is known to match at a place, if onlyFirst is set; or else noHit.
+// firstHit is the least pattern that is known to match at a place, if onlyFirst is set; or else noPattern.
 func (k *blockScan) firstHit(at uint32) uint32 {
 	i := uint(int(at)+k.shift-k.from) % text.Block
 	return k.firsts[i] | (uint32(k.matched[i/64]>>(i%64)&1) - 1)

@@ -207,7 +207,7 @@ func (k *blockScan) narrowed(g *grid, tasks []kernel.ColumnTask) []kernel.Column
 			}
 		}
 		tasks[n] = task
-		if hit := k.firstHit(task.At); int(task.At)+k.shift < k.to && (hit == noHit || g.patterns[task.From] < hit) {
+		if hit := k.firstHit(task.At); int(task.At)+k.shift < k.to && (hit == noPattern || g.patterns[task.From] < hit) {
 			n++
 		}
 	}

@@ -39,7 +39,10 @@ func (p *planner) trafficOf(g *grid, axes []cells) (t traffic) {
 			continue
 		}
 		t.pages += each
-		some, own := spread(slot, pairsPerPoint), p.of(point.pattern)
+		some, own := spread(slot, pairsPerPoint), box(nil)
+		if point.pattern != noPattern {
+			own = p.of(point.pattern)
+		}
 		stands := each * float32(len(slot)) / float32(len(some))
 		weight := stands
 		for _, pattern := range some {

@@ -5,10 +5,10 @@ import (
 	"sort"
 )
 
-// point is a made-up place of the text, at which a pattern matches. Grids are judged on such places, which cost
-// the most.
+// point is a made-up place of the text, by which grids are judged. Most are places at which a pattern matches, since
+// those cost the most.
 type point struct {
-	pattern uint32
+	pattern uint32 // the one that it was made from, which does not count; or noPattern
 	codes   []byte // by dimension
 }
 
@@ -31,6 +31,16 @@ func (b *boxes) makePoints(dimensions int) []point {
 			codes = b.appendDrawn(codes, next, dimensions, random)
 		}
 		points[i] = point{pattern, codes}
+	}
+	// Some have the symbols of one pattern and the lengths of another. Otherwise patterns whose symbols all differ
+	// would seem to need no test of their lengths.
+	for i := 1; i < len(points); i += 8 {
+		points[i].pattern = noPattern
+		for dimension, code := range points[i-1].codes {
+			if dimension%b.planes >= b.symbolPlanes {
+				points[i].codes[dimension] = code
+			}
+		}
 	}
 	return points
 }
