@@ -13,11 +13,13 @@ import (
 // those pick a slot. A pattern has a column of a table of bits in each slot that its box touches, so a place need
 // only be tested against the columns of one slot.
 type grid struct {
-	axes     []axis   // a multiple of axesAtOnce
-	shift    uint32   // a slot is the sum of the axes' terms, shifted right
-	starts   []uint32 // by slot: its first column; and then the number of columns
-	patterns []uint32 // by column; they ascend within a slot
-	pages    kernel.Pages
+	axes []axis // a multiple of axesAtOnce
+	// The sum of the axes' terms, shifted right, is a place's key, and that shifted again is its slot.
+	keyShift, slotShift uint32
+	taken               []uint64 // a bit for each key that a pattern has; small enough to stay in the cache
+	starts              []uint32 // by slot: its first column; and then the number of columns
+	patterns            []uint32 // by column; they ascend within a slot
+	pages               kernel.Pages
 }
 
 type axis struct {
@@ -27,16 +29,18 @@ type axis struct {
 
 const (
 	axesAtOnce = 3
+	// A hashed key has so many bits more than its slot.
+	extraKeyBits = 4
 	// No more slots than this are numbered without hashing.
 	mostDirectSlots = 1 << 23
 )
 
 func (g *grid) bytes() int {
-	return rle.Bytes(g.axes) + rle.Bytes(g.starts) + rle.Bytes(g.patterns) + rle.Bytes(g.pages.Rows) + rle.Bytes(g.pages.Tests)
+	return rle.Bytes(g.axes) + rle.Bytes(g.taken) + rle.Bytes(g.starts) + rle.Bytes(g.patterns) + rle.Bytes(g.pages.Rows) + rle.Bytes(g.pages.Tests)
 }
 
 // slotsFor is the most slots that a grid of so many columns has.
-func slotsFor(columns int) int { return 1 << min(bits.Len(uint(columns-columns/3)), 30) }
+func slotsFor(columns int) int { return 1 << min(bits.Len(uint(columns-columns/3)), 32-extraKeyBits) }
 
 // newGrid gives ascending patterns their columns, of which there will be about so many. The table is left empty.
 func (b *builder) newGrid(patterns []uint32, axes []cells, columns int) *grid {
@@ -60,7 +64,7 @@ func (b *builder) newGrid(patterns []uint32, axes []cells, columns int) *grid {
 				terms[i][cell] = random.Uint32()
 			}
 		}
-		g.shift = uint32(33 - bits.Len(uint(slots)))
+		g.keyShift, g.slotShift = uint32(33-extraKeyBits-bits.Len(uint(slots))), extraKeyBits
 	}
 	for i := range axes {
 		g.axes[i].offset = b.offset(axes[i].dimension)
@@ -70,23 +74,25 @@ func (b *builder) newGrid(patterns []uint32, axes []cells, columns int) *grid {
 	}
 
 	type column struct{ slot, pattern uint32 }
-	all, keys := make([]column, 0, columns), []uint32(nil)
-	g.starts = make([]uint32, slots+1)
+	all, sums := make([]column, 0, columns), []uint32(nil)
+	g.starts, g.taken = make([]uint32, slots+1), make([]uint64, int64(slots)<<g.slotShift/64+1)
 	for _, pattern := range patterns {
-		keys = append(keys[:0], 0)
+		sums = append(sums[:0], 0)
 		for i := range axes {
 			first, last := axes[i].touched(b.of(pattern))
-			for j, key := range keys {
-				keys[j] += terms[i][first]
+			for j, sum := range sums {
+				sums[j] += terms[i][first]
 				for _, term := range terms[i][first+1 : last+1] {
-					keys = append(keys, key+term)
+					sums = append(sums, sum+term)
 				}
 			}
 		}
-		b.meter.Step(len(axes) + len(keys))
-		slices.Sort(keys)
-		for i, key := range keys {
-			if slot := key >> g.shift; i == 0 || slot != keys[i-1]>>g.shift {
+		b.meter.Step(len(axes) + len(sums))
+		slices.Sort(sums)
+		for i, sum := range sums {
+			key := sum >> g.keyShift
+			g.taken[key/64] |= 1 << (key % 64)
+			if slot := key >> g.slotShift; i == 0 || slot != sums[i-1]>>g.keyShift>>g.slotShift {
 				all = append(all, column{slot, pattern})
 				g.starts[slot]++
 			}
@@ -144,32 +150,43 @@ func (b *builder) fillTable(g *grid, tests []cells) {
 	}
 }
 
-// tasks lists the places from at on whose slots have columns. There are as many places as keys, which is room to
-// work in.
-func (g *grid) tasks(tasks []kernel.ColumnTask, keys []uint32, codes []byte, at int) []kernel.ColumnTask {
-	clear(keys)
+// tasks lists the places from at on whose keys are taken. There are as many places as sums, which is room to work in.
+func (g *grid) tasks(tasks []kernel.ColumnTask, sums []uint32, codes []byte, at int) []kernel.ColumnTask {
+	clear(sums)
 	for axes := g.axes; len(axes) > 0; axes = axes[axesAtOnce:] {
-		addTerms(keys, (*[axesAtOnce]axis)(axes), codes[at:])
+		addTerms(sums, (*[axesAtOnce]axis)(axes), codes[at:])
 	}
-	n, starts, shift := 0, g.starts, g.shift&31
-	for i, key := range keys {
-		from, to := starts[key>>shift], starts[key>>shift+1]
-		tasks[n] = kernel.ColumnTask{At: uint32(at + i), From: from, To: to}
-		n += rle.Bit(from < to)
+	tasks = g.withTakenKeys(tasks, sums, uint32(at))
+	starts, shift := g.starts, g.slotShift&31
+	for i := range tasks {
+		task := &tasks[i]
+		slot := task.From >> shift
+		task.From, task.To = starts[slot], starts[slot+1]
+	}
+	return tasks
+}
+
+// withTakenKeys begins the tasks, each with its key in From.
+func (g *grid) withTakenKeys(tasks []kernel.ColumnTask, sums []uint32, at uint32) []kernel.ColumnTask {
+	n, taken, shift := 0, g.taken, g.keyShift&31
+	for i, sum := range sums {
+		key := sum >> shift
+		tasks[n].At, tasks[n].From = at+uint32(i), key
+		n += int(taken[key/64] >> (key % 64) & 1)
 	}
 	return tasks[:n]
 }
 
-func addTerms(keys []uint32, axes *[axesAtOnce]axis, codes []byte) {
-	x, y, z := codes[axes[0].offset:][:len(keys)], codes[axes[1].offset:][:len(keys)], codes[axes[2].offset:][:len(keys)]
-	for i := range keys {
-		keys[i] += axes[0].terms[x[i]%kernel.Codes] + axes[1].terms[y[i]%kernel.Codes] + axes[2].terms[z[i]%kernel.Codes]
+func addTerms(sums []uint32, axes *[axesAtOnce]axis, codes []byte) {
+	x, y, z := codes[axes[0].offset:][:len(sums)], codes[axes[1].offset:][:len(sums)], codes[axes[2].offset:][:len(sums)]
+	for i := range sums {
+		sums[i] += axes[0].terms[x[i]%kernel.Codes] + axes[1].terms[y[i]%kernel.Codes] + axes[2].terms[z[i]%kernel.Codes]
 	}
 }
 
 // searchGrid goes through the places' slots in rounds, a page of each at a time.
 func (k *blockScan) searchGrid(g *grid) {
-	tasks := g.tasks(k.slotted[:], k.keys[:k.to-k.from], k.codes, k.from-k.shift)
+	tasks := g.tasks(k.slotted[:], k.byRun[:k.to-k.from], k.codes, k.from-k.shift)
 	for len(tasks) > 0 {
 		if k.onlyFirst || k.to < k.asked {
 			if tasks = k.narrowed(g, tasks); len(tasks) == 0 {

@@ -46,7 +46,7 @@ type scratch struct {
 	visiting [batch]kernel.Task
 	passed   [batch]uint32
 	reached  [batch * kernel.Lanes]kernel.Task
-	keys     [text.Block]uint32
+	byRun    [text.Block]uint32
 	slotted  [text.Block]kernel.ColumnTask
 	sifted   [text.Block]kernel.Passed
 	// With onlyFirst, these take the place of hits until a scan ends. By run from the scan's first: whether a pattern
@@ -119,7 +119,7 @@ func (k *blockScan) run() {
 
 // sortHits deals the hits out by run. One grid finds those of a run in order, which leaves little to do.
 func (k *blockScan) sortHits() {
-	hits, next := k.hits, k.keys[:k.to-k.from]
+	hits, next := k.hits, k.byRun[:k.to-k.from]
 	if slices.IsSorted(hits) {
 		return
 	}

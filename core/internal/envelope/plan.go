@@ -109,8 +109,8 @@ func (p *planner) cheapestGrid(patterns []uint32) plannedGrid {
 	if p.points == nil {
 		p.points = p.makePoints(p.dimensions)
 	}
-	// A column takes a pattern's number, about one slot, and a guess at the rows of the first few lengths.
-	dimensions, columnBytes := p.usefulDimensions(patterns), float32(8)
+	// A column takes a pattern's number, about one slot and its keys, and a guess at the rows of the first few lengths.
+	dimensions, columnBytes := p.usefulDimensions(patterns), float32(9)
 	for _, own := range dimensions[:min(len(dimensions), 24)] {
 		if own.dimension%p.planes >= p.symbolPlanes {
 			columnBytes += float32(min(len(own.codes)+1, 20)) / 8

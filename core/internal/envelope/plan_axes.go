@@ -26,16 +26,22 @@ type axisOption struct {
 	cells
 	touching []subset // by cell
 	touches  []uint8  // by pattern: how many cells
+	share    float32  // of the patterns, that touch an average point's cell
 }
 
-func newAxisOption(c cells, patterns []box) *axisOption {
-	o := &axisOption{c, make([]subset, c.count), make([]uint8, len(patterns))}
+func newAxisOption(c cells, patterns []box, points []point) *axisOption {
+	o := &axisOption{cells: c, touching: make([]subset, c.count), touches: make([]uint8, len(patterns))}
+	var counts [kernel.Codes]int
 	for i, pattern := range patterns {
 		first, last := c.touched(pattern)
 		o.touches[i] = uint8(last - first + 1)
 		for cell := first; cell <= last; cell++ {
 			o.touching[cell][i/64] |= 1 << (i % 64)
+			counts[cell]++
 		}
+	}
+	for _, point := range points {
+		o.share += float32(counts[c.of[point.codes[c.dimension]]]) / float32(len(patterns)*len(points))
 	}
 	return o
 }
@@ -47,6 +53,7 @@ type axisChoice struct {
 	chosen  []*axisOption // by dimension; nil if it is no axis
 	sharing []subset      // by point: the patterns that touch its cell
 	copies  []float32     // by pattern: how many cells it touches
+	pairs   float32       // of a point and a pattern that share a cell
 }
 
 // outcome is what a grid would be like.
@@ -88,11 +95,17 @@ func (c *axisChoice) with(o *axisOption, keep bool) outcome {
 			}
 		}
 	}
-	if keep {
-		c.chosen[o.dimension] = o
+	// A sample cannot show how rare a thing is that it never has. So up to one pair is added, as if the axes were
+	// independent.
+	expected := c.pairs * o.share
+	if coarser != nil && coarser.share > 0 {
+		expected /= coarser.share
 	}
-	// One more than was seen, since a sample cannot show that something never happens.
-	pages := pagesFor(c.stands * float32(sharing+1) / float32(len(c.points)))
+	pairs := float32(sharing) + min(expected, 1)
+	if keep {
+		c.chosen[o.dimension], c.pairs = o, pairs
+	}
+	pages := pagesFor(c.stands * pairs / float32(len(c.points)))
 	pages += pagesForLeftOut(c.stands * float32(leftOut))
 	return outcome{pages, copies / float32(len(c.copies)-leftOut)}
 }
@@ -118,6 +131,7 @@ func (p *planner) chooseAxes(patterns []uint32, dimensions []borders, affordable
 	c := axisChoice{
 		points: p.points, stands: p.weight * float32(len(patterns)) / float32(len(sample)),
 		chosen: make([]*axisOption, p.dimensions), copies: slices.Repeat([]float32{1}, len(sample)),
+		pairs: float32(len(sample) * len(p.points)),
 	}
 	now := outcome{pagesFor(c.stands * float32(len(sample))), 1}
 	var options []*axisOption
@@ -125,7 +139,7 @@ func (p *planner) chooseAxes(patterns []uint32, dimensions []borders, affordable
 	for i := range dimensions {
 		for _, size := range axisSizes {
 			p.meter.Step(len(sample))
-			options = append(options, newAxisOption(dimensions[i].cells(size), boxes))
+			options = append(options, newAxisOption(dimensions[i].cells(size), boxes, p.points))
 			if size > len(dimensions[i].codes) {
 				break
 			}

@@ -29,13 +29,14 @@ func (p *planner) trafficOf(g *grid, axes []cells) (t traffic) {
 	const pairsPerPoint = 48
 	each := 1 / float32(len(p.points))
 	for _, point := range p.points {
-		var key uint32
+		var sum uint32
 		for i := range axes {
-			key += g.axes[i].terms[point.codes[axes[i].dimension]]
+			sum += g.axes[i].terms[point.codes[axes[i].dimension]]
 		}
-		slot := g.patterns[g.starts[key>>g.shift]:g.starts[key>>g.shift+1]]
+		key := sum >> g.keyShift
+		slot := g.patterns[g.starts[key>>g.slotShift]:g.starts[key>>g.slotShift+1]]
 		_, isOwn := slices.BinarySearch(slot, point.pattern)
-		if len(slot) == rle.Bit(isOwn) {
+		if len(slot) == rle.Bit(isOwn) || g.taken[key/64]>>(key%64)&1 == 0 {
 			continue
 		}
 		t.pages += each
