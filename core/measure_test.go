@@ -197,8 +197,8 @@ func measuresAgree[T measurable](t *testing.T, view func([]T) core.Column, choic
 
 func TestMeasuresAgreeWithTheOracle(t *testing.T) {
 	null, inf, nan := core.Null, math.Inf(1), math.NaN()
-	measuresAgree(t, core.FloatsOf[float64], -inf, inf, 0.25, -3, 0, 7, 1<<30, nan, nan)
-	measuresAgree(t, core.FloatsOf[float32], float32(inf), -0.5, 2, 9, float32(nan))
+	measuresAgree(t, core.FloatsOf[float64], -inf, inf, 0.25, -3, 7, 1<<30, nan, 0, math.Copysign(0, -1), math.Copysign(nan, -1))
+	measuresAgree(t, core.FloatsOf[float32], float32(inf), -0.5, -4, 2, 9, float32(nan))
 	measuresAgree(t, core.ColumnOf[int64], -1<<40, 5, 0, -1, int64(null))
 	measuresAgree(t, core.ColumnOf[uint64], 1<<63, 3<<62, 0, null)
 	measuresAgree(t, core.ColumnOf[int32], math.MinInt32, math.MaxInt32, 0)
@@ -367,6 +367,40 @@ func TestMeasuringReportsAndCanBeCancelled(t *testing.T) {
 				return nil
 			})))
 			same(t, last[:], []uint64{n, n})
+		}
+	}
+}
+
+// Most matches are short, and some are long.
+func BenchmarkMeasure(b *testing.B) {
+	const n = 1 << 22
+	d := newDice(1)
+	values, starts, ends := make([]float64, n), make([]int64, n), make([]int64, n)
+	for i := range values {
+		values[i], starts[i], ends[i] = d.Float64(), 10*int64(i), 10*int64(i)+9
+	}
+	for _, c := range []struct {
+		name  string
+		text  core.Text
+		scale uint64
+	}{
+		{"dense", core.FromDense(core.FloatsOf(values)), 1},
+		{"runs", core.FromColumns(core.FloatsOf(values), core.ColumnOf(slices.Repeat([]int32{10}, n))), 10},
+		{"intervals", core.FromIntervals(core.FloatsOf(values), core.ColumnOf(starts), core.ColumnOf(ends), 0), 10},
+	} {
+		for _, apart := range []uint64{30, 300} {
+			var matches []core.Match
+			for at := uint64(0); at < n-1000; at += d.Uint64N(2 * apart) {
+				length := 1 + d.Uint64N(pick[uint64](d, 2, 2, 10, 10, 60))
+				matches, at = append(matches, core.Match{Start: at * c.scale, End: (at + length) * c.scale}), at+length
+			}
+			m := core.Measures{ArgMax: make([]int64, len(matches)), Sum: make([]float64, len(matches))}
+			b.Run(fmt.Sprint(c.name, "/", apart, " apart"), func(b *testing.B) {
+				for b.Loop() {
+					check(b, c.text.Measure(background, matches, m))
+				}
+				b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(matches)), "ns/match")
+			})
 		}
 	}
 }

@@ -24,6 +24,7 @@ Statistic = Literal["min", "max", "argmin", "argmax", "sum", "mean", "count", "r
 Measure = Mapping[str, Statistic | tuple[Any, Statistic]]
 
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
+_NEVER_MISSING = frozenset(["sum", "count"])
 
 
 class Request(NamedTuple):
@@ -119,8 +120,14 @@ class _Column:
         self._arrays, self._dtype = as_numbers(chunks)
 
     def measure(self, spans: _Spans, wanted: set[Statistic]) -> dict[Statistic, Measured]:
-        found = _call(self._many, self._arrays, spans, {*wanted, "row"})
-        missing = found["row"] < 0 if found["row"].min(initial=0) < 0 else None
+        # Any of these shows which matches have no value, as -1 or as NaN.
+        telling: list[Statistic] = ["row", "argmin", "argmax"]
+        telling += ["min", "max"] if self._arrays and self._arrays[0].dtype.kind == "f" else []
+        witness = next((name for name in telling if name in wanted), None if wanted <= _NEVER_MISSING else "row")
+        found, missing = _call(self._many, self._arrays, spans, {*wanted, witness} if witness else wanted), None
+        if witness:
+            absent = require("numpy").isnan(found[witness]) if witness in ("min", "max") else found[witness] < 0
+            missing = absent if absent.any() else None
         if "row" in wanted and any(many.rows for many in self._each):
             found["row"] = self._rows(found["row"], spans)
         for extreme in wanted & {"min", "max"}:
@@ -130,7 +137,7 @@ class _Column:
         for place in wanted & {"argmin", "argmax"} if missing is not None else ():
             found[place][missing] = spans.matches[missing, 1]  # it must still have coordinates
         return {
-            name: Measured(found[name], None if name in ("sum", "count") else missing, name.startswith("arg"))
+            name: Measured(found[name], None if name in _NEVER_MISSING else missing, name.startswith("arg"))
             for name in wanted
         }
 

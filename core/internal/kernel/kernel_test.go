@@ -363,6 +363,26 @@ func TestInOrder(t *testing.T) {
 	})
 }
 
+func TestFirstGreatest(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		numeric := Numeric(r.IntN(3))
+		c := Numbers{Integers{Size: numeric.Size(), Signed: r.IntN(2) == 0}, numeric}
+		if numeric == Int64 {
+			c.Size = uint8(r.IntN(4))
+		}
+		c.Data = guarded[byte]((n + 1) << c.Size)
+		for i := range c.Data {
+			c.Data[i] = []byte{0, 0, 0, 0x80, 0xFF, 0x7F}[r.IntN(6)]
+		}
+		ranges, at := []Range{{r.IntN(n + 1), n + 1}}, make([]int, 9)
+		for from := r.IntN(n + 1); len(ranges) < len(at); from = r.IntN(n + 1) {
+			ranges = append(ranges, Range{from, from + 1 + r.IntN(n+1-from)})
+		}
+		FirstGreatest(at, &c, ranges, r.IntN(2) == 0)
+		return at
+	})
+}
+
 func TestTranspose(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		size, rows, columns := uint8(r.IntN(4)), 1+n/3, 1+r.IntN(40)

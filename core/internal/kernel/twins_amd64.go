@@ -118,3 +118,12 @@ func hashAVX512(s *Seeds, h *Hashes, symbols, lengths *uint64, n int)
 
 //go:noescape
 func applyAVX512(f *Filter, s *Seeds, passed *byte, fingerprints *uint32, h *Hashes, skipped, n int)
+
+//go:noescape
+func firstGreatest32AVX512(at *int, data *byte, ranges *Range, n int, magnitude, flip int64)
+
+//go:noescape
+func firstGreatest64AVX512(at *int, data *byte, ranges *Range, n int, magnitude, flip int64)
+
+//go:noescape
+func prefetchRangesAVX2(data *byte, ranges *Range, n, size int)

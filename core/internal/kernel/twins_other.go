@@ -78,3 +78,9 @@ func accumulateAVX512(_, _, _ *uint64, _ int) (allBits uint64, notMaximal int) {
 func hashAVX512(_ *Seeds, _ *Hashes, _, _ *uint64, _ int) { panic(absent) }
 
 func applyAVX512(_ *Filter, _ *Seeds, _ *byte, _ *uint32, _ *Hashes, _, _ int) { panic(absent) }
+
+func firstGreatest32AVX512(_ *int, _ *byte, _ *Range, _ int, _, _ int64) { panic(absent) }
+
+func firstGreatest64AVX512(_ *int, _ *byte, _ *Range, _ int, _, _ int64) { panic(absent) }
+
+func prefetchRangesAVX2(_ *byte, _ *Range, _, _ int) { panic(absent) }

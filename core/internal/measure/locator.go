@@ -27,17 +27,20 @@ type locator struct {
 	latest     *page
 }
 
-// page has the positions of some rows.
+// page has the positions of some rows. It has no Ends if it is not in use.
 type page struct {
-	first     int      // the first row, or none
-	positions []uint64 // where the row before the first ends, and then where each ends
-	starts    []uint64 // where each starts, which for an interval is after its gap
+	text.Spans
+	first      int    // the first row
+	start, end uint64 // the positions of the rows and their gaps
+	scratch    []uint64
 }
+
+func (p *page) covers(position uint64) bool { return position-p.start < p.end-p.start }
 
 func (l *locator) open(from, to int) {
 	l.first, l.size, l.rows.Origin = from, to-from, from
 	for i := range l.pages[:min(len(l.pageStarts), keptPages)] {
-		l.pages[i].positions = l.pages[i].positions[:0]
+		l.pages[i].Ends, l.pages[i].start, l.pages[i].end = nil, 0, 0
 	}
 	l.pageStarts, l.latest = append(l.pageStarts[:0], 0), &l.pages[0]
 }
@@ -46,22 +49,17 @@ func (l *locator) open(from, to int) {
 func (l *locator) pageOf(row int) (*page, error) {
 	k := row >> l.pageShift
 	p, first := &l.pages[k%keptPages], k<<l.pageShift
-	if p.first == first && len(p.positions) > 0 {
+	if p.first == first && p.Ends != nil {
 		return p, nil
 	}
 	n := min(1<<l.pageShift, l.size-first)
-	p.first, p.positions = first, slices.Grow(p.positions[:0], n+1)[:n+1]
-	p.positions[0] = l.pageStarts[k]
-	if l.rows.HasIntervals {
-		p.starts = slices.Grow(p.starts[:0], n)[:n]
-	} else {
-		p.starts = p.positions[:n]
-	}
-	if err := l.rows.Positions(p.positions, p.starts, l.first+first); err != nil {
+	spans, err := l.rows.Spans(l.pageStarts[k], l.first+first, n, &p.scratch)
+	if err != nil {
 		return nil, err
 	}
+	p.Spans, p.first, p.start, p.end = spans, first, l.pageStarts[k], spans.End(n-1)
 	if k+1 == len(l.pageStarts) {
-		l.pageStarts = append(l.pageStarts, p.positions[n])
+		l.pageStarts = append(l.pageStarts, p.end)
 		l.meter.Done = max(l.meter.Done, uint64(l.first+first))
 	}
 	return p, l.meter.Spend(n)
@@ -84,41 +82,44 @@ func (l *locator) locate(start, end uint64) (from, to int, err error) {
 		return 0, 0, err
 	}
 	// The match may end in the gap before that row. Only rows out of order can come before the first.
-	return from, max(from, to+rle.Bit(l.latest.starts[to-l.latest.first] < end)), nil
+	return from, max(from, to+rle.Bit(l.latest.Start(to-l.latest.first) < end)), nil
 }
 
 // rowAt returns the row that covers a position, or the one after the gap that does.
 func (l *locator) rowAt(position uint64) (row int, err error) {
-	if own := l.latest.positions; len(own) == 0 || position < own[0] || position >= own[len(own)-1] {
-		for position >= l.pageStarts[len(l.pageStarts)-1] {
-			next := (len(l.pageStarts) - 1) << l.pageShift
-			if next >= l.size {
-				return 0, errOutside
-			}
-			if end, ok := l.rows.Skip(l.pageStarts[len(l.pageStarts)-1], l.first+next, min(1<<l.pageShift, l.size-next)); ok {
-				l.pageStarts, err = append(l.pageStarts, end), l.meter.Spend(1)
-			} else {
-				_, err = l.pageOf(next)
-			}
-			if err != nil {
+	if !l.latest.covers(position) {
+		// Where matches lie close together, the next page is needed, and is quickest to read from its start.
+		for maySkip := false; position >= l.pageStarts[len(l.pageStarts)-1]; maySkip = true {
+			if err := l.passPage(maySkip); err != nil {
 				return 0, err
 			}
 		}
 		k := len(l.pageStarts) - 2
 		if position < l.pageStarts[k] {
-			k = lastAtMost(l.pageStarts, position)
+			after, _ := slices.BinarySearch(l.pageStarts, position+1)
+			k = after - 1
 		}
 		if l.latest, err = l.pageOf(k << l.pageShift); err != nil {
 			return 0, err
 		}
 	}
-	return l.latest.first + lastAtMost(l.latest.positions, position), nil
+	row, _ = l.latest.RowsAt(position, position)
+	return l.latest.first + row, nil
 }
 
-// lastAtMost returns the index of the last of some rising numbers that is at most x, as the first is.
-func lastAtMost(rising []uint64, x uint64) (at int) {
-	for n := len(rising); n > 1; n -= n / 2 {
-		at += n / 2 & -rle.Bit(rising[at+n/2] <= x)
+// passPage finds where the next page ends.
+func (l *locator) passPage(maySkip bool) error {
+	k := len(l.pageStarts) - 1
+	first := k << l.pageShift
+	if first >= l.size {
+		return errOutside
 	}
-	return at
+	if maySkip {
+		if end, ok := l.rows.Skip(l.pageStarts[k], l.first+first, min(1<<l.pageShift, l.size-first)); ok {
+			l.pageStarts = append(l.pageStarts, end)
+			return l.meter.Spend(1)
+		}
+	}
+	_, err := l.pageOf(first)
+	return err
 }

@@ -2,9 +2,9 @@
 // and spans in any order. A row is an element of the text, and its value is its symbol or its number in a column.
 //
 // A match is first located: its positions become a range of rows (locator.go). A short range is then read row by
-// row (summary.go). A long one is cut into aligned pieces whose sizes are powers of two, and their summaries are
-// joined (tree.go). Once matches have been seen to overlap, those summaries are kept, so that each further match
-// costs the logarithm of its rows.
+// row (summary.go), or in a batch (short.go). A long one is cut into aligned pieces whose sizes are powers of two,
+// and their summaries are joined (tree.go). Once matches have been seen to overlap, those summaries are kept, so
+// that each further match costs the logarithm of its rows.
 //
 // No sum is ever a difference of running totals, so no value outside a match can spoil it. The order in which it
 // is added up depends only on the match and the rows of its text, so every layout gives the same bits.
@@ -38,7 +38,7 @@ type Tuning struct {
 }
 
 // Usual is the tuning outside tests.
-var Usual = Tuning{PageShift: 8, LeafShift: 6}
+var Usual = Tuning{PageShift: 9, LeafShift: 6}
 
 // Job is one call. Text i is the elements from Offsets[i] up to Offsets[i+1].
 type Job struct {
@@ -128,15 +128,18 @@ type pass[T number] struct {
 	*Job
 	locator
 	tree     tree[T]
-	inPlace  []T // all values, or nil if they must be asked for
+	inPlace  []T    // all values, or nil if they must be asked for
+	data     []byte // the same
 	min, max []T
+	short    shortMatches
 	// Which parts of a summary are needed.
 	wantLeast, wantGreatest, wantSum bool
-	fetched                          T
+	fetched                          byte
 }
 
 func run[T number](j *Job, rows *text.Rows) error {
-	p := &pass[T]{Job: j, locator: locator{rows: rows, meter: j.Meter, pageShift: j.PageShift}, inPlace: numbersOf[T](rows.InPlace())}
+	p := &pass[T]{Job: j, locator: locator{rows: rows, meter: j.Meter, pageShift: j.PageShift}, data: rows.InPlace()}
+	p.inPlace = numbersOf[T](p.data)
 	if j.Min != nil {
 		p.min = numbersOf[T](j.Min.Data)
 	}
@@ -173,41 +176,33 @@ func run[T number](j *Job, rows *text.Rows) error {
 	return nil
 }
 
-// fetchedAhead is how many matches have their values fetched from memory side by side.
-const fetchedAhead = 32
-
 // measureAll writes the statistics of some matches of the open text, from place at on.
-func (p *pass[T]) measureAll(matches []rle.Match, at int) error {
-	for i, match := range matches {
-		if i%fetchedAhead == 0 && p.rows.AllDense && p.inPlace != nil {
-			p.fetch(matches[i:min(i+fetchedAhead, len(matches))])
+func (p *pass[T]) measureAll(matches []rle.Match, at int) (err error) {
+	for len(matches) > 0 && err == nil {
+		taken := 0
+		if p.inPlace != nil {
+			taken, err = p.measureShort(matches, at)
 		}
-		from, to, err := p.locate(match.Start, match.End)
-		if err == errOutside {
-			return fmt.Errorf("%w: match %d, from %d to %d, does not lie in its text", rle.ErrInvalidArgument, at+i, match.Start, match.End)
+		if taken == 0 {
+			taken, err = 1, p.measureOne(matches[0], at)
 		}
-		s := summary[T]{row: none}
-		if err == nil {
-			err = p.summarize(&s, from, to, span{match.Start, match.End})
-		}
-		if err != nil {
-			return err
-		}
-		p.write(at+i, &s)
-		p.Meter.Done = max(p.Meter.Done, uint64(p.first+to))
+		matches, at = matches[taken:], at+taken
 	}
-	return nil
+	return err
 }
 
-// fetch loads values that are about to be read. Matches lie far apart, so each would otherwise wait for memory alone.
-func (p *pass[T]) fetch(matches []rle.Match) {
-	values, total := p.inPlace[p.first:][:p.size], p.fetched
-	for _, match := range matches {
-		if match.Start < match.End && match.End <= uint64(len(values)) {
-			total += values[match.Start] + values[match.End-1]
-		}
+func (p *pass[T]) measureOne(match rle.Match, at int) error {
+	from, to, err := p.locate(match.Start, match.End)
+	if err == errOutside {
+		return fmt.Errorf("%w: match %d, from %d to %d, does not lie in its text", rle.ErrInvalidArgument, at, match.Start, match.End)
 	}
-	p.fetched = total
+	s := summary[T]{row: none}
+	if err == nil {
+		err = p.summarize(&s, from, to, span{match.Start, match.End})
+	}
+	p.write(at, &s)
+	p.Meter.Done = max(p.Meter.Done, uint64(p.first+to))
+	return err
 }
 
 func (p *pass[T]) write(at int, s *summary[T]) {

@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/rlematch/rlematch/core/internal/rle"
+	"github.com/rlematch/rlematch/core/internal/text"
 )
 
 // none is the row or the position of something that does not exist.
@@ -55,15 +56,14 @@ func isMissing[T number](value T) bool {
 // read adds the rows [from, to) to a summary, one by one.
 func (p *pass[T]) read(s *summary[T], from, to int, within span) error {
 	for from < to {
-		var starts, ends []uint64
+		var rows *page
 		n := to - from
 		if !p.rows.AllDense {
-			page, err := p.pageOf(from)
-			if err != nil {
+			var err error
+			if rows, err = p.pageOf(from); err != nil {
 				return err
 			}
-			starts, ends = page.starts[from-page.first:], page.positions[from-page.first+1:]
-			n = min(n, len(starts))
+			n = min(n, rows.first+len(rows.Ends)-from)
 		}
 		var values []T
 		if p.inPlace != nil {
@@ -73,10 +73,10 @@ func (p *pass[T]) read(s *summary[T], from, to int, within span) error {
 		} else {
 			return err
 		}
-		if starts == nil {
+		if p.rows.AllDense {
 			p.addDense(s, values, from)
 		} else {
-			p.addRuns(s, values, starts, ends, from, within)
+			p.addRuns(s, values, rows, from-rows.first, within)
 		}
 		from += len(values)
 	}
@@ -113,33 +113,36 @@ func (p *pass[T]) addDense(s *summary[T], values []T, row int) {
 		s.greatest, s.greatestAt = greatest, at
 	}
 	if p.wantSum {
-		sum, count := s.sum, s.count
-		for _, value := range values {
-			if !isMissing(value) {
-				sum, count = sum+float64(value), count+1
-			}
-		}
-		s.sum, s.count = sum, count
+		s.sumDense(values)
 	}
 }
 
-// addRuns adds rows of any length.
-func (p *pass[T]) addRuns(s *summary[T], values []T, starts, ends []uint64, row int, within span) {
+func (s *summary[T]) sumDense(values []T) {
+	sum, count := s.sum, s.count
+	for _, value := range values {
+		if !isMissing(value) {
+			sum, count = sum+float64(value), count+1
+		}
+	}
+	s.sum, s.count = sum, count
+}
+
+// addRuns adds rows of any length, which begin at row from of a page.
+func (p *pass[T]) addRuns(s *summary[T], values []T, rows *page, from int, within span) {
 	if s.row == none {
-		for ; len(values) > 0 && (isMissing(values[0]) || starts[0] == ends[0]); row++ {
-			values, starts, ends = values[1:], starts[1:], ends[1:]
+		for ; len(values) > 0 && (isMissing(values[0]) || rows.IsEmpty(from)); from++ {
+			values = values[1:]
 		}
 		if len(values) == 0 {
 			return
 		}
-		s.begin(row, max(starts[0], within.start), values[0])
+		s.begin(rows.first+from, max(rows.Start(from), within.start), values[0])
 	}
-	starts, ends = starts[:len(values)], ends[:len(values)]
 	if p.wantLeast {
 		least, at := s.least, s.leastAt
 		for i, value := range values {
-			if value < least && !isMissing(value) && starts[i] != ends[i] {
-				least, at = value, int64(starts[i])
+			if value < least && !isMissing(value) && !rows.IsEmpty(from+i) {
+				least, at = value, int64(rows.Start(from+i))
 			}
 		}
 		s.least, s.leastAt = least, at
@@ -147,22 +150,27 @@ func (p *pass[T]) addRuns(s *summary[T], values []T, starts, ends []uint64, row 
 	if p.wantGreatest {
 		greatest, at := s.greatest, s.greatestAt
 		for i, value := range values {
-			if value > greatest && !isMissing(value) && starts[i] != ends[i] {
-				greatest, at = value, int64(starts[i])
+			if value > greatest && !isMissing(value) && !rows.IsEmpty(from+i) {
+				greatest, at = value, int64(rows.Start(from+i))
 			}
 		}
 		s.greatest, s.greatestAt = greatest, at
 	}
 	if p.wantSum {
-		sum, count := s.sum, s.count
-		for i, value := range values {
-			if length := min(ends[i], within.end) - max(starts[i], within.start); length > 0 && !isMissing(value) {
-				// The conversion forbids a fused multiply-add, which would round differently on some processors.
-				sum, count = sum+float64(float64(value)*float64(int64(length))), count+length
-			}
-		}
-		s.sum, s.count = sum, count
+		s.sumRuns(values, &rows.Spans, from, within)
 	}
+}
+
+func (s *summary[T]) sumRuns(values []T, rows *text.Spans, from int, within span) {
+	sum, count := s.sum, s.count
+	starts, ends, shift := rows.Starts[from:][:len(values)], rows.Ends[from:][:len(values)], rows.Shift
+	for i, value := range values {
+		if length := min(ends[i]+shift, within.end) - max(starts[i]+shift, within.start); length > 0 && !isMissing(value) {
+			// The conversion forbids a fused multiply-add, which would round differently on some processors.
+			sum, count = sum+float64(float64(value)*float64(int64(length))), count+length
+		}
+	}
+	s.sum, s.count = sum, count
 }
 
 // begin notes the first row that has a value.

@@ -15,8 +15,6 @@ type Rows struct {
 	Like kernel.Numbers
 	// AllDense says that every element has the length 1.
 	AllDense bool
-	// HasIntervals says that a row may start after the one before it ends.
-	HasIntervals bool
 	// Origin is the first element of the text that is being read. It has no gap, and error messages call it number 0.
 	Origin int
 
@@ -24,6 +22,8 @@ type Rows struct {
 	latest *Part
 	column *Column
 	copied []uint64
+
+	hasIntervals bool
 }
 
 var (
@@ -54,7 +54,7 @@ func (t *Text) Rows(column *Column) *Rows {
 			r.Like = signedIntegers
 		}
 		r.parts, r.AllDense = append(r.parts, p), r.AllDense && p.Layout == Dense
-		r.HasIntervals = r.HasIntervals || p.Layout == Intervals
+		r.hasIntervals = r.hasIntervals || p.Layout == Intervals
 	}
 	if column != nil {
 		r.Like = column.Numbers
@@ -161,36 +161,71 @@ func bytesOf(words []uint64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 8*len(words))
 }
 
-// Positions is given where an element starts, in positions[0], and fills the rest with where it and the next ones end.
-// With HasIntervals, it also fills starts with where each row starts, after its gap.
-func (r *Rows) Positions(positions, starts []uint64, element int) error {
-	for len(positions) > 1 {
-		p, from := r.partOf(element)
-		n := min(len(positions)-1, p.len()-from)
-		own, before, isDone := positions[:n+1], r.edgeBefore(p, from), false
-		if p.Layout == Intervals {
-			isDone = p.positionsOfRows(own, starts[:n], from, before)
-		} else {
-			isDone = p.positionsQuickly(own, from)
-			if r.HasIntervals {
-				copy(starts, own[:n])
-			}
+// Spans says where some rows lie. Between intervals there may be gaps.
+type Spans struct {
+	// Starts and Ends are positions once Shift is added, so that intervals need not be copied.
+	Starts, Ends []uint64
+	Shift        uint64
+}
+
+// RowsAt returns the rows that cover two positions, or come after the gaps that do. Each is found without a branch, and
+// side by side they take no longer than one.
+func (s *Spans) RowsAt(one, other uint64) (a, b int) {
+	ends, x, y := s.Ends, int64(one-s.Shift), int64(other-s.Shift)
+	for n := len(ends); n > 1; n -= n >> 1 {
+		half := n >> 1
+		a += half & -rle.Bit(int64(ends[a+half-1]) <= x)
+		b += half & -rle.Bit(int64(ends[b+half-1]) <= y)
+	}
+	return a, b
+}
+
+// Start returns the position at which a row starts.
+func (s *Spans) Start(row int) uint64 { return s.Starts[row] + s.Shift }
+
+// End returns the position at which a row ends.
+func (s *Spans) End(row int) uint64 { return s.Ends[row] + s.Shift }
+
+// IsEmpty reports whether a row has the length 0.
+func (s *Spans) IsEmpty(row int) bool { return s.Starts[row] == s.Ends[row] }
+
+// Spans reads n elements, given where the one before them ends. The result may lie in scratch, which it grows.
+func (r *Rows) Spans(position uint64, element, n int, scratch *[]uint64) (Spans, error) {
+	room := resized(scratch, 2*n+1)
+	positions, starts := room[:n+1], room[n+1:]
+	if p, from := r.partOf(element); p.Layout == Intervals && n <= p.len()-from {
+		if spans, ok := p.spans(position, from, n, r.edgeBefore(p, from), room); ok {
+			return spans, nil
 		}
-		for i := 0; i < n && !isDone; i, before = i+1, p.edgeBefore(from+i+1) {
-			gap, run, err := p.element(from+i, before)
-			if own[i+1] = rle.Sum(own[i], rle.Sum(gap.Length, run.Length)); err == nil && own[i+1] > rle.MaxLength {
+	}
+	positions[0] = position
+	if !r.hasIntervals {
+		starts = positions[:n]
+	}
+	for done := 0; done < n; {
+		p, from := r.partOf(element + done)
+		own := positions[done:][:1+min(n-done, p.len()-from)]
+		if p.Layout != Intervals && p.positionsQuickly(own, from) {
+			if r.hasIntervals {
+				copy(starts[done:], own)
+			}
+			done += len(own) - 1
+			continue
+		}
+		for i := range len(own) - 1 {
+			gap, run, err := p.element(from+i, r.edgeBefore(p, from+i))
+			own[i+1] = rle.Sum(own[i], rle.Sum(gap.Length, run.Length))
+			if err == nil && own[i+1] > rle.MaxLength {
 				err = rle.ErrOverflow
 			}
 			if err != nil {
-				return r.place(p, element+i, err)
+				return Spans{}, r.place(p, element+done, err)
 			}
-			if r.HasIntervals {
-				starts[i] = own[i] + gap.Length
-			}
+			starts[done] = own[i] + gap.Length
+			done++
 		}
-		positions, starts, element = positions[n:], starts[min(n, len(starts)):], element+n
 	}
-	return nil
+	return Spans{Starts: starts, Ends: positions[1:]}, nil
 }
 
 // Skip returns where n elements end, given where they start, if that can be told without reading them all.
@@ -212,26 +247,15 @@ func (r *Rows) edgeBefore(p *Part, row int) Edge {
 	return p.edgeBefore(row)
 }
 
-// positionsOfRows is positionsQuickly for intervals.
-func (p *Part) positionsOfRows(positions, starts []uint64, from int, before Edge) bool {
-	n := len(starts)
-	ends := positions[1:][:n]
-	givenStarts, givenEnds := p.Spacing.Starts.coordinates(from, n, starts), p.Extents.coordinates(from, n, ends)
+// spans returns false if the intervals have a fault.
+func (p *Part) spans(position uint64, from, n int, before Edge, scratch []uint64) (Spans, bool) {
+	starts, ends := p.Spacing.Starts.coordinates(from, n, scratch), p.Extents.coordinates(from, n, scratch[n:])
 	if !before.IsSet {
-		before.End = givenStarts[0]
+		before.End = starts[0]
 	}
-	if !p.fits(from) || uint64(givenEnds[n-1]-before.End) > rle.MaxLength-positions[0] {
-		return false
-	}
-	edge, shift := before.End, positions[0]-uint64(before.End)
-	for i := range starts {
-		start, end := givenStarts[i], givenEnds[i]
-		if start < edge || end < start {
-			return false
-		}
-		starts[i], ends[i], edge = uint64(start)+shift, uint64(end)+shift, end
-	}
-	return true
+	ok := p.fits(from) && kernel.InOrder(starts, ends, before.End) && uint64(ends[n-1]-before.End) <= rle.MaxLength-position
+	unsigned := func(column []int64) []uint64 { return unsafe.Slice((*uint64)(unsafe.Pointer(&column[0])), n) }
+	return Spans{unsigned(starts), unsigned(ends), position - uint64(before.End)}, ok
 }
 
 // positionsQuickly returns false if a length may be invalid, or their sum too great.

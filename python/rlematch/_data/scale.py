@@ -158,6 +158,8 @@ class Scale(NamedTuple):
 
         A type that can count in the unit comes first, so that the choice does not hang on which positions there are.
         """
+        if self.dtype == "i8" and values.dtype == "i8" and tick == self.tick:
+            return Points(values, self)
         for wanted in unit, None:
             for points, fits in self._candidates(values, tick, tolerance, wanted):
                 if fits.all():
@@ -239,7 +241,7 @@ class Points(NamedTuple):
         if scale.library == CFTIME:
             return numpy.array([scale.calendar + datetime.timedelta(0, 0, n) for n in self.ticks.tolist()], object)
         if scale.dtype not in (DECIMALS, FRACTIONS):
-            return (self.ticks if scale.family == NUMBERS else self.ticks.astype("i8")).astype(scale.dtype)
+            return (self.ticks if scale.family == NUMBERS else self.ticks.astype("i8")).astype(scale.dtype, copy=False)
         tick = scale.tick or ONE
         if scale.dtype == DECIMALS:
             return numpy.array([decimal.Decimal(f"{n}e{-self._places}") for n in self.ticks.tolist()], object)
@@ -289,7 +291,7 @@ class Points(NamedTuple):
             return pandas.Series(periods.to_index(self.to_numpy()))
         if isinstance(native, pandas.ArrowDtype):
             return pandas.Series(pandas.arrays.ArrowExtensionArray(self.to_arrow()))
-        column = pandas.Series(self._in_table_unit().to_numpy())
+        column = pandas.Series(self._in_table_unit().to_numpy(), copy=False)
         if zone is not None:
             return column.dt.tz_localize("UTC").dt.tz_convert(tzinfo_of(zone))
         return column.astype(native) if isinstance(native, pandas.api.extensions.ExtensionDtype) else column

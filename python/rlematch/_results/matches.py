@@ -274,7 +274,7 @@ class ManyMatches(Sequence[Matches], Tabular):
         return numpy.arange(len(self)).repeat(numpy.diff(numpy.asarray(self._offsets).astype("i8")))
 
     def _columns(self) -> dict[Hashable, Convertible]:
-        return {"text": Numbers(texts := self._texts()), **self._table(texts)}
+        return {"text": Numbers(texts := self._texts(), is_new=True), **self._table(texts)}
 
     def _table(self, texts: NDArray) -> dict[Hashable, Convertible]:
         numpy, found, each = require("numpy"), self._found, self._coordinates

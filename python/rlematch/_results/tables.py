@@ -23,12 +23,14 @@ class Convertible(Protocol):
 
 class Numbers(NamedTuple):
     array: NDArray
+    # Whether nothing else holds the array, so that a data frame may.
+    is_new: bool = False
 
     def to_numpy(self) -> Any:
         return self.array
 
     def to_pandas(self) -> Any:
-        return self.array
+        return self.array if self.is_new else self.array.copy()
 
     def to_arrow(self) -> Any:
         return self.array
@@ -104,7 +106,8 @@ class Tabular:
     @rounding_to_nearest
     def to_pandas(self) -> DataFrame:
         """Return a data frame of pattern, start and end, name if the patterns have names, and the measures."""
-        frame: DataFrame = require("pandas").DataFrame({name: own.to_pandas() for name, own in self._columns().items()})
+        columns = {name: own.to_pandas() for name, own in self._columns().items()}
+        frame: DataFrame = require("pandas").DataFrame(columns, copy=False)
         return frame
 
     @rounding_to_nearest
