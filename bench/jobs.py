@@ -83,6 +83,55 @@ def heatwaves(folder: Path) -> Job:
     )
 
 
+def tables(folder: Path) -> Iterator[Job]:
+    """Jobs from arrays to their final table, with the rule compiled each time. The data is repeated many times."""
+
+    def job(title: str, ours: Callable[[], Any], by_hand: Callable[[], Any]) -> Job:
+        return Job(title, ours, {"NumPy": by_hand}, lambda columns: np.array(columns, "f8").round(4))
+
+    def columns(found: Any) -> list[Any]:
+        return [column.to_numpy() for name, column in found.to_pandas().items() if name != "pattern"]
+
+    def rule(source: str) -> Dictionary:
+        return Dictionary.from_rules([source])
+
+    excess, anomaly = (np.tile(np.load(folder / "jobs/marine.npz")[name], (333, 1)) for name in ("excess", "anomaly"))
+    heat = {"peak": (anomaly, "max"), "day": (anomaly, "argmax"), "total": (anomaly, "sum")}
+    yield job(
+        f"heatwaves with peak, day and sum, in {excess.size / 1e6:.0f} M days",
+        lambda: columns(rule(peers.HEATWAVE).find_many(excess, measure=heat)),
+        lambda: peers.heatwave_table(excess, anomaly),
+    )
+
+    spi = np.tile(np.load(folder / "jobs/droughts.npz")["spi"], (1667, 1))
+    yield job(
+        f"droughts with their sum, in {spi.size / 1e6:.1f} M months",
+        lambda: columns(rule(peers.DROUGHT).find_many(spi, measure={"total": "sum"})),
+        lambda: peers.drought_table(spi),
+    )
+
+    track = pd.read_csv(folder / "jobs/enrichment.bedgraph.gz", sep="\t", header=None)
+    starts, ends = ((track[i].to_numpy() + np.arange(20)[:, None] * track[2].max()).ravel() for i in (1, 2))
+    values = np.tile(track[3], 20)
+    yield job(
+        f"peaks with their height, in {len(values) / 1e6:.1f} M intervals",
+        lambda: columns(rule(peers.PEAK).find(Runs.from_intervals(starts, ends, values), measure={"most": "max"})),
+        lambda: peers.peak_table(starts, ends, values),
+    )
+
+    levels, lengths = (np.tile(np.load(folder / "jobs/sensor.npz")[name][:-1], 432) for name in ("levels", "lengths"))
+
+    def readings() -> list[Any]:
+        times, _, rows = columns(rule(peers.SENSOR_FRAME).find(Runs(levels, lengths), measure={"row": "row"}))
+        return [times, *peers.sensor_readings(lengths, rows)]
+
+    yield job(
+        f"a sensor's readings, in {len(lengths) / 1e6:.1f} M pulses",
+        readings,
+        lambda: peers.sensor_table(levels, lengths),
+    )
+
+
 def masks(folder: Path) -> Job:
     files = "panoptic_coco_detection_format.json", "stuff_examples.json"
     documents = [json.loads((folder / "native" / file).read_bytes()) for file in files]
@@ -169,6 +218,7 @@ def infrared(folder: Path) -> Iterator[Job]:
 def jobs(folder: Path) -> Iterator[Job]:
     yield from infrared(folder)
     yield from (make(folder) for make in (peaks, heatwaves, dry_spells, masks))
+    yield from tables(folder)
     yield from sleep(folder)
 
 

@@ -82,3 +82,72 @@ def nec_frames(symbols: Any, lengths: Any, known: Any) -> Any:
     named = known[known.searchsorted(codes) % len(known)] == codes
     starts = np.add.reduceat(lengths, np.append(0, first[named]))[:-1].cumsum()
     return starts, starts + frames[named].sum(axis=1)
+
+
+DROUGHT = "[<-1]{2,} until: [>0]"
+SENSOR_FRAME = "0{750,25000} 1{10,10000} 0{50,90} 1{50,90} (0{45,90} (1{20,35} | 1{65,80})){40}"
+
+
+def _edges_in_rows(mask: Any) -> tuple[Any, Any, int]:
+    """Return the starts and ends of stretches, in rows that are widened so that none can be bridged, and that width."""
+    wide = np.zeros((len(mask), mask.shape[1] + 3), bool)
+    wide[:, :-3] = mask
+    edges = np.flatnonzero(np.diff(wide.ravel(), prepend=False))
+    return edges[::2], edges[1::2], wide.shape[1]
+
+
+def _inside(grid: Any, starts: Any, ends: Any, width: int) -> tuple[list[Any], Any, Any]:
+    """Return the row, start and end of each span; the values of all, end to end; and where each one's begin."""
+    (rows, first), sizes = np.divmod(starts, width), ends - starts
+    offsets = sizes.cumsum() - sizes
+    places = (rows * grid.shape[1] + first - offsets).repeat(sizes) + np.arange(sizes.sum())
+    return [rows, first, first + sizes], grid.ravel()[places], offsets
+
+
+def heatwave_table(excess: Any, anomaly: Any) -> list[Any]:
+    starts, ends, width = _edges_in_rows(excess > 0)
+    long = ends - starts >= 5
+    spans, values, offsets = _inside(anomaly, *_bridged(starts[long], ends[long], 2), width)
+    greatest = np.maximum.reduceat(values, offsets)
+    at_greatest = np.flatnonzero(values == greatest.repeat(spans[2] - spans[1]))
+    day = spans[1] + at_greatest[at_greatest.searchsorted(offsets)] - offsets
+    return [*spans, greatest, day, np.add.reduceat(values, offsets, dtype="f8")]
+
+
+def drought_table(spi: Any) -> list[Any]:
+    (starts, ends, width), stops = _edges_in_rows(spi < -1), _edges_in_rows(~(spi > 0))[1]
+    starts = starts[ends - starts >= 2]
+    ends = stops[stops.searchsorted(starts, "right")]
+    is_first = np.append(True, ends[1:] != ends[:-1])
+    spans, values, offsets = _inside(spi, starts[is_first], ends[is_first], width)
+    return [*spans, np.add.reduceat(np.nan_to_num(values), offsets, dtype="f8")]
+
+
+def peak_table(starts: Any, ends: Any, values: Any) -> list[Any]:
+    if (ends < starts).any() or (starts[1:] < ends[:-1]).any():
+        raise ValueError("the intervals are not sorted")
+    high = np.flatnonzero(values >= 2)
+    starts, ends = starts[high], ends[high]
+    lasts = np.flatnonzero(starts[1:] - ends[:-1] > 30)
+    firsts = np.append(0, lasts + 1)
+    starts, ends = starts[firsts], ends[np.append(lasts, -1)]
+    long = ends - starts >= 200
+    return [starts[long], ends[long], np.maximum.reduceat(values[high], firsts)[long]]
+
+
+def sensor_readings(lengths: Any, rows: Any) -> list[Any]:
+    """Return the humidity and temperature, in tenths, of the DHT22 frames that begin at some runs."""
+    return list(np.packbits(lengths[rows[:, None] + np.arange(5, 69, 2)] > 50, axis=1).view(">u2").T)
+
+
+def sensor_table(levels: Any, lengths: Any) -> list[Any]:
+    rows = np.flatnonzero((lengths[:-83] >= 750) & (lengths[:-83] <= 25000) & (levels[:-83] == 0))
+    frames = np.lib.stride_tricks.sliding_window_view(lengths, 84)[rows]
+
+    def within(columns: slice, least: int, most: int) -> Any:
+        return (frames[:, columns] >= least) & (frames[:, columns] <= most)
+
+    bits = slice(5, None, 2)
+    tests = within(slice(1, 2), 10, 10000), within(slice(2, 4), 50, 90), within(slice(4, None, 2), 45, 90)
+    rows = rows[np.all([own.all(axis=1) for own in (*tests, within(bits, 20, 35) | within(bits, 65, 80))], axis=0)]
+    return [np.add.reduceat(lengths, np.append(0, rows), dtype="i8")[:-1].cumsum(), *sensor_readings(lengths, rows)]
