@@ -13,6 +13,7 @@ from text_files import reporting
 import rlematch
 
 HEATWAVE = "[>0]{5d,} (.{,2d} [>0]{5d,})*"
+MEASURE = {"peak": "max", "peak day": "argmax", "mean": "mean", "total": "sum"}
 
 
 def read_days(path: Path) -> pd.DataFrame:
@@ -46,10 +47,12 @@ def main() -> None:
         days["next"] = days["date"] + pd.Timedelta(days=1)
         days, heatwaves = days.sort_values("date", kind="stable"), rlematch.Dictionary.from_rules([HEATWAVE])
         with naming_lines(days):
-            found = heatwaves.find_records(days, "site", "excess", start="date", end="next", unit="1d")
-    events = found.to_pandas().assign(days=lambda table: (table["end"] - table["start"]).dt.days)
-    print(f"{len(events)} heatwaves at {len(found)} sites. The longest:")
-    print(events.nlargest(5, "days")[["site", "start", "days"]].to_string(index=False))
+            found = heatwaves.find_records(days, "site", "excess", start="date", end="next", unit="1d", measure=MEASURE)
+    events = found.to_pandas().drop(columns="pattern")
+    events.insert(3, "days", (events["end"] - events["start"]).dt.days)
+    print(f"{len(events)} heatwaves at {len(found)} sites. Each ends on the first day after it.")
+    if len(events):
+        print(events.to_string(index=False, float_format="{:.2f}".format))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import csv
 import gzip
 import io
 import re
+import signal
 import sys
 import unicodedata
 import zlib
@@ -60,6 +61,7 @@ def warn(path: Path | None, message: str) -> None:
 @contextlib.contextmanager
 def reporting(path: Path | None) -> Iterator[None]:
     """Turn bad input into one line and a failing exit."""
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # end quietly when piped to head
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal's encoding lacks
     try:

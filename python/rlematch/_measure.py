@@ -21,7 +21,7 @@ from ._types import NDArray
 
 # In the order of the C library's fields.
 Statistic = Literal["min", "max", "argmin", "argmax", "sum", "mean", "count", "row"]
-Measure = Mapping[str, Statistic | tuple[Any, Statistic]]
+Measure = Mapping[str, str | tuple[Any, str]]
 
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
 _NEVER_MISSING = frozenset(["sum", "count"])

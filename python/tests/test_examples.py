@@ -77,6 +77,7 @@ def test_demo():
         ("masks", None, "pinhole: "),
         ("infrared", None, "a capture, at 0 us: remote "),
         ("heatwaves", None, "heatwaves at 2 sites"),
+        ("glucose", None, "episodes in 2 people"),
         pytest.param("heatwaves", "../jobs/heatwaves.csv.gz", "307 heatwaves at 3 sites", marks=needs_native),
         pytest.param("sleep", "dreem-dodo.csv", "interrupted REM", marks=needs_native),
         pytest.param("chromatin", "E003_chr22_core_K27ac_segments.bed.gz", "\tflanked_promoter\n", marks=needs_native),
@@ -116,6 +117,8 @@ def test_bed_with_titles_and_spaces_in_names(tmp_path, separator, top):
         ("chromatin", "# states\n1 0 9 E2\n1 5 12 E1", "line 3: it overlaps the row before it"),
         ("heatwaves", "site,date,excess\na,2026-01-02,1\na,2026-01-01,1\na,2026-01-02,2", "line 4: it overlaps"),
         ("heatwaves", "site,date,excess\na,2026-01,1", "line 2: the date '2026-01' is not written as"),
+        ("glucose", "id,time,gl\na,01/02/2026 08:00,90", "line 2: the time '01/02/2026 08:00' is not written as"),
+        ("glucose", "id,time,gl\na,2026-01-02 08:00,5.5", "the levels look like mmol/L"),
         ("sleep", "record,state,duration\na,0,5\n,1,2", "line 3: the record is blank"),
         ("sleep", "record,state,duration\na,0,5\na,1,-2", "line 3: the duration '-2' is not a whole number"),
     ],
@@ -288,3 +291,23 @@ def test_annotations_without_runs_are_counted(tmp_path):
     done = python(EXAMPLES / "python/masks.py", file)
     assert done.stdout == "1 masks, 2 runs, 4 pixels\n"
     assert done.stderr == f"{file}: skipped 2 of 3 annotations, which have polygons or no mask\n"
+
+
+def test_a_heatwave_s_whole_row(tmp_path):
+    days = [f"a,2026-01-0{day},{excess}" for day, excess in enumerate([-1, 1, 1, 3, 1, 1.5], 1)]
+    (file := tmp_path / "days.csv").write_text("\n".join(["site,date,excess", *days]))
+    row = python(EXAMPLES / "python/heatwaves.py", file).stdout.splitlines()[-1]
+    assert " ".join(row.split()) == "a 2026-01-02 2026-01-07 5 3.00 2026-01-04 1.50 7.50"
+
+
+def test_glucose_as_a_spreadsheet_saves_it(tmp_path):
+    levels = {"00:00": 90, "05:01": 1, "05:09": 66, "09:59": "Low", "15:00": 60, "20:00": "", "25:02": 62}
+    rows = [f"a;2026-03-01 08:{time};{level}" for time, level in levels.items()]
+    (file := tmp_path / "cgm.csv").write_text("\r\n".join(["ID;Time;GL", *rows[::-1], "", ""]), "utf-16")
+    done = python(EXAMPLES / "python/glucose.py", file)
+    assert done.stdout.startswith("1 episodes in 1 people")
+    assert " ".join(done.stdout.split()[-9:]) == "2026-03-01 08:05:09 2026-03-01 08:33:02 low 23 39 66 57"
+    assert done.stderr.replace(f"{file}: ", "").splitlines() == [
+        "1 of 7 rows have no level; the first is on line 3",
+        "1 of 7 rows give way to another within a minute; the first is on line 7",
+    ]
