@@ -26,11 +26,10 @@ LIBRARY, LIBRARY_PATH = (
 def levels() -> Iterator[tuple[str, str, str]]:
     """Yield this machine's levels of instructions: a name, the GODEBUG that selects it, and its table's title."""
     yield "best", "", "Scanning on one thread, through C"
-    processor = Path("/proc/cpuinfo")
-    if processor.exists() and "avx512f" in processor.read_text().split():
+    is_arm, processor = platform.machine() in ("aarch64", "arm64"), Path("/proc/cpuinfo")
+    if not is_arm and processor.exists() and "avx512f" in processor.read_text().split():
         yield "avx2", "cpu.avx512f=off", "The same with AVX2 at most"
     # Go's runtime prints a warning for a feature that it has no name for, and it has none for NEON.
-    is_arm = platform.machine() in ("aarch64", "arm64")
     yield "portable", "cpu.all=off" if is_arm else "cpu.avx2=off", "The same without assembly"
 
 
