@@ -388,8 +388,8 @@ rlem_status rlem_dict_metadata(rlem_dict d, void **data, size_t *size);
 typedef int (*rlem_match_fn)(void *user, const rlem_match *matches, size_t n);
 
 /* Hands all matches to callback, in order, in batches. This is the fastest way to
- * see them, in constant memory. Shared. Errors: text errors, possibly after some
- * batches. */
+ * see them. It keeps only the matches that a rule holds back. Shared. Errors: text
+ * errors, possibly after some batches. */
 rlem_status rlem_dict_scan(rlem_dict d, const rlem_text *text, rlem_control c, rlem_match_fn callback, void *user);
 
 /* All matches, in order, to release with rlem_free. Shared. Errors: text errors,

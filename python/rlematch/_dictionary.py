@@ -249,7 +249,7 @@ class Dictionary:
         return Matches(data, legend, coordinates, measurer.measure(data, [0, len(data) // MATCH.size], progress))
 
     def finditer(self, text: TextLike) -> Iterator[Match]:
-        """Yield the matches in order, in constant memory, reading the text only as they are asked for.
+        """Yield the matches in order, without gathering them, and read the text only as they are asked for.
 
         A str or a list is first converted whole.
         """

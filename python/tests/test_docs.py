@@ -37,7 +37,10 @@ def run_program(language, source, folder):
 def check_command(line):
     """CI runs these for real; inside the tests, that would recurse."""
     words = shlex.split(line, comments=True)
-    if words != ["pip", "install", "."]:
+    if words[:2] == ["pip", "install"]:
+        extras = re.findall(r"\w+", words[2])
+        assert all(f"\n{extra} = [" in (ROOT / "pyproject.toml").read_text() for extra in extras)
+    else:
         assert words[0] == "make"
         output([*words, "--dry-run"], ROOT, env={**os.environ, "MAKEFLAGS": ""})
 
@@ -46,7 +49,8 @@ def check_command(line):
 def test_snippets(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    (tmp_path / "build").symlink_to(ROOT / "build")
+    for folder in "build", "examples":
+        (tmp_path / folder).symlink_to(ROOT / folder)
     names, found = {}, blocks(page)
     for at, (language, text) in enumerate(found):
         if language == "pycon":
