@@ -21,8 +21,8 @@ type Run struct {
 	Cell uint32
 }
 
-// Point is where reading has come to.
-type Point struct {
+// Boundary is the start or end of a block: all that reading on needs to know of the text before it.
+type Boundary struct {
 	Position uint64
 	Cell     uint32 // of the value before it; Nothing at the start of a text
 }
@@ -31,12 +31,13 @@ type Point struct {
 // are the boundaries of the values: place i is just before value i, and place N after the last.
 type Block struct {
 	N          int
-	Start, End Point
+	Start, End Boundary
 	// Breaks has the places at which a text starts or ends, each once.
 	Breaks []uint16
 	// Present has every class with a stretch that begins in the block, and perhaps others.
 	Present []uint32
-	// UsesBitTiles allows reading a grid as bits, until Forget. Only one text may then be read, and Runs not be called.
+	// UsesBitTiles allows reading a grid as bits, until Forget. All reads must then be of one array,
+	// since the tile is kept between them, and Runs must not be called, since the block has no values.
 	UsesBitTiles bool
 
 	table     *Table
@@ -106,9 +107,9 @@ func (b *Block) Texts() Texts {
 	return b.texts
 }
 
-// Read takes n elements, at most Contiguous, of a text that has come to a point. textEnds has the elements, counted from
+// Read takes n elements, at most Contiguous, of a text that has been read up to start. textEnds has the elements, counted from
 // the block's start, at which texts end. Read turns those into the places at which they do.
-func (b *Block) Read(r *text.Reader, n int, start Point, textEnds []uint16) error {
+func (b *Block) Read(r *text.Reader, n int, start Boundary, textEnds []uint16) error {
 	if b.tile.has(r.At) {
 		b.readTile(r, n, start, textEnds)
 		return nil
@@ -132,13 +133,13 @@ func (b *Block) Read(r *text.Reader, n int, start Point, textEnds []uint16) erro
 
 // ReadRuns appends the runs of the next n elements of a text that has come to a position.
 func (b *Block) ReadRuns(runs []Run, r *text.Reader, n int, position uint64) ([]Run, error) {
-	if err := b.readValues(r, n, Point{Position: position}, nil); err != nil {
+	if err := b.readValues(r, n, Boundary{Position: position}, nil); err != nil {
 		return runs, err
 	}
 	return b.appendRuns(runs), nil
 }
 
-func (b *Block) readValues(r *text.Reader, n int, start Point, textEnds []uint16) error {
+func (b *Block) readValues(r *text.Reader, n int, start Boundary, textEnds []uint16) error {
 	v := &b.values
 	v.Marks = textEnds
 	if err := r.ReadValues(v, n, start.Position); err != nil {
@@ -153,7 +154,7 @@ func (b *Block) readValues(r *text.Reader, n int, start Point, textEnds []uint16
 }
 
 // Take makes the block some runs, of which there may be none. textEnds has the places at which texts end.
-func (b *Block) Take(runs []Run, start Point, textEnds []uint16) {
+func (b *Block) Take(runs []Run, start Boundary, textEnds []uint16) {
 	b.keys = append(b.keys[:0], start.Position)
 	for _, run := range runs {
 		b.keys = append(b.keys, run.End)
@@ -166,12 +167,12 @@ func (b *Block) Take(runs []Run, start Point, textEnds []uint16) {
 	b.walk()
 }
 
-func (b *Block) begin(n int, start Point, textEnds []uint16) {
+func (b *Block) begin(n int, start Boundary, textEnds []uint16) {
 	for _, class := range b.found {
 		b.byClass[class].clear()
 	}
 	b.N, b.Start, b.Present, b.found = n, start, b.Present[:0], b.found[:0]
-	b.End = Point{b.Position(uint16(n)), start.Cell}
+	b.End = Boundary{b.Position(uint16(n)), start.Cell}
 	b.Breaks, b.texts = b.Breaks[:0], b.texts[:0]
 	if start.Cell == Nothing {
 		b.Breaks = append(b.Breaks, 0)

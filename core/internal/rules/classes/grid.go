@@ -118,7 +118,7 @@ func appendWords(plane []uint64, used uint, words []uint64, stride, n int) {
 }
 
 // readTile is Read for elements that the tile has.
-func (b *Block) readTile(r *text.Reader, n int, start Point, textEnds []uint16) {
+func (b *Block) readTile(r *text.Reader, n int, start Boundary, textEnds []uint16) {
 	t := &b.tile
 	b.positions, b.values.Gaps, b.walked, b.tileAt = nil, b.values.Gaps[:0], false, r.At
 	b.begin(n, start, textEnds)

@@ -107,7 +107,8 @@ func copyMatches(out []rle.Match, found []arrival, pattern int, positions []uint
 	return n
 }
 
-// summarize is run for occurrences that are just the stretches of a class with some lengths, and lie in the block.
+// summarize is for rules of one step, whose matches are the stretches that have its lengths.
+// It adds those that lie wholly in the block straight to the table.
 func (u *accept) summarize(m *machine, s *classes.Stretches, lengths compiler.Lengths) {
 	b := m.block
 	where := summary.Block{Positions: b.Positions(), Start: b.Start.Position, FirstText: m.firstText, TextEnds: m.textEnds}

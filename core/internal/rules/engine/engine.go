@@ -61,7 +61,7 @@ func (m *machine) readBlock(input *text.Reader, isFinal bool, meter *pace.Meter)
 	if isFinal && input.At+n == input.End {
 		m.textEnds = append(m.textEnds, uint16(n))
 	}
-	if err := m.block.Read(input, n, m.Point, m.textEnds); err != nil {
+	if err := m.block.Read(input, n, m.Boundary, m.textEnds); err != nil {
 		return err
 	}
 	meter.Done = uint64(input.At)

@@ -13,7 +13,8 @@ import (
 type held struct {
 	byRule []ruleQueue
 	rules  []uint32 // those whose queue is listed
-	// The first match that an until unit may yet find though its end has passed, or afterAll.
+	// A match of "until:" ends where its second step begins, but is found only once that step is sure.
+	// This is the first that may yet be found so, or afterAll. Later matches wait for it, to stay in order.
 	unsure rle.Match
 
 	// Scratch.

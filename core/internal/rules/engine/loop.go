@@ -63,16 +63,16 @@ type nodeRun struct {
 	carried []arrival // of the occurrences that were inside it at the start of the block
 	list    []arrival // of the others, in any order
 
-	// For a step: the occurrence inside it at the end of the block, and by place
-	// where a stretch of the right length that begins there ends. That is 0 if there is none, or it has been passed.
-	inside entry
-	ends   []uint16
+	// For a step.
+	inside entry // the occurrence that is inside it at the end of the block
+	// By place: the end of the stretch of the right length that begins there, or 0 if there is none or an occurrence has taken it.
+	ends []uint16
 
 	// For a gap.
 	exits    []uint16
-	unused   []uint16  // by exit: its own index if it has not been used, or else a later one
+	unused   []uint16  // by exit: its own index until an occurrence has taken it, and then a later index to look at
 	from, to int       // the exits of the text at hand
-	latest   int       // the result of the latest search among those
+	latest   int       // what firstExitFrom returned last
 	entered  []arrival // those that may still be inside at the end of the block, in any order
 }
 
@@ -288,7 +288,7 @@ func (r *loopRun) crossGap(passed []passage, index, place uint16, start uint64) 
 	return passed
 }
 
-// firstExitFrom returns the index of the text's first exit at a position or later. That is mostly just after the latest.
+// firstExitFrom returns the index of the text's first exit at a position or later. That is mostly near its previous answer.
 func (node *nodeRun) firstExitFrom(b *classes.Block, position uint64) int {
 	from, to, exits := node.from, node.to, node.exits
 	if node.latest == from || b.Position(exits[node.latest-1]) < position {

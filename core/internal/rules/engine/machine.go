@@ -45,14 +45,14 @@ type unit interface {
 type machine struct {
 	*plan
 	block *classes.Block
-	classes.Point
+	classes.Boundary
 
-	// What is under way at Point. Steps and gaps are numbered by their slots.
+	// What is under way at Boundary. Steps and gaps are numbered by their slots.
 	steps               []entry // the earliest occurrence inside each; its start is never if there is none
 	gaps                []gap
 	busySteps, busyGaps []uint32
 	held                held
-	tail                []rle.Run // see sequences
+	tail                []rle.Run // the last runs before the block, for Sequences
 
 	// Only during a block.
 	lists     [][]arrival // by point
@@ -96,7 +96,7 @@ func (m *machine) reset() {
 	for _, slot := range m.busyGaps {
 		m.gaps[slot].empty()
 	}
-	m.Point, m.busySteps, m.busyGaps, m.tail = classes.Point{}, m.busySteps[:0], m.busyGaps[:0], m.tail[:0]
+	m.Boundary, m.busySteps, m.busyGaps, m.tail = classes.Boundary{}, m.busySteps[:0], m.busyGaps[:0], m.tail[:0]
 	m.held.reset()
 }
 
@@ -120,7 +120,7 @@ func (m *machine) runBlock() (work int) {
 	for _, p := range m.published {
 		m.lists[p] = nil
 	}
-	m.published, m.Point = m.published[:0], m.block.End
+	m.published, m.Boundary = m.published[:0], m.block.End
 	m.decide()
 
 	if m.used > 2*usualArrivals {

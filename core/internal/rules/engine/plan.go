@@ -18,8 +18,9 @@ type point uint32
 
 // These points never have arrivals.
 const (
+	// nowhere stands for no point.
 	nowhere point = iota
-	// anywhere has as its readers the units in which occurrences start.
+	// anywhere comes before the first steps of rules. Its readers are woken at the start of each block.
 	anywhere
 	// beforeSequences leads to the rules that run as Sequences. Their units only finish what a snapshot had under way.
 	beforeSequences
@@ -192,7 +193,7 @@ func (p *planner) addRule(rule uint32, meter *pace.Meter) {
 		u.accept = p.addAccept(rule, u.out, nowhere)
 		return
 	}
-	// By node: one past the last that leads back to it, or 0.
+	// By node: the end of the loop that begins with it, as the index after its last node, or 0.
 	loopEnds := make([]int, len(nodes))
 	var last, lastAtEnd []uint32
 	for i, node := range nodes {
@@ -267,9 +268,9 @@ func (p *planner) addUntil() *until {
 	return u
 }
 
-// sourceOf returns how occurrences come to a node from outside the nodes from one on.
-func (p *planner) sourceOf(node, from int) source {
-	outside, _ := slices.BinarySearch(p.sources[node], uint32(from))
+// sourceOf returns how occurrences come to a node from outside its unit, which begins with the node firstOfUnit.
+func (p *planner) sourceOf(node, firstOfUnit int) source {
+	outside, _ := slices.BinarySearch(p.sources[node], uint32(firstOfUnit))
 	return source{p.afterAny(p.sources[node][:outside]), p.nodes[node].First, p.nodes[node].FirstAtStart}
 }
 
@@ -332,7 +333,8 @@ func (p *planner) appendFollowers(followers classUsers, gap *compiler.Node) clas
 	return followers
 }
 
-// isBridge reports whether a node and the next are a loop that a bridge can run.
+// isBridge reports whether a node and the next are a loop that a bridge can run: a gap with a minimum of 0
+// or 1 that leads only to a step, and that step, which only the gap leads to and which leads back to it.
 func (p *planner) isBridge(i int) bool {
 	if i+1 >= len(p.nodes) {
 		return false

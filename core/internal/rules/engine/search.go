@@ -133,7 +133,7 @@ func (s *wholeSearch) readGroup(offsets []int) int {
 	if len(m.textEnds) < 2 || n == 0 {
 		return 0
 	}
-	if m.block.Read(&s.input, n, m.Point, m.textEnds) != nil {
+	if m.block.Read(&s.input, n, m.Boundary, m.textEnds) != nil {
 		s.groupsFrom = first + n
 		return 0
 	}

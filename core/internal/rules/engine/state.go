@@ -10,7 +10,7 @@ import (
 
 // state is what a machine has under way, in memory that follows only that. A stream keeps it between calls.
 type state struct {
-	classes.Point
+	classes.Boundary
 	// For each step, as varints: its slot and its since, each less those of the step before, and since less start.
 	// One value can be inside a thousand steps, which so take a few bytes each.
 	steps  []byte
@@ -27,7 +27,7 @@ type storedGap struct {
 
 // load moves a state into a machine that is at the start of a text.
 func (m *machine) load(s *state) {
-	m.Point, m.tail = s.Point, append(m.tail, s.tail...)
+	m.Boundary, m.tail = s.Boundary, append(m.tail, s.tail...)
 	if s.unsure != (rle.Match{}) {
 		m.held.unsure = s.unsure
 	}
@@ -55,7 +55,7 @@ func (m *machine) load(s *state) {
 
 // store moves what is under way into a state that has been loaded, or is new. The machine must then be reset.
 func (m *machine) store(s *state) {
-	s.Point, s.tail, s.unsure = m.Point, append(s.tail, m.tail...), m.held.unsure
+	s.Boundary, s.tail, s.unsure = m.Boundary, append(s.tail, m.tail...), m.held.unsure
 	var slot, since int64
 	for _, own := range m.busySteps {
 		inside := m.steps[own]
@@ -109,7 +109,7 @@ func (s *state) matches() (n int) {
 
 // clone returns a copy, with what cloneGap makes of each gap.
 func (s *state) clone(cloneGap func(*storedGap) gap) state {
-	clone := state{s.Point, slices.Clone(s.steps), slices.Clone(s.gaps), slices.Clone(s.held), slices.Clone(s.tail), s.unsure}
+	clone := state{s.Boundary, slices.Clone(s.steps), slices.Clone(s.gaps), slices.Clone(s.held), slices.Clone(s.tail), s.unsure}
 	for i := range clone.gaps {
 		clone.gaps[i].gap = cloneGap(&s.gaps[i])
 	}

@@ -83,13 +83,13 @@ func (u *stepGroup) run(m *machine) {
 	case u.byLength != nil:
 		u.lookUpLengths(m, ended, carriedLength)
 	default:
-		// Where one member's lengths hold the next one's, its list is the shorter one to choose from.
+		// Where one member's lengths include all of the next one's, the next need only sift that member's list.
 		before, list := compiler.AnyLength, ended
 		for _, member := range u.members {
 			if member.lengths.Max > before.Max {
 				before, list = compiler.AnyLength, ended
 			}
-			list = m.lastingSo(member.lengths, list, carriedLength*uint64(rle.Bit(before.Has(carriedLength))), known)
+			list = m.withLengths(member.lengths, list, carriedLength*uint64(rle.Bit(before.Has(carriedLength))), known)
 			m.publish(member.out, list)
 			before = member.lengths
 		}
@@ -103,13 +103,13 @@ func (s *source) earliestAt(m *machine, place uint16) uint64 {
 		start = m.block.Position(place)
 	}
 	// What arrives at a break belongs to the text before it.
-	if i, found := search(m.lists[s.point], place); found && !isBreak {
+	if i, found := indexOfPlace(m.lists[s.point], place); found && !isBreak {
 		start = min(start, m.lists[s.point][i].start)
 	}
 	return start
 }
 
-func search(list []arrival, place uint16) (int, bool) {
+func indexOfPlace(list []arrival, place uint16) (int, bool) {
 	return slices.BinarySearchFunc(list, place, func(a arrival, place uint16) int { return cmp.Compare(a.at, place) })
 }
 
@@ -124,7 +124,7 @@ func (m *machine) stretchesLasting(s *classes.Stretches, lengths compiler.Length
 	return m.block.KeepLasting(m.places, m.ends, s, lengths.Min, lengths.Max)
 }
 
-// startingAtEach returns first, and then an occurrence for each stretch of some lengths that is just that stretch.
+// startingAtEach starts an occurrence with each stretch of some lengths. It returns the list first, followed by their arrivals at the stretches' ends.
 func (m *machine) startingAtEach(first []arrival, s *classes.Stretches, lengths compiler.Lengths) []arrival {
 	begins, ends := m.stretchesLasting(s, lengths)
 	if len(begins) == 0 {
@@ -156,7 +156,7 @@ func (m *machine) startingWithTexts(class uint32) (list []arrival) {
 	return list
 }
 
-// enteredFrom returns first, and then takes each arrival at which a stretch of a class begins to that stretch's end.
+// enteredFrom takes each arrival at which a stretch of a class begins to that stretch's end. It returns the list first, followed by those.
 func (m *machine) enteredFrom(first, in []arrival, class uint32) []arrival {
 	b := m.block
 	s := b.Stretches(class)
@@ -165,7 +165,7 @@ func (m *machine) enteredFrom(first, in []arrival, class uint32) []arrival {
 	switch {
 	case len(s.Begins) < len(in)/16:
 		for i, begin := range s.Begins {
-			if at, found := search(in, begin); found && !b.IsBreak(begin) {
+			if at, found := indexOfPlace(in, begin); found && !b.IsBreak(begin) {
 				list[n] = arrival{in[at].start, s.Ends[i], begin}
 				n++
 			}
@@ -190,9 +190,9 @@ func (m *machine) enteredFrom(first, in []arrival, class uint32) []arrival {
 	return m.shortened(list, n)
 }
 
-// lastingSo returns those of some ended stretches that have one of the lengths. If carriedLength
-// is not 0, it is that of the first. The others have known lengths.
-func (m *machine) lastingSo(lengths compiler.Lengths, ended []arrival, carriedLength uint64, known compiler.Lengths) []arrival {
+// withLengths keeps the arrivals after a step whose stretch has one of some lengths. If carriedLength is not 0, the first
+// stretch began in an earlier block, and is that long. The lengths of the others are already known to lie within known.
+func (m *machine) withLengths(lengths compiler.Lengths, ended []arrival, carriedLength uint64, known compiler.Lengths) []arrival {
 	carried := rle.Bit(carriedLength > 0)
 	n := carried & rle.Bit(lengths.Has(carriedLength))
 	if lengths.Min <= known.Min && lengths.Max >= min(known.Max, rle.MaxLength) {

@@ -154,7 +154,7 @@ func (s *stream) searchBlock(m *machine, meter *pace.Meter) error {
 	if s.hasEnded = s.isFinal && s.searched == len(s.pending); s.hasEnded {
 		m.textEnds = append(m.textEnds, uint16(len(runs)))
 	}
-	m.block.Take(runs, m.Point, m.textEnds)
+	m.block.Take(runs, m.Boundary, m.textEnds)
 	return meter.Spend(m.runBlock())
 }
 
