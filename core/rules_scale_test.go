@@ -122,7 +122,7 @@ func TestAnArrayIsReadAlongAnyAxis(t *testing.T) {
 	for seed := range rounds(200) {
 		d := newDice(seed)
 		kernel.InUse = kernel.Level(d.IntN(int(kernel.Available) + 1))
-		outer, length, stride := pick(d, 1, 1, 3), pick(d, 1, 2, 9, 40, 365), pick(d, 1, 2, 11, 40, 300)
+		outer, length, stride := pick(d, 1, 1, 3), pick(d, 1, 2, 9, 40, 365), pick(d, 1, 2, 11, 70, 300)
 		if seed == 0 {
 			outer, length, stride = 1, 1<<20+5, 2 // a line that is too long for a tile
 		} else if seed == 1 {

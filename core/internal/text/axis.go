@@ -55,6 +55,11 @@ func (p *Part) LinesAtOnce() int {
 	return min(rowBytes>>p.Symbols.Size, greatestTileBits/p.Axis.Length&^63)
 }
 
+// TileTakesWholeRows reports whether all neighbouring lines are short enough to be copied together.
+func (p *Part) TileTakesWholeRows() bool {
+	return p.Axis.Length*p.Axis.Stride<<p.Symbols.Size <= greatestTileBytes
+}
+
 // ReadAtOnce is how many elements a reader may take in, however few it is asked for. A thread's share should be no less.
 func (t *Text) ReadAtOnce() int {
 	if t.Len() == 0 {

@@ -50,6 +50,10 @@ func (b *Block) loadTile(r *text.Reader) bool {
 	if p == nil || p.Table != nil || min(p.Axis.Length, p.Axis.Stride) < leastGridSide || b.table.Len() > fewPasses {
 		return false
 	}
+	// Rows that fill less than a word of bits are quicker to copy, as long as each is then read only once.
+	if p.Axis.Stride < 64 && p.TileTakesWholeRows() {
+		return false
+	}
 	length, line := p.Axis.Length, index/p.Axis.Length
 	lines := min(max(p.LinesAtOnce(), 64), p.Axis.Stride-line%p.Axis.Stride)
 	least, greatest := p.Symbols.Limits()

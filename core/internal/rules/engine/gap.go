@@ -190,20 +190,21 @@ func (u *gapStep) crossByQueue(m *machine, out, in []arrival, exits []uint16) (n
 // crossInOrder is crossByQueue for arrivals whose starts rise, as most do. The first that is near enough to an exit then
 // has the earliest start. So it is a merge of the two lists, and needs none of the branches that the data would mispredict.
 func (u *gapStep) crossInOrder(m *machine, out, in []arrival, exits []uint16) (n int) {
-	positions, breaks, least, most := m.block.Positions(), m.block.BreakBits(), u.lengths.Min, u.lengths.Max
-	textStart := -1 // the latest break that has been passed
+	// Without positions, places do as well. Either is below 2^63, so differences fit a signed number.
+	positions, breaks := m.block.Positions(), m.block.BreakBits()
+	least, most := u.lengths.Min, int64(min(u.lengths.Max, rle.MaxLength))
+	afterBreak := int64(0) // what arrives before this belongs to an earlier text
 	for i, j := 0, 0; i < len(in) && j < len(exits); {
-		at, exit := in[i].at, exits[j]
-		length := uint64(exit - at)
+		exit := exits[j]
+		since, position := int64(in[i].at), int64(exit)
 		if positions != nil {
-			length = positions[exit] - positions[at]
+			since, position = int64(positions[since]), int64(positions[position])
 		}
-		isBefore := rle.Bit(at <= exit)
-		isPassed := isBefore&rle.Bit(length > most) | rle.Bit(int(at) <= textStart)
+		isPassed := rle.Bit(since < position-most) | rle.Bit(since < afterBreak)
 		out[n].start, out[n].at = in[i].start, exit
-		n += isBefore & rle.Bit(length >= least) &^ isPassed
+		n += rle.Bit(since <= position) & rle.Bit(uint64(position-since) >= least) &^ isPassed
 		if breaks[exit/64]>>(exit%64)&1 != 0 && isPassed == 0 {
-			textStart = int(exit)
+			afterBreak = position + 1
 		}
 		i, j = i+isPassed, j+1-isPassed
 	}
