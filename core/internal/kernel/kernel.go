@@ -1,5 +1,5 @@
 // Package kernel holds the inner loops of a scan. Each has a portable form in Go and a twin in AVX2 assembly with
-// the same results. Some have a twin in AVX-512 too, and the busiest one in NEON. Only what a filter passes by
+// the same results. Some have a twin in AVX-512 too, and the busiest have one in NEON. Only what a filter passes by
 // mistake may differ. The twin is chosen at run time, takes as many whole vectors as there are, and leaves the rest
 // to the portable form. The build tag purego leaves the assembly out.
 //

@@ -351,7 +351,7 @@ func TestInOrder(t *testing.T) {
 			edges = append(edges, edges[len(edges)-1]+int64(r.IntN(3)))
 		}
 		edges[r.IntN(len(edges))] += int64(r.IntN(5) - 2)
-		starts, ends := make([]int64, n), make([]int64, n)
+		starts, ends := guarded[int64](n), guarded[int64](n)
 		for i := range n {
 			starts[i], ends[i] = edges[2*i+1], edges[2*i+2]
 		}
@@ -417,7 +417,7 @@ func TestTransposeBits(t *testing.T) {
 
 func TestSpansUpTo(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		begins, ends, most, at := make([]uint16, n), make([]uint16, n), 1+r.IntN(1<<14/(n+1)), 0
+		begins, ends, most, at := guarded[uint16](n), guarded[uint16](n), 1+r.IntN(1<<14/(n+1)), 0
 		for i := range n {
 			begins[i] = uint16(at + r.IntN(2))
 			at = int(begins[i]) + 1 + r.IntN(most)
@@ -494,7 +494,7 @@ func TestPages(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		const pages, places = 3, 40
 		p, text := Pages{RowsPerPage: 1 + r.IntN(9), Tests: make([]RowTest, 1+r.IntN(9))}, codes(r, 2*places)
-		p.Rows = make([]Row, pages*p.RowsPerPage)
+		p.Rows = guarded[Row](pages * p.RowsPerPage)
 		for i := range p.Rows {
 			p.Rows[i] = Row(words(r, len(Row{})))
 		}
@@ -505,7 +505,7 @@ func TestPages(t *testing.T) {
 			}
 		}
 		var got, want [][2]uint32
-		tasks, passed := make([]ColumnTask, n%places), make([]Passed, places)
+		tasks, passed := guarded[ColumnTask](n%places), guarded[Passed](places)
 		for at := range uint32(len(tasks)) {
 			from := r.Uint32N(pages*PageColumns) &^ (1<<r.IntN(10) - 1)
 			tasks[at] = ColumnTask{at, from, min(from+1<<r.IntN(11)+r.Uint32N(2), pages*PageColumns)}
