@@ -38,14 +38,14 @@ def read_readings(path: Path) -> pd.DataFrame:
     for which, why in (rows["gl"].isna(), "have no level"), (is_replaced, "give way to another within a minute"):
         if which.any():
             warn(path, f"{which.sum()} of {len(rows)} rows {why}; the first is on line {rows.index[which].min()}")
-    return rows.drop(rows.index[is_replaced])
+    return rows[~is_replaced]
 
 
 def generate_readings() -> pd.DataFrame:
     dice, times = np.random.default_rng(1), pd.date_range("2026-03-01", "2026-03-03", freq="5min")
     drift = {person: pd.Series(dice.normal(size=len(times))).ewm(span=30).mean() for person in ("A", "B")}
     rows = pd.concat(pd.DataFrame({"id": p, "time": times, "gl": 115 * np.exp(1.7 * x)}) for p, x in drift.items())
-    return rows[rows["time"].dt.hour != 14].round({"gl": 0})  # the sensors are off for an hour a day
+    return rows.query("time.dt.hour != 14").round({"gl": 0})  # the sensors are off for an hour a day
 
 
 def main() -> None:
@@ -70,7 +70,7 @@ def main() -> None:
             measure={"minutes read": "count", "least": "min", "greatest": "max", "mean": "mean"},
         )
     episodes = found.to_pandas().drop(columns="pattern")
-    print(f"{len(episodes)} episodes in {len(found)} people. A reading holds for {hold.seconds // 60} minutes at most.")
+    print(f"{len(episodes)} episodes in {len(found)} people. Readings hold {hold.total_seconds() / 60:g} minutes.")
     if len(episodes):
         print(episodes.to_string(index=False, float_format="{:.0f}".format))
 
