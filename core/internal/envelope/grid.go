@@ -198,19 +198,26 @@ func (k *blockScan) searchGrid(g *grid) {
 		for i := range k.sifted[:found] {
 			passed := &k.sifted[i]
 			for column := range passed.All {
-				candidate := kernel.Task{Target: isPattern | g.patterns[column], At: passed.At}
 				if !k.onlyFirst {
-					k.candidates = append(k.candidates, candidate)
-				} else if k.tryAsFirst(candidate) {
+					k.candidates = append(k.candidates, kernel.Task{Target: column, At: passed.At})
+				} else if k.tryAsFirst(kernel.Task{Target: isPattern | g.patterns[column], At: passed.At}) {
 					break
 				}
 			}
 			if len(k.candidates) >= batch || k.work > k.allowance {
-				k.compare()
+				k.compareColumns(g)
 			}
 		}
-		k.compare()
+		k.compareColumns(g)
 	}
+}
+
+// compareColumns is compare for candidates that name columns. Looking those up together overlaps their cache misses.
+func (k *blockScan) compareColumns(g *grid) {
+	for i, candidate := range k.candidates {
+		k.candidates[i].Target = isPattern | g.patterns[candidate.Target]
+	}
+	k.compare()
 }
 
 // narrowed drops the columns that can no longer give a hit that is wanted.

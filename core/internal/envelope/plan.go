@@ -18,7 +18,7 @@ const (
 	candidateCost = 2    // comparing a pattern in full
 	// Where boxes overlap, a tree has more visits than its depth: so many for each pattern that a grid would have in
 	// a place's slot, and for each match.
-	crowdVisits, matchVisits = 0.02, 1
+	crowdVisits, matchVisits = 0.025, 1
 )
 
 const (
@@ -29,7 +29,7 @@ const (
 	// However few its patterns, it may have so many rows.
 	leastRows = 32
 	// A grid may take about what a tree would, and a share of what the patterns themselves take.
-	gridBytesPerRun, leastBytesPerPattern, gridShare = 5.5, 14, 0.22
+	gridBytesPerRun, leastBytesPerPattern, gridShare = 5.5, 14, 0.2
 )
 
 // plan shares patterns out among grids and the groups that get trees.
@@ -85,10 +85,13 @@ func (p *planner) cheapestPlan(patterns []uint32) plan {
 	g := p.cheapestGrid(patterns)
 	grids := p.cheapestPlan(g.rest)
 	grids.grids, grids.cost = append(grids.grids, g), grids.cost+g.cost
+	// A tree tests codes in full, where a table's rows may be coarser.
+	grids.cost += (p.cacheFactor() - 1) * g.inVain
 	if p.Force == Grids || margin*grids.cost < treesFor(rough.groups, &g.traffic).cost {
 		return grids
 	}
 	trees := treesFor(grouping.groups(anyDepth), &g.traffic)
+	trees.cost *= p.mixtureFactor(patterns)
 	if trees.cost < grids.cost {
 		return trees
 	}
@@ -124,12 +127,30 @@ func (p *planner) cheapestGrid(patterns []uint32) plannedGrid {
 			break
 		}
 		next := p.planGrid(patterns, dimensions, copies/1.6)
-		if next.cost+next.restCost() >= best.cost+best.restCost() {
+		if next.cost+next.restCost() >= 0.85*(best.cost+best.restCost()) { // or else it may be the sample's luck
 			break
 		}
+		next.traffic.columns = best.traffic.columns // the finer grid is the better guide to a tree's cost
 		best = next
 	}
 	return best
+}
+
+// cacheFactor is how much more pages and candidates cost in a dictionary that outgrows the cache.
+func (p *planner) cacheFactor() float32 { return min(1+float32(p.patterns.Len())/20_000, 3) }
+
+// mixtureFactor is how much more a tree costs for short patterns of several sizes, since a place must go down the
+// branches of each size.
+func (p *planner) mixtureFactor(patterns []uint32) float32 {
+	shortest, longest := p.longest, 0
+	for _, pattern := range patterns {
+		runs := len(p.patterns.At(pattern))
+		shortest, longest = min(shortest, runs), max(longest, runs)
+	}
+	if longest > gridRuns {
+		return 1
+	}
+	return min(float32(longest)/float32(shortest), 3)
 }
 
 // restCost is a guess at the cost of the patterns left out.

@@ -16,7 +16,7 @@ const (
 )
 
 // axisSizes are the numbers of cells that are tried for an axis.
-var axisSizes = []int{2, 3, 5, 8, 16, kernel.Codes}
+var axisSizes = []int{2, 3, 5, 8, 16, 32, kernel.Codes}
 
 // subset has a bit for each pattern that axes are judged on.
 type subset [judged / 64]uint64
@@ -153,7 +153,7 @@ func (p *planner) chooseAxes(patterns []uint32, dimensions []borders, affordable
 		c.sharing = append(c.sharing, others)
 	}
 
-	page := pageCost + rowCost*float32(min(len(dimensions), usualTests))
+	page := (pageCost + rowCost*float32(min(len(dimensions), usualTests))) * p.cacheFactor()
 	for combinations := 1.0; ; {
 		var best *axisOption
 		var bestScore, bestCombinations float64

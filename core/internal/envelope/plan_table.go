@@ -26,7 +26,6 @@ type traffic struct {
 }
 
 func (p *planner) trafficOf(g *grid, axes []cells) (t traffic) {
-	const pairsPerPoint = 48
 	each := 1 / float32(len(p.points))
 	for _, point := range p.points {
 		var sum uint32
@@ -40,7 +39,7 @@ func (p *planner) trafficOf(g *grid, axes []cells) (t traffic) {
 			continue
 		}
 		t.pages += each
-		some, own := spread(slot, pairsPerPoint), box(nil)
+		some, own := spread(slot, min(48+len(slot)/24, 400)), box(nil)
 		if point.pattern != noPattern {
 			own = p.of(point.pattern)
 		}

@@ -20,6 +20,16 @@ GLOBL laneStarts<>(SB), RODATA|NOPTR, $32
 	VPSLLVD  result, Y13, result \
 	VPANDN   Y4, result, result
 
+// Makes the test at CX on the page at R11, leaves the row's offset in AX, and steps to the next test.
+#define TEST \
+	MOVL    RowTest_Offset(CX), AX     \
+	MOVBLZX (R12)(AX*1), AX            \
+	MOVWLZX RowTest_Rows(CX)(AX*2), AX \
+	SHLL    $6, AX                     \
+	VPAND   (R11)(AX*1), Y0, Y0        \
+	VPAND   32(R11)(AX*1), Y1, Y1      \
+	ADDQ    $RowTest__size, CX
+
 // func siftAVX2(p *Pages, passed *Passed, tasks *ColumnTask, n int, codes *byte) (found, left int)
 TEXT ·siftAVX2(SB), NOSPLIT, $8-56
 	MOVQ         p+0(FP), R8
@@ -67,18 +77,16 @@ task:
 	MOVQ  codes+32(FP), R12
 	ADDQ  DX, R12
 	MOVQ  Pages_Tests(R8), CX
+	LEAL  (4*const_PageColumns)(BX), AX
+	CMPL  AX, R13
+	JB    crowded
 
 test:
-	MOVL    RowTest_Offset(CX), AX
-	MOVBLZX (R12)(AX*1), AX
-	MOVWLZX RowTest_Rows(CX)(AX*2), AX
-	SHLL    $6, AX
-	VPAND   (R11)(AX*1), Y0, Y0
-	VPAND   32(R11)(AX*1), Y1, Y1
-	ADDQ    $RowTest__size, CX
-	CMPQ    CX, R10
-	JB      test
+	TEST
+	CMPQ CX, R10
+	JB   test
 
+tested:
 	// What is left of the task is written in any case, and kept if it has columns.
 	LEAL    const_PageColumns(BX), AX
 	MOVL    DX, ColumnTask_At(R9)
@@ -118,3 +126,17 @@ test:
 	MOVQ R14, left+48(FP)
 	VZEROUPPER
 	RET
+
+	// A task with several pages to go fetches the same rows of the next, for the next call.
+crowded:
+	MOVQ Pages_RowsPerPage(R8), DX
+	SHLQ $6, DX
+	ADDQ R11, DX
+
+testAndFetch:
+	TEST
+	PREFETCHT1 (DX)(AX*1)
+	CMPQ       CX, R10
+	JB         testAndFetch
+	MOVL       ColumnTask_At(SI), DX
+	JMP        tested
