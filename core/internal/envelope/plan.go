@@ -91,7 +91,7 @@ func (p *planner) cheapestPlan(patterns []uint32) plan {
 		return grids
 	}
 	trees := treesFor(grouping.groups(anyDepth), &g.traffic)
-	trees.cost *= p.mixtureFactor(patterns)
+	trees.cost *= p.mixtureFactor(patterns, &g.traffic)
 	if trees.cost < grids.cost {
 		return trees
 	}
@@ -139,15 +139,15 @@ func (p *planner) cheapestGrid(patterns []uint32) plannedGrid {
 // cacheFactor is how much more pages and candidates cost in a dictionary that outgrows the cache.
 func (p *planner) cacheFactor() float32 { return min(1+float32(p.patterns.Len())/20_000, 3) }
 
-// mixtureFactor is how much more a tree costs for short patterns of several sizes, since a place must go down the
-// branches of each size.
-func (p *planner) mixtureFactor(patterns []uint32) float32 {
+// mixtureFactor is how much more a tree costs for patterns of several sizes, since a place must go down the branches
+// of each size. It soon leaves those of long patterns, unless they overlap.
+func (p *planner) mixtureFactor(patterns []uint32, t *traffic) float32 {
 	shortest, longest := p.longest, 0
 	for _, pattern := range patterns {
 		runs := len(p.patterns.At(pattern))
 		shortest, longest = min(shortest, runs), max(longest, runs)
 	}
-	if longest > gridRuns {
+	if longest > gridRuns && t.matches < 0.5 {
 		return 1
 	}
 	return min(float32(longest)/float32(shortest), 3)
