@@ -165,7 +165,7 @@ class Compiled:
     def prepare(self, source: object) -> tuple[Handle, NativeText, Coordinates]:
         """Return the handle that searches a text, the text as C takes it, and the coordinates of its positions."""
         text = as_text(source)
-        self.warn_of_index(source)
+        self.check_index(source)
         if text._coordinates.has_two_measures:
             parts, _, coordinates, _ = self._remeasured(text._as_many())
             assert isinstance(coordinates, Coordinates)
@@ -223,17 +223,27 @@ class Compiled:
 
     # ---- Units of time ----
 
-    def warn_of_index(self, source: object, axis: object = None) -> None:
-        """A series that is searched as it is counts rows. Warn if its times contradict the rules' amounts of time."""
+    def check_index(self, source: object, axis: object = None) -> None:
+        """A series that is searched as it is counts rows. Check its times against the rules' amounts of time."""
         if self.has_rules and (index := time_index_of(source, axis)) is not None and self._amounts.has_time:
-            for step in mean_steps(index):
-                with contextlib.suppress(InvalidValueError):
-                    self._for_unit(step, stated=True, made_up=True)
-                    return
-            warn(
-                "the rows of this series are not one of the rules' units apart, but each counts as one; "
-                "search Runs.from_series(series) to count in its own times, or series.values if that is meant"
-            )
+            # Rules that have a unit take no other.
+            if self._takes_unit(Fraction(UNITS["ms"])) and self._takes_unit(Fraction(UNITS["us"])):
+                raise InvalidValueError(
+                    "a series is searched without its times, which the rules' amounts of time need; "
+                    "search Runs.from_series(series), or give the rules a unit for each row to last"
+                )
+            if not any(map(self._takes_unit, mean_steps(index))):
+                warn(
+                    "the rows of this series are not one of the rules' units apart, but each counts as one; "
+                    "search Runs.from_series(series) to count in its own times, or series.values if that is meant"
+                )
+
+    def _takes_unit(self, unit: Fraction) -> bool:
+        try:
+            self._for_unit(unit, stated=True, made_up=True)
+        except InvalidValueError:
+            return False
+        return True
 
     def _remeasured(self, many: Many) -> Many:
         """Measure texts of months, business days or local days as the rules' amounts mean."""

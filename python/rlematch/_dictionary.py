@@ -234,7 +234,7 @@ class Dictionary:
               0      1    4    35     2   21.0
         """
         given, legend, measurer = as_text(text), self._compiled.legend, None
-        self._compiled.warn_of_index(text)
+        self._compiled.check_index(text)
         if measure is not None:
             titles = titles_of(legend, [given._coordinates])
             measurer = Measurer(measure, lambda column: [beside_text(given, column)], [given._coordinates], titles)
@@ -303,7 +303,7 @@ class Dictionary:
             titles = ["text", *titles_of(self._compiled.legend, many.all_coordinates)]
             measurer = Measurer(measure, read, many.all_coordinates, titles)
         if axis is not None or getattr(texts, "ndim", 0) > 1:
-            self._compiled.warn_of_index(texts, axis)
+            self._compiled.check_index(texts, axis)
         return self._find_many(many, threads, max_matches, progress, measurer)
 
     def count_many(

@@ -11,6 +11,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+# The cures for columns that a CSV reader has left as strings.
+TO_NUMBERS = "convert strings to numbers, as with pandas.to_numeric(column, errors='coerce')"
+TO_TIMES = "convert strings to times, as with pandas.to_datetime(column), and utc=True if their offsets differ"
+
 
 class Error(Exception):
     """The base of every exception of this package."""

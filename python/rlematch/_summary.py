@@ -49,7 +49,7 @@ def summarize_lines(
     """Return ``summarize`` of a list of texts, of the lines of an array, or of a text that offsets cut."""
     many, shape = shaped_many(texts, axis, offsets)
     if len(shape) < getattr(texts, "ndim", 0):  # the texts run along one of its axes
-        compiled.warn_of_index(texts, axis)
+        compiled.check_index(texts, axis)
     return summarize(compiled, many, shape, summary, threads, progress)
 
 

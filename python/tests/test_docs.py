@@ -73,7 +73,9 @@ def test_snippets(page, tmp_path, monkeypatch):
 @each_page
 def test_links(page):
     prose = FENCED.sub("", page.read_text("utf-8"))
-    for target, heading in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", prose):
-        assert (page.parent / target).exists()
+    for target, heading in re.findall(r"\]\(([^)#]*)(?:#([^)]+))?\)", prose):
+        linked = page.parent / target if target else page
+        assert linked.exists()
         if heading:
-            assert f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+            titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]

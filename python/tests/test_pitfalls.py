@@ -94,3 +94,28 @@ def test_pickled_results_keep_their_tables():
     assert records.to_pandas()["start"].tolist() == [10, 50, 51]
     for found in records, ONES.find_many([timed("UTC")] * 2), ONES.find_many([b"\1", b""]):
         assert pickle.loads(pickle.dumps(found)).to_pandas().equals(found.to_pandas())
+
+
+WARM = Dictionary.from_rules(["[>8]{30min,}"])
+READINGS = pd.Series([9, 9], pd.date_range(NOON, periods=2, freq="h"))
+NUMERALS = READINGS.astype(str)
+
+
+@pytest.mark.parametrize(
+    ("call", "cure"),
+    [
+        (lambda: WARM.find(READINGS), "Runs.from_series"),
+        (lambda: WARM.count(READINGS), "Runs.from_series"),
+        (lambda: Runs.from_series(READINGS.to_frame()), "pick one"),
+        (lambda: WARM.find(Runs.from_series(NUMERALS)), "to_numeric"),
+        (lambda: WARM.find(Runs.from_series(NUMERALS), measure={"peak": "max"}), "to_numeric"),
+        (lambda: Runs.from_series(READINGS.set_axis([0, 3600]), hold="1h"), "to_datetime"),
+        *(
+            (lambda column=column: Runs.from_intervals(column(["2026-01-01"]), None, [9]), "to_datetime")
+            for column in (list, np.array, pd.Series, pa.array, pl.Series)
+        ),
+    ],
+)
+def test_columns_as_a_csv_reader_leaves_them_are_told_the_cure(call, cure):
+    with pytest.raises(rlematch.Error, match=cure):
+        call()

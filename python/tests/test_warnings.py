@@ -230,3 +230,22 @@ def test_rules_are_given_back():
     sources = ("a  b", '"é" [>1]{5s,}')
     assert pickle.loads(pickle.dumps(Dictionary.from_rules(sources))).rules == sources
     assert Dictionary(["a"]).rules is None
+
+
+def test_a_hold_of_just_the_step_on_uneven_times():
+    minutes = pd.date_range("2026", periods=40, freq="5min")
+    uneven, warm = pd.Series(9, minutes + pd.to_timedelta([0, 2] * 20, "s")), rule("[>8]{30min,}")
+    table = {"k": [1] * 40, "t": uneven.index, "s": uneven}
+    for call in (
+        partial(Runs.from_series, uneven, hold="5min"),
+        partial(warm.find_records, table, "k", "s", start="t", hold="5min"),
+    ):
+        (message,) = told(call)
+        assert "20 of 40 rows come just after hold='5min'" in message
+    assert (
+        "20 of 40"
+        in told(partial(Runs.from_series, pd.Series(9, np.arange(40) + [0, 0.01] * 20), hold=1, unit=0.01))[0]
+    )
+    assert warm.count(Runs.from_series(uneven, hold="8min")) == [1]
+    assert warm.count(Runs.from_series(uneven, hold="5min", unit="1min", rounding="nearest")) == [1]
+    assert warm.count(Runs.from_series(uneven[::2], hold="5min")) == [0]  # whole readings are absent

@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
-from .._errors import InvalidTypeError, InvalidValueError, require, warn
+from .._errors import TO_NUMBERS, InvalidTypeError, InvalidValueError, require, warn
 from .._native import NativeText, rounding_to_nearest
 from .labels import DECIMALS, NUMBERS, SIMPLE_TYPES, STRINGS, comparison_of, converted, family, identities, identity
 from .text import Part
@@ -153,9 +153,11 @@ class Vocabulary:
             raise InvalidTypeError(self.mismatch(unmatchable))
 
     def mismatch(self, unmatchable: Iterable[str]) -> str:
+        are_numerals = STRINGS in unmatchable and NUMBERS in self.families
         return (
             f"the text holds {' and '.join(sorted(unmatchable))}, which can never equal the "
-            f"{' and '.join(sorted(self.families))} of the patterns (bytes count as numbers); convert one or the other"
+            f"{' and '.join(sorted(self.families))} of the patterns (bytes count as numbers); "
+            f"{TO_NUMBERS if are_numerals else 'convert one or the other'}"
         )
 
 

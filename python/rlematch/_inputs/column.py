@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import abc
+import re
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from .._data.scale import Points
 from .._data.text import DENSE, RUN_ENDS, Part
 from .._data.values import Values
-from .._errors import InvalidTypeError
+from .._errors import TO_TIMES, InvalidTypeError
 from .._types import ArrowArray, ArrowChunks, NDArray, Series
 
 
@@ -79,7 +80,9 @@ class Table(NamedTuple):
 
 
 def not_positions(what: str, kind: object) -> InvalidTypeError:
-    return InvalidTypeError(f"{what}s must be numbers, dates, times or durations, not {kind}; convert the column")
+    are_strings = re.match(r"(large_)?str(ing|$)|[<>]U", str(kind))
+    cure = TO_TIMES if are_strings else "convert the column"
+    return InvalidTypeError(f"{what}s must be numbers, dates, times or durations, not {kind}; {cure}")
 
 
 def not_a_column(source: object) -> InvalidTypeError:

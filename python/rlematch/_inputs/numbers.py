@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .._data.labels import FLOAT16, FLOAT32, identities
 from .._data.values import ANYTHING, NO_NUMBERS, OTHER_NUMBERS, Values
 from .._data.vocabulary import NULL
-from .._errors import InvalidTypeError, require
+from .._errors import TO_NUMBERS, InvalidTypeError, require
 from .._types import NDArray
 
 
@@ -87,7 +87,8 @@ def _table(labels: Sequence[Any], codes: NDArray) -> tuple[NDArray, NDArray]:
 
 
 def _not_a_number(value: object) -> InvalidTypeError:
-    return InvalidTypeError(f"the value {value!r:.60} is not a number; of such a column, there are only count and row")
+    cure = f", or else {TO_NUMBERS}" if isinstance(value, str) else ""
+    return InvalidTypeError(f"the value {value!r:.60} is not a number; ask only for count and row{cure}")
 
 
 def _float(number: Any) -> float:

@@ -14,7 +14,7 @@ from .._data.calendars import Periods
 from .._data.labels import DECIMALS, identity, is_missing
 from .._data.scale import CFTIME, FRACTIONS, NUMPY, PANDAS, PYTHON, Points, Scale, holding
 from .._data.times import DATES, DURATIONS, MONTHS, TIMES, UNITS, ZONED, Moment, moment_of
-from .._errors import InvalidTypeError, InvalidValueError, LimitError, require, row_name
+from .._errors import TO_TIMES, InvalidTypeError, InvalidValueError, LimitError, require, row_name
 from .._types import NDArray
 
 # So many fit in 64 bits of microseconds.
@@ -130,7 +130,8 @@ def _numbers(items: list[Any], keys: list[Any], rows: list[int], what: str) -> P
 
 
 def _unlike(row: int, what: str, item: object, first: object) -> InvalidTypeError:
+    cure = f"convert the {what}s so that all are numbers, durations, or times with a zone or without"
     return InvalidTypeError(
         f"{row_name(row)}: its {what} is {item!r:.60}{'' if item is first else f', after {first!r:.60}'}; "
-        f"convert the {what}s so that all are numbers, durations, or times with a zone or without"
+        f"{TO_TIMES if item is first and isinstance(item, str) else cure}"
     )

@@ -81,7 +81,8 @@ def is_column(source: object) -> bool:
 def column_of(source: object) -> Column:
     if is_table(source):
         raise InvalidTypeError(
-            f"a {type(source).__name__} is not one column; use Runs(symbols, lengths) on two of them, or find_records"
+            f"a {type(source).__name__} is not one column; pick one, as in table['name'], "
+            "or use Runs(symbols, lengths) on two of them, or find_records"
         )
     return _reader(source := unwrapped(source)).column(source)
 
