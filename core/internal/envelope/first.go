@@ -15,7 +15,15 @@ const (
 	// A hit costs its runs to list, or hitWork if that is more. Spending floodWork on each run of text costs about
 	// as much as the calls of Next that it saves. Past that, only first hits are sought for floodLasts runs.
 	hitWork, floodWork, floodLasts = 16, 48, 1 << 14
+	// The calls of Next that follow one Scan compare about so many runs at worst.
+	maxNextWork = 1 << 27
 )
+
+// limitRunsForNext shortens a scan for first hits. That may be cheap while each Next compares nearly all patterns,
+// and the caller can check for cancellation only once it has dealt with all the scan's runs.
+func (k *blockScan) limitRunsForNext() {
+	k.to = min(k.to, k.from+1+maxNextWork/len(k.patterns.Letters))
+}
 
 // ListedAll reports whether the last Scan listed all the hits of its runs, and not only the first of each.
 func (s *Lister) ListedAll() bool { return s.listedAll }
@@ -75,4 +83,5 @@ func (k *blockScan) keepOnlyFirsts() {
 		}
 	}
 	k.hits, k.onlyFirst, k.floodRuns = k.hits[:0], true, floodLasts
+	k.limitRunsForNext()
 }

@@ -85,6 +85,9 @@ func (s *Lister) Scan(hits []rle.Hit, w *text.Window, from, to, maxHits int) (_ 
 		k.onlyFirst, s.floodRuns = s.floodRuns > 0, max(s.floodRuns-(to-from), 0)
 		k.maxHits = min(maxHits, 1+floodWork*(to-from+2)/max(len(s.patterns.Letters)/s.patterns.Len(), hitWork))
 	}
+	if k.onlyFirst {
+		k.limitRunsForNext()
+	}
 	k.run()
 	s.listedAll, s.width = !k.onlyFirst, text.Block
 	if load := max(2*int64(len(k.hits))*maxWork/int64(maxHits), 2*int64(k.work)); load > 0 {

@@ -19,7 +19,11 @@ func Gather(caller *search.Worker) error {
 		caller.Total = caller.ExpectGathered
 		return Scan(caller, caller.AddGathered)
 	}
-	size = max(fitToMatches(caller, size), caller.Search.(matcher.Splitter).LeastPiece())
+	size, err := fitToMatches(caller, size)
+	if err != nil {
+		return err
+	}
+	size = max(size, caller.Search.(matcher.Splitter).LeastPiece())
 	pieces := caller.Text.Len() / size
 	return firstFault(caller, gather(caller, []int{0, caller.Text.Len()}, pieces, size,
 		func(w *search.Worker, piece int, emit func([]rle.Match) error) (uint64, error) {
@@ -41,7 +45,10 @@ func GatherMany(caller *search.Worker, offsets, counts []int) error {
 		return err
 	}
 	if caller.Text.ReadAtOnce() == 0 {
-		size = fitToMatches(caller, size)
+		var err error
+		if size, err = fitToMatches(caller, size); err != nil {
+			return err
+		}
 	}
 	return gather(caller, offsets, caller.Text.Len()/size+1, size,
 		func(w *search.Worker, piece int, emit func([]rle.Match) error) (uint64, error) {
@@ -64,7 +71,7 @@ type gatherer struct {
 	result  *search.Gathered
 	offsets []int
 	pieces  []gatheredPiece
-	failed  chan struct{} // closed if the turn will never be passed on
+	failed  chan struct{} // closed once a piece has ended the search, by an error or a panic
 	fail    func()
 
 	// Only the thread that has the turn uses these.
@@ -165,7 +172,7 @@ func (g *gatherer) awaitTurn(w *search.Worker, p *gatheredPiece) error {
 		case <-p.turn:
 			return nil
 		case <-g.failed:
-			return search.ErrStop // never reported, since the piece will have no turn
+			return rle.ErrInternal // reported only if a later piece has panicked; other errors come before this piece
 		case <-ticker.C:
 			if err := w.Meter.Check(); err != nil {
 				return err

@@ -1,7 +1,10 @@
 package parallel
 
 import (
+	"errors"
+
 	"github.com/rlematch/rlematch/core/internal/matcher"
+	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/search"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -59,7 +62,7 @@ func shareSize(w *search.Worker) int {
 var PieceMatches = 1 << 17
 
 // fitToMatches lowers the size of pieces, if samples of the text say that they would have more than PieceMatches.
-func fitToMatches(w *search.Worker, size int) int {
+func fitToMatches(w *search.Worker, size int) (int, error) {
 	const samples = 8
 	least, matches := max(LeastPiece/8, 1), uint64(0)
 	length := max(min(least*elementsPerRun(&w.Text)/4, size/(8*samples)), 1)
@@ -68,8 +71,12 @@ func fitToMatches(w *search.Worker, size int) int {
 	for i := range samples {
 		from := (w.Text.Len() - length) / (2 * samples) * (2*i + 1)
 		sampler.Search.Start(from, from+length)
-		n, _ := matcher.Total(sampler.Search, uint64(PieceMatches), &sampler.Meter) // the search itself will meet any error
+		n, err := matcher.Total(sampler.Search, uint64(PieceMatches), &sampler.Meter)
+		// What is wrong with the text is left to the search itself, since a sample may join two texts or cut one.
+		if err != nil && !text.IsFault(err) && !errors.Is(err, rle.ErrLimit) {
+			return 0, err
+		}
 		matches += n
 	}
-	return min(size, max(int(uint64(PieceMatches)*uint64(samples*length)/(matches+1)), least))
+	return min(size, max(int(uint64(PieceMatches)*uint64(samples*length)/(matches+1)), least)), nil
 }

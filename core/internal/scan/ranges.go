@@ -22,7 +22,7 @@ type rangeEngine struct {
 	prefixes      *envelope.Prefixes // for the leftmost kinds
 	tiers         []tier             // if the lister may list only each run's first hit
 	newLister     func() rangeLister
-	size          int // the bytes of the sieve or the trees
+	size          int // the bytes of the sieve, or of the grids and trees
 }
 
 // tier is the patterns that have one number of runs, whose ranks are consecutive.
@@ -71,8 +71,8 @@ func (e *rangeEngine) useSieve(selects bool, meter *pace.Meter) {
 }
 
 func (e *rangeEngine) useEnvelopes(options envelope.Options, meter *pace.Meter) {
-	tree := envelope.New(&e.patterns, options, meter)
-	e.newLister, e.size = func() rangeLister { return tree.NewLister() }, e.size+tree.Bytes()
+	engine := envelope.New(&e.patterns, options, meter)
+	e.newLister, e.size = func() rangeLister { return engine.NewLister() }, e.size+engine.Bytes()
 	for rank := 0; options.FirstWillDo && rank < e.patterns.Len(); rank++ {
 		if runs := len(e.patterns.At(uint32(rank))); rank == 0 || runs < e.tiers[len(e.tiers)-1].runs {
 			e.tiers = append(e.tiers, tier{runs, uint32(rank)})
