@@ -25,10 +25,11 @@ compare: contenders $(OUT)/venv/ready
 against: ours $(OUT)/venv/ready
 	$(OUT)/venv/bin/python against.py --workloads "$(RLEMATCH_WORKLOADS)" $(BENCH_FLAGS) -- "$(REF)"
 
-scaling:
+scaling: $(OUT)/venv/ready
 	go build -o $(OUT)/ ./scaling
-	$(OUT)/scaling > $(OUT)/scaling.md
-	$(PYTHON) splice.py scaling < $(OUT)/scaling.md
+	$(OUT)/scaling > $(OUT)/scaling.tsv
+	cp $(OUT)/scaling.tsv ../docs/
+	$(OUT)/venv/bin/python scaling_report.py
 
 arm64:
 	$(PYTHON) count_instructions.py --workloads "$(RLEMATCH_WORKLOADS)" $(BENCH_FLAGS)

@@ -37,5 +37,10 @@ def draw(real: list[Case], sweep: list[Case], path: Path) -> None:
     ax.grid(alpha=0.25)
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False, loc="upper left")
+    save(figure, path)
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write an SVG file that changes only if the picture does."""
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "rlematch"}):
         figure.savefig(path, metadata={"Date": None})

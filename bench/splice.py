@@ -1,8 +1,7 @@
-"""Replaces a generated section of the docs. As a program: splice.py SECTION < text."""
+"""Replaces a generated section of the docs."""
 
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -25,7 +24,3 @@ def machine() -> str:
     vectors = next((f" with {name}" for flag, name in names.items() if flag in flags), "")
     name = fields.get("model name", "an unnamed processor")
     return f"{int(fields['processor']) + 1} cores of {name}{model}{vectors}, Linux"
-
-
-if __name__ == "__main__":
-    splice("docs/scaling.md", sys.argv[1], f"Measured on {machine()}.\n{sys.stdin.read()}")

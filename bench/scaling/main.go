@@ -1,11 +1,10 @@
-// Command scaling measures how cost grows on inputs made to be hard, and prints Markdown.
+// Command scaling measures how cost grows on inputs made to be hard, and prints the rows of docs/scaling.tsv.
 package main
 
 import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/rlematch/rlematch/core"
 	"github.com/rlematch/rlematch/internal/simple"
@@ -24,12 +23,16 @@ var modes = []struct {
 	deterministic bool
 }{{"default", false}, {"deterministic", true}}
 
-func table(title string, columns ...string) {
-	fmt.Printf("\n%s\n\n| %s |\n|%s\n", title, strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
+// series is a family of inputs, in one mode or kind.
+type series struct{ group, family, mode string }
+
+func (s series) print(size int, measure string, value float64) {
+	fmt.Printf("%s\t%s\t%s\t%d\t%s\t%.4g\n", s.group, s.family, s.mode, size, measure, value)
 }
 
 // The arguments name the sections to print; none means all.
 func main() {
+	fmt.Println("group\tfamily\tmode\tsize\tmeasure\tvalue")
 	for _, section := range []struct {
 		name  string
 		print func()
@@ -52,7 +55,6 @@ func stretched(runs []core.Run) []core.Run {
 }
 
 func longerLengths() {
-	table("Ordinary text, with every length multiplied by 10^9, as medians of paired ratios:", "mode", "patterns", "scan time", "compile time", "memory")
 	for _, mode := range modes {
 		for _, size := range sizes(workload.Ordinary) {
 			patterns, text := workload.Ordinary.Make(size, textRuns)
@@ -63,7 +65,10 @@ func longerLengths() {
 			a, b := compile(patterns, mode.deterministic), compile(long, mode.deterministic)
 			scan := slowdown(scanning(a, text), scanning(b, stretched(text)))
 			build := slowdown(job{1, func() { compile(patterns, mode.deterministic) }}, job{1, func() { compile(long, mode.deterministic) }})
-			fmt.Printf("| %s | %d | %.2f× | %.2f× | %.2f× |\n", mode.name, size, scan, build, float64(b.MemoryUsage())/float64(a.MemoryUsage()))
+			s := series{"longer lengths", workload.Ordinary.Name, mode.name}
+			s.print(size, "ratio of scan times", scan)
+			s.print(size, "ratio of compile times", build)
+			s.print(size, "ratio of memory", float64(b.MemoryUsage())/float64(a.MemoryUsage()))
 		}
 	}
 }
@@ -71,8 +76,6 @@ func longerLengths() {
 func sizes(f workload.Family) []int { return []int{f.Size / 100, f.Size / 10, f.Size} }
 
 func growth() {
-	table("Nanoseconds for each run of text. The last column divides the time at 100× by the automaton's on ordinary text, with as many pattern runs:",
-		"family", "size at 100×", "mode", "1×", "10×", "100×", "growth", "÷ automaton")
 	for _, family := range workload.Families {
 		timed := scanning
 		if family.Name == workload.GrowingRun.Name {
@@ -90,16 +93,16 @@ func growth() {
 		patterns, text := workload.Ordinary.Make(patternRuns/ordinaryRuns, textRuns)
 		t := fastest(rounds, append(jobs, scanning(compile(patterns, true), text))...)
 		for i, mode := range modes {
-			small, middle, large := t[i], t[len(modes)+i], t[2*len(modes)+i]
-			fmt.Printf("| %s | %d | %s | %.1f | %.1f | %.1f | %.1f× | %.2f× |\n",
-				family.Name, family.Size, mode.name, small, middle, large, large/small, large/t[len(jobs)])
+			s := series{"literals", family.Name, mode.name}
+			for j, size := range sizes(family) {
+				s.print(size, "ns", t[j*len(modes)+i])
+			}
+			s.print(family.Size, "ratio to the automaton on ordinary text", t[2*len(modes)+i]/t[len(jobs)])
 		}
 	}
 }
 
 func compiling() {
-	table("Compiling, for each pattern run. The peak is resident memory, with the builder's copy of the patterns:",
-		"family", "pattern runs", "mode", "ns", "bytes kept", "bytes at the peak")
 	measure := func(family workload.Family, size int) {
 		patterns, _ := family.Make(size, textRuns)
 		runs := countRuns(patterns)
@@ -107,7 +110,10 @@ func compiling() {
 			var kept int
 			work := job{runs, func() { kept = compile(patterns, mode.deterministic).MemoryUsage() }}
 			peak := peakOf(work.do)
-			fmt.Printf("| %s | %d | %s | %.0f | %d | %d |\n", family.Name, runs, mode.name, fastest(3, work)[0], kept/runs, peak/runs)
+			s := series{"compiling", family.Name, mode.name}
+			s.print(runs, "ns", fastest(3, work)[0])
+			s.print(runs, "bytes kept", float64(kept/runs))
+			s.print(runs, "bytes at the peak", float64(peak/runs))
 		}
 	}
 	for _, family := range workload.Families {
@@ -121,11 +127,12 @@ func compiling() {
 }
 
 func simpleAlgorithm() {
-	table("The paper's simple algorithm beside the full one, on `a^i b c`, in nanoseconds for each run:", "patterns", "simple", "full")
 	for _, size := range sizes(workload.LateFailure) {
 		patterns, text := workload.LateFailure.Make(size, 300)
 		reference := simple.New(patterns)
 		t := fastest(rounds, job{len(text), func() { reference.Find(text) }}, scanning(compile(patterns, true), text))
-		fmt.Printf("| %d | %.0f | %.0f |\n", size, t[0], t[1])
+		for i, mode := range []string{"simple", "full"} {
+			series{"the paper's algorithms", workload.LateFailure.Name, mode}.print(size, "ns", t[i])
+		}
 	}
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"os"
 
@@ -43,8 +42,6 @@ func windowsOfWorkloads() (families []workload.RangeFamily) {
 }
 
 func rangeGrowth() {
-	table("Range patterns, in nanoseconds for each run and match, with the matches for each run in brackets. Growth is the worse of the two steps:",
-		"family", "1,000", "10,000", "100,000", "growth")
 	for _, family := range append(workload.RangeFamilies, windowsOfWorkloads()...) {
 		var jobs []job
 		var density []float64
@@ -59,11 +56,10 @@ func rangeGrowth() {
 			jobs = append(jobs, job{len(text) + matches, scanning(d, text).do})
 			density = append(density, float64(matches)/float64(len(text)))
 		}
-		t := fastest(3, jobs...)
-		fmt.Printf("| %s |", family.Name)
-		for i := range t {
-			fmt.Printf(" %.1f (%.2f) |", t[i], density[i])
+		s := series{"ranges", family.Name, "default"}
+		for i, t := range fastest(3, jobs...) {
+			s.print(dictionarySizes[i], "ns", t)
+			s.print(dictionarySizes[i], "matches a run", density[i])
 		}
-		fmt.Printf(" %.1f× |\n", max(t[1]/t[0], t[2]/t[1]))
 	}
 }
