@@ -793,8 +793,8 @@ public:
     // The members of classes that this text's type cannot hold.
     std::vector<Warning> warnings(Text text) const { return warnings_of(text.get()); }
 
-    // Calls callback(match) for each match, in order: the fastest way to see them, in constant
-    // memory. If it returns false, the scan stops and returns false. If it throws, so does the scan.
+    // Calls callback(match) for each match, in order: the fastest way to see them, since none are
+    // gathered. If it returns false, the scan stops and returns false. If it throws, so does the scan.
     template <class Callback>
     bool scan(Text text, Callback &&callback, const Control *control = nullptr) const {
         bool stopped = false;
