@@ -8,53 +8,22 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import peers
 from captures import read_runs, through_c
+from job import Job, spans
+from rain_jobs import rain_jobs
 from report import number, ratio, table
 from splice import splice
+from table_jobs import grids, tables
 
 from rlematch import Dictionary, Runs
 
 SECONDS = 2
-DAYS = 35_000_000
 STAGES = np.array(["unscored", "W", "N1", "N2", "N3", "REM"])
-
-
-class Job(NamedTuple):
-    title: str
-    ours: Callable[[], Any]
-    # By name. Each must give an answer equal to ours, once both have been through ``answer``.
-    others: dict[str, Callable[[], Any]]
-    answer: Callable[[Any], Any]
-    # For the README: the field, the question, and whose answer ours agrees with.
-    headline: tuple[str, str, str] | None = None
-
-
-def spans(found: Any) -> Any:
-    if hasattr(found, "to_numpy"):
-        return np.array([found.to_numpy()[field] for field in ("start", "end")])
-    return np.array(found)
-
-
-def dry_spells(folder: Path) -> Job:
-    rain = np.load(folder / "jobs/rain.npz")["mm"]
-    rain, d = np.tile(rain, (round(DAYS / rain.size), 1)), Dictionary.from_rules(["[<1]{5,}"])
-    others = {
-        "NumPy, shifted masks": lambda: peers.dry_spells_by_shifts(rain),
-        "NumPy, edges": lambda: peers.dry_spells_by_edges(rain),
-        "xclim": lambda: peers.dry_spells_by_xclim(rain),
-    }
-    return Job(
-        f"dry spells in {rain.size / 1e6:.0f} M days",
-        lambda: d.count_many(rain, axis=1),
-        others,
-        np.ravel,
-        ("dry spells", "five days or more under 1 mm of rain", "xclim"),
-    )
 
 
 def peaks(folder: Path) -> Job:
@@ -62,11 +31,10 @@ def peaks(folder: Path) -> Job:
     columns, d = [track[i].to_numpy().copy() for i in (1, 2, 3)], Dictionary.from_rules([peers.PEAK])
     others = {"NumPy": lambda: peers.peaks(*columns)}
     return Job(
-        f"peaks in {len(track):,} intervals",
+        f"spans of peaks in {len(track):,} intervals",
         lambda: d.find(Runs.from_intervals(*columns)),
         others,
         spans,
-        ("peaks", "enrichment of 2 or more for 200 bp, bridging dips of 30", "MACS"),
     )
 
 
@@ -75,60 +43,10 @@ def heatwaves(folder: Path) -> Job:
     excess, d = days["excess"].to_numpy().reshape(days["site"].nunique(), -1), Dictionary.from_rules([peers.HEATWAVE])
     others = {"NumPy": lambda: [peers.heatwaves(site) for site in excess]}
     return Job(
-        f"heatwaves in {excess.size:,} days",
+        f"spans of heatwaves in {excess.size:,} days",
         lambda: d.find_many(excess),
         others,
         lambda found: np.hstack(list(map(spans, found))),
-        ("heatwaves", "five hot days or more, joined across breaks of two", "marineHeatWaves"),
-    )
-
-
-def tables(folder: Path) -> Iterator[Job]:
-    """Jobs from arrays to their final table, with the rule compiled each time. The data is repeated many times."""
-
-    def job(title: str, ours: Callable[[], Any], by_hand: Callable[[], Any]) -> Job:
-        return Job(title, ours, {"NumPy": by_hand}, lambda columns: np.array(columns, "f8").round(4))
-
-    def columns(found: Any) -> list[Any]:
-        return [column.to_numpy() for name, column in found.to_pandas().items() if name != "pattern"]
-
-    def rule(source: str) -> Dictionary:
-        return Dictionary.from_rules([source])
-
-    excess, anomaly = (np.tile(np.load(folder / "jobs/marine.npz")[name], (333, 1)) for name in ("excess", "anomaly"))
-    heat = {"peak": (anomaly, "max"), "day": (anomaly, "argmax"), "total": (anomaly, "sum")}
-    yield job(
-        f"heatwaves with peak, day and sum, in {excess.size / 1e6:.0f} M days",
-        lambda: columns(rule(peers.HEATWAVE).find_many(excess, measure=heat)),
-        lambda: peers.heatwave_table(excess, anomaly),
-    )
-
-    spi = np.tile(np.load(folder / "jobs/droughts.npz")["spi"], (1667, 1))
-    yield job(
-        f"droughts with their sum, in {spi.size / 1e6:.1f} M months",
-        lambda: columns(rule(peers.DROUGHT).find_many(spi, measure={"total": "sum"})),
-        lambda: peers.drought_table(spi),
-    )
-
-    track = pd.read_csv(folder / "jobs/enrichment.bedgraph.gz", sep="\t", header=None)
-    starts, ends = ((track[i].to_numpy() + np.arange(20)[:, None] * track[2].max()).ravel() for i in (1, 2))
-    values = np.tile(track[3], 20)
-    yield job(
-        f"peaks with their height, in {len(values) / 1e6:.1f} M intervals",
-        lambda: columns(rule(peers.PEAK).find(Runs.from_intervals(starts, ends, values), measure={"most": "max"})),
-        lambda: peers.peak_table(starts, ends, values),
-    )
-
-    levels, lengths = (np.tile(np.load(folder / "jobs/sensor.npz")[name][:-1], 432) for name in ("levels", "lengths"))
-
-    def readings() -> list[Any]:
-        times, _, rows = columns(rule(peers.SENSOR_FRAME).find(Runs(levels, lengths), measure={"row": "row"}))
-        return [times, *peers.sensor_readings(lengths, rows)]
-
-    yield job(
-        f"a sensor's readings, in {len(lengths) / 1e6:.1f} M pulses",
-        readings,
-        lambda: peers.sensor_table(levels, lengths),
     )
 
 
@@ -216,9 +134,11 @@ def infrared(folder: Path) -> Iterator[Job]:
 
 
 def jobs(folder: Path) -> Iterator[Job]:
-    yield from infrared(folder)
-    yield from (make(folder) for make in (peaks, heatwaves, dry_spells, masks))
     yield from tables(folder)
+    yield from grids(folder)
+    yield from infrared(folder)
+    yield from (make(folder) for make in (peaks, heatwaves, masks))
+    yield from rain_jobs(folder)
     yield from sleep(folder)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,65 @@ def dry_spells_by_xclim(rain: Any) -> Any:
 
     dry = xarray.DataArray(rain, dims=("record", "time")) < 1
     return run_length.windowed_run_events(dry, window=5, dim="time", ufunc_1dim=True).to_numpy()
+
+
+def _rows_of(mask: Any, length: int, have: int = 1) -> Any:
+    """Say where so many true values in a row begin along the first axis, given where ``have`` of them do."""
+    while have < length:
+        shift = min(have, length - have)
+        mask, have = mask[:-shift] & mask[shift:], have + shift
+    return mask
+
+
+def _edges(mask: Any) -> Any:
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).T
+
+
+def dry_then_wet(days: Any) -> int:
+    return int(np.count_nonzero(_rows_of(days < 1, 5)[:-3] & _rows_of(days >= 1, 3)[5:]))
+
+
+def bridged_dry_spells(days: Any) -> int:
+    starts, ends = _edges(_rows_of(days < 1, 5))
+    return int(np.count_nonzero(starts[1:] - ends[:-1] > 4 + 2)) + 1
+
+
+def dry_spells_with_drizzle(days: Any) -> int:
+    dry, light = days < 1, days < 5
+    one, two = dry[:-2] & light[1:-1] & dry[2:], dry[:-3] & light[1:-2] & light[2:-1] & dry[3:]
+    joined = dry.copy()
+    joined[1:-1] |= one
+    joined[1:-2] |= two
+    joined[2:-1] |= two
+    firsts = np.flatnonzero(np.diff(joined, prepend=False) & joined)
+    return int(np.count_nonzero(np.logical_or.reduceat(np.append(_rows_of(dry, 5), [False] * 4), firsts)))
+
+
+def sorts_of_dry_spells(days: Any, thresholds: tuple[float, ...], lengths: tuple[int, ...]) -> list[int]:
+    counts = []
+    for threshold in thresholds:
+        mask, have = days < threshold, 1
+        for length in lengths:
+            mask, have = _rows_of(mask, length, have), length
+            counts.append(int(mask[0]) + int(np.count_nonzero(mask[1:] > mask[:-1])))
+    return counts
+
+
+def longest_dry_spells(rain: Any, years: Any, threshold: float) -> Any:
+    """A loop over the days is quickest, since each row then stays in the cache."""
+    longest, so_far = np.zeros((2, len(years) - 1, rain.shape[1]), "u2")
+    for day, year in enumerate(np.arange(len(longest)).repeat(np.diff(years))):
+        own = so_far[year]
+        own += 1
+        own *= rain[day] < threshold
+        np.maximum(longest[year], own, out=longest[year])
+    return longest.T
+
+
+def warm_spell_days(warmth: Any, years: Any) -> Any:
+    """A spell of n days has n - 5 rows of six."""
+    sixes = (_rows_of(warmth[first:end] > 0, 6) for first, end in itertools.pairwise(years))
+    return np.transpose([six.sum(0, "u2") + 5 * ((six[1:] > six[:-1]).sum(0, "u2") + six[0]) for six in sixes])
 
 
 def pinholes(mask: Any) -> int:
