@@ -2,6 +2,7 @@ package core_test
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 	"time"
@@ -76,7 +77,8 @@ func TestMembersThatATypeCannotHoldAreNamed(t *testing.T) {
 		{core.FromDense(core.ColumnOf([]int16{})), []string{`"x y" can`, "0.5 can"}},
 		{core.FromRuns(runsOf("a")), []string{"0.5 can"}},
 		{floats, []string{`rule 0, column 5: "x y" can never match, since the text holds floats`}},
-		{core.FromDense(bytes.Through([]uint64{7, core.Null})), []string{`"x y" can`, "0.5 can"}},
+		{core.FromDense(bytes.Through([]uint64{math.MaxUint64, 300, core.Null})), []string{`"x y" can`, "0.5 can"}},
+		{core.FromDense(bytes.Through([]uint64{0, 200})), []string{"<0 can never match, since the text holds integers from 0 to 200", `"x y"`, "300", "0.5"}},
 		{core.FromDense(bytes.Through([]uint64{core.FirstLabel})), []string{"labels and no numbers", "300", "0.5", "a can"}},
 		{core.Concat(floats, core.FromRuns(runsOf("a"))), nil},
 	} {

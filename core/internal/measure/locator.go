@@ -103,8 +103,9 @@ func (l *locator) rowAt(position uint64) (row int, err error) {
 			return 0, err
 		}
 	}
-	row, _ = l.latest.RowsAt(position, position)
-	return l.latest.first + row, nil
+	var rows [1]int
+	l.latest.RowsAt(rows[:], []uint64{position})
+	return l.latest.first + rows[0], nil
 }
 
 // passPage finds where the next page ends.

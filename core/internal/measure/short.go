@@ -15,6 +15,9 @@ const batch = 32
 type shortMatches struct {
 	ranges          [batch]kernel.Range
 	least, greatest [batch]int // 0 unless they are wanted
+	// Scratch: the first and the last position of each match, and their rows.
+	positions [2 * batch]uint64
+	rows      [2 * batch]int
 }
 
 // measureShort writes the statistics of the first matches, from place at on, and returns how many it took.
@@ -66,19 +69,25 @@ func (p *pass[T]) locateDense(ranges []kernel.Range, matches []rle.Match) []kern
 
 // locateInPage stops at a match that is empty, long or not within the latest page. It numbers rows from that page's first.
 func (p *pass[T]) locateInPage(ranges []kernel.Range, matches []rle.Match) []kernel.Range {
-	page, longest := p.latest, 2<<p.LeafShift
-	for i, match := range matches[:len(ranges)] {
+	page, longest, n := p.latest, 2<<p.LeafShift, 0
+	positions, rows := &p.short.positions, &p.short.rows
+	for _, match := range matches[:len(ranges)] {
 		if match.Start >= match.End || !page.covers(match.Start) || !page.covers(match.End-1) {
-			return ranges[:i]
+			break
 		}
-		from, last := page.RowsAt(match.Start, match.End-1)
+		positions[2*n], positions[2*n+1] = match.Start, match.End-1
+		n++
+	}
+	page.RowsAt(rows[:2*n], positions[:])
+	for i, match := range matches[:n] {
+		from, last := rows[2*i], rows[2*i+1]
 		to := last + rle.Bit(page.Start(last) < match.End)
 		if to == from || to-from > longest {
 			return ranges[:i]
 		}
 		ranges[i] = kernel.Range{From: from, To: to}
 	}
-	return ranges
+	return ranges[:n]
 }
 
 // summarizeDense is addDense for all of a match. It takes no value to be missing until one is seen to matter.

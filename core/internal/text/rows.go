@@ -168,16 +168,17 @@ type Spans struct {
 	Shift        uint64
 }
 
-// RowsAt returns the rows that cover two positions, or come after the gaps that do. Each is found without a branch, and
-// side by side they take no longer than one.
-func (s *Spans) RowsAt(one, other uint64) (a, b int) {
-	ends, x, y := s.Ends, int64(one-s.Shift), int64(other-s.Shift)
+// RowsAt sets the rows that cover some positions, or come after the gaps that do. The searches have no branch, and
+// go side by side, so that none waits for its own loads.
+func (s *Spans) RowsAt(rows []int, positions []uint64) {
+	ends, shift, positions := s.Ends, s.Shift, positions[:len(rows)]
+	clear(rows)
 	for n := len(ends); n > 1; n -= n >> 1 {
 		half := n >> 1
-		a += half & -rle.Bit(int64(ends[a+half-1]) <= x)
-		b += half & -rle.Bit(int64(ends[b+half-1]) <= y)
+		for i, row := range rows {
+			rows[i] = row + half&-rle.Bit(int64(ends[row+half-1]) <= int64(positions[i]-shift))
+		}
 	}
-	return a, b
 }
 
 // Start returns the position at which a row starts.

@@ -18,13 +18,11 @@ type Stretches struct {
 	OpenBegin uint16
 
 	known bool
-	// By place: the index of the stretch that begins there. Where none does it is left
-	// over from earlier blocks, which saves clearing it. It is empty until it is asked for.
-	index []uint16
+	ends  []uint16 // see EndsByBegin; empty until it is asked for
 }
 
 func (s *Stretches) clear() {
-	*s = Stretches{Begins: s.Begins[:0], Ends: s.Ends[:0], index: s.index[:0]}
+	*s = Stretches{Begins: s.Begins[:0], Ends: s.Ends[:0], ends: s.ends[:0]}
 }
 
 // AnyBegins reports whether a stretch begins in the block.
@@ -43,35 +41,27 @@ func (b *Block) Stretches(class uint32) *Stretches {
 	return s
 }
 
-// Below this many stretches, searching them is quicker than indexing them.
-const leastIndexed = 16
-
-// Indexed is Stretches for a caller who will look many of them up by where they begin.
-func (b *Block) Indexed(class uint32) *Stretches {
+// EndsByBegin returns, by place, the end of the listed stretch of a class that begins there. It
+// has 0 where none does, and at breaks, since nothing from before a break can go on into a stretch.
+func (b *Block) EndsByBegin(class uint32) []uint16 {
 	s := b.Stretches(class)
-	if len(s.index) == 0 && len(s.Begins) >= leastIndexed {
-		index := slices.Grow(s.index, b.N+1)[:b.N+1]
+	if len(s.ends) == 0 {
+		ends := slices.Grow(s.ends, b.N+1)[:b.N+1]
+		clear(ends)
 		for i, begin := range s.Begins {
-			index[begin] = uint16(i)
+			ends[begin] = s.Ends[i]
 		}
-		s.index = index
+		for _, place := range b.Breaks {
+			ends[place] = 0
+		}
+		s.ends = ends
 	}
-	return s
+	return s.ends
 }
-
-// Index returns, by place, the index of the stretch that begins there, and any
-// number where none does. It is empty if Indexed found the stretches too few.
-func (s *Stretches) Index() []uint16 { return s.index }
 
 // EndOf returns the end of the listed stretch that begins at a place, if there is one.
 func (s *Stretches) EndOf(begin uint16) (uint16, bool) {
-	var i int
-	if len(s.index) > 0 {
-		i = int(s.index[begin])
-	} else {
-		i, _ = slices.BinarySearch(s.Begins, begin)
-	}
-	if i < len(s.Begins) && s.Begins[i] == begin {
+	if i, found := slices.BinarySearch(s.Begins, begin); found {
 		return s.Ends[i], true
 	}
 	return None, false

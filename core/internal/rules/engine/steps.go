@@ -156,6 +156,9 @@ func (m *machine) startingWithTexts(class uint32) (list []arrival) {
 	return list
 }
 
+// Below this many stretches, searching them is quicker than making a table of them.
+const leastIndexed = 16
+
 // enteredFrom takes each arrival at which a stretch of a class begins to that stretch's end. It returns the list first, followed by those.
 func (m *machine) enteredFrom(first, in []arrival, class uint32) []arrival {
 	b := m.block
@@ -170,7 +173,7 @@ func (m *machine) enteredFrom(first, in []arrival, class uint32) []arrival {
 				n++
 			}
 		}
-	case len(b.Indexed(class).Index()) == 0:
+	case len(s.Begins) < leastIndexed:
 		for _, a := range in {
 			if end, ok := s.EndOf(a.at); ok && !b.IsBreak(a.at) {
 				list[n] = arrival{a.start, end, a.at}
@@ -178,16 +181,21 @@ func (m *machine) enteredFrom(first, in []arrival, class uint32) []arrival {
 			}
 		}
 	default:
-		// The same without branches, which the data would mispredict.
-		index, begins, ends, breaks := s.Index(), s.Begins, s.Ends[:len(s.Begins)], b.BreakBits()
-		for _, a := range in {
-			i := int(index[a.at])
-			i &= -rle.Bit(i < len(begins))
-			list[n] = arrival{a.start, ends[i], a.at}
-			n += rle.Bit(begins[i] == a.at) &^ int(breaks[a.at/64]>>(a.at%64))
-		}
+		n += copyEntered(list[n:], in, b.EndsByBegin(class))
 	}
 	return m.shortened(list, n)
+}
+
+// copyEntered has no branch, which the data would mispredict. It is a function of its own to keep all in registers.
+//
+//go:noinline
+func copyEntered(out, in []arrival, ends []uint16) (n int) {
+	for i := range in {
+		end := ends[in[i].at]
+		out[n] = arrival{in[i].start, end, in[i].at}
+		n += rle.Bit(end != 0)
+	}
+	return n
 }
 
 // withLengths keeps the arrivals after a step whose stretch has one of some lengths. If carriedLength is not 0, the first
@@ -242,30 +250,4 @@ func (u *stepGroup) lookUpLengths(m *machine, ended []arrival, carriedLength uin
 	for _, out := range m.published[first:] {
 		m.wake(out)
 	}
-}
-
-// union is a point that two others lead to.
-type union struct{ a, b, out point }
-
-func (u *union) run(m *machine) { m.publish(u.out, m.union(m.lists[u.a], m.lists[u.b])) }
-
-// union merges two lists, and keeps the earlier start where both have a place.
-func (m *machine) union(a, b []arrival) []arrival {
-	if len(a) == 0 {
-		return b
-	} else if len(b) == 0 {
-		return a
-	}
-	list, i, j, n := m.newList(len(a)+len(b)), 0, 0, 0
-	for ; i < len(a) && j < len(b); n++ {
-		// Masks and not branches, since which list comes next is hard to predict.
-		x, y := a[i], b[j]
-		takesX, takesY := rle.Bit(x.at <= y.at), rle.Bit(y.at <= x.at)
-		start := min(x.start|uint64(takesX-1), y.start|uint64(takesY-1))
-		list[n] = arrival{start, min(x.at, y.at), y.from ^ (x.from^y.from)&uint16(-takesX)}
-		i, j = i+takesX, j+takesY
-	}
-	n += copy(list[n:], a[i:])
-	n += copy(list[n:], b[j:])
-	return m.shortened(list, n)
 }

@@ -1,12 +1,15 @@
 package engine
 
 import (
+	"math"
+	"math/bits"
+
 	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/rules/compiler"
 )
 
 // until is the gap in a rule FIRST until: SECOND. Both steps are ordinary ones with which an
-// occurrence starts, so their arrivals are simply their stretches. It takes the two in turn.
+// occurrence starts, so their arrivals are simply their stretches.
 type until struct {
 	first, second point
 	secondClass   uint32
@@ -26,24 +29,31 @@ func (u *until) run(m *machine) {
 		g.empty()
 	}
 	// A second step that began in an earlier block ends a match at no place of this one.
-	if begun.start != never && len(seconds) > 0 && seconds[0].start < b.Start.Position {
-		u.accept.holdOne(m, begun.start, seconds[0].start)
-		begun.start = never
+	if len(seconds) > 0 && seconds[0].start < b.Start.Position {
+		if begun.start != never {
+			u.accept.holdOne(m, begun.start, seconds[0].start)
+		}
+		begun.start, seconds = never, seconds[1:]
 	}
 
-	// The end of a text acts as a second step of no length.
-	breaks := m.newList(len(b.Breaks))
-	for i, place := range b.Breaks {
-		breaks[i] = arrival{at: place, from: place}
+	// A match stops where a second step begins, or at a break.
+	stops := append(m.plane[:0], b.BreakBits()...)
+	for i := range seconds {
+		stops[seconds[i].from/64] |= 1 << (seconds[i].from % 64)
 	}
-	seconds = m.union(seconds, breaks)
-	out := m.newList(len(firsts) + 2)
-	out = out[:pairUp(out, firsts, seconds, begun.start)]
-	if len(seconds) > 0 {
-		begun.start, firsts = never, firsts[countUpTo(firsts, seconds[len(seconds)-1].at):]
+	m.plane = stops
+	out, stop := m.newList(len(firsts) + 2)[:0], -1
+	if begun.start != never {
+		if stop = nextBit(stops, 0); stop != noBit {
+			out, begun.start = append(out, arrival{start: begun.start, at: uint16(stop)}), never
+		}
 	}
-	if begun.start == never && len(firsts) > 0 {
-		begun = entry{b.Position(firsts[0].at), firsts[0].start}
+	if begun.start == never {
+		n, taken := stopEach(out[len(out):cap(out)], firsts, stops, stop)
+		out = out[:len(out)+n]
+		if taken < len(firsts) {
+			begun = entry{b.Position(firsts[taken].at), firsts[taken].start}
+		}
 	}
 
 	// Without a maximum, a second step is sure before its stretch has ended.
@@ -62,35 +72,36 @@ func (u *until) run(m *machine) {
 	m.publish(u.out, out)
 }
 
-// pairUp goes through the stretches of both steps in order. Each of the second ends the match that has begun, if one
-// has. start is that of a match from the block before, or never. It returns the number of matches in out.
-//
-//go:noinline
-func pairUp(out, firsts, seconds []arrival, start uint64) (n int) {
-	const far = 16
-	i, j := 0, 0
-	for i < len(firsts) && j < len(seconds) {
-		first, second := &firsts[i], &seconds[j]
-		// Masks and not branches, since which step comes next is hard to predict.
-		isFirst := rle.Bit(first.at <= second.at)
-		out[n].start, out[n].at = start, second.from
-		n += rle.Bit(start != never) &^ isFirst
-		start = min(start, first.start) | uint64(isFirst-1)
-		// Of many stretches of one step in a row, only the earliest does anything.
-		switch {
-		case i+far < len(firsts) && firsts[i+far].at <= second.at:
-			i += far
-		case j+far < len(seconds) && seconds[j+far].at < first.at:
-			j += far
-		default:
-			i, j = i+isFirst, j+1-isFirst
+const noBit = math.MaxInt
+
+// nextBit returns the first set bit of a plane from a place on, or noBit.
+func nextBit(plane []uint64, place int) int {
+	w := place >> 6
+	for word := plane[w] &^ (1<<(place&63) - 1); ; word = plane[w] {
+		if word != 0 {
+			return 64*w + bits.TrailingZeros64(word)
+		}
+		w++
+		if w == len(plane) {
+			return noBit
 		}
 	}
-	if j < len(seconds) && start != never {
-		out[n] = arrival{start: start, at: seconds[j].from}
-		n++
+}
+
+// stopEach takes each stretch of the first step to the next stop, unless a match before it has already gone there.
+// stop is that of the latest match. It returns the number of matches in out, and of the stretches that have a stop.
+//
+//go:noinline
+func stopEach(out, firsts []arrival, stops []uint64, stop int) (n, taken int) {
+	for i := range firsts {
+		next := nextBit(stops, max(int(firsts[i].at), stop))
+		if next == noBit {
+			return n, i
+		}
+		out[n].start, out[n].at = firsts[i].start, uint16(next)
+		n, stop = n+rle.Bit(next != stop), next
 	}
-	return n
+	return n, len(firsts)
 }
 
 // unsure returns the match that there will be if the second step's open stretch turns out to have the right length.
