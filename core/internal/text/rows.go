@@ -170,6 +170,8 @@ type Spans struct {
 
 // RowsAt sets the rows that cover some positions, or come after the gaps that do. The searches have no branch, and
 // go side by side, so that none waits for its own loads.
+//
+//go:noinline
 func (s *Spans) RowsAt(rows []int, positions []uint64) {
 	ends, shift, positions := s.Ends, s.Shift, positions[:len(rows)]
 	clear(rows)
