@@ -65,7 +65,8 @@ func (r *Rows) Find(items []uint32, lengths []uint64, step uint32) int {
 		cell -= (cell - s.Lowest) & ((cell - s.Lowest) >> 31)
 		cell += (s.Highest - cell) & ((s.Highest - cell) >> 31)
 		row := uint32(r.Cells[s.Offset+cell])
-		if row += uint32(rle.Bit(length > r.Longest[row])); length > r.Longest[row] {
+		row += uint32(rle.Bit(length > r.Longest[row]))
+		if length > r.Longest[row] {
 			return i
 		}
 		items[i] = row * step

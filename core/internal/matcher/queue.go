@@ -47,7 +47,8 @@ func (q *Queue) Fill(from Reader, want int, meter *pace.Meter) (drained bool, er
 
 // Drop removes the first n matches. An empty queue gives up its buffer, if that is large.
 func (q *Queue) Drop(n int) {
-	if q.polled += n; q.Len() == 0 {
+	q.polled += n
+	if q.Len() == 0 {
 		q.matches, q.polled = spareMatches.Release(q.matches), 0
 	}
 }

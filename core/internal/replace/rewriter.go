@@ -128,7 +128,8 @@ func (r *rewriter) repeat(runs []rle.Run, count uint64) error {
 			}
 		}
 		if r.output == nil {
-			if length = r.length - length; count-1 > (rle.MaxLength-r.length)/length {
+			length = r.length - length
+			if count-1 > (rle.MaxLength-r.length)/length {
 				return errOutputOverflow
 			}
 			r.length += (count - 1) * length

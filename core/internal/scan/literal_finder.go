@@ -200,7 +200,8 @@ func (f *literalFinder) runAutomaton(from, to int, open bool) int {
 			f.reduceAhead(reducedRuns, run)
 		}
 		reduced, before := reducedRuns[0], len(hits)
-		if hits = a.Report(hits, state, reduced, run); len(hits) > before+1 {
+		hits = a.Report(hits, state, reduced, run)
+		if len(hits) > before+1 {
 			f.sorter.Words(hits[before:])
 		}
 		reducedRuns = reducedRuns[1:]

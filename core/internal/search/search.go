@@ -97,7 +97,8 @@ func (w *Worker) CountAll(offsets []int, limit uint64) (total uint64, err error)
 	defer counter.Close()
 	err = counter.eachText(offsets, 0, len(offsets)-1, nil, func(int) error {
 		n, err := matcher.Total(counter.Search, limit-total, &counter.Meter)
-		if total += n; err == nil && total == limit {
+		total += n
+		if err == nil && total == limit {
 			return ErrStop
 		}
 		return err

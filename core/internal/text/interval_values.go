@@ -159,7 +159,8 @@ func (r *Reader) firstFault(marks []uint16, p *Part, from, n int, position uint6
 			before = Edge{}
 		}
 		gap, run, err := p.element(from+i, before)
-		if position = rle.Sum(position, rle.Sum(gap.Length, run.Length)); err == nil && position > rle.MaxLength {
+		position = rle.Sum(position, rle.Sum(gap.Length, run.Length))
+		if err == nil && position > rle.MaxLength {
 			err = rle.ErrOverflow
 		}
 		if err != nil {

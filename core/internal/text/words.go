@@ -151,7 +151,8 @@ func (w *Window) acceptWords(n int, statedLength uint64) bool {
 	words := w.Words[w.N:][:n]
 	total, maximal := kernel.SumIfMaximal(words)
 	first := uint64(words[0] >> kernel.SymbolBits)
-	if total += first; !maximal || first == 0 || total > rle.MaxLength-w.End() || statedLength != anyLength && statedLength != total {
+	total += first
+	if !maximal || first == 0 || total > rle.MaxLength-w.End() || statedLength != anyLength && statedLength != total {
 		return false
 	}
 	end := w.End() + total

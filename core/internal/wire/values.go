@@ -45,7 +45,8 @@ func (w *Writer) Matches(matches []rle.Match) {
 func (r *Reader) Matches(patterns int, mayFollow func(earlier, later rle.Match) bool) []rle.Match {
 	matches := make([]rle.Match, r.Count(3))
 	for i := range matches {
-		if matches[i] = r.Match(patterns); matches[i].End == matches[i].Start || patterns == 0 {
+		matches[i] = r.Match(patterns)
+		if matches[i].End == matches[i].Start || patterns == 0 {
 			r.Fail("a match is impossible")
 		} else if i > 0 && !mayFollow(matches[i-1], matches[i]) {
 			r.Fail("the matches are out of order")

@@ -39,7 +39,8 @@ func NewSet(class *syntax.Class, symbols map[string]uint64) (set Set) {
 		for _, member := range class.Members {
 			ranges = appendMember(ranges, t, member, symbols)
 		}
-		if set[t] = merged(ranges); class.Negated {
+		set[t] = merged(ranges)
+		if class.Negated {
 			set[t] = complement(set[t], everything(t))
 		}
 	}
@@ -90,11 +91,15 @@ func appendPassing(ranges []keyRange, t kernel.Numeric, tests []syntax.Test) []k
 		}
 		isLow, strict := test.Operator[0] == '>', len(test.Operator) == 1
 		if isLow {
-			if key.Add(key, big.NewInt(int64(rle.Bit(strict || !exact)))); key.Cmp(low) > 0 {
+			key.Add(key, big.NewInt(int64(rle.Bit(strict || !exact))))
+			if key.Cmp(low) > 0 {
 				low = key
 			}
-		} else if key.Sub(key, big.NewInt(int64(rle.Bit(strict && exact)))); key.Cmp(high) < 0 {
-			high = key
+		} else {
+			key.Sub(key, big.NewInt(int64(rle.Bit(strict && exact))))
+			if key.Cmp(high) < 0 {
+				high = key
+			}
 		}
 	}
 	if low.Cmp(high) > 0 {

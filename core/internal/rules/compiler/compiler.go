@@ -95,7 +95,8 @@ func Compile(rules []*Rule, options Options, meter *pace.Meter) (*Program, *Faul
 	c := compiler{Program: new(Program), Options: options, numbers: map[string]uint32{}, noted: map[string]bool{}}
 	for _, rule := range rules {
 		meter.Step(rule.Size())
-		if c.add(rule); c.fault != nil {
+		c.add(rule)
+		if c.fault != nil {
 			return nil, c.fault
 		}
 		meter.Done += uint64(rule.Size())
@@ -121,7 +122,8 @@ func (c *compiler) add(r *Rule) {
 	firstAtStart, lastAtEnd := r.through(syntax.Start, r.whole.first), r.lastAtEnd()
 	for i, source := range r.nodes {
 		node := &g.Nodes[i]
-		if node.Op = source.Op; !isSearched(i) {
+		node.Op = source.Op
+		if !isSearched(i) {
 			continue
 		}
 		node.Lengths, node.First, node.Last = c.lengths(r, source.Bounds), r.whole.first.has(i), r.whole.last.has(i)

@@ -102,7 +102,8 @@ func (r *Rule) repeat(group *syntax.Node) fragment {
 	}
 	rest := absent
 	for i, f := range slices.Backward(copies) {
-		if rest = r.join(f, rest); i >= least {
+		rest = r.join(f, rest)
+		if i >= least {
 			rest.optional, rest.empty = true, true
 		}
 	}

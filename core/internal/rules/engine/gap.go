@@ -57,7 +57,8 @@ func (g *gap) enter(lengths compiler.Lengths, e entry) {
 	if lengths.Max == rle.Unbounded && len(g.all.live()) > 0 && g.all.live()[0].start <= e.start {
 		return
 	}
-	if g.all.pushLeast(e); lengths.Min > 0 {
+	g.all.pushLeast(e)
+	if lengths.Min > 0 {
 		g.tooShort.push(e)
 	}
 }

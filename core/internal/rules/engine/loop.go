@@ -208,7 +208,8 @@ func (r *loopRun) runText(end uint16) {
 		for i := range r.inflows {
 			if in := &r.inflows[i]; len(in.inText) > 0 {
 				start := in.inText[0].start
-				if second = min(second, max(earliest, start)); start < earliest {
+				second = min(second, max(earliest, start))
+				if start < earliest {
 					first, earliest = in, start
 				}
 			}

@@ -186,7 +186,8 @@ func (m *machine) leadsOn(p point) bool {
 
 // keepStep notes the occurrence, if there is one, that is inside a step at the end of the block.
 func (m *machine) keepStep(slot uint32, inside entry) {
-	if m.steps[slot] = inside; inside.start != never {
+	m.steps[slot] = inside
+	if inside.start != never {
 		m.busySteps = append(m.busySteps, slot)
 	}
 }

@@ -83,7 +83,8 @@ func (p *parser) list(op Op, item func() *Node, more func() bool) *Node {
 		n.Subs, n.Steps = append(n.Subs, sub), n.Steps+sub.Steps
 		p.checkSteps(n, sub.At)
 	}
-	if n.At = n.Subs[0].At; len(n.Subs) == 1 {
+	n.At = n.Subs[0].At
+	if len(n.Subs) == 1 {
 		return n.Subs[0]
 	}
 	return n
@@ -167,7 +168,8 @@ func (p *parser) group(at int) *Node {
 	if !p.take(")") {
 		p.fail(at, `this "(" is not closed; add a ")"`)
 	}
-	if p.depth--; p.peek() == '{' {
+	p.depth--
+	if p.peek() == '{' {
 		at := p.at
 		bounds := p.bounds()
 		n = p.repeat(n, p.count(bounds.Min, 0), p.count(bounds.Max, Forever), at)
@@ -193,8 +195,10 @@ func (p *parser) bounds() (b Bounds) {
 	if p.peek() != ',' {
 		b.Min = p.amount()
 	}
-	if b.Max = b.Min; p.take(",") {
-		if b.Max = nil; p.peek() != '}' {
+	b.Max = b.Min
+	if p.take(",") {
+		b.Max = nil
+		if p.peek() != '}' {
 			b.Max = p.amount()
 		}
 	}
