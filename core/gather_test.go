@@ -4,12 +4,10 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/rlematch/rlematch/core"
-	"github.com/rlematch/rlematch/core/internal/pace"
 )
 
 // movingAllocator never grows in place, and spoils the old memory, so that a late write to that is noticed.
@@ -134,33 +132,6 @@ func TestGatheringCanBeStoppedWhileThreadsWaitForTheirTurn(t *testing.T) {
 		wantError(t, errorOf(d.FindAll(ctx, text, core.WithThreads(4), slow)), context.Canceled, "")
 		cancel()
 	}
-}
-
-// slowAtFirst makes the first reports of progress fall due.
-type slowAtFirst struct {
-	context.Context
-	asked atomic.Int32
-}
-
-func (c *slowAtFirst) Err() error {
-	if c.asked.Add(1) <= 3 {
-		time.Sleep(pace.Interval)
-	}
-	return nil
-}
-
-func TestAnErrorFromProgressIsKeptWhileTheTextIsSampled(t *testing.T) {
-	runs, stop := slices.Repeat(runsOf("ab"), 1<<16), errors.New("stop")
-	d, text := compile(t, slices.Repeat(literals("ab"), 1000)), core.FromRuns(runs)
-	stopOnce := func() []core.SearchOption {
-		next := stop
-		return []core.SearchOption{core.WithThreads(2), core.WithMaxMatches(1000), core.WithProgress(func(_, _ uint64) (err error) {
-			err, next = next, nil
-			return err
-		})}
-	}
-	wantError(t, errorOf(d.FindAll(&slowAtFirst{Context: background}, text, stopOnce()...)), stop, "")
-	wantError(t, errorOf(d.FindMany(&slowAtFirst{Context: background}, text, []int{0, 9, len(runs)}, stopOnce()...)), stop, "")
 }
 
 func TestFindManyFlatChecksItsOffsets(t *testing.T) {

@@ -21,6 +21,7 @@ type Meter struct {
 
 	work     int
 	reported time.Time
+	stopped  bool
 }
 
 // Spend records work, in units of about one run or one match.
@@ -36,7 +37,16 @@ func (m *Meter) Spend(work int) error {
 
 // Check consults the context, and the progress function if it is due.
 func (m *Meter) Check() error {
-	m.work = 0
+	err := m.consult()
+	m.work, m.stopped = 0, err != nil
+	return err
+}
+
+// Stopped reports whether the last check gave an error. The error itself cannot tell, since a progress function may
+// return any.
+func (m *Meter) Stopped() bool { return m != nil && m.stopped }
+
+func (m *Meter) consult() error {
 	if err := m.Context.Err(); err != nil || m.Progress == nil {
 		return err
 	}

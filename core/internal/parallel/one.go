@@ -2,7 +2,7 @@
 // work is a piece: a part of one long text, or some whole texts out of many.
 //
 // The worker called "caller" is that of the goroutine that called in. It holds the call's options, and only that
-// goroutine runs the user's callbacks.
+// goroutine runs the user's callbacks, the allocator aside.
 package parallel
 
 import (

@@ -1,10 +1,7 @@
 package parallel
 
 import (
-	"errors"
-
 	"github.com/rlematch/rlematch/core/internal/matcher"
-	"github.com/rlematch/rlematch/core/internal/rle"
 	"github.com/rlematch/rlematch/core/internal/search"
 	"github.com/rlematch/rlematch/core/internal/text"
 )
@@ -73,7 +70,7 @@ func fitToMatches(w *search.Worker, size int) (int, error) {
 		sampler.Search.Start(from, from+length)
 		n, err := matcher.Total(sampler.Search, uint64(PieceMatches), &sampler.Meter)
 		// What is wrong with the text is left to the search itself, since a sample may join two texts or cut one.
-		if err != nil && !text.IsFault(err) && !errors.Is(err, rle.ErrLimit) {
+		if err != nil && sampler.Meter.Stopped() {
 			return 0, err
 		}
 		matches += n

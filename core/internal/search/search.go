@@ -104,7 +104,7 @@ func (w *Worker) CountAll(offsets []int, limit uint64) (total uint64, err error)
 		return err
 	})
 	// A fault in the text is left for the real search to report, after the matches before it.
-	if err == ErrStop || text.IsFault(err) {
+	if err == ErrStop || text.IsFault(err) && !counter.Meter.Stopped() {
 		return total, nil
 	}
 	return total, err

@@ -85,7 +85,7 @@ func (s *stream) Feed(chunk *text.Reader, ahead *matcher.Queue, meter *pace.Mete
 	// The queue may take as much memory as the chunk's runs would have. Past the limit on what is held, a poll says so.
 	_, err := ahead.Fill(s, queued+min(chunk.End, MaxHeld), meter)
 	s.chunk, s.end = nil, s.state.Position
-	if err == nil || errors.Is(err, rle.ErrLimit) {
+	if err == nil || errors.Is(err, rle.ErrLimit) && !meter.Stopped() {
 		err = s.keep(chunk, meter)
 	}
 	if err != nil {
