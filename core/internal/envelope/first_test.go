@@ -12,7 +12,9 @@ import (
 )
 
 func TestAScanForFirstHitsLeavesBoundedWorkToNext(t *testing.T) {
-	const patterns, runs = 2048, 128
+	// A whole block would leave twice the bound.
+	const runs = 128
+	const patterns = 2 * maxNextWork / text.Block / runs
 	var b bounded.Builder
 	for i := range uint64(patterns) {
 		b.Add(slices.Repeat([]rle.RangeRun{{Any: true, Min: 1, Max: 1 + i}}, runs))
