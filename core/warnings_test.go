@@ -36,6 +36,8 @@ func TestDeadPartsOfRulesAreNamed(t *testing.T) {
 		"a ^ b":                                  {`column 3: this "^" can never hold`},
 		"a (b | $ c)":                            {`column 8: this "$" can never hold`},
 		"[<1&>5]":                                {`column 2: no number passes`},
+		"[>2 <8]{3,}":                            {`column 5: every number passes one of these tests, since a space means "or"; for those between, write >2&<8`},
+		"[^<1 <=8 null >9 >=2]":                  {"write >=2&<=8"},
 		"a (.{,10s} a)*":                         {"column 4: this can never take any text"},
 		"a b{,0.5} c":                            {"column 3: this can never take any text"},
 		"a{,5} (b{3}|c{2}) lasting {9,}":         {"at most 8 symbols"},
@@ -43,6 +45,7 @@ func TestDeadPartsOfRulesAreNamed(t *testing.T) {
 
 		"0 ([1..99]{,2min} 0)* lasting {60min,}": nil,
 		"^ [a b]? .{,15min} c":                   nil,
+		"[<2 >8] . [<0 >=0] . [>2&<8 <5]":        nil,
 		"(a | b)+ (c | $)":                       nil,
 		"0 (1? 2? 3? 4? 0?){200}":                nil,
 		"(^ | c) a (.* $ | b)":                   nil,

@@ -163,6 +163,7 @@ func (c *compiler) classOf(r *Rule, class *syntax.Class) uint32 {
 		}
 		c.noteMember(r, member)
 	}
+	c.checkOverlap(r, class)
 	c.own[class] = c.numberOf(classes.NewSet(class, c.Symbols))
 	return c.own[class]
 }

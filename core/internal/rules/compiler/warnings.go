@@ -233,6 +233,29 @@ func (c *compiler) noteMember(r *Rule, m syntax.Member) {
 	c.members = append(c.members, member{m, len(c.Rules), r.Source, values})
 }
 
+// checkOverlap warns of [>2 <8], which reads as "between" and is every number. Tests that only meet, as in
+// [<0 >=0], are the way to say that.
+func (c *compiler) checkOverlap(r *Rule, class *syntax.Class) {
+	var above, below *syntax.Member
+	for i := range class.Members {
+		m := &class.Members[i]
+		if m.Sort != syntax.Numbers || len(m.Tests) != 1 {
+			continue
+		}
+		if test := m.Tests[0]; test.Operator[0] == '>' {
+			if above == nil || test.Number.Cmp(above.Tests[0].Number) < 0 {
+				above = m
+			}
+		} else if below == nil || test.Number.Cmp(below.Tests[0].Number) > 0 {
+			below = m
+		}
+	}
+	if above != nil && below != nil && above.Tests[0].Number.Cmp(below.Tests[0].Number) < 0 {
+		c.warn(r, max(above.At, below.At), `every number passes one of these tests, since a space means "or"; `+
+			"for those between, write %.60s&%.60s", above.Source, below.Source)
+	}
+}
+
 // WarningsFor names the members of classes that none of a text's columns can hold.
 func (p *Program) WarningsFor(columns []classes.ColumnType) (warnings []Fault) {
 	for i := range p.members {
