@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import bisect
 import itertools
+import math
+import numbers
 import sys
 from array import array
 from collections.abc import Sequence
@@ -82,14 +84,17 @@ def between(index: Index, axis: Axis | None, start: object, end: object) -> tupl
     if amounts[0] > amounts[1]:
         raise InvalidValueError(f"the piece ends at {end}, before it starts at {start}")
     if axis is None:
-        first, last = (min(max(int(amount), 0), index.length) for amount in amounts)
+        first, last = (int(min(max(amount, 0), index.length)) for amount in amounts)
         return index.piece(first, last), PLAIN
     first, last = (_position(axis, index.length, *own) for own in zip(amounts, (start, end), strict=True))
     return index.piece(first, last), Coordinates(_axis_of_piece(axis, first, last))
 
 
-def _amount(axis: Axis | None, place: Any, what: str) -> Fraction:
-    """Return a coordinate as a number, or a time as attoseconds."""
+def _amount(axis: Axis | None, place: Any, what: str) -> Fraction | float:
+    """Return a coordinate as a number, or a time as attoseconds. Only infinity, which lies outside, is a float."""
+    is_float = isinstance(place, numbers.Real) and not isinstance(place, numbers.Rational)
+    if is_float and math.isinf(place):
+        return float(place)
     if axis is None:
         if type(position := identity(place)) is not int:
             raise InvalidTypeError(f"the {what} must be a whole position, not {place!r:.60}")
@@ -105,7 +110,9 @@ def _amount(axis: Axis | None, place: Any, what: str) -> Fraction:
     return Fraction(points.ticks.tolist()[0]) * (points.scale.tick or 1)
 
 
-def _position(axis: Axis, length: int, amount: Fraction, place: Any) -> int:
+def _position(axis: Axis, length: int, amount: Fraction | float, place: Any) -> int:
+    if isinstance(amount, float):
+        return length if amount > 0 else 0
     numpy, wanted = require("numpy"), amount / (axis.tick or 1)
 
     def located(positions: Sequence[int], side: int) -> list[Any]:

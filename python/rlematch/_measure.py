@@ -92,7 +92,7 @@ class Measurer:
                 if lacks_a_unit and statistic in ("sum", "count"):
                     raise InvalidValueError(
                         f"measure {title!r}: times without a unit have no {statistic}; "
-                        "say what lengths count in, with unit='min' or the like"
+                        "say what the text's lengths count in, with unit='min' or the like where its times are given"
                     )
             of_numbers = [title for title, statistic in statistics.items() if statistic not in ("count", "row")]
             with naming("measure", repr((of_numbers or list(statistics))[0])):

@@ -171,6 +171,21 @@ def test_other_forms_of_columns():
     assert words.to_numpy().tolist() == [(0, 2, 4, 2, 1)]
 
 
+def test_an_image_beside_an_image_may_be_lists():
+    for order in "CF":
+        found = ONES.find(Runs.encode([[0, 1], [0, 0]], order), measure={"x": ([[1, 2], [3, 4]], "max")})
+        assert found.to_pandas()["x"].tolist() == [2]
+
+
+def test_a_dimension_is_never_paired_with_another_than_its_namesake():
+    texts, values = xr.DataArray([[0, 1], [0, 0]], dims=["x", "time"]), [[1, 2], [3, 4]]
+    for dims, want in (["x", "time"], 2), (["time", "x"], 3), (["lon", "time"], 2):
+        found = ONES.find_many(texts, measure={"v": (xr.DataArray(values, dims=dims), "max")})
+        assert found.to_pandas()["v"].tolist() == [want]
+    with pytest.raises(rlematch.Error, match=r"'v': .* dimensions \('time', 'lon'\), and the texts \('x', 'time'\)"):
+        ONES.find_many(texts, measure={"v": (xr.DataArray(values, dims=["time", "lon"]), "max")})
+
+
 def test_lengths_and_overlaps_cost_nothing():
     huge = pa.RunEndEncodedArray.from_arrays([2**40, 2**41], [0, 1])
     assert ONES.find(huge, measure={"x": (huge, "sum"), "r": "row"}).to_numpy()[["x", "r"]].tolist() == [(2**40, 2**40)]
@@ -317,6 +332,22 @@ def test_pieces_of_floats_and_of_views():
     assert list(runs.between(1, 3)) == [("a", 1), ("b", 1)]
     lengths[0] = 5
     assert list(runs.between(1, 3)) == [("a", 2)]
+
+
+@pytest.mark.parametrize("infinity", [float("inf"), np.float32("inf")])
+def test_infinity_stands_for_an_end_in_any_coordinates(infinity):
+    times = pd.date_range("2026-01-01", periods=3, freq="2min", tz="Europe/Berlin")
+    for runs, middle in (
+        (Runs("ab", [2, 2]), 2),
+        (Runs.from_intervals([5, 7, 9], None, "abc"), 7),
+        (Runs.from_intervals([0.5, 0.7], [0.7, 0.9], "ab", unit=0.1), 0.7),
+        (Runs.from_intervals(times, None, "abc", unit="min"), times[1]),
+    ):
+        assert list(runs.between(-infinity, middle)) == [("a", 2)]
+        assert list(runs.between(middle, infinity)) == [("b", 2)]
+        assert list(runs.between(infinity, infinity)) == []
+        with pytest.raises(rlematch.Error, match="before it starts"):
+            runs.between(infinity, middle)
 
 
 def test_bad_pieces():

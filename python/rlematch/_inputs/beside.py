@@ -74,7 +74,8 @@ def beside_text(text: Text, column: Any) -> Many:
     """Beside an image, a column may be an image too."""
     if column is None:
         return beside(text._as_many(), None)
-    if (grid := text._coordinates.grid) and getattr(column, "ndim", 1) > 1:
+    is_nested = isinstance(column, (list, tuple)) and column and isinstance(column[0], list)
+    if (grid := text._coordinates.grid) and (is_nested or getattr(column, "ndim", 1) > 1):
         _insist_on_shape((column := grid_of(column)).shape, grid[0])
         column = column.ravel(grid[1])
     elif getattr(column, "ndim", 1) > 1 and not is_table(column):
@@ -100,8 +101,7 @@ def texts_to_measure(texts: Any, axis: Any, offsets: Any) -> tuple[Many, Beside]
 def _beside_lines(lines: Many, texts: Any, axis: object, column: Any) -> Many:
     if column is None:
         return lines
-    if (names := getattr(texts, "dims", None)) and set(getattr(column, "dims", ())) == set(names):
-        column = column.transpose(*names)
+    column = _in_order_of(texts, column)
     if not isinstance(column := unwrapped(column), Iterable) and not is_column(column):
         raise InvalidTypeError(f"a {type(column).__name__} is not an array")
     if is_array(column) and getattr(texts, "ndim", 0) > 1:
@@ -121,6 +121,18 @@ def _beside_lines(lines: Many, texts: Any, axis: object, column: Any) -> Many:
         at = differ.argmax()
         raise InvalidValueError(f"text {at}: the column has {sizes[at]:,} values, and the text {rows[at]:,} rows")
     return own
+
+
+def _in_order_of(texts: Any, column: Any) -> Any:
+    """Pair the dimensions of two xarray arrays by name. Names that differ are paired by position."""
+    names, own = getattr(texts, "dims", ()), getattr(column, "dims", ())
+    if names and set(own) == set(names):
+        return column.transpose(*names)
+    if any(name != other and name in names for name, other in zip(own, names, strict=False)):
+        raise InvalidValueError(
+            f"the column has the dimensions {tuple(own)}, and the texts {tuple(names)}; rename or transpose it"
+        )
+    return column
 
 
 def _beside_each(texts: list[Text], columns: Any) -> list[Many]:
