@@ -109,6 +109,11 @@ NUMERALS = READINGS.astype(str)
         (lambda: Runs.from_series(READINGS.to_frame()), "pick one"),
         (lambda: WARM.find(Runs.from_series(NUMERALS)), "to_numeric"),
         (lambda: WARM.find(Runs.from_series(NUMERALS), measure={"peak": "max"}), "to_numeric"),
+        (lambda: WARM.find_records(FRAME.set_index("a"), "k", "s", start="a"), "reset_index"),
+        (lambda: ONES.find_records(FRAME.set_index(["k", "a"]), "k", "s"), "reset_index"),
+        (lambda: ONES.stream().feed(8.5), "in a list"),
+        (lambda: rlematch.plot([1], ONES.find_records(FRAME, "k", "s")), r"found\[key\]"),
+        (lambda: Runs.from_series(READINGS, hold="1h30min"), "one number, and one of ns"),
         (lambda: Runs.from_series(READINGS.set_axis([0, 3600]), hold="1h"), "to_datetime"),
         *(
             (lambda column=column: Runs.from_intervals(column(["2026-01-01"]), None, [9]), "to_datetime")

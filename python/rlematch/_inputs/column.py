@@ -77,6 +77,8 @@ class Column(abc.ABC):
 class Table(NamedTuple):
     names: Sequence[Hashable]
     get: Callable[[Any], Any]
+    # The names of a pandas index, which are easily taken for columns.
+    index_names: Sequence[Hashable] = ()
 
 
 def not_positions(what: str, kind: object) -> InvalidTypeError:

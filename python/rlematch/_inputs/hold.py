@@ -31,6 +31,8 @@ class Hold(NamedTuple):
             message = f"among {scale.family}, hold must be a positive {wanted}, not {given!r:.60}"
             if scale.family == NUMBERS and isinstance(given, str):
                 message += "; if they stand for times, convert them, as with pandas.to_datetime(column, unit='s')"
+            elif isinstance(given, str):
+                message += "; write one number, and one of ns, us, ms, s, min, h, d or W"
             raise type(error)(message) from None
         assert amount is not None
         return cls(amount, clock, given)

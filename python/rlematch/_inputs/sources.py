@@ -103,6 +103,8 @@ def named_column(table: Table, name: Hashable) -> Any:
         count = Counter(table.names)[name]
     except TypeError:
         raise InvalidTypeError(f"expected the name of a column, not a {type(name).__name__}") from None
+    if count == 0 and name in table.index_names:
+        raise InvalidValueError(f"there is no column {name!r}, only an index of that name; call reset_index first")
     if count == 0:
         raise InvalidValueError(f"there is no column {name!r}; there are {', '.join(map(repr, table.names))}")
     if count > 1:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import numbers
 from array import array
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
@@ -50,8 +51,9 @@ def listed(items: object) -> Sequence[Any]:
     if isinstance(items, (list, tuple)):
         return items
     if not isinstance(items, Iterable) or isinstance(items, (Mapping, Set, str, bytes)):
+        cure = "; put a single value in a list" if isinstance(items, numbers.Number) else ""
         raise InvalidTypeError(
-            f"a {type(items).__name__} is not a str, bytes, Runs, an array, or an iterable of (symbol, length)"
+            f"a {type(items).__name__} is not a str, bytes, Runs, an array, or an iterable of (symbol, length){cure}"
         )
     return list(items)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._data.values import Values
 from .._errors import InvalidTypeError, require
-from .._results.matches import Matches
+from .._results.matches import ManyMatches, Matches, RecordMatches
 from .._runs import merged
 from .._types import Axes, TextLike
 from . import lanes, line, shading
@@ -50,7 +50,9 @@ def plot(
     ``window`` is the ``(start, end)`` to show, in the text's coordinates. Either may be None.
     """
     if matches is not None and not isinstance(matches, Matches):
-        raise InvalidTypeError(f"matches must be what find returned, not a {type(matches).__name__}")
+        is_many = isinstance(matches, (ManyMatches, RecordMatches))
+        cure = "; plot one text at a time, with its own matches, as in found[key]" if is_many else ""
+        raise InvalidTypeError(f"matches must be what find returned, not a {type(matches).__name__}{cure}")
     numpy, runs, matches = require("numpy"), merged(text), Matches() if matches is None else matches
     ruler, (part,) = Ruler(runs._coordinates), runs._parts
     edges = ruler.place(numpy.append(0, numpy.asarray(part.extents).astype("i8").cumsum())) if len(runs) else None

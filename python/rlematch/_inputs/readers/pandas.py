@@ -30,7 +30,9 @@ def column(source: object) -> Column:
 
 
 def table(source: Any) -> Table | None:
-    return Table(list(source.columns), source.__getitem__) if isinstance(source, require("pandas").DataFrame) else None
+    if not isinstance(source, require("pandas").DataFrame):
+        return None
+    return Table(list(source.columns), source.__getitem__, [name for name in source.index.names if name is not None])
 
 
 class Pandas(Column):
