@@ -96,9 +96,10 @@ func (v *Values) splitRuns(runs []rle.Run) (lengthBits uint64) {
 }
 
 func addUp(positions []uint64, lengths kernel.Integers) (lengthBits uint64) {
-	wide := sliceOf[uint64](lengths.Data)
-	if lengths.Size < 3 {
-		wide = positions[1:]
+	wide := positions[1:]
+	if lengths.Size == 3 {
+		wide = sliceOf[uint64](lengths.Data)
+	} else {
 		kernel.Widen(wide, lengths)
 	}
 	return kernel.AddUp(positions[1:], wide, positions[0])
