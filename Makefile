@@ -21,6 +21,9 @@ VENV := build/venv
 
 export RLEMATCH_WORKLOADS := $(abspath $(WORKLOADS))
 
+# Packages are installed uncompiled. Unless Python may keep their bytecode, each process that a test starts compiles them again.
+unexport PYTHONDONTWRITEBYTECODE
+
 # Marks build/ as another module, so that ./... leaves out the Go files that end up there.
 $(shell mkdir -p build && touch build/go.mod)
 
