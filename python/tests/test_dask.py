@@ -13,7 +13,7 @@ import xarray as xr
 from distributed import Client, LocalCluster
 from hypothesis import given
 from hypothesis import strategies as st
-from support import KINDS, cases, cut, oracle
+from support import KINDS, NATIVE, cases, cut, needs_native, oracle
 
 from rlematch import ANY, Dictionary, Error, Runs, find_dask
 
@@ -200,6 +200,14 @@ def test_parquet_folders(folders, source, key):
     want = on_the_whole(d, lazy.compute(), key, symbol="level", length="days")
     assert len(want) > 10
     same(find_dask(d, lazy, "level", "days", key=key).compute(scheduler="threads"), want)
+
+
+@needs_native
+@pytest.mark.parametrize("files", [1, 7, 40])
+def test_rem_periods_in_a_parquet_copy_of_real_nights(tmp_path, files):
+    dd.from_pandas(pd.read_csv(NATIVE / "dreem-dodo.csv"), npartitions=files).to_parquet(tmp_path)
+    rem = Dictionary.from_rules(["4 (.{,29} 4)*"])
+    assert len(find_dask(rem, dd.read_parquet(tmp_path), "state", "duration", key="record").compute()) == 844
 
 
 def derived(found):
