@@ -26,7 +26,7 @@ def peaks(starts: Any, ends: Any, values: Any) -> Any:
 
 
 def heatwaves(excess: Any) -> Any:
-    starts, ends = np.flatnonzero(np.diff(excess > 0, prepend=False, append=False)).reshape(-1, 2).T
+    starts, ends = _edges(excess > 0)
     long = ends - starts >= 5
     return _bridged(starts[long], ends[long], 2)
 

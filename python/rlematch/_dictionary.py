@@ -28,7 +28,7 @@ from ._inputs.durations import duration_of
 from ._inputs.records import Schema, records_of
 from ._inputs.remeasure import as_first_measured
 from ._inputs.sources import column_of, is_column, named_column, table_of
-from ._inputs.texts import as_text, each_of, many_of, shaped_many
+from ._inputs.texts import as_text, each_of, many_of, refuse_axis_with_offsets, shaped_many
 from ._measure import Measure, Measurer
 from ._native import DEFAULT_MAX_MATCHES, Handle, NativeText, Progress, address, control
 from ._patterns import add_patterns, converted
@@ -233,14 +233,16 @@ class Dictionary:
         pattern  start  end  peak  when  calls
               0      1    4    35     2   21.0
         """
-        given, legend, measurer = as_text(text), self._compiled.legend, None
-        self._compiled.check_index(text)
+        source: object = text
+        legend, measurer = self._compiled.legend, None
         if measure is not None:
+            source = given = as_text(text)
+            self._compiled.check_index(text)  # once converted, it has no index for prepare to check
             titles = titles_of(legend, [given._coordinates])
             measurer = Measurer(measure, lambda column: [beside_text(given, column)], [given._coordinates], titles)
             if given._coordinates.has_two_measures:
                 return self._find_many(given._as_many(), threads, max_matches, progress, measurer)[0]
-        handle, native, coordinates = self._compiled.prepare(given)
+        handle, native, coordinates = self._compiled.prepare(source)
         with control(threads, max_matches, progress, _ADVICE) as c:
             handle.call("find", native.struct, c.value, c.out, c.count_out)
             data = c.take(MATCH.size)
@@ -291,8 +293,7 @@ class Dictionary:
         With ``axis``, the texts run along that axis of an array of any rank, and are numbered in C order over the
         others. ``measure`` is as in ``find``, with columns in the form of ``texts``.
         """
-        if offsets is not None and axis is not None:
-            raise InvalidValueError("give an axis or offsets, not both")
+        refuse_axis_with_offsets(axis, offsets)
         if axis is None and offsets is None and getattr(texts, "ndim", 0) > 2:
             axis = -1
         if measure is None:
@@ -412,7 +413,7 @@ class Dictionary:
         raise refusal
 
     def _find_many(
-        self, given: Many, threads: int, max_matches: int, progress: Progress | None, measurer: Measurer | None = None
+        self, given: Many, threads: int, max_matches: int, progress: Progress | None, measurer: Measurer | None
     ) -> ManyMatches:
         many, native = self._compiled.prepare_many(given)
         offsets, pieces = zeros(many.size + 1), []

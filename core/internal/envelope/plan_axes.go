@@ -68,7 +68,8 @@ func (c *axisChoice) with(o *axisOption, keep bool) outcome {
 	var kept subset
 	copies, leftOut, coarser := float32(0), 0, c.chosen[o.dimension]
 	for i, own := range c.copies {
-		if own *= float32(o.touches[i]); coarser != nil {
+		own *= float32(o.touches[i])
+		if coarser != nil {
 			own /= float32(coarser.touches[i])
 		}
 		if own <= mostCopies {

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from .._errors import require
 from .._inputs.sources import named_column, table_of
-from .._types import DaskFrame, DataFrame, NDArray
+from .._types import DaskFrame, DataFrame
 
 
 class Partition(NamedTuple):
@@ -33,7 +33,7 @@ def selected(frame: Any, names: Sequence[Hashable]) -> Any:
     return frame[[name for name in frame.columns if name in needed]]
 
 
-def _as_item(number: int, rows: NDArray) -> list[Partition]:
+def _as_item(number: int, rows: Iterable[Any]) -> list[Partition]:
     return [Partition(number, rows if isinstance(rows, require("pandas").DataFrame) else list(rows))]
 
 

@@ -107,9 +107,8 @@ def _beside_lines(lines: Many, texts: Any, axis: object, column: Any) -> Many:
     if is_array(column) and getattr(texts, "ndim", 0) > 1:
         _insist_on_shape((column := grid_of(column)).shape, texts.shape)
     if axis is None and lines_of(column) is None:
-        own = gather(
-            [text_of(column_of(line)) for line in _each_column(column, lines.size)], "text"
-        )  # lists may differ in length, as the texts do
+        # Lists may differ in length, as the texts do.
+        own = gather([text_of(column_of(line)) for line in _each_column(column, lines.size)], "text")
     else:
         own, shape = along(column, -1 if axis is None else axis)
         if not shape and lines.size == 1:

@@ -108,10 +108,14 @@ def lines_of(strings: Any, axis: Any = None) -> Many | None:
     return None
 
 
-def shaped_many(texts: object, axis: object, offsets: object) -> tuple[Many, tuple[int, ...]]:
-    """Return the texts of ``count_many``, and the shape in which they are arranged."""
+def refuse_axis_with_offsets(axis: object, offsets: object) -> None:
     if offsets is not None and axis is not None:
         raise InvalidValueError("give an axis or offsets, not both")
+
+
+def shaped_many(texts: object, axis: object, offsets: object) -> tuple[Many, tuple[int, ...]]:
+    """Return the texts of ``count_many``, and the shape in which they are arranged."""
+    refuse_axis_with_offsets(axis, offsets)
     given, texts = texts, unwrapped(texts)
     if offsets is None and (axis is not None or ((texts is not given or is_array(texts)) and not _holds_texts(texts))):
         return along(texts, -1 if axis is None else axis)

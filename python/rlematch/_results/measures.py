@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from .._data.coordinates import START, Axis
 from .._errors import require
 from .._types import NDArray
+from .tables import Convertible
 
 
 class Measured(NamedTuple):
@@ -26,10 +27,8 @@ class Measured(NamedTuple):
         return items if self.missing is None else [None if m else x for x, m in zip(items, self.missing, strict=True)]
 
 
-class Cells(Protocol):
+class Cells(Convertible, Protocol):
     def to_numpy(self) -> Any: ...
-    def to_pandas(self) -> Any: ...
-    def to_arrow(self) -> Any: ...
 
 
 class Partly(NamedTuple):

@@ -44,9 +44,8 @@ class Repeated(NamedTuple):
 
     def to_pandas(self) -> Any:
         taken = self.column.to_pandas().take(self.indexes)
-        taken.index = require("pandas").RangeIndex(
-            len(taken)
-        )  # early versions of reset_index guess the type of objects
+        # Early versions of reset_index guess the type of objects.
+        taken.index = require("pandas").RangeIndex(len(taken))
         return taken
 
     def to_arrow(self) -> Any:
